@@ -1,0 +1,19 @@
+import { expect } from "bun:test";
+import { simulate } from "paragang/testing";
+
+export const LOCATION_COUNTS = [1, 2, 3, 5, 8];
+
+/**
+ * Simulates `program` on each location count. With `expected`, every location's result must equal it;
+ * a function there is the sequential oracle, called with (rank, size).
+ */
+export async function sweep(program, expected?, { counts = LOCATION_COUNTS, seed = 1, ...options } = {}) {
+  for (const locations of counts) {
+    const results = await simulate(program, { ...options, locations, seed: seed + locations });
+    if (expected === undefined) continue;
+    results.forEach((result, rank) => {
+      const want = typeof expected === "function" ? expected(rank, locations) : expected;
+      expect(result, `rank ${rank} of ${locations}`).toEqual(want);
+    });
+  }
+}
