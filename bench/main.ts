@@ -1,0 +1,84 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { cacheFolder } from "./harness/cache";
+import { withSection } from "./harness/document";
+import { isMet } from "./harness/rows";
+import { Bench, type Suite } from "./harness/suite";
+
+const suiteFile = (name: string) => join(import.meta.dir, name, "suite.ts");
+const available = readdirSync(import.meta.dir)
+  .filter((name) => existsSync(suiteFile(name)))
+  .sort();
+const pagePath = join(import.meta.dir, "../docs/performance.md");
+
+const USAGE = `Usage: bun run bench [suite ...] [options]
+
+Measures paragang beside its peers. Suites: ${available.join(", ")}
+
+  --only TEXT  run only the cases whose name contains TEXT (may be repeated)
+  --quick      small inputs and few repeats
+  --prepare    only build the peers and generate the inputs, in ${cacheFolder}
+  --write      rewrite each suite's section of docs/performance.md (with --only: just the rows measured)
+
+The exit code is 1 if a case failed or results differed. A missed target is reported, and is no failure.`;
+
+function refuse(message: string): never {
+  console.error(`${message}\n\n${USAGE}`);
+  process.exit(2);
+}
+
+function readArguments() {
+  const flag = { type: "boolean", default: false } as const;
+  const only = { type: "string", multiple: true, default: [] as string[] } as const;
+  try {
+    return parseArgs({
+      allowPositionals: true,
+      options: { only, quick: flag, prepare: flag, write: flag, help: flag },
+    });
+  } catch (error) {
+    return refuse((error as Error).message);
+  }
+}
+
+const { values: options, positionals } = readArguments();
+if (options.help) {
+  console.log(USAGE);
+  process.exit(0);
+}
+for (const name of positionals) if (!available.includes(name)) refuse(`There is no suite "${name}".`);
+if (options.write && options.quick) refuse("--write records full runs only; leave out --quick.");
+
+async function runSuite(name: string): Promise<Bench> {
+  const bench = new Bench({ quick: options.quick, only: options.only });
+  try {
+    const suite: Suite = (await import(suiteFile(name))).default;
+    console.log(`${suite.title} (${name})`);
+    await suite.prepare?.(bench);
+    if (options.prepare) return bench;
+    await suite.run(bench);
+    if (options.write && bench.failures.length > 0) console.error(`  Not written: a case of ${name} failed.`);
+    else if (options.write && bench.rows.length > 0) {
+      const page = existsSync(pagePath) ? readFileSync(pagePath, "utf8") : "";
+      writeFileSync(pagePath, withSection(page, name, suite, bench, options.only.length > 0));
+    }
+  } catch (error) {
+    bench.failures.push(name);
+    console.error(`The suite ${name} FAILED:`, error);
+  }
+  return bench;
+}
+
+const benches: Bench[] = [];
+for (const name of positionals.length > 0 ? positionals : available) benches.push(await runSuite(name));
+
+const failures = benches.flatMap((bench) => bench.failures);
+if (!options.prepare) {
+  if (options.only.length > 0 && failures.length === 0 && benches.every((bench) => bench.casesRun === 0)) {
+    refuse(`--only matches no case. The cases are: ${benches.flatMap((bench) => bench.caseNames).join("; ")}`);
+  }
+  const verdicts = benches.flatMap((bench) => bench.rows.map(isMet)).filter((met) => met !== undefined);
+  console.log(`\n${verdicts.filter(Boolean).length} of ${verdicts.length} targets met.`);
+}
+if (failures.length > 0) console.error(`Failed: ${failures.join("; ")}`);
+process.exit(failures.length > 0 ? 1 : 0);
