@@ -1,0 +1,91 @@
+import { chmodSync, mkdirSync, openSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { Gang } from "../../../actors/gang/gang";
+import { StorageSlot } from "../../../actors/location/storage";
+import { FileError, onFile } from "../errors";
+import { checkPath, type Path } from "../list-files";
+import { failTogether } from "../together";
+import { FileWriter } from "./file-writer";
+
+/** The drafts that a location has not yet published, so that a job that fails takes them along. */
+const drafts = new StorageSlot(() => new Set<string>(), {
+  dispose(paths) {
+    for (const path of paths) rmSync(path, { force: true });
+  },
+});
+
+/** A hidden name beside `path`: on the same file system, and passed over by folder and glob readers. */
+export function draftNameFor(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 60)}.${crypto.randomUUID().slice(0, 8)}.partial`);
+}
+
+/** The file that writing to `path` replaces: a link's target, and never a folder or a device. */
+function targetOf(path: string): { target: string; mode?: number } {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found === undefined) return { target: path };
+  if (found.isFile()) return { target: realpathSync(path), mode: found.mode & 0o777 };
+  if (found.isDirectory()) throw new FileError("write", path, "EISDIR");
+  throw new FileError("write", path, "ESPIPE", "it is a pipe or device, and output needs a regular file");
+}
+
+/**
+ * A file that one location writes under a hidden name, and that takes its own name only when published.
+ * Missing folders are made. A name that ends in `.gz` is packed. Disposing it before then removes it.
+ */
+export class PendingFile implements Disposable {
+  /** The final name. It may be changed within the same folder until the file is published. */
+  path: string;
+  readonly draft: string;
+  readonly writer: FileWriter;
+  readonly #drafts: Set<string>;
+
+  /** Local. */
+  constructor(gang: Gang, path: Path) {
+    const name = checkPath(path);
+    const { target, mode } = onFile("write", name, () => targetOf(name));
+    if (name.endsWith("/")) throw new FileError("write", name, "EISDIR");
+    this.path = name;
+    this.draft = draftNameFor(target);
+    const descriptor = onFile("write", name, () => {
+      mkdirSync(dirname(target), { recursive: true });
+      return openSync(this.draft, "wx", mode === undefined ? 0o666 : mode | 0o600);
+    });
+    this.writer = new FileWriter(descriptor, name, name.endsWith(".gz"));
+    this.#drafts = gang.storage.get(drafts);
+    this.#drafts.add(this.draft);
+  }
+
+  /** Local. Closes the file and gives it its name in one step, in place of any file of that name. */
+  publish(): void {
+    this.writer.close();
+    onFile("write", this.path, () => {
+      const { target, mode } = targetOf(this.path);
+      if (mode !== undefined) chmodSync(this.draft, mode);
+      renameSync(this.draft, target);
+    });
+    this.#drafts.delete(this.draft);
+  }
+
+  dispose(): void {
+    if (this.#drafts.delete(this.draft)) rmSync(this.draft, { force: true });
+    this.writer.abandon();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}
+
+/** Collective. Publishes each location's files once those of all are complete; if one is not, removes them all. */
+export async function publishTogether(gang: Gang, files: readonly PendingFile[]): Promise<void> {
+  try {
+    await failTogether(gang, () => {
+      for (const file of files) file.writer.close();
+    });
+    await failTogether(gang, () => {
+      for (const file of files) file.publish();
+    });
+  } finally {
+    for (const file of files) file.dispose();
+  }
+}

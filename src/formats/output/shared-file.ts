@@ -1,0 +1,131 @@
+import { openSync, readSync, unlinkSync } from "node:fs";
+import type { Gang } from "../../../actors/gang/gang";
+import { FileError, onFile } from "../errors";
+import { checkPath, type Path } from "../list-files";
+import { decideOnce, failTogether, gatherOrFail } from "../together";
+import { FileWriter } from "./file-writer";
+import { draftNameFor, PendingFile } from "./pending-file";
+
+/**
+ * One file that all locations of a gang write, and that takes its name only when all have finished.
+ * Either each appends its part with `write`, and the parts are joined in rank order, or each places bytes with
+ * `writeAt`. All locations must see the same file system. Disposing it before `commit` leaves nothing behind.
+ */
+export class SharedFile implements Disposable {
+  readonly path: string;
+  readonly #gang: Gang;
+  readonly #draft: string;
+  /** On rank 0, whose part goes straight to the front of the draft. */
+  readonly #pending: PendingFile | undefined;
+  readonly #whole: FileWriter;
+  /** Elsewhere a part's place is known only at the end, so until then it lies in a file with no name. */
+  #part: FileWriter | undefined;
+
+  private constructor(gang: Gang, path: string, draft: string, pending: PendingFile | undefined) {
+    this.path = path;
+    this.#gang = gang;
+    this.#draft = draft;
+    this.#pending = pending;
+    this.#part = pending?.writer;
+    this.#whole = pending?.writer ?? new FileWriter(openDraft(path, draft), path, false);
+  }
+
+  /** Collective. A name that ends in `.gz` packs what `write` is given. */
+  static async create(gang: Gang, path: Path): Promise<SharedFile> {
+    const name = checkPath(path);
+    let pending: PendingFile | undefined;
+    let file: SharedFile | undefined;
+    try {
+      const draft = await decideOnce(gang, () => {
+        pending = new PendingFile(gang, name);
+        return pending.draft;
+      });
+      return await failTogether(gang, () => {
+        file = new SharedFile(gang, name, draft, pending);
+        return file;
+      });
+    } catch (error) {
+      (file ?? pending)?.dispose();
+      throw error;
+    }
+  }
+
+  /** Local. Appends bytes, or text as UTF-8, to this location's part. Buffered. */
+  write(data: Uint8Array | string): void {
+    this.#part ??= this.#openPart();
+    this.#part.write(data);
+  }
+
+  /** Local. Writes at `position` in the whole file. Unbuffered. */
+  writeAt(position: number, bytes: Uint8Array): void {
+    if (this.path.endsWith(".gz")) throw new FileError("write", this.path, "ESPIPE", "this format cannot be packed");
+    this.#whole.writeAt(position, bytes);
+  }
+
+  /** Collective. Joins the parts and gives the file its name. Rejects on every location alike. */
+  async commit(): Promise<void> {
+    const gang = this.#gang;
+    const sizes = await gatherOrFail(gang, () => {
+      if (gang.rank === 0) this.#whole.close();
+      else this.#part?.flush();
+      return this.#part?.stored ?? 0;
+    });
+    await failTogether(gang, () => {
+      if (gang.rank === 0) return;
+      this.#copyPart(sizes.slice(0, gang.rank).reduce((sum, size) => sum + size, 0));
+      this.#whole.close();
+    });
+    await decideOnce(gang, () => this.#pending?.publish());
+  }
+
+  dispose(): void {
+    this.#pending?.dispose();
+    this.#part?.abandon();
+    this.#whole.abandon();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  #openPart(): FileWriter {
+    return onFile("write", this.path, () => {
+      const name = draftNameFor(this.#draft);
+      const descriptor = openSync(name, "wx+", 0o600);
+      unlinkSync(name);
+      return new FileWriter(descriptor, this.path, this.path.endsWith(".gz"));
+    });
+  }
+
+  #copyPart(position: number): void {
+    const part = this.#part;
+    if (part === undefined) return;
+    const chunk = new Uint8Array(Math.min(part.stored, 1 << 20));
+    for (let done = 0; done < part.stored; ) {
+      const count = onFile("write", this.path, () => readSync(part.descriptor, chunk, 0, chunk.length, done));
+      if (count === 0) throw new FileError("write", this.path, "EIO", "a part shrank while being joined");
+      this.#whole.writeAt(position + done, chunk.subarray(0, count));
+      done += count;
+    }
+  }
+}
+
+function openDraft(path: string, draft: string): number {
+  try {
+    return onFile("write", path, () => openSync(draft, "r+"));
+  } catch (error) {
+    if (!(error instanceof FileError) || error.code !== "ENOENT") throw error;
+    throw new FileError("write", path, "ENOENT", "not every location sees its folder; use a shared file system");
+  }
+}
+
+/** Collective. Creates the file, lets `fill` write on every location, and commits. Any failure reaches all. */
+export async function writeTogether(
+  gang: Gang,
+  path: Path,
+  fill: (file: SharedFile) => void | Promise<void>,
+): Promise<void> {
+  using file = await SharedFile.create(gang, path);
+  await failTogether(gang, () => fill(file));
+  await file.commit();
+}
