@@ -31,9 +31,13 @@ export class TextBlock {
 
   /** The number in the file of the line that holds `bytes[offset]`. Reads the file up to there: keep it for errors. */
   lineAt(offset: number): number {
+    return lineAtOffset(this.file, this.#range.start) + this.linesBefore(offset);
+  }
+
+  /** How many lines of this block's range end before `bytes[offset]`. Reads the range up to there. */
+  linesBefore(offset: number): number {
     using source = openAsUtf8(this.#range);
-    const inRange = passLineEnds(source, "utf-8", Infinity, this.position).lines;
-    return lineAtOffset(this.file, this.#range.start) + inRange + countLineEnds(this.bytes, offset);
+    return passLineEnds(source, "utf-8", Infinity, this.position).lines + countLineEnds(this.bytes, offset);
   }
 
   /** An error, to be thrown, that names the file and the line of `bytes[offset]`. */

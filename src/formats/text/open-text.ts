@@ -1,8 +1,8 @@
 import type { Gang } from "../../../actors/gang/gang";
-import { StorageSlot } from "../../../actors/location/storage";
 import { FileError } from "../errors";
 import { listFiles, type Path, type Paths } from "../list-files";
 import { decideOnce, failTogether, gatherOrFail } from "../together";
+import { warnOnce } from "../warn";
 import { readBlocks, readLines, readUncheckedBlocks, type TextBlock } from "./blocks";
 import { combineEvidence, type Evidence, looksLikeWindows1252, noEvidence, strayByte, weigh } from "./encodings";
 import { alignToLine, offsetAfterLines } from "./line-ends";
@@ -106,18 +106,9 @@ async function survey(gang: Gang, files: readonly TextFile[], ranges: readonly T
   return evidence;
 }
 
-/** A lazy reader may open one file many times. */
-const warnedFiles = new StorageSlot(() => new Set<string>());
-
 function decide(gang: Gang, file: TextFile, evidence: Evidence | undefined): TextFile {
   if (evidence === undefined || evidence.strays === 0) return file;
   if (!looksLikeWindows1252(evidence)) throw strayByte(file, evidence.firstStray);
-  const warned = gang.storage.get(warnedFiles);
-  if (gang.rank === 0 && !warned.has(file.path)) {
-    warned.add(file.path);
-    console.warn(
-      `${file.path} is not UTF-8, so it is read as Windows-1252; if that is wrong, give the encoding option`,
-    );
-  }
+  warnOnce(gang, `${file.path} is not UTF-8, so it is read as Windows-1252; if wrong, give the encoding option`);
   return { ...file, encoding: "windows-1252" };
 }

@@ -1,0 +1,56 @@
+import { checkChoice, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { formatNumber } from "../text/numbers";
+import { checkDelimiter } from "./options";
+import { isNumberLike } from "./sample";
+
+export interface CsvWriteOptions {
+  /** One ASCII character. Default: a comma. */
+  delimiter?: string | undefined;
+  /** Whether text that a spreadsheet would run as a formula gets a `'` in front. Default: true. */
+  guardFormulas?: boolean | undefined;
+}
+
+export const CSV_WRITE_OPTIONS = ["delimiter", "guardFormulas"] as const;
+
+/** Spreadsheets pass over leading white space, and some take the full-width signs too. */
+const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
+
+/** Every usual delimiter is quoted, not just ours: a reader that guesses another must not split the field. */
+const NEEDS_QUOTES = /[",;\t|\r\n]|^[\s\ufeff]|\s$/;
+
+/**
+ * Local. Checks the options, and returns a function from a row's values to its line, LF included. Numbers and
+ * bigints read back exactly, dates are ISO 8601, null and undefined are empty, and other objects are refused.
+ */
+export function csvFormatter(options: CsvWriteOptions = {}): (values: ArrayLike<unknown>) => string {
+  const { delimiter = ",", guardFormulas = true } = options;
+  checkDelimiter(delimiter);
+  checkChoice("guardFormulas", guardFormulas, [true, false]);
+  const splitsNumbers = /[\w.+-]/.test(delimiter);
+
+  function field(value: unknown): string {
+    if (typeof value === "number" && !splitsNumbers) return formatNumber(value);
+    let text = textOf(value);
+    if (guardFormulas && typeof value === "string" && FORMULA.test(text) && !isNumberLike(text)) text = `'${text}`;
+    return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+
+  return (values) => {
+    let line = "";
+    for (let index = 0; index < values.length; index++) {
+      line += index === 0 ? field(values[index]) : delimiter + field(values[index]);
+    }
+    // Delimiters alone would read back as a blank row.
+    return line.length < values.length ? `""${line}\n` : `${line}\n`;
+  };
+}
+
+function textOf(value: unknown): string {
+  if (typeof value === "string") return value;
+  if (typeof value === "number" || typeof value === "bigint") return formatNumber(value);
+  if (typeof value === "boolean") return String(value);
+  if (value === null || value === undefined) return "";
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+  throw new ArgumentError(`a CSV field must be a string, number, bigint, boolean, date or null; got ${show(value)}`);
+}

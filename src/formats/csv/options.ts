@@ -1,0 +1,82 @@
+import { type ByteSize, parseBytes } from "../../../actors/base/bytes";
+import { checkChoice, checkInteger, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { checkTextOptions, TEXT_OPTIONS, type TextOptions } from "../text/text-file";
+
+export interface CsvOptions extends TextOptions {
+  /** One ASCII character. Default: whichever of comma, semicolon, tab and bar each file uses. */
+  delimiter?: string | undefined;
+  /** Whether `"` quotes a field. Default: true. */
+  quotes?: boolean | undefined;
+  /** Whether the first row names the columns. `"auto"`: if it holds no number. */
+  header?: boolean | "auto" | undefined;
+  /** Names for the columns, in place of the header's, or of `column1`, `column2`, ... */
+  columns?: readonly string[] | undefined;
+  /** Lines above the table. Default: a title is recognised, and passed over with a warning. */
+  skipLines?: number | undefined;
+  /** The columns to read as numbers, or `true` for all. */
+  numeric?: readonly string[] | true | undefined;
+  /** The decimal mark of numeric columns. Giving it also allows grouped digits. Default: found from each file. */
+  decimal?: "." | "," | undefined;
+  /** What stands for NaN in a numeric column. Default: an empty field, `NA`, `N/A`, `#N/A`, `NULL` and `null`. */
+  missing?: readonly string[] | undefined;
+  /** The longest field accepted. Default: `maxLineBytes`, which also limits a whole row. */
+  maxFieldBytes?: ByteSize | undefined;
+}
+
+export const CSV_OPTIONS = [
+  ...TEXT_OPTIONS,
+  "delimiter",
+  "quotes",
+  "header",
+  "columns",
+  "skipLines",
+  "numeric",
+  "decimal",
+  "missing",
+  "maxFieldBytes",
+] as const;
+
+export const DEFAULT_MISSING = ["", "NA", "N/A", "#N/A", "NULL", "null"];
+
+/** How one file's records are split. */
+export interface Syntax {
+  /** A character code. */
+  readonly delimiter: number;
+  readonly quotes: boolean;
+  readonly maxFieldBytes: number;
+}
+
+export function syntaxOf(delimiter: string, options: CsvOptions): Syntax {
+  return {
+    delimiter: delimiter.charCodeAt(0),
+    quotes: options.quotes ?? true,
+    maxFieldBytes: parseBytes("maxFieldBytes", options.maxFieldBytes ?? 2 ** 30),
+  };
+}
+
+export function checkDelimiter(delimiter: unknown): void {
+  if (typeof delimiter === "string" && delimiter.length === 1 && delimiter < "\x80" && !'"\r\n'.includes(delimiter)) {
+    return;
+  }
+  throw new ArgumentError(`delimiter must be one ASCII character, not a quote or line end; got ${show(delimiter)}`);
+}
+
+/** Local. Checks the values of the CSV options, so that a lazy reader can refuse them at its call. */
+export function checkCsvOptions(options: CsvOptions): void {
+  checkTextOptions(options);
+  if (options.delimiter !== undefined) checkDelimiter(options.delimiter);
+  checkChoice("quotes", options.quotes ?? true, [true, false]);
+  checkChoice("header", options.header ?? true, [true, false, "auto"]);
+  checkChoice("decimal", options.decimal ?? ".", [".", ","]);
+  checkInteger("skipLines", options.skipLines ?? 0, 0);
+  checkStrings("columns", options.columns ?? []);
+  checkStrings("missing", options.missing ?? []);
+  if (options.numeric !== true) checkStrings("numeric", options.numeric ?? []);
+  parseBytes("maxFieldBytes", options.maxFieldBytes ?? 0);
+}
+
+function checkStrings(name: string, list: unknown): void {
+  if (Array.isArray(list) && list.every((item) => typeof item === "string")) return;
+  throw new ArgumentError(`${name} must be an array of strings; got ${show(list)}`);
+}
