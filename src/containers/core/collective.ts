@@ -1,0 +1,84 @@
+import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import { probeOf } from "../../../actors/gang/internals";
+import type { Store } from "./store";
+
+/** The stores that an operation touches. All belong to one gang. */
+export interface Uses {
+  readonly reads: readonly Store<unknown>[];
+  readonly writes?: readonly Store<unknown>[];
+}
+
+interface Entry {
+  readonly rank: number;
+  readonly signature: string;
+  /** Bit k is set if store k is in a plain array somewhere. */
+  readonly plain: number;
+  readonly conflict?: string | undefined;
+}
+
+function merge(a: Entry, b: Entry): Entry {
+  const differs = a.signature !== b.signature;
+  const here = differs ? `rank ${a.rank} calls ${a.signature}, but rank ${b.rank} calls ${b.signature}` : undefined;
+  return { rank: a.rank, signature: a.signature, plain: a.plain | b.plain, conflict: a.conflict ?? b.conflict ?? here };
+}
+
+function describe({ layout, root }: Store<unknown>): string {
+  const kind = root.part.untyped ? "" : `${root.type.name}, `;
+  return `(${kind}${layout.shape}, layout ${Bun.hash.crc32(layout.key).toString(36)})`;
+}
+
+/** Waits for every location, checks that all make the same call, and gives untyped stores one kind everywhere. */
+async function enter(call: string, gang: Gang, stores: readonly Store<unknown>[]): Promise<void> {
+  const signature = `${call} on ${stores.map(describe).join(" and ")}`;
+  const plain = stores.reduce((bits, store, k) => (Array.isArray(store.root.host) ? bits | (1 << k) : bits), 0);
+  const all = await gang.allReduce<Entry>({ rank: gang.rank, signature, plain }, merge);
+  if (all.conflict !== undefined) {
+    throw new CollectiveMismatchError(`${all.conflict}; every location must make the same container calls`);
+  }
+  for (const [k, store] of stores.entries()) if (all.plain & (1 << k)) store.root.editFor([]);
+}
+
+function gangOf(call: string, { reads, writes = [] }: Uses): Gang {
+  const stores = [...reads, ...writes];
+  const { gang } = stores[0]!;
+  for (const store of stores) store.root.live();
+  if (stores.every((store) => store.gang === gang)) return gang;
+  throw new ArgumentError(`${call}: the containers belong to different gangs`);
+}
+
+function finish({ reads, writes = [] }: Uses): void {
+  for (const store of writes) store.root.advance(true);
+  for (const store of reads) store.root.advance(false);
+}
+
+/** Runs a skeleton that sends nothing. */
+export function locally<R>(call: string, uses: Uses, body: () => R): R {
+  const probe = probeOf(gangOf(call, uses));
+  const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
+  try {
+    return body();
+  } finally {
+    finish(uses);
+    end?.();
+  }
+}
+
+/**
+ * Runs a skeleton that communicates. It starts once every location has reached it, so earlier one-sided calls are done.
+ * `team` is a private duplicate of the gang: several skeletons may be in flight, and none meets the user's messages.
+ */
+export async function collective<R>(call: string, uses: Uses, body: (team: Gang) => Promise<R>): Promise<R> {
+  const gang = gangOf(call, uses);
+  const probe = probeOf(gang);
+  const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
+  const team = gang.size === 1 ? gang : gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+  try {
+    if (team !== gang) await enter(call, gang, [...uses.reads, ...(uses.writes ?? [])]);
+    return await body(team);
+  } finally {
+    if (team !== gang) team.dispose();
+    finish(uses);
+    end?.();
+  }
+}

@@ -1,0 +1,95 @@
+import { checkOptions, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import type { ElementType } from "../../kernels/elements";
+import type { Operator } from "../../kernels/fold";
+import { type FoldOptions, foldStore } from "../skeletons/fold";
+import { overwrite } from "../skeletons/map";
+import { fillSink } from "./create";
+import type { OutputOptions } from "./output";
+import type { Store } from "./store";
+
+export const STORE = Symbol("store");
+
+/**
+ * What DArray and DMatrix share. `T` is the element and `S` the array that holds a location's elements.
+ *
+ * Unless its comment says local or one-sided, every location of the gang must make a call, in the same order.
+ * Calls that return no promise send nothing. Await a call before the next one changes the same container.
+ */
+export abstract class Container<T, S> implements Disposable {
+  /** @internal */
+  [STORE]: Store<T>;
+
+  /** @internal Containers come from static methods such as `generate`. */
+  constructor(store: Store<T>) {
+    if (typeof store?.read !== "function") {
+      throw new ArgumentError(`make a container with ${new.target.name}.generate, .filled or .from, not with new`);
+    }
+    this[STORE] = store;
+  }
+
+  get gang(): Gang {
+    return this[STORE].gang;
+  }
+
+  /** How the elements are stored: a typed array's constructor, or `Array`. */
+  get type(): ElementType {
+    return this[STORE].root.type;
+  }
+
+  /** Whether every location holds all the elements. */
+  get replicated(): boolean {
+    return this[STORE].layout.replicated;
+  }
+
+  /** Local. This location's elements in index order, row-major for a matrix. Writing to it changes the container. */
+  get local(): S {
+    const store = this[STORE];
+    store.root.edit();
+    return store.read() as S;
+  }
+
+  /** Sets every element to its own copy of `value`. */
+  fill(value: T): this {
+    overwrite("fill", this[STORE], (sink) => fillSink(sink, value));
+    return this;
+  }
+
+  /**
+   * Combines all elements in index order, row by row for a matrix, with `initial` before them if it is given.
+   * `op` must be associative. Every location gets the result. A cyclic distribution moves its elements first,
+   * unless `commutative` is set. Fails on an empty container without `initial`.
+   */
+  fold(op: Operator<T>, initial?: T, options?: FoldOptions): Promise<T> {
+    return foldStore(this[STORE], op, initial === undefined ? [] : [initial], options);
+  }
+
+  /** Frees the elements once every location has called it. Does not wait, and may be called twice. */
+  dispose(): void {
+    this[STORE].dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}
+
+/** The store behind a container, for the layers above. `name` says which argument it is. */
+export function storeOf<T>(container: Container<T, unknown>, name = "the container"): Store<T> {
+  if (container instanceof Container) return container[STORE];
+  const hint = (container as unknown) instanceof Promise ? "; await it first" : "";
+  throw new ArgumentError(`${name} must be a DArray or a DMatrix; got ${show(container)}${hint}`);
+}
+
+export interface ResultOptions {
+  readonly type?: ElementType | undefined;
+  readonly out?: Container<unknown, unknown> | undefined;
+}
+
+/** Checks a skeleton's options, which are `type`, `out` and `others`, and unwraps `out`. */
+export function outputOf<U>(call: string, options: ResultOptions | undefined, others: string[] = []): OutputOptions<U> {
+  checkOptions(call, options, [...others, "type", "out"]);
+  const out = options?.out === undefined ? undefined : (storeOf(options.out, `${call}: out`) as Store<U>);
+  return { type: options?.type, out };
+}

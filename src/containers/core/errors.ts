@@ -1,0 +1,8 @@
+import { ParagangError } from "../../../actors/base/errors";
+import { registerClass } from "../../../actors/wire/classes";
+
+/** A `get`, `set` or `apply` reached the element's owner after the owner had gone on to a later skeleton. */
+export class LateAccessError extends ParagangError {
+  readonly _tag = "LateAccessError";
+}
+registerClass(LateAccessError);

@@ -1,0 +1,235 @@
+import { checkOptions } from "../../actors/base/checks";
+import { ArgumentError } from "../../actors/base/errors";
+import type { TypedArray } from "../../actors/base/typed-array";
+import type { Gang } from "../../actors/gang/gang";
+import type { Elements } from "../kernels/elements";
+import type { Domain } from "../partition/domain";
+import type { Partition1D } from "../partition/partition";
+import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
+import { concatenated } from "./core/concatenate";
+import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
+import { checkData, checkGang, copyToSink, filled, fromData, generated, localShare, scattered } from "./core/create";
+import { type ArrayDistribution, arrayDistributionOf, arrayLayout } from "./core/distribution";
+import type { Store } from "./core/store";
+import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
+import { mapStore, overwrite, zipStores } from "./skeletons/map";
+import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
+
+export interface ArrayOptions<K> extends TypeOptions<K> {
+  /** Which location holds which elements. Default `"balanced"`. */
+  readonly distribution?: ArrayDistribution;
+}
+
+/** The array of results `U` that are stored as the `type` option `K` says. */
+export type ArrayOf<U, K> = DArray<ElementOf<U, K>, StorageOf<U, K>>;
+
+/** The array made from the data `D`, whose own type counts if it is a typed array and `K` is not given. */
+type ArrayFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, TypedArray]
+  ? DArray<D[number], D>
+  : ArrayOf<D[number], K>;
+
+/** The overloads of each method say what the result holds. */
+const wrap = (store: Store<unknown>, options?: ResultOptions) => (options?.out ?? new DArray(store)) as never;
+
+function layoutFor(call: string, gang: Gang, length: number, options: ArrayOptions<unknown> | undefined) {
+  checkOptions(call, options, ["type", "distribution"]);
+  return arrayLayout(checkGang(call, gang), length, options?.distribution);
+}
+
+/** An array of fixed length whose elements are spread over a gang. */
+export class DArray<T, S = Elements<T>> extends Container<T, S> {
+  /** Element `i` is `f(i)`, computed by the location that holds it. */
+  static generate<U extends Storable<K>, K extends TypeOption = undefined>(
+    gang: Gang,
+    length: number,
+    f: (index: number) => U,
+    options?: ArrayOptions<K>,
+  ): ArrayOf<U, K> {
+    const call = "DArray.generate";
+    return wrap(generated(call, gang, layoutFor(call, gang, length, options), f, options?.type));
+  }
+
+  /** Every element is its own copy of `value`. */
+  static filled<U extends Storable<K>, K extends TypeOption = undefined>(
+    gang: Gang,
+    length: number,
+    value: U,
+    options?: ArrayOptions<K>,
+  ): ArrayOf<U, K> {
+    const call = "DArray.filled";
+    return wrap(filled(call, gang, layoutFor(call, gang, length, options), value, options?.type));
+  }
+
+  /** Each location copies its share of `data`, which every location has in full. */
+  static from<D extends ArrayLike<Storable<K>>, K extends TypeOption = undefined>(
+    gang: Gang,
+    data: D,
+    options?: ArrayOptions<K>,
+  ): ArrayFrom<D, K> {
+    const call = "DArray.from";
+    const values = checkData(`${call}: data`, data);
+    return wrap(fromData(call, gang, layoutFor(call, gang, values.length, options), values, options?.type));
+  }
+
+  /** Spreads `data`, which only the root need have. */
+  static async scatter<D extends ArrayLike<Storable<K>>, K extends TypeOption = undefined>(
+    gang: Gang,
+    data: D | undefined,
+    options: ArrayOptions<K> & RootOptions = {},
+  ): Promise<ArrayFrom<D, K>> {
+    const call = "DArray.scatter";
+    checkOptions(call, options, ["type", "distribution", "root"]);
+    const load = () => ({ values: checkData(`${call}: the root's data`, data), rows: 1, cols: data!.length });
+    const layoutOf = (_rows: number, length: number) => arrayLayout(gang, length, options.distribution);
+    return wrap(await scattered(call, checkGang(call, gang), load, layoutOf, options));
+  }
+
+  /** Joins each location's `values` in rank order. They are copied, and stay on their location. */
+  static async fromLocal<D extends ArrayLike<Storable<K>>, K extends TypeOption = undefined>(
+    gang: Gang,
+    values: D,
+    options?: TypeOptions<K>,
+  ): Promise<ArrayFrom<D, K>> {
+    const call = "DArray.fromLocal";
+    checkOptions(call, options, ["type"]);
+    return wrap(await concatenated(call, checkGang(call, gang), checkData(`${call}: values`, values), options?.type));
+  }
+
+  get length(): number {
+    return this[STORE].layout.cols.length;
+  }
+
+  /** Part `r` holds the indices of rank `r`. A replicated array has one part. */
+  get partition(): Partition1D {
+    return this[STORE].layout.cols;
+  }
+
+  /** Give it to another array of this length to place the elements alike. */
+  get distribution(): ArrayDistribution {
+    return arrayDistributionOf(this[STORE].layout);
+  }
+
+  /** The global indices of `local`. */
+  get localIndices(): Domain {
+    return this[STORE].layout.localCols;
+  }
+
+  /** Local. The rank that holds an element; this location's own if the array is replicated. */
+  ownerOf(index: number): number {
+    checkIndex("ownerOf", this[STORE].layout, 0, index);
+    return this[STORE].layout.ownerOf(0, index);
+  }
+
+  /** Local. Whether this location holds the element. */
+  isLocal(index: number): boolean {
+    checkIndex("isLocal", this[STORE].layout, 0, index);
+    return this.localIndices.has(index);
+  }
+
+  /** Local. The element at a position of `local`. */
+  getLocal(position: number): T {
+    return getLocalElement(this[STORE], 0, position);
+  }
+
+  /** Local. Changes only this location's copy of a replicated array. */
+  setLocal(position: number, value: T): void {
+    setLocalElement(this[STORE], 0, position, value);
+  }
+
+  /** One-sided. A copy of an element, after every skeleton that this location has called. At most one round trip. */
+  get(index: number): Promise<T> {
+    return getElement(this[STORE], 0, index);
+  }
+
+  /** One-sided. Resolves once the owner, or every replica, holds a copy of `value`. */
+  set(index: number, value: T): Promise<void> {
+    return setElement(this[STORE], 0, index, value);
+  }
+
+  /**
+   * One-sided. Replaces an element by `update(element, ...args)`, in one step at its owner, and resolves to the new
+   * value. `update` comes from `gang.define`. If it returns nothing, the element stays, with any changes made to it.
+   */
+  apply<Args extends unknown[]>(
+    index: number,
+    update: (value: T, ...args: Args) => unknown,
+    ...args: Args
+  ): Promise<T> {
+    return applyElement(this[STORE], 0, index, update, args);
+  }
+
+  /** Replaces all elements by copies of `data`, which every location has in full. */
+  assign(data: ArrayLike<T>): this {
+    const values = checkData("assign: data", data);
+    if (values.length !== this.length) {
+      throw new ArgumentError(`assign: the data has length ${values.length}, but the array has length ${this.length}`);
+    }
+    overwrite("assign", this[STORE], (sink) => copyToSink(sink, localShare(this[STORE].layout, values)));
+    return this;
+  }
+
+  /** A deep copy, distributed alike. */
+  copy(): DArray<T, S> {
+    return new DArray(copyStore(this[STORE]));
+  }
+
+  /** A copy in another distribution. Each pair of locations exchanges at most one message each way. */
+  async redistribute(distribution: ArrayDistribution): Promise<DArray<T, S>> {
+    return new DArray(await redistributeStore(this[STORE], arrayLayout(this.gang, this.length, distribution)));
+  }
+
+  /** All elements in order on the root, and `undefined` elsewhere. */
+  async gather(options?: RootOptions): Promise<S | undefined> {
+    checkOptions("gather", options, ["root"]);
+    return (await gatherStore(this[STORE], options?.root ?? 0)) as S | undefined;
+  }
+
+  /** All elements in order, on every location. */
+  async allGather(): Promise<S> {
+    return (await gatherStore(this[STORE])) as S;
+  }
+
+  /** A new array of `f(element, index)`, distributed alike. `out` must be distributed alike too. */
+  map<U extends Storable<K>, K extends TypeOption = undefined>(
+    f: (value: T, index: number) => U,
+    options?: TypeOptions<K>,
+  ): ArrayOf<U, K>;
+  map<U, R>(f: (value: T, index: number) => NoInfer<U>, options: OutOptions<DArray<U, R>>): DArray<U, R>;
+  map(f: (value: T, index: number) => unknown, options?: ResultOptions): unknown {
+    return wrap(mapStore("map", this[STORE], f, outputOf("map", options)), options);
+  }
+
+  /** Replaces each element by `f(element, index)`. */
+  mapInPlace(f: (value: T, index: number) => T): this {
+    mapStore("mapInPlace", this[STORE], f, { out: this[STORE] });
+    return this;
+  }
+
+  /** A new array of `f(element, other's element, index)`. Sends nothing if both are distributed alike. */
+  zip<B, U extends Storable<K>, K extends TypeOption = undefined>(
+    other: DArray<B, unknown>,
+    f: (value: T, partner: B, index: number) => U,
+    options?: TypeOptions<K>,
+  ): Promise<ArrayOf<U, K>>;
+  zip<B, U, R>(
+    other: DArray<B, unknown>,
+    f: (value: T, partner: B, index: number) => NoInfer<U>,
+    options: OutOptions<DArray<U, R>>,
+  ): Promise<DArray<U, R>>;
+  async zip<B>(
+    other: DArray<B, unknown>,
+    f: (value: T, partner: B, index: number) => unknown,
+    options?: ResultOptions,
+  ) {
+    const partner = storeOf(other, "zip: the first argument");
+    return wrap(await zipStores("zip", this[STORE], partner, f, outputOf("zip", options)), options);
+  }
+
+  /** Replaces each element by `f(element, other's element, index)`. */
+  async zipInPlace<B>(other: DArray<B, unknown>, f: (value: T, partner: B, index: number) => T): Promise<this> {
+    await zipStores("zipInPlace", this[STORE], storeOf(other, "zipInPlace: the first argument"), f, {
+      out: this[STORE],
+    });
+    return this;
+  }
+}
