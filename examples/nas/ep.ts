@@ -28,14 +28,28 @@ function keepInDisc(numbers: Float64Array, pairs: number): number {
   return kept;
 }
 
-function tally(points: Float64Array, pairs: number, sums: Float64Array, rings: Int32Array): void {
+/** A loop of its own: with the call to the logarithm inside `tally`, that measured 1.5 times slower. */
+function takeLogarithms(points: Float64Array, pairs: number, logarithms: Float64Array): void {
+  for (let i = 0; i < pairs; i++) {
+    const x = points[2 * i]!;
+    const y = points[2 * i + 1]!;
+    logarithms[i] = Math.log(x * x + y * y);
+  }
+}
+
+function tally(
+  points: Float64Array,
+  pairs: number,
+  logarithms: Float64Array,
+  sums: Float64Array,
+  rings: Int32Array,
+): void {
   let sumX = 0;
   let sumY = 0;
   for (let i = 0; i < pairs; i++) {
     const x = points[2 * i]!;
     const y = points[2 * i + 1]!;
-    const squared = x * x + y * y;
-    const scale = Math.sqrt((-2 * Math.log(squared)) / squared);
+    const scale = Math.sqrt((-2 * logarithms[i]!) / (x * x + y * y));
     sumX += x * scale;
     sumY += y * scale;
     const ringX = Math.abs(x * scale) | 0;
@@ -55,12 +69,15 @@ export async function ep(gang: Gang, problem: ProblemClass): Promise<Outcome & {
 
   const random = new NasRandom(SEED, 2 * start);
   const batch = new Float64Array(2 * BATCH_PAIRS);
+  const logarithms = new Float64Array(BATCH_PAIRS);
   const mySums = new Float64Array(2);
   const myRings = new Int32Array(RINGS);
   for (let done = start; done < end; done += BATCH_PAIRS) {
     const pairs = Math.min(BATCH_PAIRS, end - done);
     random.fill(batch, 2 * pairs);
-    tally(batch, keepInDisc(batch, pairs), mySums, myRings);
+    const kept = keepInDisc(batch, pairs);
+    takeLogarithms(batch, kept, logarithms);
+    tally(batch, kept, logarithms, mySums, myRings);
   }
   const [sumX, sumY] = await gang.allReduce(mySums, add);
   const rings = [...(await gang.allReduce(myRings, add))];

@@ -1,0 +1,50 @@
+/** The two binary interfaces of MPI. Intel MPI, MVAPICH and Cray MPICH share MPICH's. */
+export type Family = "Open MPI" | "MPICH";
+
+export type Environment = Record<string, string | undefined>;
+
+/** What the program that started this process says about the job. */
+export interface Launcher {
+  readonly name: string;
+  /** The family to look for first. */
+  readonly family: Family;
+  /** True when the other family cannot work with this launcher. */
+  readonly exclusive: boolean;
+  readonly rank: number;
+  /** Undefined when the launcher does not say. */
+  readonly size: number | undefined;
+}
+
+/** Holds the process id of a rank, so that the processes that it starts do not take themselves for ranks. */
+export const RANK_PROCESS = "PARAGANG_MPI_PROCESS";
+
+const numberIn = (text: string | undefined) => (text && /^\d+$/.test(text) ? Number(text) : undefined);
+
+/** The MPI launcher that started this process, if one did. This loads no library. */
+export function detectLauncher(env: Environment = process.env): Launcher | undefined {
+  if (env[RANK_PROCESS] !== undefined && env[RANK_PROCESS] !== String(process.pid)) return undefined;
+  const found = (name: string, family: Family, exclusive: boolean, rank?: string, size?: string): Launcher => ({
+    name,
+    family,
+    exclusive,
+    rank: numberIn(rank) ?? 0,
+    size: numberIn(size),
+  });
+
+  // Inside a Slurm allocation mpirun's ranks have Slurm's variables too, so mpirun's come first.
+  if (env.OMPI_COMM_WORLD_SIZE) {
+    return found("Open MPI's mpirun", "Open MPI", true, env.OMPI_COMM_WORLD_RANK, env.OMPI_COMM_WORLD_SIZE);
+  }
+  if (env.MPI_LOCALNRANKS) return found("MPICH's mpiexec", "MPICH", true, env.PMI_RANK ?? env.PMI_ID, env.PMI_SIZE);
+
+  // A batch script has SLURM_NTASKS but is no step. A step of one task, such as a shell, is an ordinary host.
+  const tasks = numberIn(env.SLURM_STEP_NUM_TASKS);
+  if (tasks === 1) return undefined;
+  if (tasks !== undefined) {
+    const family = env.PMI_RANK !== undefined && env.PMIX_RANK === undefined ? "MPICH" : "Open MPI";
+    return found("srun", family, false, env.SLURM_PROCID, env.SLURM_STEP_NUM_TASKS);
+  }
+  if (env.PMI_RANK) return found("a PMI launcher", "MPICH", false, env.PMI_RANK, env.PMI_SIZE);
+  if (env.PMIX_RANK) return found("a PMIx launcher", "Open MPI", false, env.PMIX_RANK);
+  return undefined;
+}
