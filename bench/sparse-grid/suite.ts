@@ -1,0 +1,61 @@
+import { checkEqual, defineSuite, runBun, takeTurns } from "../harness";
+
+const program = (name: string) => `${import.meta.dir}/${name}.ts`;
+
+const onOneAndTwo = (name: string, size: number, rounds: number) =>
+  takeTurns(
+    rounds,
+    {
+      one: () => runBun(program(name), { locations: 1, args: [size] }),
+      two: () => runBun(program(name), { locations: 2, args: [size] }),
+    },
+    (run) => run.seconds,
+  );
+
+const speedUp = ({ one, two }) => ({
+  unit: "s",
+  ours: two.seconds,
+  peer: { name: "1 location", value: one.seconds },
+  target: { timesFaster: 1.7 },
+});
+
+export default defineSuite({
+  title: "Sparse grids",
+  method: `Evaluation: a regular hat grid of level 6 in 8 dimensions at 500 random positions, beside a loop over all
+points that leaves each at its first zero factor. Regression: \`fitRegression\` with its defaults on 200,000 rows of
+Friedman's first function, after a small fit that warms the compiler. Adaptive levels: 2,000 Clenshaw-Curtis points in 8
+dimensions, for a function that keeps its core busy for 1 ms. One and two locations take turns three times, and the
+medians count. Sums, grid sizes, training errors and integrals are checked equal.`,
+
+  async run(bench) {
+    const rounds = bench.quick ? 1 : 3;
+
+    await bench.case("evaluation", async () => {
+      const count = bench.quick ? 100 : 500;
+      const { ours, plain, points, visited, subspaces } = await runBun(program("evaluate"), { args: [8, 6, count] });
+      checkEqual("sum of values", ours.result, plain.result, { tolerance: 1e-12 });
+      checkEqual("functions visited", visited, subspaces);
+      bench.row({
+        name: "Evaluation at one position",
+        unit: "µs",
+        ours: (1e6 * ours.seconds) / count,
+        peer: { name: "loop over all points", value: (1e6 * plain.seconds) / count },
+        note: `visits ${visited} of ${points} functions, one per subspace`,
+      });
+    });
+
+    await bench.case("regression", async () => {
+      const runs = await onOneAndTwo("regress", bench.quick ? 30_000 : 200_000, rounds);
+      checkEqual("grid points", runs.two.points, runs.one.points);
+      checkEqual("training RMSE", runs.two.rmse, runs.one.rmse, { tolerance: 1e-9 });
+      bench.row({ name: "Regression, 2 locations", ...speedUp(runs), note: `${runs.two.points} grid points` });
+    });
+
+    await bench.case("adaptive levels", async () => {
+      const runs = await onOneAndTwo("levels", bench.quick ? 500 : 2000, rounds);
+      checkEqual("points", runs.two.points, runs.one.points);
+      checkEqual("integral", runs.two.integral, runs.one.integral);
+      bench.row({ name: "Adaptive levels, 2 locations", ...speedUp(runs), note: `${runs.two.points} points` });
+    });
+  },
+});

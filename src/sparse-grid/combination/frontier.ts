@@ -1,0 +1,102 @@
+import type { Differences } from "./differences";
+import { keyOf, type Level, normOf, predecessorsOf } from "./level";
+import type { LevelCandidate, LevelSummary } from "./priorities";
+
+export interface Entry {
+  readonly level: Level;
+  readonly priority: number;
+  readonly norm: number;
+  readonly key: string;
+}
+
+/**
+ * The levels that could start next, by priority: those whose predecessors have all started, finished or not.
+ * Every location keeps one, and feeds it the same results, so all choose alike without a message.
+ */
+export class Frontier {
+  readonly #differences: Differences;
+  readonly #priorityOf: (candidate: LevelCandidate) => number;
+  readonly #started = new Map<string, LevelSummary>();
+  /** Each candidate's latest entry. The heap also holds older ones, which are dropped as they surface. */
+  readonly #candidates = new Map<string, Entry>();
+  readonly #heap: Entry[] = [];
+
+  constructor(differences: Differences, priorityOf: (candidate: LevelCandidate) => number) {
+    this.#differences = differences;
+    this.#priorityOf = priorityOf;
+    const root = differences.rules.map(() => 0);
+    if (differences.get(root) === undefined) this.#offer(root, Infinity);
+  }
+
+  /** The best candidate, if any is left. */
+  peek(): Entry | undefined {
+    const heap = this.#heap;
+    while (heap.length > 0 && this.#candidates.get(heap[0]!.key) !== heap[0]) removeFirst(heap);
+    return heap[0];
+  }
+
+  start(level: Level): void {
+    const norms = predecessorsOf(level).map((predecessor) => this.#started.get(keyOf(predecessor))!.norm);
+    this.#candidates.delete(keyOf(level));
+    this.#record(level, norms.length === 0 ? 1 : Math.min(...norms) / 2, false);
+    this.#rankSuccessors(level);
+  }
+
+  /** Puts the levels' true norms in place of the estimates. */
+  finish(results: readonly { level: Level; norm: number }[]): void {
+    for (const { level, norm } of results) this.#record(level, norm, true);
+    for (const { level } of results) this.#rankSuccessors(level);
+  }
+
+  #record(level: Level, norm: number, finished: boolean): void {
+    const points = this.#differences.allPoints(level);
+    const newPoints = this.#differences.newPoints(level);
+    this.#started.set(keyOf(level), Object.freeze({ level, norm, finished, points, newPoints }));
+  }
+
+  #rankSuccessors(from: Level): void {
+    const root = this.#started.values().next().value!;
+    for (const [k, rule] of this.#differences.rules.entries()) {
+      if (from[k] === rule.maxLevel) continue;
+      const level = Object.freeze(from.with(k, from[k]! + 1));
+      if (this.#started.has(keyOf(level))) continue;
+      const predecessors = predecessorsOf(level).map((predecessor) => this.#started.get(keyOf(predecessor)));
+      if (!predecessors.every((summary) => summary !== undefined)) continue;
+      this.#offer(
+        level,
+        this.#priorityOf({ level, newPoints: this.#differences.newPoints(level), predecessors, root }),
+      );
+    }
+  }
+
+  #offer(level: Level, priority: number): void {
+    const entry = { level, priority, norm: normOf(level), key: keyOf(level) };
+    this.#candidates.set(entry.key, entry);
+    insert(this.#heap, entry);
+  }
+}
+
+/** Equal priorities go in the order of the regular levels. */
+function precedes(a: Entry, b: Entry): boolean {
+  if (a.priority !== b.priority) return a.priority > b.priority;
+  return a.norm !== b.norm ? a.norm < b.norm : a.key > b.key;
+}
+
+function insert(heap: Entry[], entry: Entry): void {
+  let at = heap.length;
+  for (; at > 0 && precedes(entry, heap[(at - 1) >> 1]!); at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1]!;
+  heap[at] = entry;
+}
+
+function removeFirst(heap: Entry[]): void {
+  const last = heap.pop()!;
+  if (heap.length === 0) return;
+  let at = 0;
+  for (let child = 1; child < heap.length; child = 2 * at + 1) {
+    if (child + 1 < heap.length && precedes(heap[child + 1]!, heap[child]!)) child++;
+    if (!precedes(heap[child]!, last)) break;
+    heap[at] = heap[child]!;
+    at = child;
+  }
+  heap[at] = last;
+}

@@ -1,0 +1,124 @@
+import { checkInteger, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { seededRandom } from "../../../actors/base/random";
+import type { Gang } from "../../../actors/gang/gang";
+import { gatherOrFail } from "../../formats/together";
+import { MAX_DIMENSIONS } from "../hierarchy/point-set";
+import { checkNumbers, isList, packRows } from "../numbers";
+
+/** One location's share of some rows. Inputs are in the unit cube, and targets in [-1, 1]. */
+export interface Samples {
+  readonly rows: Float64Array;
+  readonly targets: Float64Array;
+  /** The rows on all locations together. */
+  readonly total: number;
+}
+
+/** The box that becomes the unit cube, and the target that a value u on the grid stands for: `offset + scale * u`. */
+export interface Scaling {
+  readonly lows: readonly number[];
+  readonly highs: readonly number[];
+  readonly offset: number;
+  readonly scale: number;
+}
+
+/** Clamps to the box. A constant input lies at the centre, where no finer function sees it. */
+export function toUnit(x: number, low: number, high: number): number {
+  // Halves, because the difference of two finite numbers can overflow.
+  const width = high / 2 - low / 2;
+  return width > 0 ? Math.min(1, Math.max(0, (x / 2 - low / 2) / width)) : 0.5;
+}
+
+/** Collective. Checks and scales the rows. A fault on one location is thrown on all. `first` counts earlier ranks' rows. */
+export async function scaleSamples(gang: Gang, givenRows: unknown, givenTargets: unknown) {
+  let rows: Float64Array = new Float64Array(0);
+  let targets = new Float64Array(0);
+  const shares = await gatherOrFail(gang, () => {
+    const where = gang.size > 1 ? `fitRegression on rank ${gang.rank}` : "fitRegression";
+    if (!Array.isArray(givenRows))
+      throw new ArgumentError(`${where}: rows must be an array of rows; got ${show(givenRows)}`);
+    const width = isList(givenRows[0]) ? givenRows[0].length : 1;
+    checkInteger(`${where}: the number of inputs in a row`, width, 1, MAX_DIMENSIONS);
+    rows = packRows(`${where}: rows`, givenRows, width);
+    checkNumbers(() => `${where}: targets`, givenTargets, givenRows.length);
+    targets = new Float64Array(givenTargets as ArrayLike<number>);
+    return { count: targets.length, inputs: ranges(rows, width), output: ranges(targets, 1) };
+  });
+
+  const filled = shares.filter((share) => share.count > 0);
+  if (filled.length === 0) throw new ArgumentError("fitRegression: no location has any rows");
+  const widths = new Set(filled.map((share) => share.inputs.lows.length));
+  if (widths.size > 1) {
+    throw new ArgumentError(
+      `fitRegression: rows must be equally long on all locations; got ${[...widths].join(" and ")}`,
+    );
+  }
+  const { lows, highs } = filled.map((share) => share.inputs).reduce(joinRanges);
+  const output = filled.map((share) => share.output).reduce(joinRanges);
+  const [least, most] = [output.lows[0]! / 2, output.highs[0]! / 2];
+  const scaling: Scaling = { lows, highs, offset: least + most, scale: most - least };
+
+  for (let at = 0; at < rows.length; at += lows.length) {
+    for (let k = 0; k < lows.length; k++) rows[at + k] = toUnit(rows[at + k]!, lows[k]!, highs[k]!);
+  }
+  for (let row = 0; row < targets.length; row++) targets[row] = (targets[row]! - scaling.offset) / (scaling.scale || 1);
+  const countOf = (some: typeof shares) => some.reduce((sum, share) => sum + share.count, 0);
+  const samples: Samples = { rows, targets, total: countOf(shares) };
+  return { samples, scaling, first: countOf(shares.slice(0, gang.rank)) };
+}
+
+const HELD_OUT_OF = 5;
+
+/**
+ * Holds out one row of each whole run of five, in rank order, so the choice does not depend on the location count.
+ * Its place in the run is random, or data with a period of five would lose one phase.
+ */
+export function holdOut(samples: Samples, dimensions: number, first: number): { training: Samples; heldOut: Samples } {
+  const runs = Math.floor(samples.total / HELD_OUT_OF);
+  const kept: number[] = [];
+  const held: number[] = [];
+  let chosen = -1;
+  for (let row = 0; row < samples.targets.length; row++) {
+    const place = (first + row) % HELD_OUT_OF;
+    const run = (first + row - place) / HELD_OUT_OF;
+    if (row === 0 || place === 0) chosen = run < runs ? Math.floor(seededRandom(run)() * HELD_OUT_OF) : -1;
+    (place === chosen ? held : kept).push(row);
+  }
+
+  function pick(picked: number[], total: number): Samples {
+    const rows = new Float64Array(picked.length * dimensions);
+    const targets = new Float64Array(picked.length);
+    for (let to = 0; to < picked.length; to++) {
+      const from = picked[to]!;
+      targets[to] = samples.targets[from]!;
+      for (let k = 0; k < dimensions; k++) rows[to * dimensions + k] = samples.rows[from * dimensions + k]!;
+    }
+    return { rows, targets, total };
+  }
+  return { training: pick(kept, samples.total - runs), heldOut: pick(held, runs) };
+}
+
+interface Ranges {
+  readonly lows: number[];
+  readonly highs: number[];
+}
+
+function ranges(rows: Float64Array, width: number): Ranges {
+  const lows = new Float64Array(width).fill(Infinity);
+  const highs = new Float64Array(width).fill(-Infinity);
+  for (let at = 0; at < rows.length; at += width) {
+    for (let k = 0; k < width; k++) {
+      const x = rows[at + k]!;
+      if (x < lows[k]!) lows[k] = x;
+      if (x > highs[k]!) highs[k] = x;
+    }
+  }
+  return { lows: [...lows], highs: [...highs] };
+}
+
+function joinRanges(a: Ranges, b: Ranges): Ranges {
+  return {
+    lows: a.lows.map((low, k) => Math.min(low, b.lows[k]!)),
+    highs: a.highs.map((high, k) => Math.max(high, b.highs[k]!)),
+  };
+}
