@@ -24,7 +24,6 @@ const SIGNATURES = {
   Finalized: "p",
   Get_count: "php",
   Ialltoall: "pihpihhp",
-  Ibarrier: "hp",
   Init_thread: "ppip",
   Initialized: "p",
   Iprobe: "iihpp",
@@ -46,7 +45,7 @@ type Calls = { readonly [Name in keyof typeof SIGNATURES]: (...args: Arguments<(
 type FindSymbol = (name: string) => number;
 
 /** What differs between the families, from their mpi.h. A test compiles against both headers and compares. */
-function constantsOf(family: Family, symbol: FindSymbol) {
+export function constantsOf(family: Family, symbol: FindSymbol) {
   if (family === "MPICH") {
     return {
       handleBytes: 4,
@@ -56,6 +55,7 @@ function constantsOf(family: Family, symbol: FindSymbol) {
       ERRORS_RETURN: 0x54000001,
       ANY_SOURCE: -2,
       COMM_TYPE_SHARED: 1,
+      THREAD_FUNNELED: 1,
       STATUS_IGNORE: 1,
       statusBytes: 20,
       statusSourceOffset: 8,
@@ -69,6 +69,7 @@ function constantsOf(family: Family, symbol: FindSymbol) {
     ERRORS_RETURN: symbol("ompi_mpi_errors_return"),
     ANY_SOURCE: -1,
     COMM_TYPE_SHARED: 0,
+    THREAD_FUNNELED: 1,
     STATUS_IGNORE: 0,
     statusBytes: 24,
     statusSourceOffset: 0,
@@ -100,7 +101,7 @@ export class Mpi {
   readonly call: Calls;
   readonly constants: ReturnType<typeof constantsOf>;
   /** Filled by `isComplete` and `probe`. */
-  readonly #status = new Cells(6);
+  readonly #status: Cells;
   readonly #flag = new Cells(1);
   readonly #sourceWord: number;
 
@@ -114,6 +115,7 @@ export class Mpi {
     const declarations = Object.entries(SIGNATURES).map(([name, letters]) => [name, declare(name, letters)]);
     this.call = linkSymbols(Object.fromEntries(declarations)).symbols as unknown as Calls;
     this.constants = constantsOf(family, symbol);
+    this.#status = new Cells(this.constants.statusBytes / 4);
     this.#sourceWord = this.constants.statusSourceOffset / 4;
   }
 

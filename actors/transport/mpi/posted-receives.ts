@@ -42,8 +42,13 @@ export class PostedReceives {
 
   hasPacket(): boolean {
     if (this.#taken !== undefined) this.#postTaken(this.#taken);
+    return this.peek();
+  }
+
+  /** Like `hasPacket`, but leaves the last packet taken intact, since its handler may be the caller. */
+  peek(): boolean {
     const slot = this.#slots[this.#oldest]!;
-    if (slot.source >= 0) return true;
+    if (slot.source >= 0) return slot !== this.#taken;
     const { mpi } = this.#world;
     if (!mpi.isComplete(slot.request.address)) {
       this.#streak = 0;

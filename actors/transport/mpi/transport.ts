@@ -1,6 +1,7 @@
 import type { Memory } from "../../wire/memory";
 import type { Receiver, Transport } from "../transport";
 import { addressOf, handleCell } from "./binding";
+import { BulkOutflow } from "./bulk-outflow";
 import { Handover } from "./handover";
 import { Inbox } from "./inbox";
 import { Outbox } from "./outbox";
@@ -9,12 +10,6 @@ import { PostedReceives } from "./posted-receives";
 import type { MpiSettings } from "./settings";
 import { Watch } from "./watch";
 import type { World } from "./world";
-
-/** Below this, a handover's extra messages cost more than the copy that it saves. */
-const HANDOVER_BYTES = CHUNK_BYTES;
-/** A sender waits for a handover about as long as copying through send buffers would take. */
-const COPIED_BYTES_PER_MS = 2 * 2 ** 20;
-const LONGEST_PATIENCE_MS = 2;
 
 /** Takes what is still under way when the job ends. */
 function discardingReceiver(): Receiver {
@@ -34,6 +29,7 @@ export class MpiTransport implements Transport {
   readonly #receives: PostedReceives;
   readonly #handover: Handover;
   readonly #inbox: Inbox;
+  readonly #bulk: BulkOutflow;
   readonly #watch: Watch;
   /** Whether a send has been refused since a poll last reported room. */
   #refused = false;
@@ -51,6 +47,7 @@ export class MpiTransport implements Transport {
     this.#receives = new PostedReceives(world, HEADER_BYTES + this.frameLimit, settings);
     this.#handover = new Handover(world);
     this.#inbox = new Inbox(world, this.#receives, this.#outbox, this.#handover);
+    this.#bulk = new BulkOutflow(this.#outbox, this.#receives, world.crowded ? undefined : this.#handover);
     this.#watch = new Watch(world.crowded);
     world.barrier();
   }
@@ -70,25 +67,9 @@ export class MpiTransport implements Transport {
   }
 
   sendBulk(destination: number, bytes: Uint8Array): number {
-    const taken = this.#closed ? 0 : this.#sendRun(destination, bytes);
+    const taken = this.#closed ? 0 : this.#bulk.send(destination, bytes);
     if (taken < bytes.length) this.#refused = true;
     return taken;
-  }
-
-  #sendRun(destination: number, bytes: Uint8Array): number {
-    const deadline = performance.now() + Math.min(LONGEST_PATIENCE_MS, bytes.length / COPIED_BYTES_PER_MS);
-    // A packet that comes in suggests that the other rank is sending too, and so is not listening.
-    const isPatient = () => !this.#receives.hasPacket() && performance.now() < deadline;
-    const offers = bytes.length >= HANDOVER_BYTES && !this.crowded && this.#clearsInTime(destination, isPatient);
-    const run = bytes.subarray(0, this.#outbox.announce(destination, bytes.length, offers));
-    if (run.length === 0) return 0;
-    if (!(offers && this.#handover.send(destination, run, isPatient))) this.#outbox.sendChunks(destination, run);
-    return run.length;
-  }
-
-  #clearsInTime(destination: number, isPatient: () => boolean): boolean {
-    while (isPatient()) if (this.#outbox.isClear(destination) && this.#handover.hasReplied(destination)) return true;
-    return false;
   }
 
   poll(receiver: Receiver): boolean {

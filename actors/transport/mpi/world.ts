@@ -1,10 +1,10 @@
 import { EnvironmentError } from "../../base/errors";
 import { type Cells, handleCell, type Mpi, type MpiHandle } from "./binding";
-import type { Launcher } from "./launcher";
+import type { Family, Launcher } from "./launcher";
 import { allowedCores, CORE_MASK_BYTES } from "./libc";
 import { bind, chooseLibrary, LIBRARY_SETTING, type Library } from "./library";
 
-const THREAD_FUNNELED = 1;
+const MPICH_SETTLE_MS = 100;
 
 /** The tags in use on the private communicator. */
 export const Tag = { frame: 1, bulk: 2, reply: 3, verdict: 4, failure: 5, output: 6 } as const;
@@ -33,6 +33,7 @@ export class World {
   /** Whether this host's ranks outnumber the cores that they may use between them. */
   readonly crowded: boolean;
   readonly #commCell = handleCell();
+  readonly #family: Family;
   readonly #startedMpi: boolean;
 
   constructor(launcher: Launcher) {
@@ -40,11 +41,13 @@ export class World {
     const mpi = bind(library);
     const { call, constants } = mpi;
     this.mpi = mpi;
+    this.#family = library.family;
     if (mpi.integerFrom("Finalized", call.Finalized)) {
       throw new EnvironmentError("MPI was already finalised in this process, and cannot start twice");
     }
     this.#startedMpi = !mpi.integerFrom("Initialized", call.Initialized);
-    if (this.#startedMpi) mpi.integerFrom("Init_thread", (given) => call.Init_thread(0, 0, THREAD_FUNNELED, given));
+    if (this.#startedMpi)
+      mpi.integerFrom("Init_thread", (given) => call.Init_thread(0, 0, constants.THREAD_FUNNELED, given));
 
     this.rank = mpi.integerFrom("Comm_rank", (rank) => call.Comm_rank(constants.COMM_WORLD, rank));
     this.size = this.#sizeOf(constants.COMM_WORLD);
@@ -109,13 +112,6 @@ export class World {
     this.mpi.check("Barrier", this.mpi.call.Barrier(this.comm));
   }
 
-  /** Starts a barrier, and gives the test of whether every rank has entered it. */
-  enterBarrier(): () => boolean {
-    const request = handleCell();
-    this.mpi.check("Ibarrier", this.mpi.call.Ibarrier(this.comm, request.address));
-    return () => this.mpi.isComplete(request.address);
-  }
-
   /** The next message with `tag` from any rank, if one has come. For short messages, whose bytes come at once. */
   tryReceive(tag: number): { source: number; bytes: Buffer } | undefined {
     const { mpi } = this;
@@ -130,8 +126,12 @@ export class World {
 
   /** Frees the communicator, and finalises MPI if this object initialised it. */
   close(): void {
+    this.barrier();
     this.#free(this.#commCell);
-    if (this.#startedMpi) this.mpi.check("Finalize", this.mpi.call.Finalize());
+    if (!this.#startedMpi) return;
+    // MPICH 4.0 over TCP hangs in MPI_Finalize if one rank gets through it while another is still in an earlier call.
+    if (this.#family === "MPICH" && this.hosts.some((host) => host > 0)) Bun.sleepSync(MPICH_SETTLE_MS);
+    this.mpi.check("Finalize", this.mpi.call.Finalize());
   }
 
   /** Ends every process of the job. */

@@ -1,0 +1,63 @@
+import { canMakeHosts, twoHosts } from "../../test/mpi/two-hosts";
+import { type Bench, defineSuite, MPICH, type Mpi, OPEN_MPI, type Peer, runJson, underMpi } from "../harness";
+import { buildPeer, compare, PATTERNS_PROGRAM } from "../messaging/compare";
+
+const MPIS: [Mpi, Peer][] = [
+  ["openmpi", OPEN_MPI],
+  ["mpich", MPICH],
+];
+
+const NAMESPACES: Peer = {
+  name: "The right to make network namespaces",
+  install: "apt install iproute2, and run as root",
+  isPresent: canMakeHosts,
+};
+
+const ROUND_TRIP = { pattern: "round-trip", name: "Round trip", unit: "µs" };
+const BANDWIDTH = { pattern: "bandwidth", name: "4 MiB arrays", unit: "GB/s", count: 40, target: { atLeast: 0.8 } };
+const ONE_WAY = { pattern: "one-way", name: "One-way calls", unit: "M/s" };
+
+const ON_ONE_HOST = [{ ...ROUND_TRIP, count: 40_000, target: { atMost: 4 } }, BANDWIDTH];
+const ON_TWO_HOSTS = [
+  { ...ROUND_TRIP, count: 5000, target: { atMost: 1.5 } },
+  BANDWIDTH,
+  { ...ONE_WAY, count: 30_000, target: { atLeast: 10 } },
+];
+
+async function measure(bench: Bench, mpi: Mpi, peer: Peer, where: string, launcher: string[], { pattern, ...row }) {
+  const run = (program: string[]) => () => runJson([...launcher, ...program], { args: [pattern, row.count] });
+  await compare(bench, {
+    ...row,
+    name: `${row.name}, ${where}`,
+    ours: run([process.execPath, PATTERNS_PROGRAM]),
+    peer: { name: `${peer.name} in C`, runs: [run([await buildPeer(mpi)])] },
+  });
+}
+
+export default defineSuite({
+  title: "Messaging under MPI",
+  method: `
+The programs of the section on one host, on two ranks under each MPI, beside C on the same MPI and with the same repeats and checks.
+"Two hosts" are two network namespaces of one machine, joined by a veth pair: real TCP, but no wire.
+In the one-way rows paragang aggregates its calls, and C makes one blocking send of 16 bytes for each.`,
+
+  async prepare(bench) {
+    for (const [mpi, peer] of MPIS) if (bench.has(peer)) await buildPeer(mpi);
+  },
+
+  async run(bench) {
+    for (const [mpi, peer] of MPIS.filter(([, peer]) => bench.has(peer))) {
+      for (const row of ON_ONE_HOST) {
+        const launcher = underMpi([], 2, mpi);
+        await bench.case(`${mpi} one-host ${row.pattern}`, () => measure(bench, mpi, peer, "one host", launcher, row));
+      }
+      for (const row of ON_TWO_HOSTS) {
+        await bench.case(`${mpi} two-hosts ${row.pattern}`, async () => {
+          if (!bench.has(NAMESPACES)) return;
+          using hosts = twoHosts();
+          await measure(bench, mpi, peer, "two hosts", hosts.launcher(mpi), row);
+        });
+      }
+    }
+  },
+});
