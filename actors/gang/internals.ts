@@ -1,0 +1,74 @@
+/** What the library's layers need from a gang beyond its public face. */
+import type { Probe } from "../location/probe";
+import { type Defined, HANDLE_KEY } from "./define";
+import type { Gang } from "./gang";
+import type { Handle } from "./handle";
+import { Member } from "./member";
+import type { ObjectHandle } from "./object-handle";
+
+type AnyDefined = Defined<(...args: never[]) => unknown>;
+type Registered = Pick<Handle<unknown>, "unregister">;
+
+function handleOf(registered: Registered): ObjectHandle<unknown> {
+  return (HANDLE_KEY in registered ? registered[HANDLE_KEY] : registered) as ObjectHandle<unknown>;
+}
+
+/** Throws an ArgumentError for anything but a gang. */
+export function checkGang(gang: Gang): void {
+  Member.boardOf(gang);
+}
+
+export function settingsOf(gang: Gang): { readonly memory: number; readonly bufferSize: number } {
+  return Member.boardOf(gang).location.settings;
+}
+
+/** Does not wait. The object is unregistered here once every member has released it, so late calls still work. */
+export function release(registered: Registered): void {
+  handleOf(registered).release();
+}
+
+/** Releases the object when `owner` is garbage collected. The object must not refer to `owner`. */
+export function releaseWhenCollected(owner: object, registered: Registered): void {
+  handleOf(registered).releaseWith(owner);
+}
+
+export function isDefined(fn: unknown): fn is AnyDefined {
+  return typeof fn === "function" && HANDLE_KEY in fn;
+}
+
+/** Equal on all locations for the same defined function. */
+export function definedKey(fn: Registered): string {
+  const { state, epoch } = handleOf(fn);
+  return `${state.path}:${epoch}`;
+}
+
+/** Marks a wait on messages: the location keeps receiving, and a deadlock report says what it was for. */
+export function waitFor<Value>(gang: Gang, promise: Promise<Value>, describe: () => string): Promise<Value> {
+  return Member.boardOf(gang).location.waitFor(promise, describe);
+}
+
+/** Lets messages be handled, and timers run when they are due. */
+export function breathe(gang: Gang): Promise<void> {
+  return Member.boardOf(gang).location.driver.breathe();
+}
+
+/** The frames and bytes that this location has sent to others. */
+export function trafficOf(gang: Gang): { messages: number; bytes: number } {
+  const { outbox, id } = Member.boardOf(gang).location;
+  const traffic = { messages: 0, bytes: 0 };
+  for (const link of outbox.links) {
+    if (link === undefined || link.destination === id) continue;
+    traffic.messages += link.framesSent;
+    traffic.bytes += link.bytesSent;
+  }
+  return traffic;
+}
+
+export function probeOf(gang: Gang): Probe {
+  return Member.boardOf(gang).location.probe;
+}
+
+/** Numbers in [0, 1) that follow the simulator's seed. */
+export function randomOf(gang: Gang): () => number {
+  return Member.boardOf(gang).location.random;
+}

@@ -1,0 +1,198 @@
+import { show } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+import { isTypedArray, type TypedArray } from "../base/typed-array";
+import type { Source } from "../location/inbox";
+import type { Link } from "../location/link";
+import type { Location, Service } from "../location/location";
+import { Port } from "../location/ports";
+import { binaryKind } from "../wire/binary";
+import type { Memory } from "../wire/memory";
+import { COLLECTIVE, MESSAGE, MESSAGE_HEADER, NUMERIC } from "../wire/records";
+import type { Writer } from "../wire/writer";
+import { ANY_SOURCE, type Matcher, type Waiter } from "./matcher";
+import { compareSignature, describeSignature, Kind, mismatch } from "./signature";
+import type { GangState } from "./state";
+import type { GangTable } from "./table";
+
+/** What a kept message costs beyond its payload. */
+const ENVELOPE_BYTES = 64;
+
+/**
+ * Carries the messages that a receive asks for: point-to-point ones, and the steps of collectives. The latter have a
+ * signature other than 0, and their collective's number as the tag.
+ */
+export class Post implements Service {
+  readonly #location: Location;
+  readonly #table: GangTable;
+  readonly #checked = new WeakSet<Waiter>();
+
+  constructor(location: Location, table: GangTable) {
+    this.#location = location;
+    this.#table = table;
+    location.services.push(this);
+    const arrive = (source: Source, memory: Memory, at: number) => this.#arrive(source, memory, at);
+    location.inbox.handlers[MESSAGE] = arrive;
+    location.inbox.handlers[COLLECTIVE] = arrive;
+    location.inbox.claimBulk = (source, gang, tag, kind, size) => {
+      const into = table.byNumber(source, gang).messages.waiterFor(source.id, tag)?.into;
+      return into?.byteLength === size && binaryKind(into) === kind ? into : undefined;
+    };
+    location.listen(Port.collectiveCheck, ([path, sequence, signature]: [string, number, number], source) => {
+      this.#compare(table.byPath(path), sequence, signature, source);
+    });
+  }
+
+  /** Sends and flushes. `parcel` is the value, if the caller has packed it already. */
+  send(state: GangState, to: number, tag: number, signature: number, value: unknown, parcel?: Writer): Link {
+    const { outbox } = this.#location;
+    const link = outbox.link(to);
+    const kind = signature === 0 ? MESSAGE : COLLECTIVE;
+    const gang = link.numberOf(state.name);
+    let at: number;
+    if (typeof value === "number") {
+      at = link.open(kind | NUMERIC, MESSAGE_HEADER + 8);
+      link.memory.doubles[(at + MESSAGE_HEADER) >> 3] = value;
+    } else {
+      const claimable = signature === 0 && isTypedArray(value);
+      at = link.openWith(kind, MESSAGE_HEADER, parcel ?? outbox.pack(value), claimable ? gang : -1, tag);
+    }
+    const { words } = link.memory;
+    words[(at >> 2) + 2] = gang;
+    words[(at >> 2) + 3] = tag;
+    words[(at >> 2) + 4] = signature;
+    if (signature !== Kind.exit) state.world.notesSent++;
+    link.flush();
+    return link;
+  }
+
+  /** Throws, rather than rejects, if the message is already here and does not fit. */
+  receive(state: GangState, source: number, tag: number, signature: number, site: string, into?: TypedArray) {
+    const location = this.#location;
+    const matcher = signature === 0 ? state.messages : state.collectives;
+    const envelope = matcher.claim(source, tag);
+    if (envelope === undefined) {
+      location.beginWait();
+      return new Promise<unknown>((resolve, reject) => {
+        matcher.post({ tag, order: matcher.order++, source, resolve, reject, into, signature, site, next: undefined });
+      });
+    }
+    if (envelope.signature !== signature) {
+      return this.#disagree(mismatch(state, tag, [location.id, signature], [source, envelope.signature]));
+    }
+    let { value } = envelope;
+    if (source === ANY_SOURCE) value = { source: state.rankOf(envelope.source.id), value };
+    else if (into !== undefined) {
+      if (!fits(value, into)) {
+        matcher.restore(envelope);
+        throw misfit(value, into);
+      }
+      value = fill(into, value);
+    }
+    location.proceed();
+    return location.driver.pause()?.then(() => value) ?? Promise.resolve(value);
+  }
+
+  #disagree(error: unknown): Promise<never> {
+    this.#location.fail(error);
+    return new Promise(() => {});
+  }
+
+  #compare(state: GangState, sequence: number, signature: number, source: number): boolean {
+    const error = state.world.abandoned ? undefined : compareSignature(state, sequence, signature, source);
+    if (error !== undefined) this.#location.fail(error);
+    return error === undefined;
+  }
+
+  #arrive(source: Source, memory: Memory, at: number): void {
+    const { words } = memory;
+    const state = this.#table.byNumber(source, words[(at >> 2) + 2]!);
+    const tag = words[(at >> 2) + 3]!;
+    const signature = words[(at >> 2) + 4]!;
+    const value =
+      words[at >> 2]! & NUMERIC
+        ? memory.doubles[(at + MESSAGE_HEADER) >> 3]
+        : this.#location.inbox.valueAt(source, memory, at + MESSAGE_HEADER);
+    if (state.world.abandoned !== undefined) return;
+    if (signature !== Kind.exit) state.world.notesArrived++;
+    if (signature !== 0 && !this.#compare(state, tag, signature, source.id)) return;
+    const matcher = signature === 0 ? state.messages : state.collectives;
+    if (this.#hand(state, matcher, source.id, tag, signature, value)) return;
+    const bytes = words[(at >> 2) + 1]! + source.attachedBytes + ENVELOPE_BYTES;
+    matcher.keep({ tag, order: matcher.order++, source, value, bytes, signature, next: undefined });
+    if (state.status === "freed") this.#table.strays.add(state);
+  }
+
+  /** Gives a message to the receive that waits for it, if there is one. */
+  #hand(state: GangState, matcher: Matcher, source: number, tag: number, signature: number, value: unknown): boolean {
+    const waiter = matcher.waiterFor(source, tag);
+    if (waiter === undefined) return false;
+    matcher.withdraw(waiter);
+    this.#location.waits--;
+    const { into } = waiter;
+    if (waiter.signature !== signature) {
+      this.#location.fail(mismatch(state, tag, [this.#location.id, waiter.signature], [source, signature]));
+    } else if (into === undefined) {
+      waiter.resolve(waiter.source === ANY_SOURCE ? { source: state.rankOf(source), value } : value);
+    } else if (fits(value, into)) waiter.resolve(fill(into, value));
+    else {
+      waiter.reject(misfit(value, into));
+      return this.#hand(state, matcher, source, tag, signature, value);
+    }
+    return true;
+  }
+
+  /** Fails every receive in a gang, and drops what it holds. */
+  abandon(state: GangState, reason: unknown): void {
+    for (const matcher of [state.messages, state.collectives]) {
+      matcher.claimAll();
+      for (const waiter of matcher.waiters()) {
+        matcher.withdraw(waiter);
+        this.#location.waits--;
+        waiter.reject(reason);
+      }
+    }
+  }
+
+  /** Members that each wait for the other send nothing that would show their mismatch, so a slow wait asks. */
+  stalled(): void {
+    for (const state of this.#table.states.values()) {
+      for (const waiter of state.collectives.waiters()) {
+        if (this.#checked.has(waiter)) continue;
+        this.#checked.add(waiter);
+        this.#location.signal(waiter.source, Port.collectiveCheck, [state.path, waiter.tag, waiter.signature]);
+      }
+    }
+  }
+
+  describeWaits(): string[] {
+    return [...this.#table.states.values()].flatMap((state) => {
+      const receives = state.messages.waiters().map(({ source, tag, site }) => {
+        const from = source === ANY_SOURCE ? "any rank" : `rank ${state.rankOf(source)}`;
+        const others = new Set(state.messages.envelopes().map((envelope) => envelope.tag));
+        others.delete(tag);
+        const hint = others.size === 0 ? "" : ` (it holds messages with tag ${[...others].slice(0, 5).join(", ")})`;
+        return `recv from ${from} with tag ${tag}${state.where}${site}${hint}`;
+      });
+      const collectives = state.collectives.waiters().map(({ signature, site }) => {
+        if (signature === Kind.exit) return "the others, having returned from the program";
+        return `${describeSignature(signature)}${state.where}${site}`;
+      });
+      return [...receives, ...new Set(collectives)];
+    });
+  }
+}
+
+function fits(value: unknown, into: TypedArray): value is TypedArray {
+  return isTypedArray(value) && value[Symbol.toStringTag] === into[Symbol.toStringTag] && value.length === into.length;
+}
+
+function fill(into: TypedArray, value: TypedArray): TypedArray {
+  if (value !== into) into.set(value as never);
+  return into;
+}
+
+function misfit(value: unknown, into: TypedArray): ArgumentError {
+  const name = (array: TypedArray) => `a ${array[Symbol.toStringTag]} of ${array.length}`;
+  const got = isTypedArray(value) ? name(value) : show(value);
+  return new ArgumentError(`recv: into is ${name(into)}, but the message is ${got}. It stays for the next recv.`);
+}

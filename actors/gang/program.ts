@@ -1,0 +1,55 @@
+import { settle } from "./fence";
+import type { Gang } from "./gang";
+import { Member } from "./member";
+import { Kind, mismatch } from "./signature";
+import type { GangState } from "./state";
+import type { Switchboard } from "./switchboard";
+
+export type Program<Result> = (gang: Gang) => Result | Promise<Result>;
+
+/** The outermost gang. A pool starts a new one, with a higher number, after a failure. */
+export class World {
+  readonly number: number;
+  readonly gang: Gang;
+  readonly state: GangState;
+  readonly #board: Switchboard;
+
+  constructor(board: Switchboard, number = 0) {
+    this.number = number;
+    this.#board = board;
+    this.state = board.table.byPath(String(number));
+    if (this.state.abandoned === undefined) this.state.status = "live";
+    this.gang = new Member(board, this.state);
+  }
+
+  /** Runs this location's part of a program, waits for all locations and their calls, and reports what was left. */
+  async run<Result>(program: Program<Result>): Promise<Result> {
+    const { location } = this.#board;
+    const result = await program(this.gang);
+    location.proceed();
+    await settle(location, this.#board.round(this.state, Kind.exit), this.state, true);
+    for (const line of this.#takeLeftovers()) console.warn(`paragang: location ${location.id} ended with ${line}`);
+    return result;
+  }
+
+  #takeLeftovers(): string[] {
+    const { table, runqueue, location } = this.#board;
+    const lines = runqueue.describeDeferred();
+    runqueue.dropDeferred();
+    for (const state of [...table.states.values(), ...table.strays]) {
+      const [unjoined] = state.collectives.claimAll();
+      if (unjoined !== undefined) {
+        throw mismatch(state, unjoined.tag, [location.id, Kind.exit], [unjoined.source.id, unjoined.signature]);
+      }
+      const kinds = Map.groupBy(
+        state.messages.claimAll(),
+        ({ source, tag }) => `from rank ${state.rankOf(source.id)} with tag ${tag}${state.where}`,
+      );
+      for (const [kind, { length }] of kinds) {
+        lines.push(`${length} ${length === 1 ? "message" : "messages"} ${kind} that it never received`);
+      }
+    }
+    table.strays.clear();
+    return lines.length > 10 ? [...lines.slice(0, 10), `${lines.length - 10} more kinds of leftovers`] : lines;
+  }
+}

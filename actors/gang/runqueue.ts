@@ -1,0 +1,162 @@
+import { Fifo } from "../base/fifo";
+import type { Source } from "../location/inbox";
+import { type Location, RESOLVED } from "../location/location";
+import type { Memory } from "../wire/memory";
+import * as Record from "../wire/records";
+import type { Executor, Target } from "./executor";
+import { countFinished, countOpen, type GangState } from "./state";
+import type { GangTable } from "./table";
+
+/** An object or function that must be registered here before a call that mentions it may run. */
+export interface Need {
+  readonly state: GangState;
+  readonly epoch: number;
+}
+
+interface DeferredCall {
+  readonly target: Target;
+  readonly args: unknown[];
+  readonly reply: number;
+  readonly needs: readonly Need[];
+  readonly bytes: number;
+}
+
+/** What a deferred call costs beyond its arguments. */
+const CALL_BYTES = 96;
+const NO_NEEDS: readonly Need[] = [];
+
+function isAhead({ state, epoch }: Need): boolean {
+  return epoch > state.registry.epoch && state.status !== "freed";
+}
+
+/**
+ * The receiving half of remote calls. A call runs on arrival unless it is from this location's future: its object is
+ * not registered yet, or its sender has left a fence that this location is still in. Then it is deferred, and so is
+ * everything that its sender calls after it, which keeps the order.
+ */
+export class Runqueue {
+  /** Filled while a call's arguments are decoded. */
+  needs: Need[] | undefined;
+  readonly #location: Location;
+  readonly #table: GangTable;
+  readonly #executor: Executor;
+  readonly #deferred = new Map<Source, Fifo<DeferredCall | (() => void)>>();
+  #resuming = false;
+
+  constructor(location: Location, table: GangTable, executor: Executor) {
+    this.#location = location;
+    this.#table = table;
+    this.#executor = executor;
+    location.inbox.handlers[Record.CALLS] = (source, memory, at) => this.#arrive(source, memory, at);
+  }
+
+  #arrive(source: Source, memory: Memory, at: number): void {
+    const { words, doubles } = memory;
+    const word = at >> 2;
+    const charged = words[word + Record.CALLS_CHARGED]!;
+    const target: Target = {
+      source,
+      link: this.#location.outbox.link(source.id),
+      state: this.#table.byNumber(source, words[word + Record.CALLS_GANG]!),
+      charged: charged < 0 ? undefined : this.#table.byNumber(source, charged),
+      epoch: words[word + Record.CALLS_EPOCH]!,
+      fences: words[word + Record.CALLS_FENCES]!,
+      method: source.names[words[word + Record.CALLS_METHOD]!]!.text,
+      receipt: words[word + Record.CALLS_RECEIPT]!,
+    };
+    const count = words[word + Record.CALLS_COUNT]!;
+    const arity = words[word + Record.CALLS_ARITY]!;
+    const reply = words[word + Record.CALLS_REPLY]!;
+    let next = at + Record.CALLS_HEADER;
+    if (arity >= 0 && reply === 0 && target.receipt === 0 && !this.#mustWait(target, NO_NEEDS)) {
+      if (this.#executor.executeNumeric(target, doubles, next >> 3, arity, count)) return;
+    }
+    const bytes = CALL_BYTES + (words[word + 1]! + source.attachedBytes) / count;
+    for (let call = 0; call < count; call++) {
+      let args: unknown[] = [];
+      this.needs = undefined;
+      if (arity >= 0) for (; args.length < arity; next += 8) args.push(doubles[next >> 3]);
+      else {
+        args = this.#location.inbox.valueAt(source, memory, next) as unknown[];
+        next = this.#location.inbox.valueEnd;
+      }
+      const needs = this.needs ?? NO_NEEDS;
+      const number = reply === 0 ? 0 : reply + call;
+      if (this.#mustWait(target, needs)) this.#defer({ target, args, reply: number, needs, bytes: Math.ceil(bytes) });
+      else this.#executor.execute(target, args, number);
+    }
+  }
+
+  #mustWait(target: Target, needs: readonly Need[]): boolean {
+    return (this.#deferred.size > 0 && this.#deferred.has(target.source)) || isEarly(target, needs);
+  }
+
+  #defer(call: DeferredCall): void {
+    const { source, charged } = call.target;
+    if (!this.#deferred.has(source)) this.#deferred.set(source, new Fifo());
+    this.#deferred.get(source)!.push(call);
+    source.unclaimedBytes += call.bytes;
+    countOpen(charged, "deferred", 1);
+  }
+
+  /** Runs `action` after the calls that have arrived from a location so far. */
+  after(location: number, action: () => void): void {
+    const queue = this.#deferred.get(this.#location.inbox.sources[location]!);
+    if (queue === undefined) action();
+    else queue.push(action);
+  }
+
+  /** Looks at the deferred calls again, as soon as the running code awaits. */
+  resume(): void {
+    if (this.#deferred.size === 0 || this.#resuming) return;
+    this.#resuming = true;
+    RESOLVED.then(() => {
+      this.#resuming = false;
+      if (this.#location.outbox.closed) return;
+      for (const source of this.#deferred.keys()) this.#takeReady(source, false);
+      this.#location.outbox.flush();
+      this.#location.driver.wake();
+    });
+  }
+
+  /** With `drop`, early calls are counted as finished and not run. */
+  #takeReady(source: Source, drop: boolean): void {
+    const queue = this.#deferred.get(source)!;
+    for (let call = queue.first; call !== undefined; call = queue.first) {
+      const early = typeof call !== "function" && isEarly(call.target, call.needs);
+      if (early && !drop) return;
+      queue.shift();
+      if (typeof call === "function") {
+        call();
+        continue;
+      }
+      source.unclaimedBytes -= call.bytes;
+      if (drop) countFinished(call.target.charged, 1);
+      else this.#executor.execute(call.target, call.args, call.reply);
+      countOpen(call.target.charged, "deferred", -1);
+    }
+    this.#deferred.delete(source);
+  }
+
+  /** Says what is deferred, a phrase for each source. */
+  describeDeferred(): string[] {
+    return [...this.#deferred].map(([source, queue]) => {
+      const { target } = queue.first as DeferredCall;
+      const calls = queue.toArray().filter((call) => typeof call !== "function").length;
+      const later = calls > 1 ? `, and ${calls - 1} later calls behind it` : "";
+      const what = isAhead(target)
+        ? `to object number ${target.epoch}${target.state.where}, which this location has not registered`
+        : "that mentions an object, function or fence that this location has not reached";
+      return `a call of "${target.method}" from location ${source.id} ${what}${later}`;
+    });
+  }
+
+  dropDeferred(): void {
+    for (const source of this.#deferred.keys()) this.#takeReady(source, true);
+  }
+}
+
+function isEarly(target: Target, needs: readonly Need[]): boolean {
+  if (target.state.status === "freed") return false;
+  return isAhead(target) || target.fences > target.state.admitted || (needs !== NO_NEEDS && needs.some(isAhead));
+}

@@ -1,0 +1,119 @@
+import { show } from "../base/checks";
+import { ArgumentError, DisposedError } from "../base/errors";
+import { formatRanges } from "../base/ranges";
+import type { Name } from "../location/names";
+import { Matcher } from "./matcher";
+import { Registry } from "./registry";
+
+/**
+ * "expected": known from a message, and not made here yet, or never if this location is no member.
+ * "disposed": by this member. "freed": by all of them.
+ */
+export type GangStatus = "expected" | "live" | "disposed" | "freed";
+
+/** What one location keeps for one gang. */
+export class GangState {
+  /** The world's number, then for each level of nesting `/members#count`. */
+  readonly path: string;
+  readonly name: Name;
+  readonly parent: GangState | undefined;
+  readonly world: GangState;
+  readonly members: readonly number[];
+  readonly size: number;
+  /** -1 if this location is no member. */
+  readonly rank: number;
+  status: GangStatus = "expected";
+  /** For each list of members, how many nested gangs of them were made here. */
+  readonly childCounts = new Map<string, number>();
+  readonly registry = new Registry();
+  readonly messages = new Matcher();
+  readonly collectives = new Matcher();
+  /** The number of the next collective. */
+  sequence = 0;
+  /** For recent collectives: number, signature, and the location that it was first heard from. */
+  history: Int32Array | undefined;
+
+  /** Calls charged to this gang or one nested in it: made here, and finished, running or deferred here. */
+  sent = 0;
+  finished = 0;
+  running = 0;
+  deferred = 0;
+  /** The total that the last fence agreed on. */
+  settled = 0;
+  /** Fences completed here, and how many of them the program has moved on from. */
+  fences = 0;
+  admitted = 0;
+  onQuiet: (() => void)[] = [];
+
+  /** In a world only: messages other than calls, so that its end can wait for those in flight. */
+  notesSent = 0;
+  notesArrived = 0;
+  /** In a world only: why a pool gave it up. */
+  abandoned: Error | undefined;
+  #aborter: AbortController | undefined;
+  #ranks: Map<number, number> | undefined;
+
+  constructor(name: Name, parent: GangState | undefined, members: readonly number[], location: number) {
+    this.path = name.text;
+    this.name = name;
+    this.parent = parent;
+    this.world = parent?.world ?? this;
+    this.members = members;
+    this.size = members.length;
+    this.rank = members.indexOf(location);
+  }
+
+  get aborter(): AbortController {
+    this.#aborter ??= new AbortController();
+    return this.#aborter;
+  }
+
+  rankOf(location: number): number {
+    if (this.parent === undefined) return location;
+    this.#ranks ??= new Map(this.members.map((member, rank) => [member, rank]));
+    return this.#ranks.get(location) ?? -1;
+  }
+
+  /** The location at a rank that the user gave. */
+  locationOf(call: string, rank: number): number {
+    const location = typeof rank === "number" ? this.members[rank] : undefined;
+    if (location !== undefined) return location;
+    throw new ArgumentError(`${call}: rank ${show(rank)} is not in this gang, whose ranks are 0 to ${this.size - 1}`);
+  }
+
+  checkUsable(): void {
+    if (this.world.abandoned !== undefined) throw this.world.abandoned;
+    if (this.status === "disposed" || this.status === "freed") {
+      throw new DisposedError(`${this.label} was disposed, and cannot be used any more`);
+    }
+  }
+
+  isWithin(ancestor: GangState): boolean {
+    return this === ancestor || (this.parent?.isWithin(ancestor) ?? false);
+  }
+
+  get label(): string {
+    return this.parent === undefined ? "the gang" : `the gang of locations ${formatRanges(this.members, ", ")}`;
+  }
+
+  /** Says which gang, where that is not the outermost one. */
+  get where(): string {
+    return this.parent === undefined ? "" : ` in ${this.label}`;
+  }
+}
+
+export function countSent(charged: GangState | undefined): void {
+  for (let gang = charged; gang !== undefined; gang = gang.parent) gang.sent++;
+}
+
+export function countFinished(charged: GangState | undefined, count: number): void {
+  for (let gang = charged; gang !== undefined; gang = gang.parent) gang.finished += count;
+}
+
+/** Changes how many calls are running or deferred, and lets waiting fences look again. */
+export function countOpen(charged: GangState | undefined, kind: "running" | "deferred", change: number): void {
+  for (let gang = charged; gang !== undefined; gang = gang.parent) {
+    gang[kind] += change;
+    if (gang[kind] === 0 && gang.onQuiet.length > 0) for (const resume of gang.onQuiet.splice(0)) resume();
+  }
+}

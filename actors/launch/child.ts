@@ -1,0 +1,52 @@
+import * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
+import type { Switchboard } from "../gang/switchboard";
+import { Port } from "../location/ports";
+import { type Layout, mapRegion } from "../transport/shared-memory/region";
+import { SharedMemoryTransport } from "../transport/shared-memory/transport";
+import { TransportService } from "../transport/transport";
+import { sendableFailure } from "../wire/copy";
+import { acquireLiveLocation } from "./live-location";
+import { awaited, runScoped } from "./run-scoped";
+import { REGION_DESCRIPTOR, type Report, type Ticket } from "./ticket";
+
+export function acquireSharedMemory(
+  descriptor: number,
+  layout: Layout,
+  id: number,
+): Effect.Effect<SharedMemoryTransport, never, Scope.Scope> {
+  return Effect.acquireRelease(
+    Effect.sync(() => new SharedMemoryTransport(mapRegion(descriptor), layout, id)),
+    (transport) => Effect.sync(() => transport.close()),
+  );
+}
+
+/** Resolves once the report is in shared memory, where it survives this process. */
+export function report({ location }: Switchboard, message: Report, name?: string): Promise<void> {
+  const link = location.signal(location.transport.locations, Port.report, message, name);
+  link.flush();
+  return location.sent(link);
+}
+
+/** Waits for what was written to the output streams, as `process.exit` does not. */
+export async function exitAfterOutput(code?: number): Promise<never> {
+  for (const stream of [process.stdout, process.stderr]) await new Promise((resolve) => stream.write("", resolve));
+  process.exit(code);
+}
+
+/** Serves as a supervisor's location until `serve` ends or something fails, and then ends the process. */
+export async function serveAsLocation(ticket: Ticket, serve: (board: Switchboard) => Promise<void>): Promise<never> {
+  const failure = Promise.withResolvers<{ error: unknown }>();
+  const life = Effect.gen(function* () {
+    const transport = yield* acquireSharedMemory(REGION_DESCRIPTOR, ticket.layout, ticket.id);
+    const acquire = acquireLiveLocation(ticket.settings, transport.locations, (error) => failure.resolve({ error }));
+    const board = yield* Effect.provideService(acquire, TransportService, transport);
+    const served = serve(board).catch((error: unknown) => ({ error }));
+    const failed = yield* awaited(() => Promise.race([failure.promise, served]));
+    if (failed === undefined) return undefined;
+    const error = sendableFailure(failed.error, ticket.id);
+    yield* awaited(() => report(board, { kind: "failed", world: undefined, error }));
+    return 1;
+  });
+  return exitAfterOutput(await runScoped(life));
+}

@@ -1,0 +1,36 @@
+import { DeadlockError } from "../base/errors";
+import { formatRanges } from "../base/ranges";
+import type { Switchboard } from "../gang/switchboard";
+
+/** What a stuck location says of itself. */
+export interface Predicament {
+  readonly waits: string[];
+  readonly deferred: string[];
+}
+
+const SHOWN_WAITS = 8;
+
+export function predicamentOf({ location, runqueue }: Switchboard): Predicament {
+  const kinds = [...Map.groupBy(location.describeWaits(), (wait) => wait)];
+  const waits = kinds
+    .slice(0, SHOWN_WAITS)
+    .map(([wait, { length }]) => (length > 1 ? `${wait} (${length} times)` : wait));
+  if (kinds.length > SHOWN_WAITS) waits.push(`${kinds.length - SHOWN_WAITS} more`);
+  return { waits, deferred: runqueue.describeDeferred().slice(0, SHOWN_WAITS) };
+}
+
+/** Lists each location's waits, with locations that say the same on one line. `idle` is for those with none. */
+export function deadlockError(predicaments: readonly Predicament[], idle: string, debug: boolean): DeadlockError {
+  const texts = predicaments.map(({ waits, deferred }) => {
+    const held = deferred.map((call) => `\n    and holds ${call}`).join("");
+    return (waits.length === 0 ? idle : `waiting for ${waits.join("\n    and for ")}`) + held;
+  });
+  const lines = [...Map.groupBy(texts.keys(), (id) => texts[id]!)].map(
+    ([text, ids]) => `  ${ids.length > 1 ? "locations" : "location"} ${formatRanges(ids, ", ")}: ${text}`,
+  );
+  const hint = debug ? [] : ["Set PARAGANG_DEBUG=1, or the debug option, to see the source line of each wait."];
+  const headline = "deadlock: every location waits, no message is in flight, and no timer or I/O is pending.";
+  return new DeadlockError([headline, ...lines, ...hint].join("\n"));
+}
+
+export const WAITS_ON_OWN_PROMISE = "waiting for a promise of its own that nothing will settle";

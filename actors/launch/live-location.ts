@@ -1,0 +1,51 @@
+import * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
+import { Switchboard } from "../gang/switchboard";
+import { acquireLocation } from "../location/location";
+import { Pump } from "../location/pump";
+import type { Settings } from "../location/settings";
+import type { TransportService } from "../transport/transport";
+import { watchForStalls } from "./stall-watch";
+
+/** An endpoint that a pump drives for as long as the scope lasts. */
+export const acquirePumped = Effect.fnUntraced(function* (
+  settings: Settings,
+  onFailure: (error: unknown) => void,
+): Effect.fn.Return<{ board: Switchboard; pump: Pump }, never, TransportService | Scope.Scope> {
+  const location = yield* acquireLocation(settings, onFailure);
+  const board = new Switchboard(location);
+  const pump = yield* Effect.acquireRelease(
+    Effect.sync(() => new Pump(location)),
+    (running) => Effect.sync(() => running.stop()),
+  );
+  return { board, pump };
+});
+
+/**
+ * Makes this process a location for as long as the scope lasts. Every uncaught error in the process goes to
+ * `onFailure`, and stalls are reported to the endpoint `judge`.
+ */
+export const acquireLiveLocation = Effect.fnUntraced(function* (
+  settings: Settings,
+  judge: number,
+  onFailure: (error: unknown) => void,
+): Effect.fn.Return<Switchboard, never, TransportService | Scope.Scope> {
+  const { board, pump } = yield* acquirePumped(settings, onFailure);
+  const onUncaught = (error: unknown) => {
+    // The waits of a run that a pool gave up all fail, and the program need not have awaited each of them.
+    const abandoned = [...board.table.states.values()].some((state) => state.abandoned && state.abandoned === error);
+    if (!abandoned) onFailure(error);
+  };
+  yield* Effect.acquireRelease(
+    Effect.sync(() => {
+      process.on("uncaughtException", onUncaught).on("unhandledRejection", onUncaught);
+      return watchForStalls(board, pump, judge);
+    }),
+    (stopWatching) =>
+      Effect.sync(() => {
+        stopWatching();
+        process.off("uncaughtException", onUncaught).off("unhandledRejection", onUncaught);
+      }),
+  );
+  return board;
+});

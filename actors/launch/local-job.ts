@@ -1,0 +1,113 @@
+import * as Effect from "effect/Effect";
+import { type Program, World } from "../gang/program";
+import { Port } from "../location/ports";
+import { copyValue } from "../wire/copy";
+import { exitAfterOutput, report, serveAsLocation } from "./child";
+import { deadlockError, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
+import { exitCodeOf } from "./death";
+import { failureText } from "./failure-text";
+import { awaited, runScoped } from "./run-scoped";
+import { judgeStalls } from "./stall-watch";
+import { acquireSupervisor, type JobPlan, type Supervisor } from "./supervisor";
+import type { Report, Ticket } from "./ticket";
+
+/** When one location calls `process.exit(0)`, how long the others have to do the same. */
+const QUIT_GRACE_MS = 1000;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+type Outcome =
+  | { readonly kind: "returned"; readonly value: unknown; readonly code: number }
+  | { readonly kind: "failed"; readonly error: unknown; readonly location?: number; readonly code: number }
+  /** Every location called `process.exit(0)`. */
+  | { readonly kind: "quit" }
+  | { readonly kind: "signalled"; readonly signal: NodeJS.Signals };
+
+/** A location's side of `spmd` on one host. */
+export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<never> {
+  return serveAsLocation(ticket, async (board) => {
+    const result = await new World(board).run(program);
+    const value = ticket.id === 0 ? copyValue(result, "the program's result") : undefined;
+    await report(board, { kind: "returned", world: 0, value });
+  });
+}
+
+/** The supervisor's side of `spmd` on one host. */
+export async function superviseJob(plan: JobPlan): Promise<unknown> {
+  const decision = Promise.withResolvers<Outcome>();
+  const outcome = await runScoped(
+    Effect.gen(function* () {
+      const supervisor = yield* acquireSupervisor(plan, (error) =>
+        decision.resolve({ kind: "failed", error, code: 1 }),
+      );
+      // A program that listens for a signal decides for itself what it means.
+      for (const signal of STOP_SIGNALS.filter((name) => process.listenerCount(name) === 0)) {
+        const stop = () => decision.resolve({ kind: "signalled", signal });
+        process.on(signal, stop);
+        yield* Effect.addFinalizer(() => Effect.sync(() => process.off(signal, stop)));
+      }
+      watchJob(supervisor, decision.resolve);
+      for (let id = 0; id < plan.size; id++) supervisor.start(id);
+      return yield* awaited(() => decision.promise);
+    }),
+  );
+  switch (outcome.kind) {
+    case "returned":
+      if (outcome.code !== 0) process.exitCode = outcome.code;
+      return outcome.value;
+    case "failed":
+      printIfUncaught(outcome.error, outcome.code, outcome.location);
+      throw outcome.error;
+    case "signalled":
+      process.kill(process.pid, outcome.signal);
+      return exitAfterOutput(exitCodeOf({ id: -1, code: null, signal: outcome.signal, lastWords: "" }));
+    default:
+      return exitAfterOutput(0);
+  }
+}
+
+function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): void {
+  const { size, settings } = supervisor.plan;
+  const { location } = supervisor.board;
+  const results = new Map<number, unknown>();
+  let ended = 0;
+  let quitters = 0;
+  let exitCode = 0;
+  location.listen(Port.report, (message: Report, id) => {
+    if (message.kind === "returned") results.set(id, message.value);
+    else if (message.kind === "failed") decide({ kind: "failed", error: message.error, location: id, code: 1 });
+  });
+  judgeStalls(
+    location,
+    (predicaments) => deadlockError(predicaments, WAITS_ON_OWN_PROMISE, settings.debug),
+    (error) => decide({ kind: "failed", error, code: 1 }),
+  );
+  supervisor.onEnding = (ending, deathError) => {
+    const code = exitCodeOf(ending);
+    const fail = () => decide({ kind: "failed", error: deathError(), location: ending.id, code: code || 1 });
+    if (results.has(ending.id) && ending.signal === null) {
+      exitCode ||= code;
+      if (++ended === size) decide({ kind: "returned", value: results.get(0), code: exitCode });
+    } else if (code !== 0) fail();
+    else if (++quitters === size) decide({ kind: "quit" });
+    else setTimeout(fail, QUIT_GRACE_MS).unref();
+    if (quitters > 0 && ended > 0 && quitters + ended === size) fail();
+  };
+}
+
+/**
+ * The caller may catch the failure. If it does not, Bun would print it as this process's own error, without the
+ * location, so this prints it instead.
+ */
+function printIfUncaught(error: unknown, code: number, location?: number): void {
+  const events = (["uncaughtException", "unhandledRejection"] as const).filter(
+    (event) => process.listenerCount(event) === 0,
+  );
+  const print = (uncaught: unknown) => {
+    console.error(Object.is(uncaught, error) ? failureText(error, location) : uncaught);
+    process.exit(Object.is(uncaught, error) ? code : 1);
+  };
+  for (const event of events) process.on(event, print);
+  setTimeout(() => {
+    for (const event of events) process.off(event, print);
+  }, 100).unref();
+}

@@ -1,0 +1,76 @@
+const NEWLINE = 10;
+/** A longer line is passed on in parts, so that output with no line ends cannot fill memory. */
+const LONGEST_LINE = 2 ** 24;
+
+const TAIL_BYTES = 2048;
+
+/** Passes one location's output stream on in whole lines. */
+export class LineRelay {
+  readonly #ended: Promise<void>;
+  readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
+  /** A function, since opening a stream takes milliseconds and most jobs never write to one of the two. */
+  readonly #target: () => NodeJS.WriteStream;
+  #reading = false;
+  readonly #prefix: Buffer;
+  #partial: Uint8Array[] = [];
+  #partialBytes = 0;
+  #tail: Uint8Array = new Uint8Array(0);
+
+  constructor(stream: ReadableStream<Uint8Array>, target: () => NodeJS.WriteStream, prefix: string) {
+    this.#target = target;
+    this.#prefix = Buffer.from(prefix);
+    this.#reader = stream.getReader() as ReadableStreamDefaultReader<Uint8Array>;
+    this.#ended = this.#relay();
+  }
+
+  /** Resolves when all is passed on. A stream that stays open after its process is cut off once it has had `graceMs`. */
+  async end(graceMs: number): Promise<void> {
+    const timer = setInterval(() => this.#reading && this.#reader.cancel(), graceMs);
+    await this.#ended;
+    clearInterval(timer);
+  }
+
+  /** The last of what was written, which may say why a process died. */
+  get tail(): string {
+    return Buffer.from(this.#tail).toString();
+  }
+
+  async #read(): Promise<Uint8Array | undefined> {
+    this.#reading = true;
+    const { value } = await this.#reader.read();
+    this.#reading = false;
+    return value;
+  }
+
+  async #relay(): Promise<void> {
+    for (let chunk = await this.#read(); chunk !== undefined; chunk = await this.#read()) {
+      this.#tail = Buffer.concat([this.#tail, chunk.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
+      const whole = this.#partialBytes > LONGEST_LINE ? chunk.length : chunk.lastIndexOf(NEWLINE) + 1;
+      if (whole > 0) await this.#write([...this.#takePartial(), chunk.subarray(0, whole)]);
+      if (whole < chunk.length) this.#partial.push(chunk.slice(whole));
+      this.#partialBytes += chunk.length - whole;
+    }
+    if (this.#partialBytes > 0) await this.#write([...this.#takePartial(), Uint8Array.of(NEWLINE)]);
+  }
+
+  #takePartial(): Uint8Array[] {
+    const partial = this.#partial;
+    this.#partial = [];
+    this.#partialBytes = 0;
+    return partial;
+  }
+
+  #write(parts: Uint8Array[]): Promise<unknown> {
+    let lines = Buffer.concat(parts);
+    if (this.#prefix.length > 0) {
+      const prefixed: Uint8Array[] = [];
+      for (let start = 0; start < lines.length; ) {
+        const end = lines.indexOf(NEWLINE, start) + 1 || lines.length;
+        prefixed.push(this.#prefix, lines.subarray(start, end));
+        start = end;
+      }
+      lines = Buffer.concat(prefixed);
+    }
+    return new Promise((resolve) => this.#target().write(lines, resolve));
+  }
+}

@@ -1,0 +1,37 @@
+import { checkFunction, checkOptions } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+import type { Program } from "../gang/program";
+import { RUNTIME_OPTIONS } from "../location/settings";
+import { serveJob, superviseJob } from "./local-job";
+import { rerunCommand } from "./script";
+import { type ProcessOptions, planJob } from "./supervisor";
+import { ownTicket } from "./ticket";
+
+export type SpmdOptions = ProcessOptions;
+
+// A fact about the script, which is the process's own.
+let called = false;
+
+/**
+ * Runs `program` on every location, each in a process that runs this script again. Code above the call therefore runs
+ * in every process; code below it runs once. Resolves to location 0's return value, once all locations have returned
+ * and all their calls have finished. If a location fails, all are stopped and the promise rejects with its error.
+ */
+export async function spmd<Result>(program: Program<Result>, options: SpmdOptions = {}): Promise<Result> {
+  checkFunction("spmd: the program", program);
+  checkOptions("spmd", options, ["locations", "prefix", ...RUNTIME_OPTIONS]);
+  const ticket = ownTicket();
+  if (called || ticket?.module !== undefined) {
+    throw new ArgumentError(
+      "spmd can be called once in a script, and not inside a location, since each location runs the script up to " +
+        'that call. Put all phases in one program, or use launch from "paragang" and call pool.run for each.',
+    );
+  }
+  if (ticket !== undefined) {
+    called = true;
+    return serveJob(ticket, program);
+  }
+  const plan = planJob(options, rerunCommand());
+  called = true;
+  return (await superviseJob(plan)) as Result;
+}

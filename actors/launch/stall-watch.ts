@@ -1,0 +1,97 @@
+import type { DeadlockError } from "../base/errors";
+import type { Switchboard } from "../gang/switchboard";
+import type { Location } from "../location/location";
+import { Port } from "../location/ports";
+import type { Pump } from "../location/pump";
+import { type Predicament, predicamentOf } from "./deadlock-report";
+
+const TICK_MS = 200;
+
+/** What a location tells the judge when only a message could wake it. Frame counts are by peer. */
+interface StallReport extends Predicament {
+  readonly sent: number[];
+  readonly received: number[];
+}
+
+/**
+ * Keeps a location's process alive while it waits, and finds out when it is stuck. After a tick in which nothing
+ * moved, it lets go of the event loop. If the loop then runs dry, no timer or I/O is pending, and the judge is told.
+ * A computation, a sleep or a slow read keeps the loop from running dry, so it is never taken for a stall.
+ * Returns the function that stops it.
+ */
+export function watchForStalls(board: Switchboard, pump: Pump, judge: number): () => void {
+  const { location } = board;
+  let reported = "";
+  const ticker = setInterval(() => {
+    pump.glance();
+    if (pump.moved) location.starved = false;
+    else if (pump.parked) {
+      for (const service of location.services) service.stalled?.();
+      ticker.unref();
+    }
+    pump.moved = false;
+  }, TICK_MS);
+
+  const onDry = () => {
+    ticker.ref();
+    location.starved = true;
+    pump.glance();
+    const midway = location.outbox.queuedBytes > 0 || location.inbox.sources.some((source) => source?.bulkSpace);
+    if (!pump.parked || midway) return;
+    const report = stallReport(board, judge);
+    const text = JSON.stringify(report);
+    if (text !== reported) location.signal(judge, Port.stallReport, report);
+    reported = text;
+  };
+  location.listen(Port.stallConfirm, () => {
+    reported = "";
+  });
+  process.on("beforeExit", onDry);
+  return () => {
+    clearInterval(ticker);
+    process.off("beforeExit", onDry);
+  };
+}
+
+function stallReport(board: Switchboard, judge: number): StallReport {
+  const { outbox, inbox, id } = board.location;
+  // The report itself goes to the judge, behind all that was sent there before, so that channel needs no count.
+  const sent = Array.from(outbox.links, (link, peer) => (peer === judge ? 0 : (link?.framesSent ?? 0)));
+  const received = Array.from(inbox.sources, (source) => (id === judge ? 0 : (source?.framesReceived ?? 0)));
+  return { ...predicamentOf(board), sent, received };
+}
+
+/**
+ * Gathers stall reports at the supervisor, or under MPI at location 0. If every channel's two ends report the same
+ * count, no location was woken after its report, so all are stuck for good. They are asked once more all the same,
+ * since an unreferenced timer may have woken one. `verdict` may find the state harmless, as in an idle pool.
+ */
+export function judgeStalls(
+  location: Location,
+  verdict: (predicaments: readonly Predicament[]) => DeadlockError | undefined,
+  onDeadlock: (error: DeadlockError) => void,
+): void {
+  const size = location.transport.locations;
+  const reports = new Map<number, StallReport>();
+  let confirming = false;
+  const sentFrom = (from: number, to: number) =>
+    from === size ? (location.outbox.links[to]?.framesSent ?? 0) : (reports.get(from)!.sent[to] ?? 0);
+  const balanced = ([to, { received }]: [number, StallReport]) => {
+    for (let from = 0; from < Math.max(size, location.id + 1); from++) {
+      if (sentFrom(from, to) !== (received[from] ?? 0)) return false;
+    }
+    return true;
+  };
+
+  location.services.push({ lost: () => reports.clear() });
+  location.listen(Port.stallReport, (report: StallReport, source) => {
+    reports.set(source, report);
+    if (reports.size < size || ![...reports].every(balanced)) return;
+    const error = verdict(Array.from({ length: size }, (_, id) => reports.get(id)!));
+    if (error !== undefined && confirming) onDeadlock(error);
+    confirming = error !== undefined && !confirming;
+    if (!confirming) return;
+    reports.clear();
+    for (let id = 0; id < size; id++) location.signal(id, Port.stallConfirm, 0);
+  });
+}

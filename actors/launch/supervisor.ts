@@ -1,0 +1,162 @@
+import { closeSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { isatty } from "node:tty";
+import * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
+import { EnvironmentError, type LocationLostError } from "../base/errors";
+import type { Switchboard } from "../gang/switchboard";
+import { flagSetting, integerSetting, type RuntimeOptions, resolveSettings, type Settings } from "../location/settings";
+import { createRegion, type Layout, MAX_LOCATIONS } from "../transport/shared-memory/region";
+import type { SharedMemoryTransport } from "../transport/shared-memory/transport";
+import { TransportService } from "../transport/transport";
+import { acquireSharedMemory } from "./child";
+import { deathError, type Ending, outOfMemoryKills } from "./death";
+import { acquirePumped } from "./live-location";
+import { LineRelay } from "./output";
+import { TICKET_VARIABLE, type Ticket } from "./ticket";
+
+export interface ProcessOptions extends RuntimeOptions {
+  /** From 1 to 256. PARAGANG_LOCATIONS; default: the usable cores. Under MPI, the launcher decides. */
+  locations?: number;
+  /** Starts each line of output with its location, as `[2] `. PARAGANG_PREFIX=1. */
+  prefix?: boolean;
+}
+
+/** What to start, and how many. */
+export interface JobPlan {
+  readonly size: number;
+  readonly settings: Settings;
+  readonly prefix: boolean;
+  /** What follows the Bun executable and its own flags. */
+  readonly command: readonly string[];
+  /** Set for a pool. */
+  readonly module: string | undefined;
+}
+
+export const OLDEST_BUN = "1.5.0";
+/** A process that the location started may hold its pipes open after it. */
+const OUTPUT_GRACE_MS = 500;
+
+export function checkBunVersion(version = typeof Bun === "undefined" ? undefined : Bun.version): void {
+  if (version !== undefined && Bun.semver.order(version.split("-")[0]!, OLDEST_BUN) >= 0) return;
+  const found = version === undefined ? "this is not Bun" : `this is ${version}`;
+  throw new EnvironmentError(`paragang needs Bun ${OLDEST_BUN} or later, and ${found}. Run "bun upgrade".`);
+}
+
+export function planJob(options: ProcessOptions, command: readonly string[], module?: string): JobPlan {
+  checkBunVersion();
+  if (process.platform === "win32") throw new EnvironmentError("paragang needs Linux or macOS; on Windows, use WSL");
+  const size =
+    integerSetting("locations", options.locations, "PARAGANG_LOCATIONS", MAX_LOCATIONS) ??
+    Math.min(MAX_LOCATIONS, availableParallelism());
+  const prefix = flagSetting("prefix", options.prefix, "PARAGANG_PREFIX");
+  return { size, settings: resolveSettings(options), prefix, command, module };
+}
+
+interface Child {
+  readonly process: Bun.Subprocess;
+  /** Resolves once it has exited and its output is passed on. */
+  readonly gone: Promise<void>;
+}
+
+/** Starts and watches a job's processes. It is an endpoint of their shared memory too, and talks to them there. */
+export class Supervisor {
+  readonly plan: JobPlan;
+  readonly board: Switchboard;
+  readonly transport: SharedMemoryTransport;
+  /** Called when a process has ended, after all that it had sent was handled. */
+  onEnding: (ending: Ending, error: () => LocationLostError) => void = () => {};
+  readonly #region: { descriptor: number; layout: Layout };
+  readonly #children = new Map<number, Child>();
+  #oomKills = outOfMemoryKills();
+
+  constructor(
+    plan: JobPlan,
+    board: Switchboard,
+    transport: SharedMemoryTransport,
+    region: { descriptor: number; layout: Layout },
+  ) {
+    this.plan = plan;
+    this.board = board;
+    this.transport = transport;
+    this.#region = region;
+  }
+
+  start(id: number): void {
+    const { settings, module, command, prefix } = this.plan;
+    const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, module };
+    const colours = isatty(1) && isatty(2) && !process.env.NO_COLOR ? { FORCE_COLOR: "1" } : {};
+    const child = Bun.spawn([process.execPath, ...command], {
+      // The flag makes the kernel kill a location when its supervisor dies, even in a synchronous loop.
+      env: { ...colours, ...process.env, BUN_FEATURE_FLAG_NO_ORPHANS: "1", [TICKET_VARIABLE]: JSON.stringify(ticket) },
+      stdio: [id === 0 && module === undefined ? "inherit" : "ignore", "pipe", "pipe", this.#region.descriptor],
+      // Ctrl-C is for a pool's host to handle, perhaps with a last use of the pool.
+      detached: module !== undefined,
+    });
+    const label = prefix ? `[${id}] ` : "";
+    const stdout = new LineRelay(child.stdout, () => process.stdout, label);
+    const stderr = new LineRelay(child.stderr, () => process.stderr, label);
+    const gone = child.exited.then(async () => {
+      while (this.transport.holdsFrom(id) && this.board.location.step());
+      await Promise.all([stdout.end(OUTPUT_GRACE_MS), stderr.end(OUTPUT_GRACE_MS)]);
+      this.#children.delete(id);
+      const ending = {
+        id,
+        code: child.exitCode,
+        signal: child.signalCode as NodeJS.Signals | null,
+        lastWords: stderr.tail,
+      };
+      this.onEnding(ending, () => deathError(ending, this.#kernelHasKilled()));
+    });
+    this.#children.set(id, { process: child, gone });
+  }
+
+  #kernelHasKilled(): boolean {
+    const before = this.#oomKills;
+    this.#oomKills = outOfMemoryKills();
+    return this.#oomKills > before;
+  }
+
+  pidOf(id: number): number | undefined {
+    return this.#children.get(id)?.process.pid;
+  }
+
+  /** Whether the processes keep this one alive. */
+  hold(held: boolean): void {
+    for (const { process } of this.#children.values()) process[held ? "ref" : "unref"]();
+  }
+
+  kill(id: number): void {
+    this.#children.get(id)?.process.kill("SIGKILL");
+  }
+
+  /** Resolves once every process that runs now has ended. */
+  async allGone(): Promise<void> {
+    await Promise.all([...this.#children.values()].map(({ gone }) => gone));
+  }
+
+  killAll(): Promise<void> {
+    this.hold(true);
+    for (const id of this.#children.keys()) this.kill(id);
+    return this.allGone();
+  }
+}
+
+/** A supervisor with no process started yet. When the scope closes, none is left. */
+export const acquireSupervisor = Effect.fnUntraced(function* (
+  plan: JobPlan,
+  onFailure: (error: unknown) => void,
+): Effect.fn.Return<Supervisor, never, Scope.Scope> {
+  const region = yield* Effect.acquireRelease(
+    Effect.sync(() => createRegion(plan.size + 1)),
+    ({ descriptor }) => Effect.sync(() => closeSync(descriptor)),
+  );
+  const transport = yield* acquireSharedMemory(region.descriptor, region.layout, plan.size);
+  const { board } = yield* Effect.provideService(acquirePumped(plan.settings, onFailure), TransportService, transport);
+  return yield* Effect.acquireRelease(Effect.succeed(new Supervisor(plan, board, transport, region)), (supervisor) =>
+    Effect.promise(() => {
+      supervisor.onEnding = () => {};
+      return supervisor.killAll();
+    }),
+  );
+});

@@ -1,0 +1,16 @@
+/** The runtime's services, as a signal addresses them. */
+export const Port = {
+  /** Asks a peer to compare the collective that it is in with ours. */
+  collectiveCheck: 0,
+  release: 1,
+  stallReport: 2,
+  stallConfirm: 3,
+  /** From a location to its supervisor. */
+  report: 4,
+  /** From a supervisor to its locations. */
+  command: 5,
+  actorCall: 6,
+  actorReply: 7,
+  actorControl: 8,
+  trace: 9,
+} as const;

@@ -1,0 +1,124 @@
+import { type Driver, type Location, RESOLVED } from "./location";
+import { yieldCore } from "./yield-core";
+
+/** Times in milliseconds. */
+const VISIT_EVERY = 0.25;
+/** A sleep and a wake cost about 50 µs, so a location with a core of its own spins well past that. */
+const SPIN_ALONE = 1;
+const SPIN_CROWDED = 0.1;
+/** A peer on another core answers sooner than this; a later one may be waiting for our core. */
+const YIELD_AFTER = 0.015;
+/** For so many idle hops the program's own microtasks are probably still running. */
+const BRIEF_HOPS = 4;
+const POLLS_PER_HOP = 24;
+
+const PARKED = 0;
+const HOPPING = 1;
+const VISITING = 2;
+const STOPPED = 3;
+
+/**
+ * Drives a location in its process. It spins as a chain of microtasks ("hops"), so that the program resumes as soon
+ * as its message is handled, and no handler runs inside the program's own call. It visits the event loop by the clock,
+ * and parks on the transport's doorbell when nothing moves.
+ */
+export class Pump implements Driver {
+  /** Set whenever something moves. For others to clear. */
+  moved = false;
+  readonly #location: Location;
+  readonly #crowded: boolean;
+  readonly #spin: number;
+  #state = PARKED;
+  #idleHops = 0;
+  #idleSince = 0;
+  #visitedAt = 0;
+  #visit: PromiseWithResolvers<void> | undefined;
+
+  constructor(location: Location) {
+    this.#location = location;
+    this.#crowded = location.transport.crowded;
+    // A supervisor has no core of its own.
+    this.#spin = this.#crowded || location.id === location.transport.locations ? SPIN_CROWDED : SPIN_ALONE;
+    location.driver = this;
+    this.wake();
+  }
+
+  get parked(): boolean {
+    return this.#state === PARKED;
+  }
+
+  readonly wake = (): void => {
+    this.#idleHops = 0;
+    if (this.#state !== PARKED) return;
+    this.#state = HOPPING;
+    this.#location.transport.disarm();
+    this.#visitedAt = performance.now();
+    RESOLVED.then(this.#hop);
+  };
+
+  /** Takes one look at the channels of a parked location, in case a doorbell was missed. */
+  glance(): void {
+    if (this.#state === PARKED && this.#location.step()) {
+      this.moved = true;
+      this.wake();
+    }
+  }
+
+  pause(): Promise<void> | undefined {
+    if (this.#state !== VISITING) return undefined;
+    this.#visit ??= Promise.withResolvers();
+    return this.#visit.promise;
+  }
+
+  breathe(): Promise<void> {
+    this.#location.proceed();
+    return this.pause() ?? RESOLVED;
+  }
+
+  stop(): void {
+    this.#state = STOPPED;
+    this.#location.transport.disarm();
+  }
+
+  readonly #hop = (): void => {
+    if (this.#state !== HOPPING) return;
+    const location = this.#location;
+    let moved = location.step();
+    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded) {
+      for (let poll = 0; poll < POLLS_PER_HOP && !moved; poll++) moved = location.step();
+    }
+    if (moved) {
+      this.moved = true;
+      this.#idleHops = 0;
+    } else this.#idleHops++;
+    if (this.#state !== HOPPING) return;
+    const now = performance.now();
+    if (this.#idleHops <= BRIEF_HOPS) this.#idleSince = now;
+    else if (now - this.#idleSince > this.#spin) {
+      this.#park();
+      return;
+    } else if (this.#crowded || now - this.#idleSince > YIELD_AFTER) yieldCore();
+    // A program that waits for no message may be waiting for the event loop.
+    if (now - this.#visitedAt > VISIT_EVERY || (location.waits === 0 && this.#idleHops > 2 * BRIEF_HOPS)) {
+      this.#state = VISITING;
+      setImmediate(this.#return);
+    } else RESOLVED.then(this.#hop);
+  };
+
+  readonly #return = (): void => {
+    const visit = this.#visit;
+    this.#visit = undefined;
+    if (this.#state === VISITING) {
+      this.#state = HOPPING;
+      this.#visitedAt = performance.now();
+      RESOLVED.then(this.#hop);
+    }
+    visit?.resolve();
+  };
+
+  #park(): void {
+    this.#state = PARKED;
+    this.#location.transport.arm(this.wake);
+    this.glance();
+  }
+}

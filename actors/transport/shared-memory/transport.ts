@@ -1,0 +1,197 @@
+import { availableParallelism } from "node:os";
+import { copyWords, type Memory } from "../../wire/memory";
+import type { Receiver, Transport } from "../transport";
+import { listenForDoorbell, ringDoorbell } from "./doorbell";
+import { endpointAt, type Layout, ringAt } from "./region";
+import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, RingReader, RingWriter, WRAP } from "./ring";
+
+/** The job's word: how many processes have died. */
+const DEATHS = 0;
+/** An endpoint's words. */
+const ASLEEP = 0;
+const PID = 1;
+const GENERATION = 2;
+
+/** Pieces this small let the reader copy one while the writer copies the next. */
+const BULK_PIECE = 2 ** 15;
+/** Half of what a copy moves in a millisecond: waiting longer than that for room costs more than a copy aside. */
+const PATIENCE_BYTES_PER_MS = 2e7;
+
+class Peer {
+  readonly id: number;
+  readonly word: number;
+  readonly writer: RingWriter;
+  readonly reader: RingReader;
+  /** An entry is stamped with both ends' generations, so that what a dead process sent or was sent is skipped. */
+  generation = 0;
+  stampOut = 0;
+  stampIn = 0;
+
+  constructor(memory: Memory, layout: Layout, self: number, id: number) {
+    this.id = id;
+    this.word = endpointAt(id) >> 2;
+    this.writer = new RingWriter(memory, ringAt(layout, self, id), layout.ringSize);
+    this.reader = new RingReader(memory, ringAt(layout, id, self), layout.ringSize);
+  }
+
+  meet(generation: number, ownGeneration: number): void {
+    this.generation = generation;
+    this.stampOut = (ownGeneration << 16) | (generation & 0xffff);
+    this.stampIn = (generation << 16) | (ownGeneration & 0xffff);
+  }
+}
+
+/** Rings in memory that the processes of one host share. The last endpoint is the supervisor. */
+export class SharedMemoryTransport implements Transport {
+  readonly id: number;
+  readonly locations: number;
+  readonly hosts: readonly number[];
+  readonly frameLimit: number;
+  readonly crowded: boolean;
+  readonly #memory: Memory;
+  readonly #words: Int32Array;
+  readonly #word: number;
+  readonly #generation: number;
+  readonly #piece: number;
+  readonly #byId: Peer[] = [];
+  readonly #peers: Peer[] = [];
+  readonly #stopListening: () => void;
+  #deaths: number;
+  #wake: (() => void) | undefined;
+
+  constructor(memory: Memory, layout: Layout, id: number) {
+    this.id = id;
+    this.locations = layout.endpoints - 1;
+    this.hosts = new Array(this.locations).fill(0);
+    this.frameLimit = layout.ringSize / 4 - 64;
+    this.crowded = this.locations > availableParallelism();
+    this.#piece = Math.min(BULK_PIECE, this.frameLimit);
+    this.#memory = memory;
+    this.#words = memory.words;
+    this.#word = endpointAt(id) >> 2;
+    this.#deaths = Atomics.load(this.#words, DEATHS);
+    this.#generation = Atomics.load(this.#words, this.#word + GENERATION);
+    for (let other = 0; other < layout.endpoints; other++) {
+      if (other === id) continue;
+      const peer = new Peer(memory, layout, id, other);
+      peer.meet(Atomics.load(this.#words, peer.word + GENERATION), this.#generation);
+      this.#byId[other] = peer;
+      this.#peers.push(peer);
+    }
+    Atomics.store(this.#words, this.#word + PID, process.pid);
+    this.#stopListening = listenForDoorbell(() => {
+      if (Atomics.load(this.#words, this.#word + ASLEEP) === 0) this.#wake?.();
+    });
+  }
+
+  sendFrame(destination: number, memory: Memory, length: number): boolean {
+    const peer = this.#byId[destination]!;
+    if (!peer.writer.reserve(length)) return false;
+    copyWords(memory, length, this.#memory, peer.writer.at + FRAME_OFFSET);
+    peer.writer.publish(length, peer.stampOut);
+    this.#rouse(peer);
+    return true;
+  }
+
+  sendBulk(destination: number, bytes: Uint8Array): number {
+    const peer = this.#byId[destination]!;
+    let sent = 0;
+    while (sent < bytes.length) {
+      const length = Math.min(this.#piece, bytes.length - sent);
+      const head = length | BULK_BIT;
+      if (!peer.writer.reserve(head) && !this.#awaitRoom(peer, head, bytes.length - sent)) break;
+      this.#memory.bytes.set(bytes.subarray(sent, sent + length), peer.writer.at + BULK_OFFSET);
+      peer.writer.publish(head, peer.stampOut);
+      this.#rouse(peer);
+      sent += length;
+    }
+    return sent;
+  }
+
+  /** Spins while the reader is likely to make room soon: not when it is sending bulk to us at the same time. */
+  #awaitRoom(peer: Peer, head: number, remaining: number): boolean {
+    if (this.crowded) return false;
+    const deadline = performance.now() + Math.min(2, remaining / PATIENCE_BYTES_PER_MS);
+    while (!peer.writer.reserve(head)) {
+      if (peer.reader.peek() !== 0 || performance.now() > deadline) return false;
+    }
+    return true;
+  }
+
+  #rouse({ word }: Peer): void {
+    const words = this.#words;
+    if (Atomics.load(words, word + ASLEEP) !== 0 && Atomics.exchange(words, word + ASLEEP, 0) !== 0) {
+      ringDoorbell(words[word + PID]!);
+    }
+  }
+
+  /** Takes one frame from each peer, so that the program can answer before the next cache miss. */
+  poll(receiver: Receiver): boolean {
+    let moved = this.#noticeDeaths(receiver);
+    const peers = this.#peers;
+    for (let index = 0; index < peers.length; index++) {
+      const peer = peers[index]!;
+      const head = peer.reader.peek();
+      if (head !== 0 && receiver.accepts(peer.id)) {
+        this.#deliver(peer, head, receiver);
+        moved = true;
+      }
+    }
+    return moved;
+  }
+
+  #deliver(peer: Peer, head: number, receiver: Receiver): void {
+    // Whatever was sent after a death must be handled after the news of it.
+    this.#noticeDeaths(receiver);
+    const { at } = peer.reader;
+    if (head !== WRAP && this.#words[(at >> 2) + 1] === peer.stampIn) {
+      if (head & BULK_BIT) {
+        const length = head ^ BULK_BIT;
+        receiver.bulkSpace(peer.id)!.set(this.#memory.bytes.subarray(at + BULK_OFFSET, at + BULK_OFFSET + length));
+        receiver.bulkFilled(peer.id, length);
+      } else receiver.frame(peer.id, this.#memory, at + FRAME_OFFSET, at + FRAME_OFFSET + head);
+    }
+    if (peer.reader.consume(head)) this.#rouse(peer);
+  }
+
+  #noticeDeaths(receiver: Receiver): boolean {
+    const deaths = Atomics.load(this.#words, DEATHS);
+    if (deaths === this.#deaths) return false;
+    this.#deaths = deaths;
+    for (const peer of this.#peers) {
+      const generation = Atomics.load(this.#words, peer.word + GENERATION);
+      if (generation === peer.generation) continue;
+      peer.meet(generation, this.#generation);
+      receiver.lost(peer.id);
+    }
+    return true;
+  }
+
+  /** Whether `source` has written something that was not delivered yet. */
+  holdsFrom(source: number): boolean {
+    return this.#byId[source]!.reader.peek() !== 0;
+  }
+
+  /** For the supervisor: tells every endpoint that a process has died, and readies its rings for a replacement. */
+  announceDeath(id: number): void {
+    Atomics.store(this.#words, this.#byId[id]!.word + ASLEEP, 0);
+    Atomics.add(this.#words, this.#byId[id]!.word + GENERATION, 1);
+    Atomics.add(this.#words, DEATHS, 1);
+    for (const peer of this.#peers) this.#rouse(peer);
+  }
+
+  arm(wake: () => void): void {
+    this.#wake = wake;
+    Atomics.store(this.#words, this.#word + ASLEEP, 1);
+  }
+
+  disarm(): void {
+    this.#wake = undefined;
+    Atomics.store(this.#words, this.#word + ASLEEP, 0);
+  }
+
+  close(): void {
+    this.disarm();
+    this.#stopListening();
+  }
+}

@@ -1,0 +1,2 @@
+/// <reference types="bun-types" />
+export { type SimulateOptions, simulate } from "../actors/launch/simulate";
