@@ -2,6 +2,7 @@ import { checkFunction, checkOptions } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import type { Program } from "../gang/program";
 import { RUNTIME_OPTIONS } from "../location/settings";
+import { detectLauncher } from "../transport/mpi/launcher";
 import { serveJob, superviseJob } from "./local-job";
 import { rerunCommand } from "./script";
 import { type ProcessOptions, planJob } from "./supervisor";
@@ -30,6 +31,13 @@ export async function spmd<Result>(program: Program<Result>, options: SpmdOption
   if (ticket !== undefined) {
     called = true;
     return serveJob(ticket, program);
+  }
+  const launcher = detectLauncher();
+  if (launcher !== undefined) {
+    called = true;
+    // Loaded late, so that a job on one host does not pay for it.
+    const { runAsRank } = await import("./mpi-job");
+    return (await runAsRank(launcher, program, options)) as Result;
   }
   const plan = planJob(options, rerunCommand());
   called = true;

@@ -24,6 +24,7 @@ const SIGNATURES = {
   Finalized: "p",
   Get_count: "php",
   Ialltoall: "pihpihhp",
+  Ibarrier: "hp",
   Init_thread: "ppip",
   Initialized: "p",
   Iprobe: "iihpp",

@@ -24,6 +24,7 @@ export const openLibc = () =>
   dlopen(C_LIBRARY, {
     setenv: { args: ["ptr", "ptr", "i32"], returns: "i32" },
     sched_yield: { args: [], returns: "i32" },
+    ualarm: { args: ["u32", "u32"], returns: "u32" },
   }).symbols;
 
 export const CORE_MASK_BYTES = 128;

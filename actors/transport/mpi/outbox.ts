@@ -132,7 +132,7 @@ export class Outbox {
     if (this.#owed[source]! >= this.#window >> 1 && !this.#sealed) this.#sendHeader(source, 0);
   }
 
-  /** From now on `packetsTo` stays as it is. */
+  /** Returns no more credit, so that `packetsTo` stays as it is once nothing else is sent. */
   seal(): void {
     this.#sealed = true;
   }
@@ -140,7 +140,7 @@ export class Outbox {
   /** Spends the credit for one packet, if the channel has room. */
   #admit(destination: number, content: number): boolean {
     const cost = costOf(content);
-    if (this.#credit[destination]! < cost || this.#sealed) return false;
+    if (this.#credit[destination]! < cost) return false;
     if (this.pendingSends >= this.#maxSends) {
       this.reap();
       // Sends that wait for one stalled rank must not shut the channels to the others.

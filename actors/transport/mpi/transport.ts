@@ -11,6 +11,8 @@ import type { MpiSettings } from "./settings";
 import { Watch } from "./watch";
 import type { World } from "./world";
 
+const POLLS_PER_CHORES = 128;
+
 /** Takes what is still under way when the job ends. */
 function discardingReceiver(): Receiver {
   const space = new Uint8Array(CHUNK_BYTES);
@@ -31,12 +33,17 @@ export class MpiTransport implements Transport {
   readonly #inbox: Inbox;
   readonly #bulk: BulkOutflow;
   readonly #watch: Watch;
+  readonly #chores: () => boolean;
+  #polls = 0;
   /** Whether a send has been refused since a poll last reported room. */
   #refused = false;
   #closed = false;
 
-  /** Rank 0's `frameLimit` holds for all, because a packet must fit the receive that was posted for it. */
-  constructor(world: World, frameLimit: number, settings: MpiSettings) {
+  /**
+   * Rank 0's `frameLimit` holds for all, because a packet must fit the receive that was posted for it.
+   * `chores` is other MPI work that needs a look now and then; it says whether it found any.
+   */
+  constructor(world: World, frameLimit: number, settings: MpiSettings, chores = () => false) {
     this.#world = world;
     this.id = world.rank;
     this.locations = world.size;
@@ -48,7 +55,8 @@ export class MpiTransport implements Transport {
     this.#handover = new Handover(world);
     this.#inbox = new Inbox(world, this.#receives, this.#outbox, this.#handover);
     this.#bulk = new BulkOutflow(this.#outbox, this.#receives, world.crowded ? undefined : this.#handover);
-    this.#watch = new Watch(world.crowded);
+    this.#watch = new Watch(world.crowded, chores);
+    this.#chores = chores;
     world.barrier();
   }
 
@@ -61,7 +69,7 @@ export class MpiTransport implements Transport {
   }
 
   sendFrame(destination: number, memory: Memory, length: number): boolean {
-    if (this.#outbox.sendFrame(destination, memory, length)) return true;
+    if (!this.#closed && this.#outbox.sendFrame(destination, memory, length)) return true;
     this.#refused = true;
     return false;
   }
@@ -73,7 +81,13 @@ export class MpiTransport implements Transport {
   }
 
   poll(receiver: Receiver): boolean {
-    return !this.#closed && (this.#inbox.poll(receiver) || this.#madeRoom());
+    if (this.#closed) return false;
+    if (this.#inbox.poll(receiver) || this.#madeRoom()) return true;
+    if (++this.#polls === POLLS_PER_CHORES) {
+      this.#polls = 0;
+      this.#chores();
+    }
+    return false;
   }
 
   arm(wake: () => void): void {
@@ -92,29 +106,44 @@ export class MpiTransport implements Transport {
     return true;
   }
 
+  /** Resolves once `isDone` says so, doing the chores meanwhile. For use while nothing else is armed. */
+  until(isDone: () => boolean): Promise<void> {
+    return this.#watch.until(isDone);
+  }
+
   /**
-   * Resolves once every rank has called it and MPI holds nothing of ours: each packet sent has been received
-   * (and dropped, if it came this late), and the posted receives are cancelled.
+   * Starts to close, and gives the step that finishes it. That returns true once every rank is closing and MPI holds
+   * nothing of ours: each packet has been received (and dropped, if it came this late), and no receive is posted.
    */
-  async close(): Promise<void> {
+  beginClose(): () => boolean {
     this.#closed = true;
     this.#watch.stop();
-    this.#outbox.seal();
-    const { mpi, comm, size } = this.#world;
-    const { BYTE } = mpi.constants;
-    const packetsFrom = new Float64Array(size);
-    const request = handleCell();
-    const sent = addressOf(this.#outbox.packetsTo);
-    mpi.check("Ialltoall", mpi.call.Ialltoall(sent, 8, BYTE, addressOf(packetsFrom), 8, BYTE, comm, request.address));
-
+    const steps = this.#closingSteps();
     const discard = discardingReceiver();
-    await this.#watch.until(() => {
+    return () => {
       while (this.#inbox.poll(discard));
       this.#outbox.reap();
-      const isQuiet = this.#handover.settle() && this.pendingSends === 0 && this.#inbox.isEmpty;
-      if (!mpi.isComplete(request.address) || !isQuiet) return false;
-      return this.#inbox.packetsReceived === packetsFrom.reduce((a, b) => a + b);
-    });
+      return steps.next().done === true;
+    };
+  }
+
+  *#closingSteps(): Generator<void> {
+    const { mpi, comm, size } = this.#world;
+    const { BYTE } = mpi.constants;
+    const request = handleCell();
+    // Until all are closing, credit still goes back: a rank may be sending what nobody will ask for.
+    mpi.check("Ibarrier", mpi.call.Ibarrier(comm, request.address));
+    while (!mpi.isComplete(request.address)) yield;
+
+    this.#outbox.seal();
+    const packetsFrom = new Float64Array(size);
+    const sent = addressOf(this.#outbox.packetsTo);
+    mpi.check("Ialltoall", mpi.call.Ialltoall(sent, 8, BYTE, addressOf(packetsFrom), 8, BYTE, comm, request.address));
+    while (!mpi.isComplete(request.address)) yield;
+
+    const expected = packetsFrom.reduce((a, b) => a + b);
+    while (this.#inbox.packetsReceived < expected || !this.#inbox.isEmpty) yield;
+    while (!this.#handover.settle() || this.pendingSends > 0) yield;
     this.#receives.cancel();
   }
 }

@@ -5,38 +5,36 @@ const EAGER_MS = 5;
 /** Later it pauses for this share of the time waited so far, so that it adds little to any wait. */
 const PAUSE_SHARE = 1 / 16;
 const LONGEST_PAUSE_MS = 10;
+/** From then on it is woken by a signal. Any timer, even an unreferenced one, would hide a deadlock from Bun. */
+const ALARM_AFTER_MS = 300;
 
 /** MPI offers nothing to sleep on, so waiting means looking: from the event loop, where timers and I/O go on. */
 export class Watch {
-  readonly #yieldCore: (() => void) | undefined;
+  readonly #libc = openLibc();
+  readonly #crowded: boolean;
+  readonly #chores: () => boolean;
   #stop: (() => void) | undefined;
+  #onAlarm: (() => void) | undefined;
+  #listens = false;
 
-  /** On a `crowded` host, the core is given away between looks. */
-  constructor(crowded: boolean) {
-    this.#yieldCore = crowded ? openLibc().sched_yield : undefined;
+  /** On a `crowded` host, the core is given away between looks. `chores` runs at each, and says if it had work. */
+  constructor(crowded: boolean, chores: () => boolean) {
+    this.#crowded = crowded;
+    this.#chores = chores;
   }
 
   /** Calls `wake` once `isReady` says so. Unless `keepAlive`, a long wait does not hold the process open. */
   start(isReady: () => boolean, wake: () => void, keepAlive = false): void {
     this.stop();
-    const started = performance.now();
+    let quietSince = performance.now();
     const look = () => {
       this.#stop = undefined;
-      this.#yieldCore?.();
+      if (this.#crowded) this.#libc.sched_yield();
+      if (this.#chores()) quietSince = performance.now();
       if (isReady()) wake();
-      else schedule(performance.now() - started);
+      else this.#schedule(look, performance.now() - quietSince, keepAlive);
     };
-    const schedule = (waited: number) => {
-      if (waited < EAGER_MS) {
-        const immediate = setImmediate(look);
-        this.#stop = () => clearImmediate(immediate);
-        return;
-      }
-      const timer = setTimeout(look, Math.min(LONGEST_PAUSE_MS, waited * PAUSE_SHARE));
-      if (!keepAlive) timer.unref();
-      this.#stop = () => clearTimeout(timer);
-    };
-    schedule(0);
+    this.#schedule(look, 0, keepAlive);
   }
 
   stop(): void {
@@ -44,19 +42,39 @@ export class Watch {
     this.#stop = undefined;
   }
 
-  /** Resolves once `isDone` says so, and rejects if it throws. */
+  /** Resolves once `isDone` says so. */
   until(isDone: () => boolean): Promise<void> {
-    const { promise, resolve, reject } = Promise.withResolvers<void>();
-    const isSettled = () => {
-      try {
-        return isDone();
-      } catch (error) {
-        reject(error);
-        return true;
-      }
-    };
-    if (isSettled()) resolve();
-    else this.start(isSettled, resolve, true);
-    return promise;
+    return new Promise((resolve) => (isDone() ? resolve() : this.start(isDone, resolve, true)));
+  }
+
+  #schedule(look: () => void, waited: number, keepAlive: boolean): void {
+    if (waited < EAGER_MS) {
+      const immediate = setImmediate(look);
+      this.#stop = () => clearImmediate(immediate);
+    } else if (waited < ALARM_AFTER_MS || keepAlive || !this.#ownsAlarm()) {
+      const timer = setTimeout(look, Math.min(LONGEST_PAUSE_MS, waited * PAUSE_SHARE));
+      if (!keepAlive) timer.unref();
+      this.#stop = () => clearTimeout(timer);
+    } else {
+      this.#onAlarm = look;
+      this.#libc.ualarm(LONGEST_PAUSE_MS * 1000, 0);
+      this.#stop = () => {
+        this.#onAlarm = undefined;
+        this.#libc.ualarm(0, 0);
+      };
+    }
+  }
+
+  /** False if the program uses SIGALRM itself. The listener stays for good, as an alarm without one is fatal. */
+  #ownsAlarm(): boolean {
+    if (!this.#listens && process.listenerCount("SIGALRM") === 0) {
+      this.#listens = true;
+      process.on("SIGALRM", () => {
+        const look = this.#onAlarm;
+        this.#onAlarm = undefined;
+        look?.();
+      });
+    }
+    return this.#listens && process.listenerCount("SIGALRM") === 1;
   }
 }

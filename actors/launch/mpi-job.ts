@@ -1,0 +1,68 @@
+import * as Effect from "effect/Effect";
+import { type Program, World } from "../gang/program";
+import { flagSetting, integerSetting, resolveSettings } from "../location/settings";
+import type { Launcher } from "../transport/mpi/launcher";
+import { TransportService } from "../transport/transport";
+import { copyValue } from "../wire/copy";
+import { deadlockError, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
+import { failureText } from "./failure-text";
+import { acquireLiveLocation } from "./live-location";
+import { Rank } from "./mpi-rank";
+import { awaited, runScoped } from "./run-scoped";
+import { judgeStalls } from "./stall-watch";
+import { checkBunVersion, type ProcessOptions } from "./supervisor";
+
+/** The location that gathers stall reports. */
+const JUDGE = 0;
+
+/** A failure has no `report` where another rank prints it. */
+type Outcome = { readonly value: unknown } | { readonly report: string | undefined };
+
+function live(rank: Rank, program: Program<unknown>, options: ProcessOptions) {
+  const id = rank.world.rank;
+  const { promise: outcome, resolve: decide } = Promise.withResolvers<Outcome>();
+  const fail = (error: unknown) => decide({ report: failureText(error, id) });
+  rank.onFailureElsewhere = () => decide({ report: undefined });
+
+  // The launcher decides how many locations there are, but a bad count is refused here as anywhere.
+  integerSetting("locations", options.locations, "PARAGANG_LOCATIONS");
+  const settings = resolveSettings(options);
+  const transport = rank.connect(settings.bufferSize & ~7, flagSetting("prefix", options.prefix, "PARAGANG_PREFIX"));
+
+  return Effect.gen(function* () {
+    const board = yield* Effect.provideService(acquireLiveLocation(settings, JUDGE, fail), TransportService, transport);
+    if (id === JUDGE) {
+      judgeStalls(
+        board.location,
+        (predicaments) => deadlockError(predicaments, WAITS_ON_OWN_PROMISE, settings.debug),
+        (error) => decide({ report: failureText(error) }),
+      );
+    }
+    const run = async () => {
+      const result = await new World(board).run(program);
+      const value = id === 0 ? copyValue(result, "the program's result") : undefined;
+      // Another location may still wait for the last of what this one sent.
+      board.location.outbox.flush();
+      await board.location.sent();
+      decide({ value });
+    };
+    run().catch(fail);
+    const decided = yield* awaited(() => outcome);
+    // The program goes on while the scope closes, and what it then runs into is no news.
+    if ("report" in decided) process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
+    return decided;
+  });
+}
+
+/** `spmd` in a process that an MPI launcher started. Only rank 0 returns; a failure aborts the job. */
+export async function runAsRank(launcher: Launcher, program: Program<unknown>, options: ProcessOptions) {
+  checkBunVersion();
+  const rank = new Rank(launcher);
+  const outcome = await runScoped(Effect.suspend(() => live(rank, program, options))).catch(
+    (error: unknown): Outcome => ({ report: failureText(error, rank.world.rank) }),
+  );
+  if ("report" in outcome) return rank.fail(outcome.report);
+  await rank.finish();
+  if (rank.world.rank > 0) process.exit();
+  return outcome.value;
+}

@@ -1,0 +1,87 @@
+// Usage: scenarios.ts NAME. Prints the scenario's result as JSON.
+import { spmd } from "paragang";
+
+const add = (a, b) => a + b;
+
+function spinForever() {
+  for (;;);
+}
+
+function explode(rank) {
+  throw new Error(`boom at ${rank}`);
+}
+
+const SCENARIOS = {
+  async layout(gang) {
+    const sum = await gang.allReduce(gang.rank + 1, add);
+    const setting = process.env.PARAGANG_TEST_SETTING;
+    return gang.allGather({ ...gang.location, hostRanks: gang.hostRanks, sum, setting });
+  },
+
+  async lines(gang) {
+    await gang.barrier();
+    for (let line = 0; line < 1000; line++) {
+      if (line % 10 > 0) console.log("rank", gang.rank, "line", line, "x".repeat(line === 555 ? 9000 : 60));
+      else for (const part of [`rank ${gang.rank} `, `line ${line} `, "x\n"]) process.stdout.write(part);
+    }
+    console.error(Array.from({ length: 200 }, (_, line) => `trace of ${gang.rank}, frame ${line}`).join("\n"));
+  },
+
+  async oneThrows(gang) {
+    await gang.barrier();
+    if (gang.rank === 1) {
+      console.log(`last words at ${Date.now()}`);
+      explode(1);
+    }
+    if (gang.rank === 0) spinForever();
+    await gang.barrier();
+  },
+
+  async allThrow(gang) {
+    await gang.barrier();
+    explode(gang.rank);
+  },
+
+  mismatch: (gang) => (gang.rank === 1 ? gang.broadcast(1) : gang.barrier()),
+
+  deadlock: (gang) => gang.recv((gang.rank + 1) % gang.size, { tag: 7 }),
+
+  /** Rank 0 waits for longer than it takes to report a deadlock, while its timers and I/O go on. */
+  async slowPeer(gang) {
+    if (gang.rank === 1) return Bun.sleep(1800).then(() => gang.send(0, "late"));
+    const message = gang.recv(1);
+    const events = [];
+    setTimeout(() => events.push("timer"), 500);
+    Bun.file(import.meta.path)
+      .text()
+      .then(() => events.push("read"));
+    events.push(await message);
+    return events;
+  },
+
+  async exitEarly(gang) {
+    await gang.barrier();
+    if (gang.rank === 1) process.exit(7);
+    await gang.barrier();
+  },
+
+  async allQuit(gang) {
+    console.log(`bye from ${gang.rank}`);
+    process.exit(0);
+  },
+
+  async waitToBeKilled(gang) {
+    gang.print(JSON.stringify(await gang.allGather(process.pid)));
+    await Bun.sleep(60_000);
+  },
+
+  /** A job that a rank starts is a job of its own, on that host. */
+  async nested(gang) {
+    if (gang.rank > 0) return undefined;
+    const env = { ...process.env, PARAGANG_LOCATIONS: "3" };
+    return JSON.parse(await Bun.spawn([process.execPath, import.meta.path, "layout"], { env }).stdout.text()).length;
+  },
+};
+
+const result = await spmd(SCENARIOS[Bun.argv[2]]);
+if (result !== undefined) console.log(JSON.stringify(result));
