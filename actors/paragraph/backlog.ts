@@ -1,0 +1,83 @@
+import type { Engine } from "./engine";
+
+/** The backlog at which `drain` starts to wait. It resumes at half of this, so that tasks are added in batches. */
+const WINDOW = 1024;
+const PLACED_PER_QUESTION = WINDOW / 2;
+
+/** Back-pressure on adding tasks. The backlog is the unfinished tasks here, and values that await declared successors. */
+export class Backlog {
+  size = 0;
+  private readonly engine: Engine;
+  /** The part of the backlog that a stall has shown to depend on tasks yet to be added. */
+  private floor = 0;
+  private readonly placed = new Map<number, number>();
+  private readonly unanswered = new Set<number>();
+  private askers: number[] = [];
+  private waiters: (() => void)[] = [];
+
+  constructor(engine: Engine) {
+    this.engine = engine;
+  }
+
+  get waiting(): number {
+    return this.waiters.length;
+  }
+
+  grow(): void {
+    this.size++;
+  }
+
+  shrink(): void {
+    if (--this.size < this.floor) this.floor = this.size;
+    if (this.askers.length > 0 || this.waiters.length > 0) this.resume();
+  }
+
+  notePlaced(rank: number): void {
+    this.placed.set(rank, (this.placed.get(rank) ?? 0) + 1);
+  }
+
+  /** Resolves when there is room, here and where this location has placed many tasks. Undefined if there is room now. */
+  room(): Promise<void> | undefined {
+    for (const [rank, count] of this.placed) {
+      if (count < PLACED_PER_QUESTION) continue;
+      this.placed.delete(rank);
+      this.unanswered.add(rank);
+      this.engine.link.to(rank).askRoom(this.engine.rank);
+    }
+    if (this.size < this.floor + WINDOW && this.unanswered.size === 0) return undefined;
+    this.engine.executor.wake();
+    return new Promise((resolve) => this.waiters.push(resolve));
+  }
+
+  onAskRoom(rank: number): void {
+    this.askers.push(rank);
+    this.resume();
+  }
+
+  onRoom(rank: number): void {
+    this.unanswered.delete(rank);
+    this.resume();
+  }
+
+  /** Lets every caller go on, since waiting longer cannot help. */
+  unblock(): void {
+    this.floor = this.size;
+    this.askers = [];
+    this.unanswered.clear();
+    this.resume();
+  }
+
+  /** Starts over with a backlog of `size`. */
+  restore(size: number): void {
+    this.size = size;
+    this.floor = 0;
+    this.placed.clear();
+  }
+
+  private resume(): void {
+    if (this.size > this.floor + WINDOW / 2) return;
+    for (const rank of this.askers.splice(0)) this.engine.link.to(rank).room(this.engine.rank);
+    if (this.unanswered.size > 0) return;
+    for (const resolve of this.waiters.splice(0)) resolve();
+  }
+}

@@ -1,0 +1,87 @@
+import { checkInteger } from "../base/checks";
+import type { Request } from "./edge";
+import type { Engine } from "./engine";
+import { duplicateId, requestAfterFree } from "./faults";
+import { hashToRank, RetiredIds, type TaskId } from "./ids";
+
+export interface DirectoryState {
+  readonly hosts: Map<TaskId, number>;
+  /** Requests that came before their producer was added. */
+  readonly parked: Map<TaskId, Request[]>;
+}
+
+/**
+ * Finds producers. Every id has a home location, which learns where its task was added and passes requests on.
+ * Under `placement` a task is added at its home, so that the directory costs no message.
+ */
+export class Directory {
+  state: DirectoryState = { hosts: new Map(), parked: new Map() };
+  private retired = new RetiredIds();
+  private readonly engine: Engine;
+
+  constructor(engine: Engine) {
+    this.engine = engine;
+  }
+
+  homeOf(id: TaskId): number {
+    const { settings, size } = this.engine;
+    if (settings.placement === undefined) return hashToRank(id, size);
+    const home = settings.placement(id);
+    if (Number.isInteger(home) && home >= 0 && home < size) return home;
+    return checkInteger(`the placement of task ${this.engine.label(id)}`, home, 0, size - 1);
+  }
+
+  declare(id: TaskId): void {
+    const { link, rank } = this.engine;
+    const home = this.homeOf(id);
+    if (home === rank) this.onDeclare(id, rank);
+    else link.to(home).declare(id, rank);
+  }
+
+  onDeclare(id: TaskId, host: number): void {
+    const { hosts, parked } = this.state;
+    if (hosts.has(id) || this.retired.has(id)) throw duplicateId(this.engine.label, id);
+    hosts.set(id, host);
+    const requests = parked.get(id);
+    if (requests === undefined) return;
+    parked.delete(id);
+    for (const request of requests) this.forward(host, id, request);
+  }
+
+  /** Takes a request to the producer of `id`, wherever and whenever that is added. */
+  route(id: TaskId, request: Request): void {
+    const home = this.homeOf(id);
+    if (home === this.engine.rank) this.onRoute(id, request);
+    else this.engine.link.sendRequest(home, id, request, "home");
+  }
+
+  onRoute(id: TaskId, request: Request): void {
+    const { hosts, parked } = this.state;
+    const host = hosts.get(id);
+    if (host !== undefined) this.forward(host, id, request);
+    else if (this.retired.has(id)) throw requestAfterFree(this.engine.label, id, request);
+    else if (parked.get(id)?.push(request) === undefined) parked.set(id, [request]);
+  }
+
+  retire(id: TaskId): void {
+    const home = this.homeOf(id);
+    if (home === this.engine.rank) this.onRetire(id);
+    else this.engine.link.to(home).retire(id);
+  }
+
+  onRetire(id: TaskId): void {
+    this.state.hosts.delete(id);
+    this.retired.add(id);
+  }
+
+  restore({ hosts, parked }: DirectoryState): void {
+    const requests = Array.from(parked, ([id, waiting]) => [id, waiting.slice()] as const);
+    this.state = { hosts: new Map(hosts), parked: new Map(requests) };
+    this.retired = new RetiredIds();
+  }
+
+  private forward(host: number, id: TaskId, request: Request): void {
+    if (host === this.engine.rank) this.engine.producers.onRequest(id, request);
+    else this.engine.link.sendRequest(host, id, request, "host");
+  }
+}

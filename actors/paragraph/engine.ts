@@ -1,0 +1,156 @@
+import { show } from "../base/checks";
+import type { Gang } from "../gang/gang";
+import { checkGang } from "../gang/internals";
+import { Backlog } from "./backlog";
+import { Consumers } from "./consumers";
+import { Directory } from "./directory";
+import { SIGNAL, WHOLE } from "./edge";
+import { Elements } from "./elements";
+import { sendable } from "./errors";
+import { Executor } from "./executor";
+import { type Labeller, quoteId, type TaskId } from "./ids";
+import { diagnose, leftoversOf } from "./leftovers";
+import { Link } from "./link";
+import { Producers } from "./producers";
+import type { Settings } from "./settings";
+import { Stealing } from "./stealing";
+import { newTask, type Task, type TaskPlan } from "./task";
+import { Termination } from "./termination";
+
+/** One location's part of a paragraph: the parts of the protocol, and the life of a run. */
+export class Engine {
+  /** A private duplicate of the user's gang, so that its collectives never meet the user's. */
+  readonly gang: Gang;
+  readonly rank: number;
+  readonly size: number;
+  readonly settings: Settings;
+  readonly label: Labeller;
+  readonly consumers: Consumers = new Consumers(this);
+  readonly producers: Producers = new Producers(this);
+  readonly directory: Directory = new Directory(this);
+  readonly elements: Elements = new Elements(this);
+  readonly backlog: Backlog = new Backlog(this);
+  readonly stealing: Stealing = new Stealing(this);
+  readonly executor: Executor;
+  readonly termination: Termination;
+  readonly link: Link;
+  readonly aborter = new AbortController();
+  /** Nested paragraphs, which are cancelled and disposed with this one. */
+  readonly children = new Set<Engine>();
+  /** Set as soon as this location knows of a failure. Once `cancelled`, it is the same on every location. */
+  failure: { readonly error: unknown } | undefined;
+  cancelled = false;
+  /** Whether tasks may be added: from the start of a run to its end. */
+  open = false;
+  /** Whether the tasks being added will run more than once. */
+  persisting = false;
+  private disposed = false;
+
+  /** Collective, and sends nothing. */
+  constructor(gang: Gang, settings: Settings) {
+    checkGang(gang);
+    this.gang = gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+    this.rank = gang.rank;
+    this.size = gang.size;
+    this.settings = settings;
+    this.label = (id) => labelSafely(settings.label, id);
+    this.executor = new Executor(this);
+    this.termination = new Termination(this);
+    this.link = new Link(this);
+  }
+
+  describe({ id, work, args }: Pick<Task, "id" | "work" | "args">): string {
+    if (id !== undefined) return `task ${this.label(id)}`;
+    return `task ${work.name}(${args.slice(0, 4).map(show).join(", ")})`;
+  }
+
+  /** Makes a task local: opens its edge, subscribes to its inputs, and queues it if they are all here. */
+  install(plan: TaskPlan, isChild: boolean): void {
+    const { consumers } = this;
+    const task = newTask(plan, new Array(plan.inputs.length));
+    this.backlog.grow();
+    if (plan.id !== undefined) this.producers.open(plan.id, plan.successors);
+    for (let slot = 0; slot < plan.inputs.length; slot++) {
+      const input = plan.inputs[slot]!;
+      if (typeof input !== "object") consumers.consume(task, slot, input, WHOLE);
+      else if (input.kind === "filtered") consumers.consume(task, slot, input.id, input.filter);
+      else if (input.kind === "constant") task.args[slot] = input.value;
+      else {
+        task.elements ??= [];
+        task.elements.push({ slot, element: input });
+      }
+    }
+    for (const id of plan.after) consumers.consume(task, 0, id, SIGNAL);
+    if (task.missing === 0) this.executor.enqueue(task, isChild);
+  }
+
+  /** Collective. Resolves when no location has anything left to do, or rejects everywhere with the first failure. */
+  async runToRest(build: () => unknown, runTasks: boolean): Promise<void> {
+    this.open = true;
+    await this.executor.run(build, runTasks);
+    this.open = false;
+    if (this.failure !== undefined) throw this.failure.error;
+  }
+
+  /**
+   * Collective. Runs the graph, checks that nothing is left over, and shares the results.
+   * `reset` prepares another run. It precedes the exchange, so no location can start that run before all are ready.
+   */
+  async run(build: () => unknown, reset?: () => void): Promise<Map<TaskId, unknown>> {
+    await this.runToRest(build, true);
+    const mine = { leftovers: leftoversOf(this), results: this.executor.results.splice(0) };
+    reset?.();
+    const everywhere = await this.gang.allGather(mine);
+    const fault = diagnose(
+      this.label,
+      everywhere.map(({ leftovers }) => leftovers),
+    );
+    if (fault === undefined) return new Map(everywhere.flatMap(({ results }) => results));
+    this.cancel(fault);
+    throw fault;
+  }
+
+  /** Stops work here at once. Rank 0 picks the one failure that all locations report. */
+  fail(error: unknown): void {
+    if (this.failure !== undefined) return;
+    this.failure = { error };
+    if (this.rank === 0) this.onFailed(error);
+    else this.link.control(0).failed(sendable(error));
+    this.gang.flush();
+  }
+
+  onFailed(error: unknown): void {
+    if (this.cancelled) return;
+    const copy = sendable(error);
+    for (let rank = 1; rank < this.size; rank++) this.link.control(rank).cancel(copy);
+    this.cancel(error);
+  }
+
+  cancel(error: unknown): void {
+    if (this.cancelled) return;
+    this.cancelled = true;
+    this.failure = { error };
+    this.backlog.unblock();
+    this.executor.stop();
+    for (const child of this.children) child.cancel(error);
+    this.aborter.abort(error);
+  }
+
+  dispose(): void {
+    if (this.disposed) return;
+    this.disposed = true;
+    for (const child of this.children) child.dispose();
+    this.consumers.edges.clear();
+    this.link.dispose();
+    this.gang.dispose();
+  }
+}
+
+/** Labels are made while an error is being reported, which a second error must not prevent. */
+function labelSafely(label: Labeller | undefined, id: TaskId): string {
+  try {
+    return String((label ?? quoteId)(id));
+  } catch {
+    return quoteId(id);
+  }
+}

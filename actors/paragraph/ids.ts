@@ -1,0 +1,58 @@
+import { show } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+
+/** Names a task within its graph. `1` and `"1"` are different ids. */
+export type TaskId = string | number;
+
+/** Renders an id for errors, traces and drawings. */
+export type Labeller = (id: TaskId) => string;
+
+export const quoteId: Labeller = (id) => JSON.stringify(id);
+
+export function isTaskId(value: unknown): value is TaskId {
+  return typeof value === "string" || Number.isFinite(value);
+}
+
+export function checkId(name: string, value: unknown): TaskId {
+  if (isTaskId(value)) return value;
+  throw new ArgumentError(`${name} must be a task id, which is a string or a finite number; got ${show(value)}`);
+}
+
+/** Spreads ids evenly over ranks, alike on every location. */
+export function hashToRank(id: TaskId, size: number): number {
+  if (size === 1) return 0;
+  if (typeof id === "number") return Math.floor(Math.abs(id)) % size;
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < id.length; at++) hash = Math.imul(hash ^ id.charCodeAt(at), 0x01000193);
+  return (hash >>> 8) % size;
+}
+
+const ENTRIES_PER_GENERATION = 65_536;
+const IDS_PER_WORD = 32;
+
+/** The ids of freed tasks, in bounded memory: the oldest are forgotten. Neighbouring integers share an entry. */
+export class RetiredIds {
+  private recent = new Map<TaskId, number>();
+  private older = new Map<TaskId, number>();
+
+  add(id: TaskId): void {
+    if (this.recent.size >= ENTRIES_PER_GENERATION) {
+      this.older = this.recent;
+      this.recent = new Map();
+    }
+    const key = wordOf(id);
+    this.recent.set(key, (this.recent.get(key) ?? 0) | bitOf(id));
+  }
+
+  has(id: TaskId): boolean {
+    const key = wordOf(id);
+    return (((this.recent.get(key) ?? 0) | (this.older.get(key) ?? 0)) & bitOf(id)) !== 0;
+  }
+}
+
+const isPacked = (id: TaskId): id is number => Number.isSafeInteger(id);
+
+// Integers too large to pack are far from every word number, and fractions are none.
+const wordOf = (id: TaskId): TaskId => (isPacked(id) ? Math.floor(id / IDS_PER_WORD) : id);
+
+const bitOf = (id: TaskId): number => (isPacked(id) ? 1 << (id & (IDS_PER_WORD - 1)) : 1);

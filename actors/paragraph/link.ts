@@ -1,0 +1,105 @@
+import type { Handle } from "../gang/handle";
+import { release } from "../gang/internals";
+import type { Edge, Request, Version } from "./edge";
+import type { Engine } from "./engine";
+import type { TaskId } from "./ids";
+import type { Stealing } from "./stealing";
+import type { TaskPlan } from "./task";
+import type { Verdict } from "./termination";
+
+// Numbers, so that requests about numeric ids take the wire's raw path.
+const STOPS = { home: 0, host: 1 };
+
+/** Every message of a paragraph, and what its receiver does with it. */
+function createInbox(engine: Engine, link: Link) {
+  /** A message that can give work to its receiver, which termination detection must therefore count. */
+  function counted<Args extends unknown[]>(handle: (...args: Args) => void) {
+    return (...args: Args): void => {
+      link.received++;
+      if (engine.failure !== undefined) return;
+      try {
+        handle(...args);
+      } catch (error) {
+        engine.fail(error);
+      }
+    };
+  }
+
+  function request(id: TaskId, stop: number, body: Request): void {
+    if (stop === STOPS.home) engine.directory.onRoute(id, body);
+    else engine.producers.onRequest(id, body);
+  }
+
+  const edge = (id: TaskId): Edge => engine.consumers.edgeOf(id);
+
+  return {
+    place: counted((plan: TaskPlan) => engine.install(plan, false)),
+    declare: counted((id: TaskId, host: number) => engine.directory.onDeclare(id, host)),
+    retire: counted((id: TaskId) => engine.directory.onRetire(id)),
+    want: counted((id: TaskId, stop: number, rank: number, version: Version, consumer: TaskId | undefined) =>
+      request(id, stop, { kind: "want", rank, version, consumer }),
+    ),
+    count: counted((id: TaskId, stop: number, successors: number) => request(id, stop, { kind: "count", successors })),
+    whole: counted((id: TaskId, value: unknown) => engine.consumers.onWhole(edge(id), value)),
+    filtered: counted((id: TaskId, key: string, value: unknown) => engine.consumers.onFiltered(edge(id), key, value)),
+    signal: counted((id: TaskId) => engine.consumers.onSignal(edge(id))),
+    forget: counted((id: TaskId) => engine.consumers.forget(edge(id))),
+    hungry: counted((thief: number) => engine.stealing.onHungry(thief)),
+    fed: counted((victim: number) => engine.stealing.onFed(victim)),
+    stolen: counted((...task: Parameters<Stealing["onStolen"]>) => engine.stealing.onStolen(...task)),
+    askRoom: counted((rank: number) => engine.backlog.onAskRoom(rank)),
+    room: counted((rank: number) => engine.backlog.onRoom(rank)),
+
+    read: (token: number) => engine.elements.onRead(token),
+    report: (sent: number, received: number, draining: number) => engine.termination.onReport(sent, received, draining),
+    verdict: (verdict: Verdict) => engine.termination.onVerdict(verdict),
+    failed: (error: unknown) => engine.onFailed(error),
+    cancel: (error: unknown) => engine.cancel(error),
+  };
+}
+
+type Inbox = ReturnType<typeof createInbox>;
+type ControlMessage = "report" | "verdict" | "failed" | "cancel";
+
+/** One location's connection to the other parts of its paragraph. */
+export class Link {
+  sent = 0;
+  received = 0;
+  /** Whether messages may be waiting in the aggregation buffers. */
+  dirty = false;
+  private readonly handle: Handle<Inbox>;
+  private readonly peers: Omit<Inbox, "read">[] = [];
+
+  constructor(engine: Engine) {
+    this.handle = engine.gang.register(createInbox(engine, this));
+  }
+
+  /** For exactly one counted message. */
+  to(rank: number): Omit<Inbox, ControlMessage | "read"> {
+    this.sent++;
+    return this.peer(rank);
+  }
+
+  control(rank: number): Pick<Inbox, ControlMessage> {
+    return this.peer(rank);
+  }
+
+  sendRequest(rank: number, id: TaskId, request: Request, stop: keyof typeof STOPS): void {
+    if (request.kind === "count") this.to(rank).count(id, STOPS[stop], request.successors);
+    else this.to(rank).want(id, STOPS[stop], request.rank, request.version, request.consumer);
+  }
+
+  read(rank: number, token: number): Promise<unknown> {
+    return this.handle.at(rank).read(token);
+  }
+
+  dispose(): void {
+    release(this.handle);
+  }
+
+  private peer(rank: number): Omit<Inbox, "read"> {
+    this.dirty = true;
+    this.peers[rank] ??= this.handle.tell(rank);
+    return this.peers[rank];
+  }
+}

@@ -1,0 +1,32 @@
+import type { Engine } from "./engine";
+import type { Task } from "./task";
+
+/**
+ * Records a graph that is wired up and has not run. Returns a function that puts this location back in that state,
+ * without messages. Tasks that a run adds or moves are thereby undone as well.
+ */
+export function takeSnapshot(engine: Engine): () => void {
+  const { consumers, directory, executor, elements, backlog, stealing } = engine;
+  const edges = [...consumers.edges.values()];
+  const ready: Task[] = [];
+  while (executor.ready.length > 0) ready.push(executor.ready.pop()!);
+  const tasks = new Set([...ready, ...edges.flatMap(({ waiters }) => waiters.map(({ task }) => task))]);
+  const fresh = Array.from(tasks, (task) => ({ task, args: task.args, missing: task.missing }));
+  const { state } = directory;
+  const { lent } = elements;
+  const { size } = backlog;
+
+  return () => {
+    consumers.edges = new Map();
+    for (const edge of edges) consumers.edges.set(edge.id, edge.clone());
+    for (const { task, args, missing } of fresh) {
+      task.args = args.slice();
+      task.missing = missing;
+    }
+    for (const task of ready) executor.ready.push(task);
+    directory.restore(state);
+    elements.lent = new Map(lent);
+    backlog.restore(size);
+    stealing.reset();
+  };
+}
