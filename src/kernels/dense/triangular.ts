@@ -19,7 +19,10 @@ export function quarters(square: Block) {
 
 /** B = T⁻¹ B. */
 export function solveLeftByHalves(kernel: DenseKernel, t: Block, b: Block, shape: TriangularShape): void {
-  if (t.rows <= SMALL) return substituteLeft(t, b, shape);
+  if (t.rows <= SMALL) {
+    substituteLeft(t, b, shape);
+    return;
+  }
   const { half, first, above, below, last } = quarters(t);
   const top = rowRange(b, 0, half);
   const bottom = rowRange(b, half);
@@ -36,7 +39,10 @@ export function solveLeftByHalves(kernel: DenseKernel, t: Block, b: Block, shape
 
 /** B = B L⁻ᵀ. */
 export function solveRightByHalves(kernel: DenseKernel, l: Block, b: Block): void {
-  if (l.rows <= SMALL) return substituteRight(l, b);
+  if (l.rows <= SMALL) {
+    substituteRight(l, b);
+    return;
+  }
   const { half, first, below, last } = quarters(l);
   const left = colRange(b, 0, half);
   const right = colRange(b, half);

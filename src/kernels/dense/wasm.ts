@@ -56,7 +56,10 @@ function instantiate(): DenseKernel {
   function multiply(a: Block, b: Block, c: Block, product: Product): void {
     scaleBlock(c, product.beta);
     if (c.rows === 0 || product.alpha === 0) return;
-    if (c.cols === 1) return multiplyVector(a, b, c, product);
+    if (c.cols === 1) {
+      multiplyVector(a, b, c, product);
+      return;
+    }
     const inner = product.transposeA ? a.rows : a.cols;
     const packA = packer(a, !product.transposeA, product.alpha, PACKED_A);
     const packB = packer(b, product.transposeB === true, 1, PACKED_B);

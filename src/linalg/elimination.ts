@@ -1,0 +1,86 @@
+import { ArgumentError } from "../../actors/base/errors";
+import { probeOf } from "../../actors/gang/internals";
+import { type Block, colRange, copyBlock, denseBlock, rowRange } from "../kernels/dense/block";
+import { SUBTRACT } from "../kernels/dense/kernel";
+import { factorLu, UNIT_LOWER } from "../kernels/dense/lu";
+import { checkFinite } from "./checks";
+import { copied, type Dense, diagonalOf, localBlock } from "./dense";
+import { type Step, stepsOf, tiled } from "./layouts";
+import type { Context } from "./operation";
+import { isInGrid, PanelExchange, runsOf } from "./panel";
+import { swapRowsOf } from "./pivoting";
+import { findZeroPivot } from "./singularity";
+
+export interface Elimination {
+  /** L below the diagonal and U on and above it, in a tiled layout. */
+  readonly factors: Dense;
+  /** Row k was swapped with row `pivots[k]`. */
+  readonly pivots: Int32Array;
+  /** The diagonal of U. */
+  readonly diagonal: Float64Array;
+  /** The first pivot that is zero to working precision, or -1. */
+  readonly singular: number;
+}
+
+function storeOwnRows(panel: Block, matrix: Dense, { from, colFrom, colTo }: Step): void {
+  const { rows, localRows } = matrix.layout;
+  const strip = colRange(localBlock(matrix), colFrom, colTo);
+  let index = from;
+  for (const { start, count } of runsOf(rows, from, rows.length)) {
+    const source = rowRange(panel, index - from, index - from + count);
+    if (localRows.has(index)) copyBlock(source, rowRange(strip, start, start + count));
+    index += count;
+  }
+}
+
+async function eliminateInPlace(context: Context, matrix: Dense, pivots: Int32Array): Promise<void> {
+  const { call, team, kernel } = context;
+  const { layout } = matrix;
+  const order = layout.rows.length;
+  const local = localBlock(matrix);
+  const panels = new PanelExchange(team, layout, "rows");
+  const down = new PanelExchange(team, layout, "rows");
+  const along = new PanelExchange(team, layout, "cols");
+
+  for (const step of stepsOf(layout)) {
+    const { from, to, rowFrom, rowTo, colFrom, colTo } = step;
+    const width = to - from;
+    probeOf(team).progress(call, from, order);
+    // Each location of the grid's column factorises the whole panel: one exchange, where a search costs one per pivot.
+    const panel =
+      colTo > colFrom
+        ? await panels.copy(colRange(local, colFrom, colTo), runsOf(layout.rows, from, order))
+        : undefined;
+    const found = panel && { swaps: factorLu(kernel, panel), corner: panel.data.subarray(0, width * width) };
+    const { swaps, corner } = await along.broadcast(found, layout.cols.find(from));
+    pivots.set(
+      swaps.map((row) => from + row),
+      from,
+    );
+
+    const u = colRange(await swapRowsOf(down, matrix, step, pivots), colTo);
+    if (panel) storeOwnRows(panel, matrix, step);
+    kernel.solveLeft(denseBlock(width, width, corner), u, UNIT_LOWER);
+    if (rowTo > rowFrom) copyBlock(u, colRange(rowRange(local, rowFrom, rowTo), colTo));
+    const l = await along.view(rowRange(local, rowTo), runsOf(layout.cols, from, to));
+    kernel.multiply(l, u, colRange(rowRange(local, rowTo), colTo), SUBTRACT);
+  }
+  probeOf(team).progressDone();
+}
+
+/** Collective. Gaussian elimination with partial pivoting, on a copy. */
+export async function eliminate(context: Context, a: Dense): Promise<Elimination> {
+  const { call, team } = context;
+  await checkFinite(context, "the matrix", a);
+  const factors = await copied(team, a, tiled(a.layout));
+  const { layout } = factors;
+  const known = new Int32Array(layout.rows.length);
+  if (isInGrid(layout)) await eliminateInPlace(context, factors, known);
+
+  const pivots = (await team.broadcast(known, { root: layout.rankAt(0, 0) }))!;
+  const diagonal = await diagonalOf(team, factors);
+  const overflow = diagonal.findIndex((pivot) => !Number.isFinite(pivot));
+  if (overflow >= 0)
+    throw new ArgumentError(`${call}: pivot ${overflow} (counting from 0) overflows; scale the matrix down`);
+  return { factors, pivots, diagonal, singular: await findZeroPivot(team, factors, diagonal) };
+}

@@ -1,0 +1,45 @@
+import { copyBlock, rowRange } from "../kernels/dense/block";
+import { SUBTRACT, type TriangularShape } from "../kernels/dense/kernel";
+import { checkFinite } from "./checks";
+import { copied, type Dense, diagonalOf, localBlock } from "./dense";
+import { SingularMatrixError } from "./errors";
+import { reshaped, stepsOf } from "./layouts";
+import type { Context } from "./operation";
+import { isInGrid, PanelExchange, runsOf } from "./panel";
+
+/** Collective. Throws unless a triangle, or with no `shape` the whole matrix, is finite with no zero on its diagonal. */
+export async function checkTriangular(context: Context, t: Dense, shape?: TriangularShape): Promise<void> {
+  await checkFinite(context, "the matrix", t, shape?.triangle);
+  if (shape?.unitDiagonal) return;
+  const zero = (await diagonalOf(context.team, t)).indexOf(0);
+  if (zero >= 0) throw new SingularMatrixError(context.call, zero);
+}
+
+/** Collective. A copy of `b` whose rows lie with those of the tiled matrix `t`. */
+export function rightSideFor({ team }: Context, t: Dense, b: Dense): Promise<Dense> {
+  return copied(team, b, reshaped(t.layout, t.layout.rows.length, b.layout.cols.length));
+}
+
+/** X = T⁻¹ X by blocks, for a tiled T and an X from `rightSideFor`. Only the triangle of T travels. */
+export async function substitute({ team, kernel }: Context, t: Dense, x: Dense, shape: TriangularShape): Promise<void> {
+  const { layout } = t;
+  if (!isInGrid(layout)) return;
+  const along = new PanelExchange(team, layout, "cols");
+  const diagonals = new PanelExchange(team, layout, "rows");
+  const solutions = new PanelExchange(team, layout, "rows");
+  const sides = localBlock(x);
+  const isLower = shape.triangle === "lower";
+
+  for (const { from, to, rowFrom, rowTo } of isLower ? stepsOf(layout) : stepsOf(layout).reverse()) {
+    const [top, bottom] = isLower ? [rowFrom, sides.rows] : [0, rowTo];
+    const panel = await along.view(rowRange(localBlock(t), top, bottom), runsOf(layout.cols, from, to));
+    if (sides.cols === 0) continue;
+    const rows = runsOf(layout.rows, from, to);
+    const diagonal = await diagonals.view(panel, [{ ...rows[0]!, start: rowFrom - top }]);
+    const solved = await solutions.copy(sides, rows);
+    kernel.solveLeft(diagonal, solved, shape);
+    if (rowTo > rowFrom) copyBlock(solved, rowRange(sides, rowFrom, rowTo));
+    const [first, end] = isLower ? [rowTo, sides.rows] : [0, rowFrom];
+    kernel.multiply(rowRange(panel, first - top, end - top), solved, rowRange(sides, first, end), SUBTRACT);
+  }
+}

@@ -1,0 +1,44 @@
+import { ArgumentError } from "../../actors/base/errors";
+import { seededRandom } from "../../actors/base/random";
+import { denseBlock, rowRange } from "../kernels/dense/block";
+import { checkFinite } from "./checks";
+import { type Dense, localBlock, sumShares } from "./dense";
+import { addAt, pick } from "./matrix-vector";
+import type { Context } from "./operation";
+
+/** Relative to the diagonal. It lets the rounding errors of single precision through. */
+const TOLERANCE = 1e-6;
+/** Both products take this many rows at a time, so that the second finds them in cache. */
+const BAND_ROWS = 16;
+
+/**
+ * Collective. Throws unless a matrix with a positive `diagonal` is finite and symmetric. It compares A x with Aᵀ x
+ * for one random x, which reads the matrix once and moves none of it.
+ */
+export async function checkSymmetric(context: Context, a: Dense, diagonal: Float64Array): Promise<void> {
+  const { call, team, kernel } = context;
+  const { localRows, localCols } = a.layout;
+  const random = seededRandom(1);
+  const x = diagonal.map((entry) => (0.5 + random()) / Math.sqrt(entry));
+  const atRows = denseBlock(localRows.size, 1, pick(x, localRows));
+  const atCols = denseBlock(localCols.size, 1, pick(x, localCols));
+  const plain = denseBlock(localRows.size, 1);
+  const mirrored = denseBlock(localCols.size, 1);
+  for (let top = 0; top < localRows.size; top += BAND_ROWS) {
+    const bottom = Math.min(localRows.size, top + BAND_ROWS);
+    const band = rowRange(localBlock(a), top, bottom);
+    kernel.multiply(band, atCols, rowRange(plain, top, bottom), { alpha: 1, beta: 1 });
+    kernel.multiply(band, rowRange(atRows, top, bottom), mirrored, { alpha: 1, beta: 1, transposeA: true });
+  }
+  const partial = new Float64Array(x.length);
+  addAt(partial, localRows, plain.data);
+  addAt(partial, localCols, mirrored.data, -1);
+  const differences = await sumShares(team, a.layout, partial);
+  const row = differences.findIndex((difference, k) => !(Math.abs(difference) <= TOLERANCE * Math.sqrt(diagonal[k]!)));
+  if (row < 0) return;
+  await checkFinite(context, "the matrix", a);
+  throw new ArgumentError(
+    `${call}: the matrix is not symmetric: row ${row} (counting from 0) differs from column ${row}. ` +
+      "solve() takes any square matrix, and cholesky reads only one triangle with { checkSymmetry: false }",
+  );
+}
