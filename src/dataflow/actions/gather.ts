@@ -1,0 +1,52 @@
+import { checkFunction } from "../../../actors/base/checks";
+import type { Sink, Start } from "../engine/plan";
+import { type Batch, type Block, collect, itemsOf } from "../storage/block";
+import { pack } from "../storage/pack";
+
+/** The items on `root`, or with no root on every location. They are held in memory whatever the budget. */
+export function gather<T>(root: number | undefined): Start<T[] | undefined> {
+  return (stage) => {
+    const { blocks, sink } = blockList();
+    return {
+      sinks: [sink],
+      async finish() {
+        await stage.agree();
+        const { gang } = stage;
+        const byRank = await (root === undefined ? gang.allGather(blocks) : gang.gather(blocks, { root }));
+        return byRank && collect<T>(byRank.flat());
+      },
+    };
+  };
+}
+
+export function toLocal<T>(): Start<T[]> {
+  return () => {
+    const { blocks, sink } = blockList();
+    return { sinks: [sink], finish: () => collect<T>(blocks) };
+  };
+}
+
+function blockList(): { blocks: Block[]; sink: Sink } {
+  const blocks: Block[] = [];
+  return { blocks, sink: { push: (batch) => void blocks.push(pack(batch)) } };
+}
+
+/** A heading, if there is one, and then a line for each item. */
+export function listing(items: readonly unknown[], label: string | undefined): string[] {
+  const lines = items.map((item) => {
+    return typeof item === "string" ? item : Bun.inspect(item, { compact: true, colors: false, depth: 8 });
+  });
+  return label === undefined
+    ? lines
+    : [`${label} (${items.length} ${items.length === 1 ? "item" : "items"})`, ...lines];
+}
+
+export function forEach<T>(visit: (item: T) => unknown): Start<void> {
+  checkFunction("forEach: the callback", visit);
+  const push = (batch: Batch) => {
+    for (const item of itemsOf(batch as Batch<T>)) visit(item);
+  };
+  return () => ({ sinks: [{ push }], finish() {} });
+}
+
+export const execute: Start<void> = () => ({ sinks: [{ push() {} }], finish() {} });

@@ -1,0 +1,71 @@
+import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { isTypedArray } from "../../../actors/base/typed-array";
+import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter } from "../../formats/csv/format-csv";
+import type { Path } from "../../formats/list-files";
+import type { Start } from "../engine/plan";
+import { outputAt, type WriteOptions } from "../files/output";
+import { arrayOf, eachItem } from "../storage/block";
+
+export interface WriteCsvOptions extends CsvWriteOptions, WriteOptions {
+  /** The fields to write, in order; for rows that are arrays, their names. Default: the first record's fields. */
+  columns?: readonly string[];
+  /** Whether each file starts with the columns' names, if they have any. Default: true. */
+  header?: boolean;
+}
+
+const isList = (row: unknown): row is ArrayLike<unknown> => Array.isArray(row) || isTypedArray(row);
+
+export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<string[]> {
+  checkOptions("writeCsv", options, [...CSV_WRITE_OPTIONS, "targetSize", "columns", "header"]);
+  const hasHeader = checkChoice("writeCsv: header", options.header ?? true, [true, false]);
+  const given = options.columns;
+  if (given !== undefined && !(Array.isArray(given) && given.every((name) => typeof name === "string"))) {
+    throw new ArgumentError(`writeCsv: columns must be an array of strings; got ${show(given)}`);
+  }
+  const lineOf = csvFormatter(options);
+  const open = outputAt("writeCsv", path, options);
+
+  return (stage) => {
+    // The header comes from the first row, and which location has that is known only after the pass.
+    const rows = stage.store();
+    return {
+      sinks: [rows],
+      async finish() {
+        const [first] = (await stage.share(eachItem(rows.blocks()).take(1).toArray())).flat();
+        const columns = given ?? (first === undefined || isList(first) ? undefined : Object.keys(recordOf(first)));
+        const width = columns?.length ?? (isList(first) ? first.length : 0);
+        const fieldsOf = fieldReader(columns, width, given !== undefined);
+        const output = await open(stage, {
+          header: hasHeader && columns !== undefined ? Buffer.from(lineOf(columns)) : undefined,
+          encode: (batch) => Buffer.from(Array.from(arrayOf(batch), (row) => lineOf(fieldsOf(row))).join("")),
+        });
+        for (const block of rows.drain()) output.sinks[0]!.push(block);
+        return output.finish();
+      },
+    };
+  };
+}
+
+function recordOf(row: unknown): Record<string, unknown> {
+  const isRecord = Object.prototype.toString.call(row) === "[object Object]";
+  if (isRecord) return row as Record<string, unknown>;
+  throw new ArgumentError(`writeCsv: every item must be a record or an array; got ${show(row)}`);
+}
+
+/** A field that is not among the columns would be lost, so it is refused unless the user chose them. */
+function fieldReader(columns: readonly string[] | undefined, width: number, isChosen: boolean) {
+  const known = new Set(columns);
+  return (row: unknown): ArrayLike<unknown> => {
+    if (isList(row)) {
+      if (row.length === width) return row;
+      throw new ArgumentError(`writeCsv: every row must have ${width} fields; got ${show(row)}`);
+    }
+    const record = recordOf(row);
+    const extra = isChosen ? undefined : Object.keys(record).find((name) => !known.has(name));
+    if (extra !== undefined || columns === undefined) {
+      throw new ArgumentError(`writeCsv: the first row has no field ${show(extra)}; name the fields in columns`);
+    }
+    return columns.map((name) => (Object.hasOwn(record, name) ? record[name] : undefined));
+  };
+}

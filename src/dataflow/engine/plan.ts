@@ -1,0 +1,91 @@
+import type { Batch } from "../storage/block";
+import type { Store } from "../storage/store";
+import type { Stage } from "./stage";
+
+/** Takes one input's batches on one location, in order. It may not communicate. */
+export interface Sink<T = unknown> {
+  push(batch: Batch<T>): void;
+  end?(): void;
+}
+
+/** One run of an operation that needs all its input first: a sink for each input, and then a collective step. */
+export interface Operator<Result> {
+  readonly sinks: readonly Sink[];
+  finish(): Result | Promise<Result>;
+}
+
+export type Start<Result> = (stage: Stage) => Operator<Result> | Promise<Operator<Result>>;
+
+/** This location's items. The engine reads them once, and the reading may not communicate. */
+export type Output<T> = Iterable<Batch<T>>;
+
+export type Emit = (item: unknown) => void;
+
+/** A local operation on one item at a time. Neighbouring ones are fused into one loop. */
+export interface ItemStep {
+  readonly callback: (item: never) => unknown;
+  /** Is compiled anew for each chain of callbacks, so it may use only its parameters and globals. */
+  link(callback: (item: unknown) => unknown, next: Emit, refuse: (result: unknown) => never): Emit;
+}
+
+export type Operation<T> =
+  /** A source, or a distributed operation. */
+  | { readonly start: Start<Output<T>> }
+  | { readonly step: ItemStep }
+  /** A local operation on whole batches. */
+  | { readonly transform: (next: Sink<T>) => Sink };
+
+/** How a dataset is computed: a node of a graph that is the same on every location. */
+export class Plan<T = unknown> {
+  readonly name: string;
+  inputs: readonly Plan[];
+  operation: Operation<T> | undefined;
+  /** How many more jobs may read the stored items. */
+  keeps = 0;
+  kept: Store<T> | undefined;
+  disposed = false;
+
+  constructor(name: string, inputs: readonly Plan[], operation: Operation<T>) {
+    this.name = name;
+    this.inputs = inputs;
+    this.operation = operation;
+  }
+
+  /** For a plan that will never run again: lets go of its ancestors and callbacks, so that a loop does not grow. */
+  forgetLineage(): void {
+    this.inputs = [];
+    this.operation = undefined;
+  }
+
+  release(): void {
+    this.kept?.dispose();
+    this.kept = undefined;
+    this.keeps = 0;
+  }
+}
+
+/** A request for a result. */
+export interface Action<Result = unknown> {
+  readonly name: string;
+  readonly input: Plan;
+  readonly start: Start<Result>;
+}
+
+/** A plan with no input. */
+export function sourcePlan<T>(name: string, open: (stage: Stage) => Output<T> | Promise<Output<T>>): Plan<T> {
+  return new Plan(name, [], { start: (stage) => ({ sinks: [], finish: () => open(stage) }) });
+}
+
+/** A plan that stores each of its inputs, and then works on the stores. */
+export function storingPlan<T, Input = unknown>(
+  name: string,
+  inputs: readonly Plan<Input>[],
+  finish: (stage: Stage, stores: Store<Input>[]) => Promise<Output<T>>,
+): Plan<T> {
+  return new Plan<T>(name, inputs, {
+    start(stage) {
+      const stores = inputs.map(() => stage.store<Input>());
+      return { sinks: stores, finish: () => finish(stage, stores) };
+    },
+  });
+}

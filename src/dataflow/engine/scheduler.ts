@@ -1,0 +1,66 @@
+import type { Gang } from "../../../actors/gang/gang";
+import { StorageSlot } from "../../../actors/location/storage";
+import { Agreement } from "./agreement";
+import { Job } from "./job";
+import type { Action } from "./plan";
+
+/**
+ * Runs a gang's jobs one after another. The actions started before the program next awaits form one job. That
+ * depends only on the program's order, never on timing, so every location forms the same jobs.
+ */
+export class Scheduler {
+  #forming: { actions: Action[]; results: Promise<unknown[]> } | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+
+  submit<Result>(gang: Gang, action: Action<Result>): Promise<Result> {
+    this.#forming ??= this.#form(gang);
+    const index = this.#forming.actions.push(action) - 1;
+    return this.#forming.results.then((results) => results[index] as Result);
+  }
+
+  /** Makes a change to a plan between jobs: ahead of the job that is forming. */
+  beforeNextJob(change: () => void): void {
+    this.#enqueue(change);
+  }
+
+  /** Makes a change to a plan once every action started so far has run. */
+  afterStartedJobs(change: () => void): void {
+    if (this.#forming === undefined) this.#enqueue(change);
+    else queueMicrotask(() => this.#enqueue(change));
+  }
+
+  #form(gang: Gang): { actions: Action[]; results: Promise<unknown[]> } {
+    const own = gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+    const agreement = new Agreement(own);
+    const actions: Action[] = [];
+    const run = async () => {
+      try {
+        return await new Job(own, agreement).run(actions);
+      } finally {
+        agreement.dispose();
+        own.dispose();
+      }
+    };
+    const results = Promise.resolve().then(() => {
+      this.#forming = undefined;
+      return this.#enqueue(run);
+    });
+    return { actions, results };
+  }
+
+  #enqueue<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.#last.then(task);
+    // The queue must hold on to neither a job's results nor its failure, which its actions report.
+    const forget = () => {};
+    this.#last = result.then(forget, forget);
+    return result;
+  }
+}
+
+const schedulers = new StorageSlot(() => new WeakMap<Gang, Scheduler>());
+
+export function schedulerOf(gang: Gang): Scheduler {
+  const byGang = gang.storage.get(schedulers);
+  if (!byGang.has(gang)) byGang.set(gang, new Scheduler());
+  return byGang.get(gang)!;
+}

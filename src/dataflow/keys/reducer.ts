@@ -1,0 +1,82 @@
+import { specialise } from "../../../actors/base/specialise";
+import { batchLength } from "../storage/batching";
+import { type Batch, itemsOf } from "../storage/block";
+import type { Budget } from "../storage/budget";
+import { footprint } from "../storage/footprint";
+import { zipPairs } from "./extract";
+import type { Keying, KeyTable } from "./keying";
+
+export type Reduce<T> = (a: T, b: T) => T;
+
+/** Entries that are weighed after each batch. */
+const SAMPLES = 4;
+
+/** Folds the values of equal keys, in the order given, and knows when it has outgrown its share of memory. */
+export class Reducer {
+  readonly #budget: Budget;
+  readonly #keying: Keying;
+  readonly #reduce: Reduce<unknown>;
+  readonly #fold: typeof foldByIds;
+  #table: KeyTable | undefined;
+  #values: unknown[] = [];
+  #entryBytes = 0;
+  #turn = 0;
+
+  constructor(budget: Budget, keying: Keying, reduce: Reduce<unknown>) {
+    this.#budget = budget;
+    this.#keying = keying;
+    this.#reduce = reduce;
+    this.#fold = specialise(foldByIds, reduce);
+  }
+
+  /** A single key cannot be split up, however large its value grows. */
+  get isFull(): boolean {
+    const count = this.#values.length;
+    const share = this.#budget.workingBytes / this.#budget.openTables;
+    return count > 1 && this.#table!.byteLength + count * this.#entryBytes > share;
+  }
+
+  add(keys: Batch, values: Batch): void {
+    if (this.#table === undefined) {
+      this.#table = this.#keying.table();
+      this.#budget.openTables++;
+    }
+    this.#fold(this.#table.idsOf(keys), itemsOf(values), this.#values, this.#reduce);
+    this.#weigh(this.#table.keys);
+  }
+
+  /** Empties the table, as batches of `[key, value]` pairs. */
+  *drain(): Generator<Batch> {
+    const keys = this.#table?.keys ?? [];
+    const values = this.#values;
+    this.dispose();
+    for (let from = 0; from < keys.length; ) {
+      const to = Math.min(keys.length, from + batchLength([keys[from], values[from]], this.#budget.blockBytes));
+      yield zipPairs(keys, values, from, to);
+      from = to;
+    }
+  }
+
+  dispose(): void {
+    if (this.#table !== undefined) this.#budget.openTables--;
+    this.#table = undefined;
+    this.#values = [];
+  }
+
+  /** Values can grow as they are reduced, so this is a running mean over entries spread by the golden ratio. */
+  #weigh(keys: readonly unknown[]): void {
+    for (let sample = 0; sample < SAMPLES; sample++) {
+      const id = Math.floor(((++this.#turn * 0.6180339887) % 1) * keys.length);
+      const bytes = footprint(keys[id]) + footprint(this.#values[id]);
+      this.#entryBytes += (bytes - this.#entryBytes) / Math.min(this.#turn, 8 * SAMPLES);
+    }
+  }
+}
+
+function foldByIds(ids: Int32Array, values: ArrayLike<unknown>, totals: unknown[], reduce: Reduce<unknown>): void {
+  for (let i = 0; i < ids.length; i++) {
+    const id = ids[i]!;
+    if (id < totals.length) totals[id] = reduce(totals[id], values[i]);
+    else totals.push(values[i]);
+  }
+}

@@ -1,0 +1,93 @@
+import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { Plan } from "../engine/plan";
+import type { Stage } from "../engine/stage";
+import { hashChoices, scatter } from "../exchange/scatter";
+import { shuffleByKey } from "../exchange/shuffle";
+import { FAN_OUT } from "../keys/cogroup";
+import { keysBy, keysOfPairs, unzip } from "../keys/extract";
+import { KEY_OPTIONS, type KeyOptions, keyingOf } from "../keys/keying";
+import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
+import { type Reduce, Reducer } from "../keys/reducer";
+import { type Batch, numberBlock } from "../storage/block";
+import type { Store } from "../storage/store";
+import { map } from "./item-steps";
+
+export interface ReduceOptions<Key> extends KeyOptions<Key> {
+  /** Whether each location reduces its own items before sending them. Default: true. Of no use if keys rarely repeat. */
+  preReduce?: boolean;
+  /** Whether to find out first which keys only one location has, and leave those where they are. Default: false. */
+  detectDuplicates?: boolean;
+}
+
+/** Keys that are still together after this many cuts have one hash, and are reduced in memory whatever they take. */
+const MAX_CUTS = 8;
+
+export function reducePair<Key, Value>(input: Plan, reduce: Reduce<Value>, options?: ReduceOptions<Key>) {
+  return reducePlan<Key, Value>("reducePair", input, unzip, reduce, options);
+}
+
+export function reduceByKey<T, Key>(
+  input: Plan<T>,
+  keyOf: (item: T) => Key,
+  reduce: Reduce<T>,
+  options?: ReduceOptions<Key>,
+): Plan<T> {
+  checkFunction("reduceByKey: key", keyOf);
+  const pairs = reducePlan("reduceByKey", input, splitBy(keysBy(keyOf)), reduce, options);
+  return map(pairs, (pair: [Key, T]) => pair[1]);
+}
+
+export function countByValue<T>(input: Plan<T>, options?: ReduceOptions<T>): Plan<[T, number]> {
+  let ones = new Float64Array(0);
+  const withOnes = (batch: Batch): [Batch, Batch] => {
+    if (ones.length < batch.length) ones = new Float64Array(2 * batch.length).fill(1);
+    return [batch, numberBlock(ones.subarray(0, batch.length))];
+  };
+  return reducePlan("countByValue", input, withOnes, (some: number, more: number) => some + more, options);
+}
+
+function reducePlan<Key, Value>(
+  name: string,
+  input: Plan,
+  split: Reduction["split"],
+  reduce: Reduce<Value>,
+  options: ReduceOptions<Key> = {},
+): Plan<[Key, Value]> {
+  checkFunction(`${name}: reduce`, reduce);
+  checkOptions(name, options, [...KEY_OPTIONS, "preReduce", "detectDuplicates"]);
+  const preReduce = checkChoice(`${name}: preReduce`, options.preReduce ?? true, [true, false]);
+  const locate = checkChoice(`${name}: detectDuplicates`, options.detectDuplicates ?? false, [true, false]);
+  const reduction = { split, reduce: reduce as Reduce<unknown>, keying: keyingOf(name, options), preReduce };
+  return new Plan(name, [input], {
+    start(stage) {
+      const shuffle = shuffleByKey(stage, reduction.keying, [keysOfPairs], locate);
+      return {
+        sinks: [preReducer(stage, reduction, shuffle.sinks[0]!)],
+        async finish() {
+          const [pairs] = await shuffle.deliver();
+          return reduceStore(stage, pairs!, reduction, 1) as Iterable<Batch<[Key, Value]>>;
+        },
+      };
+    },
+  });
+}
+
+/** When the table fills, it is emptied into parts by hash, in order, and each part is then reduced alone. */
+function* reduceStore(stage: Stage, store: Store, reduction: Reduction, cut: number): Generator<Batch> {
+  const { keying, reduce } = reduction;
+  const reducer = stage.own(new Reducer(stage.budget, keying, reduce));
+  let parts: Store[] = [];
+  const moveToParts = () => {
+    if (parts.length === 0) parts = stage.stores(FAN_OUT);
+    for (const pairs of reducer.drain()) {
+      scatter(pairs, hashChoices(keying.hashes(keysOfPairs(pairs)), FAN_OUT, cut), parts);
+    }
+  };
+  for (const block of store.drain()) {
+    reducer.add(...unzip(block));
+    if (reducer.isFull && store.length > 0 && cut <= MAX_CUTS) moveToParts();
+  }
+  if (parts.length === 0) yield* reducer.drain();
+  else moveToParts();
+  for (const part of parts) yield* reduceStore(stage, part, reduction, cut + 1);
+}

@@ -1,0 +1,45 @@
+import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { type Output, Plan } from "../engine/plan";
+import { sortStore } from "../sorting/external-sort";
+import { type Compare, Ordering } from "../sorting/ordering";
+import { rangePartition } from "../sorting/range-partition";
+import { Sampler } from "../sorting/sampler";
+
+export interface SortOptions<T> {
+  /** Sorts the items that a location has in memory, in place. The whole sort is stable only if this is. */
+  algorithm?(items: T[], compare: Compare<T>): unknown;
+}
+
+export interface SortByOptions {
+  /** Default: false. Items with equal keys keep their order either way. */
+  descending?: boolean;
+}
+
+export function sort<T>(input: Plan<T>, compare?: Compare<T>, options: SortOptions<T> = {}): Plan<T> {
+  if (compare !== undefined) checkFunction("sort: the comparator", compare);
+  checkOptions("sort", options, ["algorithm"]);
+  if (options.algorithm !== undefined) checkFunction("sort: algorithm", options.algorithm);
+  return sortPlan("sort", input, new Ordering({ compare, algorithm: options.algorithm }));
+}
+
+export function sortBy<T>(input: Plan<T>, keyOf: (item: T) => unknown, options: SortByOptions = {}): Plan<T> {
+  checkFunction("sortBy: key", keyOf);
+  checkOptions("sortBy", options, ["descending"]);
+  const descending = checkChoice("sortBy: descending", options.descending ?? false, [true, false]);
+  return sortPlan("sortBy", input, new Ordering({ keyOf, descending }));
+}
+
+function sortPlan<T>(name: string, input: Plan<T>, ordering: Ordering): Plan<T> {
+  return new Plan<T>(name, [input], {
+    start(stage) {
+      const sinks = [new Sampler(stage, ordering)];
+      return {
+        sinks,
+        async finish() {
+          const [mine] = await rangePartition(stage, sinks, ordering);
+          return sortStore(stage, mine!, ordering) as Output<T>;
+        },
+      };
+    },
+  });
+}

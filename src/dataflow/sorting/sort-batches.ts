@@ -1,0 +1,103 @@
+import { specialise } from "../../../actors/base/specialise";
+import { mergeSortOrder } from "../../kernels/merge-sort";
+import { concatSlices, identityOrder } from "../../kernels/slices";
+import { NumberSorter } from "../../kernels/sort-numbers";
+import { BYTE_ORDER, type Collation, STRING_ORDER, sliceOrder } from "../../kernels/sort-slices";
+import { bytesOfBatch, inPieces } from "../storage/batching";
+import {
+  type Batch,
+  collect,
+  isNumbers,
+  isSlices,
+  itemsOf,
+  numberBlock,
+  type SliceBlock,
+  select,
+  sliceBlock,
+} from "../storage/block";
+import { packPrimitives } from "../storage/pack";
+import type { Compare, Ordering } from "./ordering";
+
+export const collationOf = (block: SliceBlock): Collation => (block.kind === "text" ? STRING_ORDER : BYTE_ORDER);
+
+/**
+ * Sorts the items of `batches` in memory, stably, with the fastest kernel that their kind allows.
+ * Empties `batches`, so that their memory can go while the result is read.
+ */
+export function* sortBatches(batches: Batch[], ordering: Ordering, blockBytes: number): Generator<Batch> {
+  if (batches.length === 0) return;
+  const { keyOf, algorithm, compare } = ordering;
+  if (algorithm !== undefined) {
+    const items = collect(batches.splice(0));
+    algorithm(items, compare);
+    yield* inPieces(items, blockBytes);
+    return;
+  }
+  const numbers = keyOf === undefined ? sortNumbers(batches, ordering) : undefined;
+  if (numbers !== undefined) {
+    batches.length = 0;
+    yield* inPieces(numberBlock(numbers), blockBytes);
+    return;
+  }
+  const whole = join(batches.splice(0));
+  const order = orderOf(ordering.keysOf(whole), ordering);
+  const step = Math.ceil((whole.length * blockBytes) / Math.max(blockBytes, bytesOfBatch(whole)));
+  for (let from = 0; from < order.length; from += step) yield select(whole, order.subarray(from, from + step));
+}
+
+function join(batches: readonly Batch[]): Batch {
+  const first = batches[0]!;
+  if (isSlices(first) && batches.every((batch) => isSlices(batch) && batch.kind === first.kind)) {
+    return sliceBlock(first.kind, concatSlices(batches as SliceBlock[]));
+  }
+  return collect(batches);
+}
+
+/**
+ * Undefined unless the items are all numbers, and sort by value. A comparator cannot be seen into, so the numbers
+ * are sorted by value on a guess, and one pass of the comparator then proves that it agrees.
+ */
+function sortNumbers(batches: readonly Batch[], { compare, direction }: Ordering): Float64Array | undefined {
+  if (!batches.every(isNumbers)) return undefined;
+  const parts = batches.map((batch) => batch.values);
+  const agrees = specialise(isStrictlySorted, compare);
+  if (direction !== 0) return sortByValue(parts, direction);
+  const trial = [parts[0]!.subarray(0, 64), parts.at(-1)!.subarray(-64)];
+  const guess = [1, -1].find((sign) => agrees(sortByValue(trial, sign), compare));
+  const sorted = guess === undefined ? undefined : sortByValue(parts, guess);
+  return sorted !== undefined && agrees(sorted, compare) ? sorted : undefined;
+}
+
+/** Reversing before and after keeps a descending sort stable. */
+function sortByValue(parts: readonly Float64Array[], direction: number): Float64Array {
+  if (direction > 0) return new NumberSorter().sortParts(parts);
+  return new NumberSorter().sortParts(parts.map((part) => part.toReversed()).reverse()).reverse();
+}
+
+/** A tie between different values would have to keep their input order, which sorting by value has lost. */
+function isStrictlySorted(values: Float64Array, compare: Compare<number>): boolean {
+  for (let i = 1; i < values.length; i++) {
+    const before = values[i - 1]!;
+    const after = values[i]!;
+    const order = compare(before, after);
+    if (before === after ? order < 0 || order > 0 : !(order < 0)) return false;
+  }
+  return true;
+}
+
+function orderOf(keys: Batch, { compare, direction }: Ordering): Int32Array {
+  const packed = direction === 0 ? undefined : Array.isArray(keys) ? packPrimitives(keys) : keys;
+  if (packed === undefined || !(isNumbers(packed) || isSlices(packed))) return mergeSortOrder(itemsOf(keys), compare);
+  if (direction > 0) return radixOrder(packed);
+  const reversed = select(packed, identityOrder(keys.length).reverse());
+  return radixOrder(reversed)
+    .map((index) => keys.length - 1 - index)
+    .reverse();
+}
+
+function radixOrder(keys: Batch): Int32Array {
+  if (isSlices(keys)) return sliceOrder(keys, collationOf(keys));
+  const order = identityOrder(keys.length);
+  new NumberSorter().sort((itemsOf(keys) as Float64Array).slice(), order);
+  return order;
+}

@@ -1,0 +1,38 @@
+import { type Batch, indexable, isBlock, rangeOf } from "./block";
+import { footprint, meanFootprint, packedBytes } from "./footprint";
+
+/** Enough to pay for a batch's bookkeeping, and few enough that its items die young. */
+const MAX_BATCH_ITEMS = 2048;
+
+/** How many items like `sample` make a batch. */
+export function batchLength(sample: unknown, blockBytes: number): number {
+  return Math.max(1, Math.min(MAX_BATCH_ITEMS, Math.floor(blockBytes / footprint(sample))));
+}
+
+export function* inBatches<T>(items: Iterable<T>, blockBytes: number): Generator<T[]> {
+  let batch: T[] = [];
+  let limit = 0;
+  for (const item of items) {
+    if (batch.length === 0) limit = batchLength(item, blockBytes);
+    if (batch.push(item) < limit) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+export function bytesOfBatch(batch: Batch): number {
+  return isBlock(batch) ? packedBytes(batch) : batch.length * meanFootprint(batch);
+}
+
+/** Cuts a batch that is well over `blockBytes` into pieces of about that size. */
+export function* inPieces<T>(whole: Batch<T>, blockBytes: number): Generator<Batch<T>> {
+  const bytes = bytesOfBatch(whole);
+  if (bytes <= 2 * blockBytes) {
+    if (whole.length > 0) yield whole;
+    return;
+  }
+  const batch = indexable(whole);
+  const step = Math.ceil((batch.length * blockBytes) / bytes);
+  for (let from = 0; from < batch.length; from += step) yield rangeOf(batch, from, Math.min(batch.length, from + step));
+}

@@ -1,0 +1,115 @@
+/** Many byte strings in one buffer. String `i` is `bytes[bounds[2i] .. bounds[2i + 1])`; they ascend and do not overlap. */
+export interface Slices {
+  readonly bytes: Uint8Array;
+  readonly bounds: Int32Array;
+}
+
+const LINE_FEED = 10;
+/** A native copy costs as much to call as a loop takes for this many bytes. */
+const NATIVE_COPY_BYTES = 192;
+
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+export const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** Plain bytes that are not cleared first. */
+export function allocateBytes(length: number): Uint8Array {
+  const buffer = Buffer.allocUnsafeSlow(length);
+  return new Uint8Array(buffer.buffer, buffer.byteOffset, length);
+}
+
+/** The strings in UTF-8, each followed by a line feed. Undefined if one holds half a surrogate pair. */
+export function encodeStrings(strings: readonly string[]): Slices | undefined {
+  // One native join and encode is several times faster than visiting each string's characters.
+  const text = `${strings.join("\n")}\n`;
+  const encoded = Buffer.from(text);
+  const isAscii = encoded.length === text.length;
+  if (!isAscii && !text.isWellFormed()) return undefined;
+  const bounds = new Int32Array(2 * strings.length);
+  for (let i = 0, at = 0; i < strings.length; i++, at++) {
+    bounds[2 * i] = at;
+    at += isAscii ? strings[i]!.length : Buffer.byteLength(strings[i]!);
+    bounds[2 * i + 1] = at;
+  }
+  return { bytes: new Uint8Array(encoded.buffer, encoded.byteOffset, encoded.length), bounds };
+}
+
+/** Each string gets memory of its own: a substring of one decoded text would keep all of that text alive. */
+export function decodeStrings({ bytes, bounds }: Slices): string[] {
+  const buffer = bufferOf(bytes);
+  const strings: string[] = [];
+  for (let i = 0; i < bounds.length; i += 2) strings.push(buffer.toString("utf8", bounds[i], bounds[i + 1]));
+  return strings;
+}
+
+/** Strings `from..to`, sharing the bytes. */
+export function rangeOfSlices({ bytes, bounds }: Slices, from: number, to: number): Slices {
+  const part = bounds.slice(2 * from, 2 * to);
+  const start = part[0] ?? 0;
+  const end = bounds[2 * to] ?? bytes.length;
+  for (let i = 0; i < part.length; i++) part[i]! -= start;
+  return { bytes: bytes.subarray(start, end), bounds: part };
+}
+
+export function concatSlices(parts: readonly Slices[]): Slices {
+  const bytes = allocateBytes(parts.reduce((sum, part) => sum + part.bytes.length, 0));
+  const bounds = new Int32Array(parts.reduce((sum, part) => sum + part.bounds.length, 0));
+  let offset = 0;
+  let filled = 0;
+  for (const part of parts) {
+    bytes.set(part.bytes, offset);
+    for (let i = 0; i < part.bounds.length; i++) bounds[filled++] = part.bounds[i]! + offset;
+    offset += part.bytes.length;
+  }
+  return { bytes, bounds };
+}
+
+/** Copies the strings at `indices` into a new buffer, each followed by a line feed. */
+export function gatherSlices(source: Slices, indices: Int32Array): Slices {
+  const bounds = new Int32Array(2 * indices.length);
+  const starts = new Int32Array(indices.length);
+  let total = 0;
+  for (let i = 0; i < indices.length; i++) {
+    const start = source.bounds[2 * indices[i]!]!;
+    starts[i] = start;
+    bounds[2 * i] = total;
+    total += source.bounds[2 * indices[i]! + 1]! - start;
+    bounds[2 * i + 1] = total++;
+  }
+  const bytes = allocateBytes(total);
+  const from = viewOf(source.bytes);
+  const to = viewOf(bytes);
+  for (let i = 0; i < starts.length; i++) {
+    let read = starts[i]!;
+    let write = bounds[2 * i]!;
+    const end = bounds[2 * i + 1]!;
+    if (end - write > NATIVE_COPY_BYTES) bytes.set(source.bytes.subarray(read, read + end - write), write);
+    else {
+      for (; write + 8 <= end; write += 8, read += 8) {
+        to.setInt32(write, from.getInt32(read, true), true);
+        to.setInt32(write + 4, from.getInt32(read + 4, true), true);
+      }
+      while (write < end) to.setUint8(write++, from.getUint8(read++));
+    }
+    bytes[end] = LINE_FEED;
+  }
+  return { bytes, bounds };
+}
+
+/** The strings as lines of text. Copies nothing if they already lie that way. */
+export function linesOf(slices: Slices): Uint8Array {
+  const { bytes, bounds } = slices;
+  let next = 0;
+  let i = 0;
+  for (; i < bounds.length && bounds[i] === next && bytes[bounds[i + 1]!] === LINE_FEED; i += 2) {
+    next = bounds[i + 1]! + 1;
+  }
+  if (i === bounds.length) return bytes.subarray(0, next);
+  return gatherSlices(slices, identityOrder(bounds.length / 2)).bytes;
+}
+
+export function identityOrder(length: number): Int32Array {
+  const order = new Int32Array(length);
+  for (let i = 0; i < length; i++) order[i] = i;
+  return order;
+}

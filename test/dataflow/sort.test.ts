@@ -1,0 +1,120 @@
+import { expect, test } from "bun:test";
+import fc from "fast-check";
+import { Dataset } from "paragang/dataflow";
+import { simulate } from "paragang/testing";
+import { sweep } from "../support/sweep";
+import { agrees, failure, listOf, smallInteger, word } from "./oracle";
+
+const byValue = (a, b) =>
+  Number.isNaN(a) || Number.isNaN(b) ? Number.isNaN(a) - Number.isNaN(b) : a < b ? -1 : +(a > b);
+const number = fc.oneof(smallInteger, fc.double(), fc.constantFrom(0, -0, Number.NaN, Infinity));
+
+test("sort has a natural order for numbers, strings, bigints, bytes and tuples", async () => {
+  for (const [item, compare] of [
+    [number, byValue],
+    [word, byValue],
+    [fc.oneof(word, fc.constant("\udc00")), byValue],
+    [fc.bigInt(), byValue],
+    [fc.uint8Array({ maxLength: 9 }), Buffer.compare],
+    [fc.tuple(smallInteger, word), (a, b) => a[0] - b[0] || byValue(a[1], b[1])],
+  ]) {
+    await agrees(
+      listOf(item, 600),
+      (_, of, items) => of(items).sort(),
+      (items) => items.toSorted(compare),
+      { runs: 10 },
+    );
+  }
+});
+
+test("values of different kinds sort by kind, and records by their fields' names", () => {
+  const sorted = [null, false, true, -1, 2n, new Date(0), "a", [], [0], { a: 1, b: 9 }, { b: 0, a: 2 }, undefined];
+  return sweep((gang) => Dataset.from(gang, sorted.toReversed()).sort().allGather(), sorted);
+});
+
+test("a comparator on numbers is obeyed, even where it only seems to sort by value", async () => {
+  const integers = listOf(fc.integer({ min: -50, max: 1000 }), 600);
+  for (const compare of [
+    (a, b) => a - b,
+    (a, b) => b - a,
+    (a, b) => Math.abs(a) - Math.abs(b),
+    (a, b) => Math.min(a, 990) - Math.min(b, 990),
+  ]) {
+    await agrees(
+      integers,
+      (_, of, items) => of(items).sort(compare),
+      (items) => items.toSorted(compare),
+      { runs: 10 },
+    );
+  }
+});
+
+const tagged = (key) => listOf(key, 500).map((keys) => keys.map((key, position) => ({ key, position })));
+const byKey = (a, b) => byValue(a.key, b.key);
+
+test("sort is stable, and takes another algorithm", async () => {
+  const oracle = (items) => items.toSorted(byKey);
+  await agrees(tagged(smallInteger), (_, of, items) => of(items).sort(byKey), oracle);
+  let calls = 0;
+  const algorithm = (items, compare) => ++calls && items.sort(compare);
+  await agrees(tagged(word), (_, of, items) => of(items).sort(byKey, { algorithm }), oracle, { runs: 10 });
+  expect(calls).toBeGreaterThan(0);
+});
+
+for (const descending of [false, true]) {
+  test(`sortBy is stable, with descending ${descending}`, () =>
+    agrees(
+      fc.oneof(tagged(number), tagged(word), tagged(fc.bigInt(0n, 9n))),
+      (_, of, items) => of(items).sortBy((item) => item.key, { descending }),
+      (items) => items.toSorted(descending ? (a, b) => byKey(b, a) : byKey),
+    ));
+}
+
+test("a million equal keys spread over 4 locations", async () => {
+  const program = async (gang) =>
+    (
+      await Dataset.generate(gang, 1e6, () => 7)
+        .sort()
+        .toLocal()
+    ).length;
+  const lengths = await simulate(program, { locations: 4, seed: 1 });
+  expect(lengths.reduce((a, b) => a + b)).toBe(1e6);
+  expect(Math.max(...lengths)).toBeLessThanOrEqual(1.25 * 250_000);
+});
+
+test("two shuffles in a row keep 0 to 10 rows with repeated keys", () =>
+  sweep(async (gang) => {
+    for (let length = 0; length <= 10; length++) {
+      const rows = Array.from({ length }, (_, i) => [(i * 7) % 3, i]);
+      const regrouped = Dataset.from(gang, rows)
+        .groupByKey(
+          ([key]) => key,
+          (group) => [...group],
+        )
+        .flatMap((all) => all);
+      expect(await regrouped.sortBy(([key]) => key).allGather()).toEqual(rows.toSorted((a, b) => a[0] - b[0]));
+    }
+  }));
+
+test("merge of n is stable and balanced", () =>
+  agrees(
+    fc.array(listOf(smallInteger, 200), { minLength: 1, maxLength: 4 }).map((inputs) => {
+      return inputs.map((keys, input) => keys.map((key, position) => ({ key, input, position })).sort(byKey));
+    }),
+    (_, of, inputs) => Dataset.merge(inputs.map(of), byKey),
+    (inputs) => inputs.flat().sort(byKey),
+    { balanced: true },
+  ));
+
+test("an unsorted input to merge, and a comparator that gives booleans, are refused", async () => {
+  const merged = (items) => (gang) => Dataset.merge([Dataset.from(gang, [1]), Dataset.from(gang, items)]).size();
+  expect(await failure(merged([2, 1, 3, 4, 5, 6]))).toContain("input 1 is not sorted: 2 is before 1");
+  expect(await failure(merged([1, 4, 3, 4, 5, 6]))).toContain("input 1 is not sorted: 4 is before 3");
+  expect(
+    await failure((gang) =>
+      Dataset.from(gang, [2, 1])
+        .sort((a, b) => a < b)
+        .size(),
+    ),
+  ).toContain("return a number");
+});
