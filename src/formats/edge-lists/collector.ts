@@ -1,0 +1,91 @@
+import type { Gang } from "../../../actors/gang/gang";
+import { type FormatError, quote } from "../errors";
+import type { TextBlock } from "../text/blocks";
+import { parseInteger } from "../text/numbers";
+import { warnOnce } from "../warn";
+import { EdgeBuffer } from "./edge-buffer";
+import type { EdgeFile, EdgeFileOptions } from "./edge-file";
+import { IdTable, spellsInteger } from "./id-table";
+
+const ZERO = 48;
+const MINUS = 45;
+/** Integers outnumber names by this much in a file whose names are more likely damage than meant. */
+const SUSPICIOUS_RATIO = 4;
+
+/** `"guessed"`: a column that nothing describes, which counts as weights if it holds a number on every line. */
+export type WeightRule = "required" | "guessed" | "ignored";
+
+export function weightRule(option: boolean | undefined, stated: boolean | undefined): WeightRule {
+  const weighted = option ?? stated;
+  if (weighted === undefined) return "guessed";
+  return weighted ? "required" : "ignored";
+}
+
+/** The integer in `bytes[start..end)`, if it is spelled as `String` spells it. */
+export function plainInteger(bytes: Uint8Array, start: number, end: number): number | undefined {
+  const lead = bytes[bytes[start] === MINUS ? start + 1 : start]!;
+  return lead > ZERO || end === start + 1 ? parseInteger(bytes, start, end) : undefined;
+}
+
+/** Gathers the edges of a format in which the ids, and perhaps the weights, become known only line by line. */
+export class Collector {
+  readonly edges = new EdgeBuffer();
+  readonly table = new IdTable();
+  private readonly options: EdgeFileOptions;
+  private nameCount = 0;
+  private firstName: FormatError | undefined;
+  private firstWithoutWeight: FormatError | undefined;
+
+  constructor(options: EdgeFileOptions) {
+    this.options = options;
+  }
+
+  /** The code of an id that is not a plain integer, which stands at `offset`. */
+  codeOfText(text: string, block: TextBlock, offset: number): number {
+    if (!spellsInteger(text)) {
+      this.nameCount++;
+      this.firstName ??= block.errorAt(offset, `the id ${quote(text)} is no integer below 2^53`);
+      if (this.options.ids === "number") throw this.firstName;
+    }
+    return this.table.codeOfName(text);
+  }
+
+  /** Notes that a guessed column of weights has no number on the line at `offset`. */
+  missWeight(block: TextBlock, offset: number): void {
+    this.firstWithoutWeight ??= block.errorAt(
+      offset,
+      "this edge has no weight, though others have; add one, or give weighted: false",
+    );
+  }
+
+  /** Collective. Settles whether ids are numbers and whether edges have weights. */
+  async finish(
+    gang: Gang,
+    directed: boolean | undefined,
+    rule: WeightRule,
+  ): Promise<EdgeFile & { ids: Float64Array | string[] }> {
+    const { edges, table, options, nameCount, firstName, firstWithoutWeight } = this;
+    const all = await gang.allGather({
+      edges: edges.length,
+      weights: edges.weightCount,
+      nameCount,
+      firstName,
+      firstWithoutWeight,
+    });
+    const total = (field: "edges" | "weights" | "nameCount") => all.reduce((sum, each) => sum + each[field], 0);
+
+    const name = all.find((each) => each.firstName)?.firstName;
+    if (name !== undefined && options.ids === undefined && total("nameCount") * SUSPICIOUS_RATIO < 2 * total("edges")) {
+      warnOnce(gang, `${name.message}, so all ids are read as strings; if that is meant, give ids: "string"`);
+    }
+    const seemsWeighted = rule === "guessed" && total("weights") > 0;
+    const weightFault = seemsWeighted ? all.find((each) => each.firstWithoutWeight)?.firstWithoutWeight : undefined;
+    return {
+      edges,
+      ids: name !== undefined || options.ids === "string" ? table.asStrings() : table.asNumbers(),
+      directed: options.directed ?? directed ?? true,
+      weighted: rule === "required" || (seemsWeighted && weightFault === undefined),
+      weightFault,
+    };
+  }
+}

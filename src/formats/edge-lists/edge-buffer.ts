@@ -1,0 +1,50 @@
+/** Edges in blocks of fixed size, so that growing never copies and never needs twice the memory. */
+export interface EdgeBlock {
+  /** Source and target by turns. */
+  readonly ends: Int32Array;
+  readonly weights: Float64Array | undefined;
+}
+
+const FIRST_BLOCK_EDGES = 1 << 8;
+export const MAX_BLOCK_EDGES = 1 << 16;
+
+/** One location's edges before they are sorted into rows. The ends are 32-bit codes of the producer's choice. */
+export class EdgeBuffer {
+  length = 0;
+  /** Edges that came with a weight. The others count as 1. */
+  weightCount = 0;
+  private readonly full: EdgeBlock[] = [];
+  private ends = new Int32Array(2 * FIRST_BLOCK_EDGES);
+  private weights: Float64Array | undefined;
+  private filled = 0;
+
+  add(source: number, target: number, weight?: number): void {
+    if (2 * this.filled === this.ends.length) {
+      this.full.push({ ends: this.ends, weights: this.weights });
+      this.ends = new Int32Array(2 * Math.min(MAX_BLOCK_EDGES, 2 * this.filled));
+      this.weights = undefined;
+      this.filled = 0;
+    }
+    if (weight !== undefined) {
+      this.weights ??= new Float64Array(this.ends.length / 2).fill(1);
+      this.weights[this.filled] = weight;
+      this.weightCount++;
+    }
+    this.ends[2 * this.filled] = source;
+    this.ends[2 * this.filled + 1] = target;
+    this.filled++;
+    this.length++;
+  }
+
+  /** The buffer's own memory, not copies. */
+  blocks(): EdgeBlock[] {
+    return [...this.full, { ends: this.ends.subarray(0, 2 * this.filled), weights: this.weights }];
+  }
+
+  /** Replaces each end `c` with `newCodes[c]`. */
+  recode(newCodes: Int32Array): void {
+    for (const { ends } of this.blocks()) {
+      for (let i = 0; i < ends.length; i++) ends[i] = newCodes[ends[i]!]!;
+    }
+  }
+}

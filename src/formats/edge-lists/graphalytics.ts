@@ -1,0 +1,81 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { Gang } from "../../../actors/gang/gang";
+import { FormatError, quote } from "../errors";
+import { checkPath, listFiles, type Paths } from "../list-files";
+import { readLines } from "../text/blocks";
+import type { TextInput } from "../text/open-text";
+import { describeFile, wholeFile } from "../text/text-file";
+import { WordCursor } from "../text/word-cursor";
+import { failTogether } from "../together";
+import type { Collector } from "./collector";
+import { rolesOf } from "./column-names";
+import { codeOfWord, nextDataLine } from "./edge-list";
+import type { Statements } from "./head";
+
+/** An LDBC Graphalytics data set: edges in NAME.e, all vertices in NAME.v, and a description in NAME.properties. */
+export interface DataSet {
+  edgeFile: string;
+  vertexFile: string | undefined;
+  stated: Statements;
+}
+
+/** Local. The data set that `paths` names, by any of its three files. */
+export function findDataSet(paths: Paths): DataSet | undefined {
+  if (Array.isArray(paths)) return undefined;
+  const path = checkPath(paths);
+  const [, stem, kind] = /^(.*)\.(e|v|properties)(?:\.gz)?$/.exec(path) ?? [];
+  if (stem === undefined || !existsSync(path)) return undefined;
+
+  const beside = (extension: string) => [`${stem}.${extension}`, `${stem}.${extension}.gz`].find(existsSync);
+  const description = kind === "properties" ? path : beside("properties");
+  const properties = description === undefined ? new Map<string, Property>() : readProperties(description);
+  const fileOf = (extension: string, key: string) => {
+    const listed = properties.get(key)?.value;
+    if (kind === extension) return path;
+    return kind === "properties" && listed ? resolve(dirname(path), listed) : beside(extension);
+  };
+  const stated = description === undefined ? {} : statementsOf(description, properties);
+  return { edgeFile: fileOf("e", "edge-file") ?? `${stem}.e`, vertexFile: fileOf("v", "vertex-file"), stated };
+}
+
+interface Property {
+  value: string;
+  line: number;
+}
+
+const KEYS = /\.(directed|edge-file|vertex-file|edge-properties\.names|weight-property)\s*[=:]\s*(.*?)\s*$/;
+
+function readProperties(path: string): Map<string, Property> {
+  const properties = new Map<string, Property>();
+  let line = 0;
+  for (const text of readLines(wholeFile(describeFile(listFiles(path)[0]!, {})))) {
+    line++;
+    const match = /^\s*graph\./.test(text) ? KEYS.exec(text) : null;
+    if (match !== null) properties.set(match[1]!, { value: match[2]!, line });
+  }
+  return properties;
+}
+
+function statementsOf(path: string, properties: Map<string, Property>): Statements {
+  const directed = properties.get("directed");
+  if (directed === undefined) return {};
+  if (!/^(true|false)$/i.test(directed.value)) {
+    throw new FormatError(path, directed.line, `directed must be true or false; found ${quote(directed.value)}`);
+  }
+  const names = properties.get("edge-properties.names")?.value.split(/\s*,\s*/) ?? [];
+  const roles = rolesOf(["source", "target", ...names]);
+  const chosen = names.indexOf(properties.get("weight-property")?.value ?? "");
+  const weight = chosen >= 0 ? 2 + chosen : roles.weight;
+  return { directed: /true/i.test(directed.value), weighted: weight >= 0, roles: { ...roles, weight } };
+}
+
+/** Collective. Adds the id at the start of each line, so that vertices without edges exist too. */
+export function readVertices(gang: Gang, input: TextInput, collector: Collector): Promise<void> {
+  return failTogether(gang, () => {
+    for (const block of input.blocks()) {
+      const words = new WordCursor(block);
+      while (nextDataLine(words)) codeOfWord(words, collector);
+    }
+  });
+}

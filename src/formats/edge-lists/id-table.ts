@@ -1,0 +1,82 @@
+const INTEGER = /^[+-]?\d+$/;
+
+/** Gives each distinct id that a location meets a code: 0, 1, 2 and so on. */
+export class IdTable {
+  private size = 0;
+  /** By code. NaN marks a name. */
+  private integers = new Float64Array(256);
+  /** An open-addressed table of code + 1, at most half full: a Map would take several times the memory. */
+  private slots = new Int32Array(512);
+  private readonly names = new Map<string, number>();
+
+  codeOfInteger(id: number): number {
+    const { slots, integers } = this;
+    for (let slot = firstSlot(id, slots.length); ; slot = (slot + 1) & (slots.length - 1)) {
+      const entry = slots[slot]!;
+      if (entry === 0) {
+        slots[slot] = this.size + 1;
+        return this.append(id);
+      }
+      if (integers[entry - 1] === id) return entry - 1;
+    }
+  }
+
+  codeOfName(id: string): number {
+    let code = this.names.get(id);
+    if (code === undefined) {
+      code = this.append(Number.NaN);
+      this.names.set(id, code);
+    }
+    return code;
+  }
+
+  get someName(): string | undefined {
+    return this.names.keys().next().value;
+  }
+
+  get someInteger(): number | undefined {
+    return this.integers.subarray(0, this.size).find((id) => !Number.isNaN(id));
+  }
+
+  /** The id of each code, if every name spells an integer. Two codes may give the same one, as `7` and `007` do. */
+  asNumbers(): Float64Array {
+    const ids = this.integers.slice(0, this.size);
+    for (const [name, code] of this.names) ids[code] = Number(name) + 0;
+    return ids;
+  }
+
+  asStrings(): string[] {
+    const ids = Array.from(this.integers.subarray(0, this.size), String);
+    for (const [name, code] of this.names) ids[code] = name;
+    return ids;
+  }
+
+  private append(id: number): number {
+    this.integers[this.size++] = id;
+    if (this.size === this.integers.length) this.grow();
+    return this.size - 1;
+  }
+
+  private grow(): void {
+    const integers = new Float64Array(2 * this.size);
+    const slots = new Int32Array(4 * this.size);
+    integers.set(this.integers);
+    for (let code = 0; code < this.size; code++) {
+      if (Number.isNaN(integers[code])) continue;
+      let slot = firstSlot(integers[code]!, slots.length);
+      while (slots[slot] !== 0) slot = (slot + 1) & (slots.length - 1);
+      slots[slot] = code + 1;
+    }
+    this.integers = integers;
+    this.slots = slots;
+  }
+}
+
+export function spellsInteger(text: string): boolean {
+  return INTEGER.test(text) && Number.isSafeInteger(Number(text));
+}
+
+function firstSlot(id: number, slotCount: number): number {
+  const folded = id ^ Math.imul((id / 2 ** 32) | 0, 0x85ebca6b);
+  return Math.imul(folded ^ (folded >>> 16), 0x9e3779b1) >>> (Math.clz32(slotCount) + 1);
+}

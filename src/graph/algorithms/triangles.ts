@@ -1,0 +1,126 @@
+import { probeOf } from "../../../actors/gang/internals";
+import { boundsOf, positionIn } from "../storage/columns";
+import type { Site } from "../storage/shard";
+import { degreesOf, type SimpleRows, simpleRows } from "./simple-view";
+
+/** Rows of upward edges, those that lead to a greater (degree, index). No such row is longer than sqrt(2m). */
+type UpwardRows = Pick<SimpleRows, "offsets" | "targets" | "ways">;
+
+export interface Triangles {
+  /** Found by this location. Each triangle is found once in the gang. */
+  readonly count: number;
+  /** Distinct neighbours, by local number. */
+  readonly degrees: Int32Array;
+}
+
+/**
+ * Collective. Finds the triangles of the graph made simple and undirected, each at its lowest corner. A location
+ * borrows the rows of its ghosts from one owner at a time. With `links`, each corner's entry gains the number of
+ * directions in which the opposite side exists.
+ */
+export async function findTriangles(site: Site, links?: Float64Array): Promise<Triangles> {
+  const { gang, halo, indices } = site;
+  const probe = probeOf(gang);
+  const simple = simpleRows(site);
+  const degrees = degreesOf(simple, indices.length);
+  await halo.refresh(gang, degrees);
+  const upward = upwardRows(simple, degrees, indices);
+
+  let count = 0;
+  for (let shift = 0; shift < gang.size; shift++) {
+    const end = probe.begin("superstep", "triangles");
+    const [borrower, lender] = [(gang.rank + shift) % gang.size, (gang.rank + gang.size - shift) % gang.size];
+    if (shift === 0) count += closeWedges(upward, upward, 0, indices.length, links);
+    else {
+      await gang.send(borrower, lend(upward, halo.mirrors[borrower]!, indices));
+      const borrowed = adopt(site, await gang.recv<UpwardRows>(lender));
+      count += closeWedges(upward, borrowed, halo.starts[lender]!, indices.length, links);
+    }
+    end();
+    probe.progress("triangles: rounds", shift + 1, gang.size);
+  }
+  probe.progressDone();
+  if (links !== undefined) await halo.addToOwners(gang, links);
+  return { count, degrees };
+}
+
+/** Keeps the edges for which `newTarget` gives a target, in place. */
+function filterRows(
+  { offsets, targets, ways }: UpwardRows,
+  newTarget: (row: number, target: number) => number,
+): UpwardRows {
+  let kept = 0;
+  for (let row = 0, edge = 0; row + 1 < offsets.length; row++) {
+    for (; edge < offsets[row + 1]!; edge++) {
+      const target = newTarget(row, targets[edge]!);
+      if (target < 0) continue;
+      ways[kept] = ways[edge]!;
+      targets[kept++] = target;
+    }
+    offsets[row + 1] = kept;
+  }
+  return { offsets, targets, ways };
+}
+
+function upwardRows(rows: SimpleRows, degrees: Int32Array, indices: Int32Array): UpwardRows {
+  return filterRows(rows, (vertex, target) => {
+    const order = degrees[target]! - degrees[vertex]! || indices[target]! - indices[vertex]!;
+    return order > 0 ? target : -1;
+  });
+}
+
+/** The rows of `vertices`, with indices for targets. */
+function lend({ offsets, targets, ways }: UpwardRows, vertices: Int32Array, indices: Int32Array): UpwardRows {
+  const bounds = boundsOf(vertices.map((vertex) => offsets[vertex + 1]! - offsets[vertex]!));
+  const lent = { offsets: bounds, targets: new Int32Array(bounds.at(-1)!), ways: new Uint8Array(bounds.at(-1)!) };
+  vertices.forEach((vertex, row) => {
+    for (let edge = offsets[vertex]!, at = bounds[row]!; edge < offsets[vertex + 1]!; edge++, at++) {
+      lent.targets[at] = indices[targets[edge]!]!;
+      lent.ways[at] = ways[edge]!;
+    }
+  });
+  return lent;
+}
+
+/** Turns indices into local numbers. A vertex that is unknown here is no neighbour of ours, and closes nothing. */
+function adopt({ gang, placement, halo, indices }: Site, rows: UpwardRows): UpwardRows {
+  return filterRows(rows, (_row, index) => {
+    const owner = placement.owner(index);
+    if (owner === gang.rank) return placement.local(index);
+    return positionIn(indices, index, halo.starts[owner], halo.starts[owner + 1]);
+  });
+}
+
+/** Counts the triangles whose middle corner has its row in `middles`, which start at local number `firstMiddle`. */
+function closeWedges(
+  own: UpwardRows,
+  middles: UpwardRows,
+  firstMiddle: number,
+  length: number,
+  links: Float64Array | undefined,
+): number {
+  const { offsets, targets, ways } = own;
+  const { offsets: middleOffsets, targets: tops, ways: topWays } = middles;
+  const waysFromLow = new Uint8Array(length);
+  let count = 0;
+  for (let low = 0; low + 1 < offsets.length; low++) {
+    const [from, to] = [offsets[low]!, offsets[low + 1]!];
+    for (let edge = from; edge < to; edge++) waysFromLow[targets[edge]!] = ways[edge]!;
+    for (let edge = from; edge < to; edge++) {
+      const middle = targets[edge]!;
+      const row = middle - firstMiddle;
+      if (row < 0 || row + 1 >= middleOffsets.length) continue;
+      for (let upper = middleOffsets[row]!, end = middleOffsets[row + 1]!; upper < end; upper++) {
+        const closing = waysFromLow[tops[upper]!]!;
+        // 1 for one way or two. Without a branch, since whether a wedge closes cannot be predicted.
+        count += (closing + 1) >> 1;
+        if (links === undefined || closing === 0) continue;
+        links[low]! += topWays[upper]!;
+        links[middle]! += closing;
+        links[tops[upper]!]! += ways[edge]!;
+      }
+    }
+    for (let edge = from; edge < to; edge++) waysFromLow[targets[edge]!] = 0;
+  }
+  return count;
+}

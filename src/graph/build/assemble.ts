@@ -1,0 +1,66 @@
+import { checkChoice } from "../../../actors/base/checks";
+import type { Gang } from "../../../actors/gang/gang";
+import type { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
+import { failTogether } from "../../formats/together";
+import { Directory, type IdColumn } from "../storage/directory";
+import { checkArrayFits } from "../storage/limits";
+import { checkDistribution, type GraphDistribution, placementOf } from "../storage/placement";
+import type { Direction, Shard } from "../storage/shard";
+import type { VertexSet } from "../storage/vertex-set";
+import { balanceEdges } from "./balance";
+import { localise } from "./localise";
+import { gatherRows } from "./rows";
+import { sortRows } from "./sort-rows";
+
+export interface GraphOptions {
+  directed?: boolean | undefined;
+  weighted?: boolean | undefined;
+  /** Keeps repeated edges. By default they merge into one, with the least of their weights. */
+  multiEdges?: boolean | undefined;
+  /** Default: `"edge-balanced"`, a range of ids for each location, with about equally many edges in each. */
+  distribution?: GraphDistribution | undefined;
+}
+
+export const GRAPH_OPTIONS = ["directed", "weighted", "multiEdges", "distribution"] as const;
+
+export function checkGraphOptions(call: string, options: GraphOptions): void {
+  for (const name of ["directed", "weighted", "multiEdges"] as const) {
+    if (options[name] !== undefined) checkChoice(`${call}: ${name}`, options[name], [true, false]);
+  }
+  checkDistribution(call, options.distribution);
+}
+
+/** The edges that one location brings, between indices, and what all locations have agreed on. */
+export interface Draft {
+  readonly edges: EdgeBuffer;
+  readonly directory: Directory;
+  readonly directed: boolean;
+  readonly weighted: boolean;
+  /** Why the graph has no weights, if its file seemed to have some. */
+  readonly weightFault?: Error | undefined;
+}
+
+/** Collective. Sorts all ids, and turns the codes in `edges`, which are positions in `ids`, into indices. */
+export async function indexEdges(gang: Gang, edges: EdgeBuffer, ids: IdColumn): Promise<Directory> {
+  const directory = await Directory.ofIds(gang, ids);
+  edges.recode(await directory.indicesOf(gang, ids));
+  return directory;
+}
+
+/** Collective. */
+export async function assemble(gang: Gang, draft: Draft, options: GraphOptions): Promise<[VertexSet, Shard]> {
+  const { edges, directory, directed, weighted } = draft;
+  const chosen = await failTogether(gang, () => placementOf(gang, directory.total, options.distribution));
+  const placement = chosen ?? (await balanceEdges(gang, directory.total, edges));
+  await checkArrayFits(gang, placement.count, 8, "vertices");
+
+  const rowsFor = async (direction: Direction) =>
+    sortRows(await gatherRows(gang, placement, edges, direction, weighted), options.multiEdges ?? false);
+  const outgoing = await rowsFor(directed ? "out" : "both");
+  const shard = await localise(gang, placement, outgoing, directed ? await rowsFor("in") : outgoing);
+
+  const ids = await directory.idsOf(gang, shard.indices.subarray(0, shard.count));
+  // Owners of ranges can serve as the directory, which saves a second copy of the ids.
+  const lasting = placement.ordered && directory.base === undefined ? await Directory.ofRuns(gang, ids) : directory;
+  return [{ directory: lasting, placement, ids }, shard];
+}

@@ -1,0 +1,116 @@
+import { show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import { Dataset } from "../../dataflow/dataset";
+import { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
+import { IdTable } from "../../formats/edge-lists/id-table";
+import { gatherOrFail } from "../../formats/together";
+import type { VertexId } from "../storage/directory";
+import { type Draft, type GraphOptions, indexEdges } from "./assemble";
+
+export type Edge<Id extends VertexId = VertexId> = readonly [source: Id, target: Id, weight?: number];
+
+/** Edge i goes from `sources[i]` to `targets[i]`. */
+export interface EdgeArrays<Id extends VertexId = VertexId> {
+  readonly sources: ArrayLike<Id>;
+  readonly targets: ArrayLike<Id>;
+  readonly weights?: ArrayLike<number> | undefined;
+}
+
+export interface FromEdgesOptions<Id extends VertexId = VertexId> extends GraphOptions {
+  /** Further vertices, which need have no edges. Each location may name any. */
+  vertices?: Iterable<Id> | undefined;
+}
+
+export type EdgeSource<Id extends VertexId> = Dataset<Edge<Id>> | Iterable<Edge<Id>> | EdgeArrays<Id>;
+
+const refuse = (reason: string) => new ArgumentError(`Graph.fromEdges: ${reason}`);
+
+export function checkWeight(call: string, weight: unknown, source: unknown, target: unknown): number {
+  if (typeof weight === "number" && !Number.isNaN(weight)) return weight;
+  throw new ArgumentError(
+    `${call}: the edge from ${show(source)} to ${show(target)} has the weight ${show(weight)}, which is no number`,
+  );
+}
+
+class Intake {
+  readonly edges = new EdgeBuffer();
+  readonly table = new IdTable();
+  /** The first edge without a weight. */
+  unweighted: string | undefined;
+  private readonly keepsWeights: boolean;
+
+  constructor(keepsWeights: boolean) {
+    this.keepsWeights = keepsWeights;
+  }
+
+  codeOf(id: unknown): number {
+    if (typeof id === "string") return this.table.codeOfName(id);
+    if (Number.isSafeInteger(id)) return this.table.codeOfInteger((id as number) + 0);
+    throw refuse(`a vertex id must be an integer below 2^53 or a string; got ${show(id)}`);
+  }
+
+  add(source: unknown, target: unknown, weight: unknown): void {
+    const hasWeight = this.keepsWeights && weight !== undefined;
+    if (!hasWeight) this.unweighted ??= `the edge from ${show(source)} to ${show(target)}`;
+    const checked = hasWeight ? checkWeight("Graph.fromEdges", weight, source, target) : undefined;
+    this.edges.add(this.codeOf(source), this.codeOf(target), checked);
+  }
+
+  addTuple(edge: unknown): void {
+    if (!Array.isArray(edge) || edge.length < 2 || edge.length > 3) {
+      throw refuse(`an edge must be [source, target] or [source, target, weight]; got ${show(edge)}`);
+    }
+    this.add(edge[0], edge[1], edge[2]);
+  }
+
+  addLocal(given: Iterable<Edge> | EdgeArrays): void {
+    if (typeof given === "object" && given !== null && Symbol.iterator in given) {
+      for (const edge of given) this.addTuple(edge);
+      return;
+    }
+    if (typeof given?.sources?.length !== "number") {
+      throw refuse(`edges must be a Dataset, an iterable of edges or { sources, targets }; got ${show(given)}`);
+    }
+    const { sources, targets, weights } = given;
+    if (targets?.length !== sources.length || (weights ?? sources).length !== sources.length) {
+      const lengths = [sources, targets, ...(weights ? [weights] : [])].map((column) => column?.length ?? "none");
+      throw refuse(`the arrays must be equally long; their lengths are ${lengths.join(", ")}`);
+    }
+    for (let i = 0; i < sources.length; i++) this.add(sources[i], targets[i], weights?.[i]);
+  }
+}
+
+/** Collective. Starts a Dataset's work before its first await, as that is a collective call in the user's gang. */
+export async function draftFromEdges(
+  gang: Gang,
+  source: EdgeSource<VertexId>,
+  options: FromEdgesOptions,
+): Promise<Draft> {
+  const intake = new Intake(options.weighted !== false);
+  const { edges, table } = intake;
+  const reports = await gatherOrFail(gang, async () => {
+    if (source instanceof Dataset) await source.forEach(intake.addTuple.bind(intake));
+    else intake.addLocal(source);
+    for (const id of options.vertices ?? []) intake.codeOf(id);
+    return {
+      name: table.someName,
+      integer: table.someInteger,
+      weights: edges.weightCount,
+      unweighted: intake.unweighted,
+    };
+  });
+  const first = <Field extends "name" | "integer" | "unweighted">(field: Field) =>
+    reports.find((report) => report[field] !== undefined)?.[field];
+
+  if (first("name") !== undefined && first("integer") !== undefined) {
+    throw refuse(
+      `ids must be all integers or all strings, but there are ${first("integer")} and ${show(first("name"))}`,
+    );
+  }
+  const weighted = options.weighted ?? reports.some(({ weights }) => weights > 0);
+  if (weighted && first("unweighted") !== undefined)
+    throw refuse(`the graph is weighted, but ${first("unweighted")} has no weight`);
+  const ids = first("name") === undefined ? table.asNumbers() : table.asStrings();
+  return { edges, directory: await indexEdges(gang, edges, ids), directed: options.directed ?? true, weighted };
+}

@@ -1,0 +1,116 @@
+import type { Gang } from "../../../actors/gang/gang";
+import { probeOf } from "../../../actors/gang/internals";
+import { type EdgeBlock, type EdgeBuffer, MAX_BLOCK_EDGES } from "../../formats/edge-lists/edge-buffer";
+import { boundsOf } from "../storage/columns";
+import { checkArrayFits } from "../storage/limits";
+import type { Placement } from "../storage/placement";
+import type { Adjacency, Direction } from "../storage/shard";
+
+/** Edges on their way to the owner of their row. `ends` holds the row's index, and then the target's if wanted. */
+interface Parcel {
+  ends: Int32Array;
+  weights: Float64Array | undefined;
+}
+
+const NO_EDGES: EdgeBlock = { ends: new Int32Array(0), weights: undefined };
+
+/**
+ * Collective. Moves each edge into its source's row (`"out"`), its target's (`"in"`) or both. The rows hold indices,
+ * unsorted. Edges travel twice, first to be counted, so that only a block of them is ever in transit.
+ */
+export async function gatherRows(
+  gang: Gang,
+  placement: Placement,
+  edges: EdgeBuffer,
+  direction: Direction,
+  weighted: boolean,
+): Promise<Adjacency> {
+  const blocks = edges.blocks();
+  const rounds = await gang.allReduce(blocks.length, Math.max);
+  const packer = new Packer(gang.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), weighted);
+  const probe = probeOf(gang);
+
+  const degrees = new Int32Array(placement.count);
+  let total = 0;
+  for (let round = 0; round < rounds; round++) {
+    for (const { ends } of await gang.allToAll(packer.pack(blocks[round] ?? NO_EDGES, false))) {
+      countRows(ends, placement, degrees);
+      total += ends.length;
+    }
+    probe.progress("sorting edges", round + 1, 2 * rounds);
+  }
+  await checkArrayFits(gang, total, weighted ? 8 : 4, "edges");
+
+  const weights = weighted ? new Float64Array(total) : undefined;
+  const rows = { offsets: boundsOf(degrees), targets: new Int32Array(total), weights };
+  const next = degrees;
+  next.set(rows.offsets.subarray(0, placement.count));
+  for (let round = 0; round < rounds; round++) {
+    for (const parcel of await gang.allToAll(packer.pack(blocks[round] ?? NO_EDGES, true))) {
+      fillRows(parcel, placement, next, rows);
+    }
+    probe.progress("sorting edges", rounds + round + 1, 2 * rounds);
+  }
+  probe.progressDone();
+  return rows;
+}
+
+function countRows(rowIndices: Int32Array, placement: Placement, degrees: Int32Array): void {
+  for (let i = 0; i < rowIndices.length; i++) degrees[placement.local(rowIndices[i]!)]!++;
+}
+
+function fillRows({ ends, weights }: Parcel, placement: Placement, next: Int32Array, rows: Adjacency): void {
+  for (let i = 0; i < ends.length; i += 2) {
+    const edge = next[placement.local(ends[i]!)]!++;
+    rows.targets[edge] = ends[i + 1]!;
+    if (weights !== undefined) rows.weights![edge] = weights[i >>> 1]!;
+  }
+}
+
+/** Splits blocks by destination, always into the same memory. */
+class Packer {
+  private readonly size: number;
+  private readonly placement: Placement;
+  private readonly direction: Direction;
+  private readonly owners: Int32Array;
+  private readonly ends: Int32Array;
+  private readonly weights: Float64Array | undefined;
+
+  constructor(size: number, placement: Placement, direction: Direction, blockEdges: number, weighted: boolean) {
+    this.size = size;
+    this.placement = placement;
+    this.direction = direction;
+    this.owners = new Int32Array(2 * blockEdges);
+    this.ends = new Int32Array(4 * blockEdges);
+    this.weights = weighted ? new Float64Array(2 * blockEdges) : undefined;
+  }
+
+  pack(block: EdgeBlock, withTargets: boolean): Parcel[] {
+    const { owners, ends, placement } = this;
+    const weights = withTargets ? this.weights : undefined;
+    const given = block.ends;
+    // Position i stands for the edge as seen from given[i], whose other end is given[i ^ 1].
+    const first = this.direction === "in" ? 1 : 0;
+    const stride = this.direction === "both" ? 1 : 2;
+    const lengths = new Int32Array(this.size);
+    for (let i = first; i < given.length; i += stride) {
+      const isLoopAgain = stride === 1 && (i & 1) === 1 && given[i] === given[i - 1];
+      owners[i] = isLoopAgain ? -1 : placement.owner(given[i]!);
+      if (!isLoopAgain) lengths[owners[i]!]!++;
+    }
+    const bounds = boundsOf(lengths);
+    const next = bounds.slice();
+    const width = withTargets ? 2 : 1;
+    for (let i = first; i < given.length; i += stride) {
+      if (owners[i]! < 0) continue;
+      const position = next[owners[i]!]!++;
+      ends[width * position] = given[i]!;
+      if (withTargets) ends[2 * position + 1] = given[i ^ 1]!;
+      if (weights !== undefined) weights[position] = block.weights?.[i >>> 1] ?? 1;
+    }
+    return Array.from(lengths, (_, rank) => ({
+      ends: ends.subarray(width * bounds[rank]!, width * bounds[rank + 1]!),
+      weights: weights?.subarray(bounds[rank], bounds[rank + 1]),
+    }));
+  }
+}

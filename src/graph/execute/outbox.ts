@@ -1,0 +1,109 @@
+import { rangeOf } from "../storage/columns";
+import type { Shard } from "../storage/shard";
+import type { Operators } from "./operators";
+
+/** Edges followed between two looks at the network, and the most visits in one message. */
+export const VISITS_PER_ROUND = 16384;
+
+/** Must have copied its arrays by the time it returns. */
+type Send = (rank: number, ghosts: Int32Array, messages: Float64Array | unknown[]) => void;
+
+/** Collects visits to ghosts, and sends them as a few arrays to each owner. */
+export class Outbox {
+  /** The ghosts with a number waiting. */
+  readonly ghosts: Int32Array;
+  length = 0;
+  /** Beside `ghosts`; or, when visits are combined, one slot per ghost, with a flag in `waiting`. */
+  readonly values: Float64Array;
+  readonly waiting: Uint8Array;
+  /** Visits that have left this location. */
+  sent = 0;
+
+  private readonly others = new Map<number, unknown[]>();
+  private readonly starts: Int32Array;
+  private readonly combine: Operators<unknown>["combine"];
+  private readonly send: Send;
+  /** The owner of every ghost, if they have only one. */
+  private readonly soleOwner: number | undefined;
+  private readonly sortedGhosts: Int32Array;
+  private readonly sortedValues: Float64Array;
+
+  constructor({ halo, count, indices }: Shard, combine: Operators<unknown>["combine"], send: Send) {
+    const ghostCount = indices.length - count;
+    const round = ghostCount === 0 ? 0 : VISITS_PER_ROUND;
+    this.ghosts = new Int32Array(combine ? ghostCount : round);
+    this.values = new Float64Array(this.ghosts.length);
+    this.waiting = new Uint8Array(combine ? ghostCount : 0);
+    this.sortedGhosts = new Int32Array(round);
+    this.sortedValues = new Float64Array(round);
+    this.starts = halo.starts;
+    this.combine = combine;
+    this.send = send;
+    const firstOwner = rangeOf(halo.starts, count);
+    this.soleOwner = firstOwner === rangeOf(halo.starts, indices.length - 1) ? firstOwner : undefined;
+  }
+
+  /** Stages a message that is not a number. */
+  addOther(ghost: number, message: unknown): void {
+    const earlier = this.others.get(ghost);
+    if (earlier === undefined) this.others.set(ghost, [message]);
+    else if (this.combine) earlier[0] = this.combine(earlier[0], message);
+    else earlier.push(message);
+  }
+
+  get isEmpty(): boolean {
+    return this.length === 0 && this.others.size === 0;
+  }
+
+  /** Sends up to a round of each kind of message. */
+  sendRound(): void {
+    if (this.length > 0) this.sendNumbers();
+    if (this.others.size > 0) this.sendOthers();
+  }
+
+  private sendNumbers(): void {
+    const length = Math.min(this.length, VISITS_PER_ROUND);
+    this.length -= length;
+    this.sent += length;
+    const ghosts = this.ghosts.subarray(this.length, this.length + length);
+    if (this.soleOwner !== undefined && !this.combine) {
+      this.send(this.soleOwner, ghosts, this.values.subarray(0, length));
+      return;
+    }
+    const { starts, values, waiting, sortedGhosts, sortedValues } = this;
+    const isCombined = this.combine !== undefined;
+    const firstGhost = starts[0]!;
+    const next = new Int32Array(starts.length);
+    for (let i = 0; i < length; i++) next[rangeOf(starts, ghosts[i]!) + 1]!++;
+    for (let rank = 1; rank < next.length; rank++) next[rank]! += next[rank - 1]!;
+    for (let i = 0; i < length; i++) {
+      const ghost = ghosts[i]!;
+      const position = next[rangeOf(starts, ghost)]!++;
+      sortedGhosts[position] = ghost;
+      sortedValues[position] = values[isCombined ? ghost - firstGhost : i]!;
+      if (isCombined) waiting[ghost - firstGhost] = 0;
+    }
+    for (let rank = 0, from = 0; from < length; from = next[rank++]!) {
+      const to = next[rank]!;
+      if (to > from) this.send(rank, sortedGhosts.subarray(from, to), sortedValues.subarray(from, to));
+    }
+  }
+
+  private sendOthers(): void {
+    const parcels = new Map<number, { ghosts: number[]; messages: unknown[] }>();
+    const limit = this.sent + VISITS_PER_ROUND;
+    for (const [ghost, messages] of this.others) {
+      if (this.sent >= limit) break;
+      const rank = rangeOf(this.starts, ghost);
+      const parcel = parcels.get(rank) ?? { ghosts: [], messages: [] };
+      parcels.set(rank, parcel);
+      for (const message of messages) {
+        parcel.ghosts.push(ghost);
+        parcel.messages.push(message);
+      }
+      this.sent += messages.length;
+      this.others.delete(ghost);
+    }
+    for (const [rank, { ghosts, messages }] of parcels) this.send(rank, Int32Array.from(ghosts), messages);
+  }
+}

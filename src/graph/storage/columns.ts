@@ -1,0 +1,85 @@
+/** Values by position: a typed array for numbers, a plain array for the rest. */
+export interface Column<T> extends Iterable<T> {
+  [position: number]: T;
+  readonly length: number;
+}
+
+/** An unfilled column of the same kind as `model`. */
+export function columnLike<C extends Column<unknown>>(model: C, length: number): C {
+  return new (model.constructor as new (length: number) => C)(length);
+}
+
+export function joinColumns<C extends Column<unknown>>(parts: readonly C[]): C {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const joined = columnLike(parts[0]!, length);
+  let at = 0;
+  for (const part of parts) {
+    for (let i = 0; i < part.length; i++) joined[at++] = part[i];
+  }
+  return joined;
+}
+
+/** The first position in `from..to` of an ascending column whose value is not below `value`. */
+export function lowerBound<T>(sorted: ArrayLike<T>, value: T, from = 0, to = sorted.length): number {
+  let low = from;
+  let high = to;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle]! < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The position of `value` in `from..to` of an ascending column, or -1. */
+export function positionIn<T>(sorted: ArrayLike<T>, value: T, from = 0, to = sorted.length): number {
+  const position = lowerBound(sorted, value, from, to);
+  return position < to && sorted[position] === value ? position : -1;
+}
+
+/** The `r` with `bounds[r] <= value < bounds[r + 1]`. Empty ranges are passed over. */
+export function rangeOf(bounds: Int32Array, value: number): number {
+  let low = 0;
+  let high = bounds.length - 2;
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (bounds[middle]! <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** Where each of some consecutive runs starts, and where the last one ends. */
+export function boundsOf(lengths: ArrayLike<number>, first = 0): Int32Array {
+  const bounds = new Int32Array(lengths.length + 1);
+  bounds[0] = first;
+  for (let i = 0; i < lengths.length; i++) bounds[i + 1] = bounds[i]! + lengths[i]!;
+  return bounds;
+}
+
+/** 0, 1, ... length - 1. */
+export function sequence(length: number): Int32Array {
+  const numbers = new Int32Array(length);
+  for (let i = 0; i < length; i++) numbers[i] = i;
+  return numbers;
+}
+
+/** A list of 32-bit integers that grows as needed. */
+export class IntList {
+  length = 0;
+  private items = new Int32Array(64);
+
+  push(item: number): void {
+    if (this.length === this.items.length) {
+      const larger = new Int32Array(2 * this.length);
+      larger.set(this.items);
+      this.items = larger;
+    }
+    this.items[this.length++] = item;
+  }
+
+  /** Valid until the next push. */
+  view(): Int32Array {
+    return this.items.subarray(0, this.length);
+  }
+}

@@ -1,0 +1,35 @@
+import { totalmem } from "node:os";
+import { formatBytes } from "../../../actors/base/bytes";
+import { LimitError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import { sumOf } from "./exchange";
+
+/** Indices are 32-bit integers. */
+export const MAX_VERTICES = 2 ** 31 - 1;
+/** The largest typed array has 4 GiB. */
+const MAX_ARRAY_BYTES = 2 ** 32;
+const BYTES_PER_VERTEX = 24;
+const BYTES_PER_LOADED_EDGE = 12;
+
+/** Collective. Refuses a graph that all the gang's hosts together could not hold, before any of it is allocated. */
+export async function checkGraphSize(gang: Gang, vertexCount: number, edgeCount = 0): Promise<void> {
+  if (vertexCount > MAX_VERTICES) {
+    throw new LimitError(`a graph can have at most ${MAX_VERTICES} vertices; this one has ${vertexCount}`);
+  }
+  const memory = await sumOf(gang, gang.hostRanks[0] === gang.rank ? totalmem() : 0);
+  const needed = vertexCount * BYTES_PER_VERTEX + edgeCount * BYTES_PER_LOADED_EDGE;
+  if (needed > memory) {
+    const size = `${vertexCount} vertices${edgeCount > 0 ? ` and ${edgeCount} edges` : ""}`;
+    throw new LimitError(
+      `a graph of ${size} needs at least ${formatBytes(needed)}, but the gang's hosts have ${formatBytes(memory)}`,
+    );
+  }
+}
+
+/** Collective. Refuses, on every location, an array that would be too large on any. */
+export async function checkArrayFits(gang: Gang, length: number, itemBytes: number, what: string): Promise<void> {
+  const [longest, most] = [await gang.allReduce(length, Math.max), MAX_ARRAY_BYTES / itemBytes];
+  if (longest > most) {
+    throw new LimitError(`one location would hold ${longest} ${what}, and the limit is ${most}; use more locations`);
+  }
+}

@@ -1,0 +1,61 @@
+import type { Gang } from "../../../actors/gang/gang";
+import type { Halo } from "./halo";
+import type { Placement } from "./placement";
+
+/**
+ * Compressed rows: the edges of owned vertex v are `offsets[v]..offsets[v + 1]`. A row is ordered by the targets'
+ * indices and then by weight, so it reads the same on any number of locations.
+ */
+export interface Adjacency {
+  readonly offsets: Int32Array;
+  readonly targets: Int32Array;
+  readonly weights: Float64Array | undefined;
+}
+
+/**
+ * One location's share of a graph. It never changes: a commit makes a new one.
+ *
+ * A vertex has three names. Its *id* is the user's. Its *index* is the rank of that id among all ids, so the least
+ * index is the least id. Its *local number* is a position in one location's arrays, and is what `targets` hold.
+ */
+export interface Shard {
+  readonly placement: Placement;
+  /** Owned vertices. Local numbers from here on are ghosts. */
+  readonly count: number;
+  /** The index of each local number. */
+  readonly indices: Int32Array;
+  readonly halo: Halo;
+  readonly outgoing: Adjacency;
+  /** The same object as `outgoing` in an undirected graph. */
+  readonly incoming: Adjacency;
+  /** Edges in the whole graph, an undirected one counted once. */
+  readonly edgeCount: number;
+}
+
+export type Direction = "out" | "in" | "both";
+export const DIRECTIONS: readonly Direction[] = ["out", "in", "both"];
+
+export function adjacenciesOf({ outgoing, incoming }: Shard, direction: Direction): Adjacency[] {
+  if (direction === "out" || incoming === outgoing) return [outgoing];
+  return direction === "in" ? [incoming] : [outgoing, incoming];
+}
+
+/** The edges from `vertex` to the vertex with `index`, as a range of edge numbers. */
+export function edgesBetween(shard: Shard, vertex: number, index: number): [from: number, to: number] {
+  const { offsets, targets } = shard.outgoing;
+  const end = offsets[vertex + 1]!;
+  let from = offsets[vertex]!;
+  for (let high = end; from < high; ) {
+    const middle = (from + high) >>> 1;
+    if (shard.indices[targets[middle]!]! < index) from = middle + 1;
+    else high = middle;
+  }
+  let to = from;
+  while (to < end && shard.indices[targets[to]!] === index) to++;
+  return [from, to];
+}
+
+/** A shard, with the private gang of the operation that works on it. */
+export interface Site extends Shard {
+  readonly gang: Gang;
+}
