@@ -2,9 +2,11 @@ import { checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { TypedArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
+import type { Path } from "../formats/list-files";
 import type { Elements } from "../kernels/elements";
+import type { Operator } from "../kernels/fold";
 import type { Domain } from "../partition/domain";
-import type { Partition1D } from "../partition/partition";
+import type { Extent, Partition1D } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import { concatenated } from "./core/concatenate";
 import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
@@ -12,8 +14,16 @@ import { checkData, checkGang, copyToSink, filled, fromData, generated, localSha
 import { type ArrayDistribution, arrayDistributionOf, arrayLayout } from "./core/distribution";
 import type { Store } from "./core/store";
 import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
+import { type ReadOptions, readArray } from "./files/read";
 import { mapStore, overwrite, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
+import { SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
+import { broadcastStore, permuteStore } from "./skeletons/shuffle";
+import { type ArrayNeighbours, STENCIL_OPTIONS, type StencilOptions, type StepOptions } from "./stencil/options";
+import { stencilInPlace, stencilStore } from "./stencil/stencil";
+import { iterateAll, iterateLocal } from "./views/iterate";
+import { userView } from "./views/mapped";
+import { reversed, sliced, strided, stridedView } from "./views/strided";
 
 export interface ArrayOptions<K> extends TypeOptions<K> {
   /** Which location holds which elements. Default `"balanced"`. */
@@ -95,6 +105,15 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     return wrap(await concatenated(call, checkGang(call, gang), checkData(`${call}: values`, values), options?.type));
   }
 
+  /** Reads a .npy file of one dimension, or one column or row in any format that `DMatrix.read` takes. */
+  static async read<K extends TypeOption = undefined>(
+    gang: Gang,
+    path: Path,
+    options?: ReadOptions<K, ArrayDistribution>,
+  ): Promise<ArrayOf<number, K>> {
+    return wrap(await readArray(gang, path, options));
+  }
+
   get length(): number {
     return this[STORE].layout.cols.length;
   }
@@ -168,6 +187,36 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     return this;
   }
 
+  /** Local. A view of the elements from `start` up to `end`. A view shares its elements with this array. */
+  slice(start?: number, end?: number): DArray<T, S> {
+    return new DArray(stridedView(this[STORE], sliced("slice", this.length, start, end)));
+  }
+
+  /** Local. A view of every `step`th element, from the first. */
+  stride(step: number): DArray<T, S> {
+    return new DArray(stridedView(this[STORE], strided("stride", this.length, step)));
+  }
+
+  /** Local. A view of the elements, last first. */
+  reverse(): DArray<T, S> {
+    return new DArray(stridedView(this[STORE], reversed(this.length)));
+  }
+
+  /** Local. A view of the elements at `mapping(i)`, for each `i` of a domain or up to a length. `mapping` must be pure. */
+  view(indices: Extent, mapping: (index: number) => number = (index) => index): DArray<T, S> {
+    return new DArray(userView(this[STORE], indices, mapping));
+  }
+
+  /** Local. The index and value of each element that this location holds. */
+  localEntries(): IterableIterator<[index: number, value: T]> {
+    return iterateLocal(this[STORE]);
+  }
+
+  /** One-sided. All elements in order, fetched about a thousand at a time. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return iterateAll(this[STORE]);
+  }
+
   /** A deep copy, distributed alike. */
   copy(): DArray<T, S> {
     return new DArray(copyStore(this[STORE]));
@@ -230,6 +279,53 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     await zipStores("zipInPlace", this[STORE], storeOf(other, "zipInPlace: the first argument"), f, {
       out: this[STORE],
     });
+    return this;
+  }
+
+  /** A new array whose element `i` combines elements 0 to `i` with the associative `op`. Takes O(log P) steps. */
+  scan<K extends TypeOption = undefined>(
+    op: Operator<T>,
+    options?: ScanOptions<T> & TypeOptions<K>,
+  ): Promise<ArrayOf<T, K>>;
+  scan<R>(op: Operator<T>, options: ScanOptions<T> & OutOptions<DArray<T, R>>): Promise<DArray<T, R>>;
+  async scan(op: Operator<T>, options?: ScanOptions<T> & ResultOptions) {
+    return wrap(await scanStore(this[STORE], op, outputOf<T>("scan", options, SCAN_OPTIONS), options), options);
+  }
+
+  /** A new array of `f(at, index)`, where `at(d)` is the element at `index + d`. Only halos move between ranges. */
+  mapStencil<U extends Storable<K>, K extends TypeOption = undefined>(
+    f: (at: ArrayNeighbours<T>, index: number) => U,
+    options?: StencilOptions<T> & TypeOptions<K>,
+  ): Promise<ArrayOf<U, K>>;
+  mapStencil<U, R>(
+    f: (at: ArrayNeighbours<T>, index: number) => NoInfer<U>,
+    options: StencilOptions<T> & OutOptions<DArray<U, R>>,
+  ): Promise<DArray<U, R>>;
+  async mapStencil(f: (at: ArrayNeighbours<T>, index: number) => unknown, options?: StencilOptions<T> & ResultOptions) {
+    return wrap(await stencilStore(this[STORE], f, outputOf("mapStencil", options, STENCIL_OPTIONS), options), options);
+  }
+
+  /** Applies a stencil `steps` times. Each step reads the values from before it. All steps share one halo plan. */
+  async mapStencilInPlace(
+    f: (at: ArrayNeighbours<T>, index: number) => T,
+    options?: StencilOptions<T> & StepOptions,
+  ): Promise<this> {
+    await stencilInPlace(this[STORE], f, options);
+    return this;
+  }
+
+  /** Overwrites every location's part with that of rank `part`. Fails unless all parts are of one size. */
+  async broadcastPartition(part: number): Promise<this> {
+    await broadcastStore(this[STORE], part);
+    return this;
+  }
+
+  /**
+   * Moves the part of each rank to rank `target(rank)`, which must be a bijection.
+   * Parts of unequal size are joined in their new order and cut where they were cut before.
+   */
+  async permutePartition(target: (part: number) => number): Promise<this> {
+    await permuteStore(this[STORE], target);
     return this;
   }
 }

@@ -1,10 +1,14 @@
-import { checkInteger, checkOptions } from "../../actors/base/checks";
+import { checkChoice, checkInteger, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { TypedArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
+import type { Path } from "../formats/list-files";
 import type { Elements } from "../kernels/elements";
+import type { Operator } from "../kernels/fold";
+import type { BandOptions } from "../partition/band";
 import type { Domain } from "../partition/domain";
-import { grid, type Pair, type Partition2D } from "../partition/grid";
+import { checkPair, grid, type Pair, type Partition2D } from "../partition/grid";
+import type { Extent } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
 import { checkGang, copyToSink, filled, fromData, generated, localShare, scattered } from "./core/create";
@@ -12,8 +16,27 @@ import { type MatrixDistribution, matrixDistributionOf, matrixLayout } from "./c
 import { checkFlat, splitRows, wholeMatrix } from "./core/rows";
 import type { Store } from "./core/store";
 import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
+import { DArray } from "./darray";
+import { type ReadOptions, readMatrix } from "./files/read";
 import { mapStore, overwrite, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
+import { type ReverseOptions, SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
+import { broadcastStore, permuteStore, rotateStore, transposeBlocks } from "./skeletons/shuffle";
+import { type MatrixNeighbours, STENCIL_OPTIONS, type StencilOptions, type StepOptions } from "./stencil/options";
+import { stencilInPlace, stencilStore } from "./stencil/stencil";
+import { type Accumulation, accumulateStore } from "./two-operator/accumulate";
+import { allLines, allReduceLines } from "./two-operator/all-lines";
+import {
+  type Evaluation,
+  type EvaluationOptions,
+  evaluationOf,
+  type Operators,
+  type OperatorsFor,
+} from "./two-operator/operators";
+import { cataStore } from "./two-operator/reduce";
+import { scan2dStore } from "./two-operator/scan2d";
+import { bandView, lineView, userView } from "./views/mapped";
+import { everyIndex, reversed, sliced, strided, stridedView } from "./views/strided";
 
 export interface MatrixOptions<K> extends TypeOptions<K> {
   /** Which location holds which elements. Default `"row"`: a band of rows each. */
@@ -37,6 +60,8 @@ export type MatrixOf<U, K> = DMatrix<ElementOf<U, K>, StorageOf<U, K>>;
 type MatrixFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, TypedArray]
   ? DMatrix<D[number], D>
   : MatrixOf<D[number], K>;
+
+type Stencil<T, U> = (at: MatrixNeighbours<T>, row: number, col: number) => U;
 
 type DataOptions = MatrixOptions<TypeOption> & Partial<ShapeOptions> & RootOptions;
 
@@ -110,6 +135,15 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     const load = () => wholeMatrix(call, data, options.shape);
     const layoutOf = (rows: number, cols: number) => matrixLayout(gang, rows, cols, options.distribution);
     return wrap(await scattered(call, checkGang(call, gang), load, layoutOf, options));
+  }
+
+  /** Reads Matrix Market, .npy, CSV or ARFF, packed with gzip or not, each location a part. Fails on all alike. */
+  static async read<K extends TypeOption = undefined>(
+    gang: Gang,
+    path: Path,
+    options?: ReadOptions<K, MatrixDistribution>,
+  ): Promise<MatrixOf<number, K>> {
+    return wrap(await readMatrix(gang, path, options));
   }
 
   get rows(): number {
@@ -205,6 +239,46 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     return this;
   }
 
+  /** Local. A view of the rows and columns from one index up to another. A view shares its elements with this matrix. */
+  slice(rows: Pair = [0, this.rows], cols: Pair = [0, this.cols]): DMatrix<T, S> {
+    const down = sliced("slice: rows", this.rows, ...checkPair("slice: rows", rows, 0));
+    const across = sliced("slice: cols", this.cols, ...checkPair("slice: cols", cols, 0));
+    return new DMatrix(stridedView(this[STORE], across, down));
+  }
+
+  /** Local. A view of every `rowStep`th row and every `colStep`th column, from the first. */
+  stride(rowStep: number, colStep: number): DMatrix<T, S> {
+    const down = strided("stride: rows", this.rows, rowStep);
+    return new DMatrix(stridedView(this[STORE], strided("stride: cols", this.cols, colStep), down));
+  }
+
+  /** Local. A view with the last row first, or the last column. */
+  reverse(axis: "rows" | "cols"): DMatrix<T, S> {
+    const [down, across] =
+      checkChoice("reverse: axis", axis, ["rows", "cols"]) === "rows" ? [reversed, everyIndex] : [everyIndex, reversed];
+    return new DMatrix(stridedView(this[STORE], across(this.cols), down(this.rows)));
+  }
+
+  /** Local. A view of one row. */
+  row(index: number): DArray<T, S> {
+    return new DArray(lineView(this[STORE], "row", index));
+  }
+
+  /** Local. A view of one column. */
+  col(index: number): DArray<T, S> {
+    return new DArray(lineView(this[STORE], "col", index));
+  }
+
+  /** Local. A view of the diagonal and of `left` and `right` more beside it, row by row. */
+  band(options?: BandOptions): DArray<T, S> {
+    return new DArray(bandView(this[STORE], options));
+  }
+
+  /** Local. A view of the elements at `mapping(i)`, for each `i` of a domain or up to a length. `mapping` must be pure. */
+  view(indices: Extent, mapping: (index: number) => Pair): DArray<T, S> {
+    return new DArray(userView(this[STORE], indices, mapping));
+  }
+
   /** A deep copy, distributed alike. */
   copy(): DMatrix<T, S> {
     return new DMatrix(copyStore(this[STORE]));
@@ -280,5 +354,136 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
       out: this[STORE],
     });
     return this;
+  }
+
+  /** A new matrix of running totals in row-major order, as `DArray.scan` gives them. See `scan2d` for rectangles. */
+  scan<K extends TypeOption = undefined>(
+    op: Operator<T>,
+    options?: ScanOptions<T> & TypeOptions<K>,
+  ): Promise<MatrixOf<T, K>>;
+  scan<R>(op: Operator<T>, options: ScanOptions<T> & OutOptions<DMatrix<T, R>>): Promise<DMatrix<T, R>>;
+  async scan(op: Operator<T>, options?: ScanOptions<T> & ResultOptions) {
+    return wrap(await scanStore(this[STORE], op, outputOf<T>("scan", options, SCAN_OPTIONS), options), options);
+  }
+
+  /** A new matrix of `f(at, row, col)`, where `at(down, right)` is a neighbour. Only halos move between rectangles. */
+  mapStencil<U extends Storable<K>, K extends TypeOption = undefined>(
+    f: Stencil<T, U>,
+    options?: StencilOptions<T, number | Pair> & TypeOptions<K>,
+  ): Promise<MatrixOf<U, K>>;
+  mapStencil<U, R>(
+    f: Stencil<T, NoInfer<U>>,
+    options: StencilOptions<T, number | Pair> & OutOptions<DMatrix<U, R>>,
+  ): Promise<DMatrix<U, R>>;
+  async mapStencil(f: Stencil<T, unknown>, options?: StencilOptions<T, number | Pair> & ResultOptions) {
+    return wrap(await stencilStore(this[STORE], f, outputOf("mapStencil", options, STENCIL_OPTIONS), options), options);
+  }
+
+  /** Applies a stencil `steps` times. Each step reads the values from before it. All steps share one halo plan. */
+  async mapStencilInPlace(f: Stencil<T, T>, options?: StencilOptions<T, number | Pair> & StepOptions): Promise<this> {
+    await stencilInPlace(this[STORE], f, options);
+    return this;
+  }
+
+  /** Overwrites every block with the one at a cell of the process grid. Fails unless all blocks are of one shape. */
+  async broadcastPartition(gridRow: number, gridCol: number): Promise<this> {
+    await broadcastStore(this[STORE], [gridRow, gridCol]);
+    return this;
+  }
+
+  /**
+   * Moves the block at each cell of the process grid to the cell that `target` gives, which must be a bijection.
+   * A block must have the shape of the one that it replaces, unless the grid is a single row or column.
+   */
+  async permutePartition(target: (gridRow: number, gridCol: number) => Pair): Promise<this> {
+    await permuteStore(this[STORE], target);
+    return this;
+  }
+
+  /**
+   * Rotates the blocks of each grid row by `shift` cells to the right, or to the left if it is negative.
+   * Blocks of unequal width are joined in their new order and cut where they were cut before.
+   */
+  async rotateRows(shift: number | ((gridRow: number) => number)): Promise<this> {
+    await rotateStore(this[STORE], "row", shift);
+    return this;
+  }
+
+  /** Rotates the blocks of each grid column by `shift` cells down, or up if it is negative. */
+  async rotateCols(shift: number | ((gridCol: number) => number)): Promise<this> {
+    await rotateStore(this[STORE], "col", shift);
+    return this;
+  }
+
+  /** Transposes each location's block where it is. Fails unless all blocks are square. */
+  transposeLocal(): this {
+    transposeBlocks(this[STORE]);
+    return this;
+  }
+
+  /** Joins all elements into one value, which every location gets. Fails on an empty matrix. */
+  async reduce<E extends Evaluation = "rows">(
+    operators: OperatorsFor<T, E>,
+    options?: EvaluationOptions<E>,
+  ): Promise<T> {
+    return cataStore("reduce", this[STORE], (value) => value, operators, evaluationOf("reduce", options));
+  }
+
+  /** Reduces `f(element, row, col)` without storing it. */
+  async cata<U, E extends Evaluation = "rows">(
+    f: (value: T, row: number, col: number) => U,
+    operators: OperatorsFor<NoInfer<U>, E>,
+    options?: EvaluationOptions<E>,
+  ): Promise<U> {
+    return cataStore<T, U>("cata", this[STORE], f, operators, evaluationOf("cata", options));
+  }
+
+  /** A new matrix whose element reduces the rectangle from the top left corner to it; in reverse, from it to the bottom right. */
+  scan2d<K extends TypeOption = undefined>(
+    operators: Operators<T>,
+    options?: ReverseOptions & TypeOptions<K>,
+  ): Promise<MatrixOf<T, K>>;
+  scan2d<R>(operators: Operators<T>, options: ReverseOptions & OutOptions<DMatrix<T, R>>): Promise<DMatrix<T, R>>;
+  async scan2d(operators: Operators<T>, options?: ReverseOptions & ResultOptions) {
+    return wrap(
+      await scan2dStore(this[STORE], operators, outputOf<T>("scan2d", options, ["reverse"]), options),
+      options,
+    );
+  }
+
+  /** Equals `this.zip(this.map(lift).scan2d(scan), combine).reduce(reduce)`, with one temporary instead of three. */
+  async accumulate<A, R, E extends Evaluation = "rows">(
+    stages: Accumulation<T, A, R, OperatorsFor<NoInfer<R>, E>>,
+    options?: EvaluationOptions<E>,
+  ): Promise<R> {
+    return accumulateStore<T, A, R>(this[STORE], stages, evaluationOf("accumulate", options));
+  }
+
+  /** A new matrix in which every element is the fold of its row. A location's elements of one row share an object. */
+  async allReduceRows<K extends TypeOption = undefined>(
+    op: Operator<T>,
+    options?: TypeOptions<K>,
+  ): Promise<MatrixOf<T, K>> {
+    checkOptions("allReduceRows", options, ["type"]);
+    return wrap(await allReduceLines("allReduceRows", this[STORE], "row", op, { type: options?.type }));
+  }
+
+  /** A new matrix in which every element is the fold of its column. */
+  async allReduceCols<K extends TypeOption = undefined>(
+    op: Operator<T>,
+    options?: TypeOptions<K>,
+  ): Promise<MatrixOf<T, K>> {
+    checkOptions("allReduceCols", options, ["type"]);
+    return wrap(await allReduceLines("allReduceCols", this[STORE], "col", op, { type: options?.type }));
+  }
+
+  /** A new matrix in which every element is its whole row. A location's elements of one row share that array. */
+  async allRows(): Promise<DMatrix<S, S[]>> {
+    return wrap(await allLines("allRows", this[STORE], "row"));
+  }
+
+  /** A new matrix in which every element is its whole column. */
+  async allCols(): Promise<DMatrix<S, S[]>> {
+    return wrap(await allLines("allCols", this[STORE], "col"));
   }
 }

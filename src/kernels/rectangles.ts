@@ -98,3 +98,25 @@ export function transposeElements<T>(block: Elements<T>, rows: number, cols: num
   }
   return result;
 }
+
+/** Cells of an array: each offset in `rows` plus each offset in `cols`. */
+export interface Lattice {
+  readonly rows: Int32Array;
+  readonly cols: Int32Array;
+}
+
+function latticeLoop<T>(target: Elements<T>, to: Lattice, source: Elements<T>, from: Lattice): void {
+  const targetCols = to.cols;
+  const sourceCols = from.cols;
+  for (let r = 0; r < to.rows.length; r++) {
+    const targetRow = to.rows[r]!;
+    const sourceRow = from.rows[r]!;
+    for (let c = 0; c < targetCols.length; c++)
+      target[targetRow + targetCols[c]!] = source[sourceRow + sourceCols[c]!]!;
+  }
+}
+
+/** Returns a function that copies between equally large lattices in arrays of the same kinds as these two. */
+export function latticeCopierFor(targetLike: Elements<unknown>, sourceLike: Elements<unknown>): typeof latticeLoop {
+  return specialise(latticeLoop, targetLike.constructor, sourceLike.constructor);
+}

@@ -40,6 +40,8 @@ export async function setElement<T>(store: Store<T>, row: number, col: number, v
   const { part, owner, offset } = addressOf("set", store, row, col);
   const { handle } = store.root;
   const { rank } = store.gang;
+  // The caller changes kind too, since the owner may have told the next collective its kind before this arrives.
+  part.admit("set", value);
   if (owner === rank && handle !== undefined) {
     part.history.record({ step: part.step, offset, value: copyElement(value), wrote: true });
   }
@@ -62,11 +64,13 @@ export async function applyElement<T>(
       `apply: the function runs at the element's owner, so it must come from gang.define; got ${show(fn)}`,
     );
   }
-  const update = fn as Update<T>;
+  const update = fn as unknown as Update<T>;
   const writer = writerOf(store, owner);
   if (writer === store.gang.rank)
     return part.apply(part.step, offset, update, args.length === 0 ? args : copyValue(args));
-  return (await store.root.handle!.at(writer).apply(part.step, offset, update, args)) as T;
+  const result = (await store.root.handle!.at(writer).apply(part.step, offset, update as Update<unknown>, args)) as T;
+  part.admit("apply", result);
+  return result;
 }
 
 /** Where the local element at a local row and column lies in the root's array. */

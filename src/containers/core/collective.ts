@@ -7,6 +7,8 @@ import type { Store } from "./store";
 export interface Uses {
   readonly reads: readonly Store<unknown>[];
   readonly writes?: readonly Store<unknown>[];
+  /** Arguments that must be the same on every location. */
+  readonly detail?: string;
 }
 
 interface Entry {
@@ -74,7 +76,11 @@ export async function collective<R>(call: string, uses: Uses, body: (team: Gang)
   const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
   const team = gang.size === 1 ? gang : gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
   try {
-    if (team !== gang) await enter(call, gang, [...uses.reads, ...(uses.writes ?? [])]);
+    if (team !== gang)
+      await enter(uses.detail === undefined ? call : `${call} (${uses.detail})`, gang, [
+        ...uses.reads,
+        ...(uses.writes ?? []),
+      ]);
     return await body(team);
   } finally {
     if (team !== gang) team.dispose();

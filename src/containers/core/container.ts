@@ -1,10 +1,13 @@
 import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
+import type { Path } from "../../formats/list-files";
 import type { ElementType } from "../../kernels/elements";
 import type { Operator } from "../../kernels/fold";
+import { type WriteOptions, writeStore } from "../files/write";
 import { type FoldOptions, foldStore } from "../skeletons/fold";
 import { overwrite } from "../skeletons/map";
+import { type ShowOptions, showStore } from "../skeletons/show";
 import { fillSink } from "./create";
 import type { OutputOptions } from "./output";
 import type { Store } from "./store";
@@ -43,7 +46,10 @@ export abstract class Container<T, S> implements Disposable {
     return this[STORE].layout.replicated;
   }
 
-  /** Local. This location's elements in index order, row-major for a matrix. Writing to it changes the container. */
+  /**
+   * Local. This location's elements in index order, row-major for a matrix. Writing to it changes the container,
+   * but a view's may be a copy: write through a view with `setLocal`.
+   */
   get local(): S {
     const store = this[STORE];
     store.root.edit();
@@ -63,6 +69,16 @@ export abstract class Container<T, S> implements Disposable {
    */
   fold(op: Operator<T>, initial?: T, options?: FoldOptions): Promise<T> {
     return foldStore(this[STORE], op, initial === undefined ? [] : [initial], options);
+  }
+
+  /** Prints the elements, once, from rank 0. Only those that are printed move. */
+  show(options?: ShowOptions): Promise<void> {
+    return showStore(this[STORE], options);
+  }
+
+  /** Writes .npy, .mtx, .csv or .tsv, packed if the name ends in `.gz`. The file appears whole or not at all. */
+  write(path: Path, options?: WriteOptions): Promise<void> {
+    return writeStore(this[STORE], path, options);
   }
 
   /** Frees the elements once every location has called it. Does not wait, and may be called twice. */

@@ -1,5 +1,7 @@
+import { show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
 import { copyValue } from "../../../actors/wire/copy";
-import { type Elements, Sink } from "../../kernels/elements";
+import { type Elements, Sink, typeOf } from "../../kernels/elements";
 import { LateAccessError } from "./errors";
 import { History } from "./history";
 
@@ -49,14 +51,20 @@ export class Part<T> {
     return this.host;
   }
 
+  /** Makes the elements ready to take `value`, or throws. */
+  admit(call: string, value: T): void {
+    const { host } = this;
+    if (Array.isArray(host)) return;
+    const isBig = host instanceof BigInt64Array || host instanceof BigUint64Array;
+    if (typeof value === (isBig ? "bigint" : "number")) return;
+    if (isBig)
+      throw new ArgumentError(`${call}: ${show(value)} is no bigint, so a ${typeOf(host).name} cannot hold it`);
+    this.host = new Sink(call, this.edit(), this.untyped).widen(value) as Elements<T>;
+  }
+
   put(call: string, offset: number, value: T): void {
-    const values = this.edit();
-    if (typeof value === "number" || Array.isArray(values)) values[offset] = value;
-    else {
-      const sink = new Sink(call, values, this.untyped);
-      sink.put(offset, value);
-      this.host = sink.values;
-    }
+    this.admit(call, value);
+    this.edit()[offset] = value;
   }
 
   advance(wrote: boolean): void {

@@ -34,7 +34,7 @@ export class OwnedStore<T> implements Store<T> {
   layout: Layout;
   readonly part: Part<T>;
   /** A gang of one needs none, which lets its temporaries be collected like any array. */
-  readonly handle: Handle<Part<T>> | undefined;
+  readonly handle: Handle<Part<unknown>> | undefined;
   #disposed = false;
 
   /** Takes over `values`. With `untyped`, they move to a plain array when one is no number. */
@@ -43,7 +43,7 @@ export class OwnedStore<T> implements Store<T> {
     this.layout = layout;
     this.part = new Part(values, untyped);
     if (gang.size === 1) return;
-    this.handle = gang.register(this.part);
+    this.handle = gang.register<Part<unknown>>(this.part);
     releaseWhenCollected(this, this.handle);
     this.#linkReplicas();
   }
@@ -134,9 +134,9 @@ export class OwnedStore<T> implements Store<T> {
 }
 
 /** Made outside the class, since the part must not keep its store alive. */
-function forwarder<T>(handle: Handle<Part<T>>, locations: number): Part<T>["forward"] {
+function forwarder(handle: Handle<Part<unknown>>, locations: number): Part<unknown>["forward"] {
   return (step, offset, value) =>
-    Promise.all(Array.from({ length: locations - 1 }, (_, k) => handle.at(k + 1).set(step, offset, value as T)));
+    Promise.all(Array.from({ length: locations - 1 }, (_, k) => handle.at(k + 1).set(step, offset, value)));
 }
 
 export function blockOf<T>(store: Store<T>): Block<T> {
