@@ -1,0 +1,43 @@
+import { show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { isTypedArray } from "../../../actors/base/typed-array";
+import type { Gang } from "../../../actors/gang/gang";
+import type { Elements } from "../../kernels/elements";
+import type { Shape } from "../spans/span";
+import { toElements } from "./blocks";
+import { type Computed, compute, flowOf } from "./checkpoint";
+import { taskGraphEnvironment } from "./environments";
+import type { Flow } from "./flow";
+import type { Context, Environment, Inputs, Skeleton } from "./skeleton";
+
+export function contextFor(gang: Gang, environment: Environment, problem: Shape, coarse: boolean): Context {
+  return { gang, rank: gang.rank, locations: gang.size, environment, coarse, problem, level: 0 };
+}
+
+/** Collective. Expands a skeleton over values that exist, and computes its output. */
+export async function evaluate(context: Context, skeleton: Skeleton, inputs: readonly Computed[]): Promise<Computed> {
+  const flows: readonly Flow[] = inputs.map((input, number) => flowOf(context, input, `input ${number}`));
+  const [output] = await compute(context, [await skeleton.expand(context, flows as Inputs)], "output");
+  const { shape, values } = output!;
+  // Results are stored as the containers store them, and never in an input's memory.
+  const memoryOf = (array: Elements<unknown>) => (isTypedArray(array) ? array.buffer : array);
+  const borrowed = inputs.some((input) => memoryOf(input.values) === memoryOf(values));
+  if (values instanceof Float64Array) return { shape, values: borrowed ? values.slice() : values };
+  return { shape, values: toElements(skeleton.name, values) };
+}
+
+/** Local. Applies a skeleton to elements that are arrays themselves, as a paragraph on a gang of this location alone. */
+export async function runNested(outer: Context, skeleton: Skeleton, elements: readonly unknown[]): Promise<unknown> {
+  const inputs = elements.map((values) => {
+    if (Array.isArray(values) || isTypedArray(values)) return { shape: [values.length], values };
+    throw new ArgumentError(`the nested ${skeleton.name} needs elements that are arrays; got ${show(values)}`);
+  });
+  const alone = outer.gang.subgroup([outer.rank])!;
+  try {
+    const context = contextFor(alone, taskGraphEnvironment(alone), inputs[0]!.shape, outer.coarse);
+    const { shape, values } = await evaluate(context, skeleton, inputs);
+    return shape.length === 0 ? values[0] : values;
+  } finally {
+    alone.dispose();
+  }
+}

@@ -1,0 +1,61 @@
+import { show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import type { Form, Shape } from "../spans/span";
+import type { Flow, Place, Stage } from "./flow";
+
+/** What is done with the stages that a skeleton expands to. */
+export interface Environment {
+  /** False if no task runs, so that no values exist. */
+  readonly runs: boolean;
+  /** Collective. Takes the given stages and all that they depend on. */
+  spawn(sinks: readonly Stage[]): Promise<void>;
+}
+
+export interface Context extends Place {
+  /** A gang that only this run uses. */
+  readonly gang: Gang;
+  readonly environment: Environment;
+  /** Whether flows between skeletons are packed. */
+  readonly coarse: boolean;
+  readonly problem: Shape;
+  readonly level: number;
+}
+
+export type Inputs = readonly [Flow, ...Flow[]];
+
+export type Expansion = (context: Context, inputs: Inputs) => Flow | Promise<Flow>;
+
+declare const signature: unique symbol;
+
+/**
+ * A parallel pattern that takes containers with the elements `In` and gives elements `Out`.
+ * It is a plain description: making one sends nothing, and it may be used many times, on any gang.
+ */
+export class Skeleton<In extends readonly unknown[] = never, Out = unknown, F extends Form = Form> {
+  declare readonly [signature]?: (...inputs: In) => [Out, F];
+  readonly name: string;
+  /** @internal Every location expands a skeleton alike. */
+  readonly expand: Expansion;
+  /** @internal Whether it needs values in order to expand, and so runs as several graphs in turn. */
+  readonly staged: boolean;
+
+  /** @internal */
+  constructor(name: string, expand: Expansion, staged = false) {
+    this.name = name;
+    this.expand = expand;
+    this.staged = staged;
+  }
+}
+
+export function checkSkeleton(name: string, value: unknown): Skeleton {
+  if (value instanceof Skeleton) return value;
+  throw new ArgumentError(`${name} must be a skeleton, such as map(f); got ${show(value)}`);
+}
+
+/** The context in which a coarsened skeleton applies a fine one to its few blocks or partial results. */
+export const overBlocks = (context: Context, count: number): Context => ({
+  ...context,
+  coarse: false,
+  problem: [count],
+});

@@ -1,0 +1,79 @@
+import { checkFunction } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import type { StorageOf } from "../../containers/core/typing";
+import { type Elements, Sink } from "../../kernels/elements";
+import { type Indices, mapElements, zipElements } from "../../kernels/map";
+import { standardise } from "../core/coarsen";
+import { runNested } from "../core/evaluate";
+import { type Flow, packedFlow, shapeOf } from "../core/flow";
+import { type Context, type Inputs, Skeleton } from "../core/skeleton";
+import type { Point } from "../dependency";
+import { elementary } from "../elementary";
+import { type Form, sameShape } from "../spans/span";
+
+/** What a nested skeleton gives for one element. */
+type Inner<Out, F extends Form> = F extends "value" ? Out : StorageOf<Out, undefined>;
+
+type Callback = (...args: unknown[]) => unknown;
+type Loop = (sink: Sink<unknown>, shares: Elements<unknown>[], indices: Indices) => void;
+
+/** `f(element, ...index)` at each point. With a skeleton for `f`, each element is an array that it is run on. */
+export function map<T, U, F extends Form>(inner: Skeleton<[T], U, F>): Skeleton<[ArrayLike<T>], Inner<U, F>, "same">;
+export function map<T, U>(f: (value: T, ...index: number[]) => U): Skeleton<[T], U, "same">;
+export function map(f: unknown): Skeleton {
+  return pointwise("map", 1, f, (sink, [share], indices) => mapElements(sink, share!, f as Callback, indices));
+}
+
+/** `f(a, b, ...index)` at each point of two inputs of one shape. With a skeleton for `f`, the elements are its inputs. */
+export function zip<A, B, U, F extends Form>(
+  inner: Skeleton<[A, B], U, F>,
+): Skeleton<[ArrayLike<A>, ArrayLike<B>], Inner<U, F>, "same">;
+export function zip<A, B, U>(f: (a: A, b: B, ...index: number[]) => U): Skeleton<[A, B], U, "same">;
+export function zip(f: unknown): Skeleton {
+  return pointwise("zip", 2, f, (sink, [a, b], indices) => zipElements(sink, a!, b!, f as Callback, indices));
+}
+
+function pointwise(kind: string, arity: number, f: unknown, loop: Loop): Skeleton {
+  const inner = f instanceof Skeleton ? f : undefined;
+  if (inner === undefined) checkFunction(`${kind}: the callback`, f);
+  const name = inner === undefined ? kind : `${kind}(${inner.name})`;
+
+  function apply(context: Context, values: unknown[], { shape, row, col }: Point): unknown {
+    if (inner !== undefined) return runNested(context, inner, values);
+    return shape.length === 2 ? (f as Callback)(...values, row, col) : (f as Callback)(...values, col);
+  }
+
+  return new Skeleton(name, (context, all) => {
+    const inputs = checkInputs(name, arity, all);
+    if (context.coarse && inner === undefined) return loopOverShares(context, name, inputs, loop);
+    return elementary({
+      name,
+      inputs: ({ index }) => inputs.map((_, input) => ({ input, at: index })),
+      consumers: () => 1,
+      work: (values, point) => apply(context, values, point),
+    }).expand(context, inputs);
+  });
+}
+
+function checkInputs(name: string, arity: number, all: Inputs): Inputs {
+  const [first, second] = all;
+  if (arity === 1) return [first];
+  if (second === undefined) throw new ArgumentError(`${name} needs two inputs, but was given one`);
+  if (sameShape(shapeOf(first), shapeOf(second))) return [first, second];
+  throw new ArgumentError(`${name}: the inputs' shapes differ: [${shapeOf(first)}] and [${shapeOf(second)}]`);
+}
+
+function loopOverShares(context: Context, name: string, flows: Inputs, loop: Loop): Flow {
+  const inputs = flows.map((flow) => standardise(context, flow));
+  const { spread } = inputs[0]!;
+  return packedFlow(context, spread, {
+    name,
+    inputs,
+    reads: (rank) => inputs.map((input) => input.at(rank)),
+    work(rank, shares) {
+      const sink = Sink.of(name, spread.indicesOf(rank).size);
+      loop(sink, shares as Elements<unknown>[], spread.loopIndices(rank));
+      return sink.values;
+    },
+  });
+}

@@ -1,0 +1,101 @@
+import { checkChoice, checkOptions, show } from "../../actors/base/checks";
+import { ArgumentError } from "../../actors/base/errors";
+import { collective } from "../containers/core/collective";
+import { type Container, storeOf } from "../containers/core/container";
+import { arrayLayout, matrixLayout } from "../containers/core/distribution";
+import type { Layout } from "../containers/core/layout";
+import { blockOf, OwnedStore, type Store } from "../containers/core/store";
+import { alignTo } from "../containers/core/transfer";
+import type { ElementOf, StorageOf } from "../containers/core/typing";
+import { DArray } from "../containers/darray";
+import { DMatrix } from "../containers/dmatrix";
+import { type Computed, shareValue } from "./core/checkpoint";
+import { drawingEnvironment, taskGraphEnvironment } from "./core/environments";
+import { contextFor, evaluate } from "./core/evaluate";
+import { checkSkeleton, type Skeleton } from "./core/skeleton";
+import type { Form, Shape } from "./spans/span";
+
+export interface SkeletonOptions {
+  /** True, the default, makes a task per location in each stage. False makes one per point, which is far slower. */
+  coarsen?: boolean;
+}
+
+type Containers<In extends readonly unknown[]> = readonly [
+  ...{ [Slot in keyof In]: Container<In[Slot], unknown> },
+  ...Container<unknown, unknown>[],
+];
+
+type FormOf<C> = C extends { readonly rows: number } ? "matrix" : "array";
+
+type Outcome<Out, F extends Form, First> = {
+  value: Out;
+  array: DArray<ElementOf<Out, undefined>, StorageOf<Out, undefined>>;
+  matrix: DMatrix<ElementOf<Out, undefined>, StorageOf<Out, undefined>>;
+}[F extends "same" | "problem" ? FormOf<First> : F];
+
+function readArguments(call: string, skeleton: unknown, inputs: unknown, options: SkeletonOptions | undefined) {
+  checkSkeleton(`${call}: the first argument`, skeleton);
+  checkOptions(call, options, ["coarsen"]);
+  if (!Array.isArray(inputs) || inputs.length === 0) {
+    throw new ArgumentError(`${call}: inputs must be an array of one or more containers; got ${show(inputs)}`);
+  }
+  const stores: Store<unknown>[] = inputs.map((input, number) => storeOf(input, `${call}: input ${number}`));
+  return { stores, coarse: checkChoice(`${call}: coarsen`, options?.coarsen ?? true, [true, false]) };
+}
+
+function shapeOfLayout({ dimensions, rows, cols }: Layout): Shape {
+  return dimensions === 1 ? [cols.length] : [rows.length, cols.length];
+}
+
+/**
+ * Collective over the inputs' gang. Runs a skeleton as a paragraph. Resolves to a new container in the default
+ * distribution, or everywhere to the value if the skeleton gives one. Inputs that lie otherwise are moved first.
+ * An error in a callback rejects on every location with a `TaskError` that names the stage.
+ */
+export async function runSkeleton<
+  In extends readonly unknown[],
+  Out,
+  F extends Form,
+  const Given extends Containers<NoInfer<In>>,
+>(skeleton: Skeleton<In, Out, F>, inputs: Given, options?: SkeletonOptions): Promise<Outcome<Out, F, Given[0]>> {
+  const { stores, coarse } = readArguments("runSkeleton", skeleton, inputs, options);
+  const { gang, layout } = stores[0]!;
+  const result = OwnedStore.pending(gang, layout.inRankOrder(), true);
+  let container: unknown;
+  try {
+    return (await collective(`runSkeleton(${skeleton.name})`, { reads: stores, writes: [result] }, async (team) => {
+      const computed: Computed[] = [];
+      for (const store of stores) {
+        const { values } = await alignTo(team, blockOf(store), store.layout.inRankOrder());
+        computed.push({ shape: shapeOfLayout(store.layout), values });
+      }
+      const context = contextFor(team, taskGraphEnvironment(team), shapeOfLayout(layout), coarse);
+      const output = await evaluate(context, skeleton as Skeleton, computed);
+      const [length, cols] = output.shape;
+      if (length === undefined) return shareValue(context, output);
+      result.adopt(output.values, cols === undefined ? arrayLayout(gang, length) : matrixLayout(gang, length, cols));
+      container = cols === undefined ? new DArray(result) : new DMatrix(result);
+      return container;
+    })) as Outcome<Out, F, Given[0]>;
+  } finally {
+    if (container === undefined) result.dispose();
+  }
+}
+
+/**
+ * Collective. Resolves everywhere to the graph that `runSkeleton` would run, in Graphviz's DOT language.
+ * No operator is called. A `doWhile` is drawn for one round, and a farm or a nested skeleton as a single stage.
+ */
+export async function drawSkeleton<In extends readonly unknown[]>(
+  skeleton: Skeleton<In, unknown, Form>,
+  inputs: Containers<NoInfer<In>>,
+  options?: SkeletonOptions,
+): Promise<string> {
+  const { stores, coarse } = readArguments("drawSkeleton", skeleton, inputs, options);
+  const shapes = stores.map(({ layout }) => ({ shape: shapeOfLayout(layout), values: [] }));
+  return collective(`drawSkeleton(${skeleton.name})`, { reads: stores }, async (team) => {
+    const environment = drawingEnvironment(team);
+    await evaluate(contextFor(team, environment, shapes[0]!.shape, coarse), skeleton as Skeleton, shapes);
+    return environment.draw();
+  });
+}
