@@ -95,7 +95,7 @@ test("a location that has only a version is sent the whole value when it needs t
 async function survivors(count) {
   const references = [];
   const track = (value) => references.push(new WeakRef(value)) && value;
-  let alive;
+  let alive = 0;
   await simulate(
     (gang) =>
       runParagraph(gang, async (graph) => {

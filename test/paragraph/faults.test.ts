@@ -204,7 +204,7 @@ test("with stealing, a closure must be pinned; a placement must give a rank", as
 });
 
 test("a graph that has ended takes no more tasks", async () => {
-  let escaped;
+  let escaped = null;
   const build = (graph) => {
     escaped = graph;
   };
