@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import { type Program, World } from "../gang/program";
 import { flagSetting, integerSetting, resolveSettings } from "../location/settings";
+import { planTrace } from "../trace/plan";
 import type { Launcher } from "../transport/mpi/launcher";
 import { TransportService } from "../transport/transport";
 import { copyValue } from "../wire/copy";
@@ -27,10 +28,16 @@ function live(rank: Rank, program: Program<unknown>, options: ProcessOptions) {
   // The launcher decides how many locations there are, but a bad count is refused here as anywhere.
   integerSetting("locations", options.locations, "PARAGANG_LOCATIONS");
   const settings = resolveSettings(options);
+  const trace = rank.world.agreeOn(planTrace(Bun.main) ?? null) ?? undefined;
   const transport = rank.connect(settings.bufferSize & ~7, flagSetting("prefix", options.prefix, "PARAGANG_PREFIX"));
 
   return Effect.gen(function* () {
-    const board = yield* Effect.provideService(acquireLiveLocation(settings, JUDGE, fail), TransportService, transport);
+    const tracing = trace && new (yield* Effect.promise(() => import("../trace/ranks"))).RankTrace(trace, id);
+    rank.beforeAbort = (report) => tracing?.fail(report);
+    // A rank cannot tell whether the launcher's output is a terminal, so it draws no progress.
+    const acquire = acquireLiveLocation(settings, { trace, progress: false }, JUDGE, fail);
+    const board = yield* Effect.provideService(acquire, TransportService, transport);
+    tracing?.listenAt(board.location);
     if (id === JUDGE) {
       judgeStalls(
         board.location,
@@ -41,6 +48,7 @@ function live(rank: Rank, program: Program<unknown>, options: ProcessOptions) {
     const run = async () => {
       const result = await new World(board).run(program);
       const value = id === 0 ? copyValue(result, "the program's result") : undefined;
+      await tracing?.finish(board.location);
       // Another location may still wait for the last of what this one sent.
       board.location.outbox.flush();
       await board.location.sent();

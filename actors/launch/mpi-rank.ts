@@ -1,7 +1,7 @@
 import { checkChoice } from "../base/checks";
 import { LocationLostError } from "../base/errors";
 import { FailureVote } from "../transport/mpi/failure-vote";
-import { type Launcher, RANK_PROCESS } from "../transport/mpi/launcher";
+import { abortBeforeStart, type Launcher, RANK_PROCESS } from "../transport/mpi/launcher";
 import { OutputRelay, type Stream, writeFully } from "../transport/mpi/output-relay";
 import { readMpiSettings } from "../transport/mpi/settings";
 import { MpiTransport } from "../transport/mpi/transport";
@@ -25,6 +25,8 @@ function openWorld(launcher: Launcher): World {
   } catch (error) {
     if (launcher.rank > 0) Bun.sleepSync(SILENCE_MS);
     printError(failureText(error));
+    Bun.sleepSync(LAST_OUTPUT_MS);
+    abortBeforeStart(launcher);
     process.exit(1);
   }
 }
@@ -41,6 +43,8 @@ export class Rank {
   readonly world: World;
   /** Called when another rank has failed and will end the job. */
   onFailureElsewhere = () => {};
+  /** Called on the rank that reports a failure, before it ends the job. */
+  beforeAbort = (_report: string) => {};
   readonly #relay: OutputRelay;
   readonly #vote: FailureVote;
   #lines: WholeLines | undefined;
@@ -108,6 +112,7 @@ export class Rank {
     this.#relay.printUndelivered();
     if (!reports) this.#blockUntil(() => false, SILENCE_MS);
     if (report !== undefined) printError(report);
+    if (report !== undefined) this.beforeAbort(report);
     Bun.sleepSync(LAST_OUTPUT_MS);
     this.world.abort(code);
   }

@@ -45,7 +45,8 @@ export function twoHosts() {
   function flagsFor(mpi: string, ranksPerHost: number) {
     const slots = ADDRESSES.map((address) => `${address}:${ranksPerHost}`).join(",");
     if (mpi === "openmpi") {
-      return ["--allow-run-as-root", "--bind-to", "none", "--mca", "plm_rsh_agent", agent, "--host", slots];
+      const settings = ["--mca", "plm_rsh_agent", agent, "--mca", "orte_tmpdir_base", folder.path];
+      return ["--allow-run-as-root", "--bind-to", "none", ...settings, "--host", slots];
     }
     // UCX would see through the namespaces, and use shared memory.
     const network = ["-iface", "wire", "-genv", "UCX_TLS", "tcp,self", "-genv", "UCX_NET_DEVICES", "wire"];
@@ -59,8 +60,8 @@ export function twoHosts() {
       ...["ip", "netns", "exec", names[0], MPI_LAUNCHERS[mpi]],
       ...[...flagsFor(mpi, ranksPerHost), "-n", String(2 * ranksPerHost)],
     ],
-    /** The processes that are now on either host. */
-    processIds: () => names.flatMap((name) => ip("netns", "pids", name).match(/\d+/g) ?? []),
+    /** The processes that are now on host 0 or 1. */
+    processIds: (host: number) => (ip("netns", "pids", names[host]).match(/\d+/g) ?? []).map(Number),
     [Symbol.dispose]: () => owned.dispose(),
   };
 }

@@ -1,3 +1,5 @@
+import { writeSync } from "node:fs";
+
 /** The two binary interfaces of MPI. Intel MPI, MVAPICH and Cray MPICH share MPICH's. */
 export type Family = "Open MPI" | "MPICH";
 
@@ -47,4 +49,18 @@ export function detectLauncher(env: Environment = process.env): Launcher | undef
   if (env.PMI_RANK) return found("a PMI launcher", "MPICH", false, env.PMI_RANK, env.PMI_SIZE);
   if (env.PMIX_RANK) return found("a PMIx launcher", "Open MPI", false, env.PMIX_RANK);
   return undefined;
+}
+
+/**
+ * Asks MPICH's launcher to end the job, over the PMI channel that it gave this rank. It takes no notice of a rank that
+ * exits before MPI_Init, and would leave the others waiting there. Open MPI's ends the job by itself.
+ */
+export function abortBeforeStart(launcher: Launcher, env: Environment = process.env): void {
+  const descriptor = numberIn(env.PMI_FD);
+  if (launcher.family !== "MPICH" || !launcher.exclusive || descriptor === undefined) return;
+  try {
+    writeSync(descriptor, "cmd=abort exitcode=1\n");
+  } catch {
+    // A wrapper script may have closed the channel; the exit code is then all there is.
+  }
 }

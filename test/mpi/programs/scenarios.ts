@@ -70,6 +70,12 @@ const SCENARIOS = {
     process.exit(0);
   },
 
+  /** More than the channel holds, to a location that has already finished. */
+  unreceived(gang) {
+    for (let i = 0; gang.rank === 1 && i < 12; i++) gang.send(2, new Uint8Array(2 ** 21));
+    return "done";
+  },
+
   async waitToBeKilled(gang) {
     gang.print(JSON.stringify(await gang.allGather(process.pid)));
     await Bun.sleep(60_000);

@@ -1,0 +1,103 @@
+import { availableParallelism, totalmem } from "node:os";
+import { formatBytes } from "../../actors/base/bytes";
+import { checkBunVersion } from "../../actors/launch/supervisor";
+import type { Family } from "../../actors/transport/mpi/launcher";
+import { findLibrary, identify, LIBRARY_SETTING, PACKAGES } from "../../actors/transport/mpi/library";
+import { freeBytes, MAX_LOCATIONS, planLayout, sharedMemoryFolder } from "../../actors/transport/shared-memory/region";
+import { findBlas, selectKernel } from "../kernels/dense/select";
+
+const LABEL_WIDTH = 15;
+const LAUNCHERS: Record<Family, string[]> = {
+  "Open MPI": ["mpirun.openmpi", "orterun", "prterun"],
+  MPICH: ["mpirun.mpich", "mpiexec.hydra"],
+};
+
+const defaultLocations = () => Math.min(MAX_LOCATIONS, availableParallelism());
+
+function bun(): string[] {
+  checkBunVersion();
+  return [`${Bun.version} on ${process.platform} ${process.arch}`];
+}
+
+function cores(): string[] {
+  const setting = process.env.PARAGANG_LOCATIONS;
+  const locations = setting ? `PARAGANG_LOCATIONS is ${setting}` : `a job has ${defaultLocations()} locations`;
+  return [`${availableParallelism()} usable, with ${formatBytes(totalmem())} of memory; ${locations}`];
+}
+
+function sharedMemory(): string[] {
+  const folder = sharedMemoryFolder();
+  let free: number;
+  try {
+    free = freeBytes(folder);
+  } catch (error) {
+    throw new Error(`cannot use ${folder} (${(error as Error).message}); name another folder in PARAGANG_SHM_DIR`);
+  }
+  planLayout(defaultLocations() + 1, free, folder);
+  return [`${formatBytes(free)} free in ${folder}`];
+}
+
+function mpi(family: Family): string[] {
+  const library = findLibrary(family);
+  if ("failures" in library) {
+    return [`not found; only jobs across hosts need an MPI. Debian: apt install ${PACKAGES[family]}`];
+  }
+  const launcher = LAUNCHERS[family].map((name) => Bun.which(name)).find((path) => path !== null);
+  return [`${library.version} (${library.path})`, `launcher: ${launcher ?? "not on PATH"}`];
+}
+
+function chosenMpi(path: string): string[] {
+  try {
+    return [`${LIBRARY_SETTING} names ${identify(path).version} (${path})`];
+  } catch (error) {
+    throw new Error(`${LIBRARY_SETTING} names no usable MPI library: ${(error as Error).message}`);
+  }
+}
+
+function blas(): string[] {
+  const kernel = selectKernel();
+  const search = findBlas();
+  if (!search.found) return ["not found; dense algebra uses slower WebAssembly. Debian: apt install libopenblas0"];
+  const unused = kernel.name === "blas" ? [] : ["not in use, because of PARAGANG_KERNEL"];
+  return [`${search.description} (${search.library})`, ...unused];
+}
+
+async function openCl(): Promise<string[]> {
+  const { findOpenCL } = await import("../device/discovery");
+  const search = findOpenCL();
+  if (!search.found) return [`not found; only paragang/device needs it: ${search.reason}`];
+  return search.devices.map(({ index, name, kind, computeUnits, memory, doublePrecision }) => {
+    const precision = doublePrecision ? "double precision" : "single precision only";
+    return `device ${index}: ${name} (${kind}, ${computeUnits} units, ${formatBytes(memory)}, ${precision})`;
+  });
+}
+
+/**
+ * Prints what this machine offers and what to install, and gives the exit code. A missing optional library is
+ * no problem; whatever would stop a job that needs nothing more, or a setting that cannot be met, is.
+ */
+export async function doctor(): Promise<number> {
+  const chosen = process.env[LIBRARY_SETTING];
+  const checks: Record<string, () => string[] | Promise<string[]>> = {
+    Bun: bun,
+    Cores: cores,
+    "Shared memory": sharedMemory,
+    "Open MPI": () => mpi("Open MPI"),
+    MPICH: () => mpi("MPICH"),
+    ...(chosen ? { "Chosen MPI": () => chosenMpi(chosen) } : {}),
+    BLAS: blas,
+    OpenCL: openCl,
+  };
+  let code = 0;
+  for (const [label, check] of Object.entries(checks)) {
+    let lines: string[];
+    try {
+      lines = await check();
+    } catch (error) {
+      lines = [`PROBLEM: ${(error as Error).message}`];
+      code = 1;
+    }
+    console.log(label.padEnd(LABEL_WIDTH) + lines.join(`\n${" ".repeat(LABEL_WIDTH)}`));
+  }
+  return code;
+}
