@@ -9,6 +9,11 @@ export interface TagOptions {
   tag?: number;
 }
 
+export interface RecvOptions extends TagOptions {
+  /** Gives up the wait, as with `AbortSignal.timeout(1000)`. No message is lost by that. */
+  signal?: AbortSignal;
+}
+
 export interface RootOptions {
   /** Default 0. */
   root?: number;
@@ -60,11 +65,11 @@ export interface Gang extends Disposable {
   /** Like a `send` to each rank, with the value encoded once. */
   multicast(ranks: readonly number[], value: unknown, options?: TagOptions): Promise<void>;
   /** The next message from `rank` with the tag, placed in `into`, which must have its kind and length. */
-  recv<Array extends TypedArray>(rank: number, options: TagOptions & { into: Array }): Promise<Array>;
+  recv<Array extends TypedArray>(rank: number, options: RecvOptions & { into: Array }): Promise<Array>;
   /** The next message from `rank` with the tag. */
-  recv<Value = unknown>(rank: number, options?: TagOptions): Promise<Value>;
+  recv<Value = unknown>(rank: number, options?: RecvOptions): Promise<Value>;
   /** The next message with the tag from any rank. */
-  recvAny<Value = unknown>(options?: TagOptions): Promise<{ source: number; value: Value }>;
+  recvAny<Value = unknown>(options?: RecvOptions): Promise<{ source: number; value: Value }>;
 
   /** Collective. Resolves once all members have called it. It does not wait for remote calls: see `fence`. */
   barrier(): Promise<void>;
@@ -118,6 +123,8 @@ export interface Gang extends Disposable {
   /** Resolves when the calls that `tell` has queued have left this location. */
   drain(): Promise<void>;
 
+  /** Local. Calls `fn` and returns its result. A trace shows `name` until it returns, or until its promise settles. */
+  span<Result>(name: string, fn: () => Result): Result;
   /** Local. Like `console.log`, on rank 0 only. */
   print(...values: unknown[]): void;
 }

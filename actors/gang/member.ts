@@ -2,11 +2,12 @@ import { checkFunction, checkInteger, checkOptions, show } from "../base/checks"
 import { ArgumentError } from "../base/errors";
 import { isTypedArray, type TypedArray } from "../base/typed-array";
 import type { LocationInfo } from "../location/location";
+import { runSpan } from "../location/span";
 import type { LocationStorage } from "../location/storage";
 import { copyValue } from "../wire/copy";
 import { type Defined, makeDefined, type Runner } from "./define";
 import { settle } from "./fence";
-import type { Gang, Operator, RootOptions, TagOptions, Widened } from "./gang";
+import type { Gang, Operator, RecvOptions, RootOptions, TagOptions, Widened } from "./gang";
 import type { Handle } from "./handle";
 import { ANY_SOURCE } from "./matcher";
 import { allGather, allToAll, barrier, broadcast, gather, scatter } from "./movements";
@@ -18,7 +19,8 @@ import type { GangState } from "./state";
 import type { Switchboard } from "./switchboard";
 
 const TAG = ["tag"];
-const TAG_AND_INTO = ["tag", "into"];
+const RECV_ANY = ["tag", "signal"];
+const RECV = [...RECV_ANY, "into"];
 
 function tagOf(call: string, options: TagOptions | undefined, known: readonly string[]): number {
   if (options === undefined) return 0;
@@ -94,26 +96,28 @@ export class Member implements Gang {
     await location.sent();
   }
 
-  recv<Value>(rank: number, options?: TagOptions & { into?: TypedArray }): Promise<Value> {
+  recv<Value>(rank: number, options?: RecvOptions & { into?: TypedArray }): Promise<Value> {
     const state = this.#state;
     const { location, post } = this.#board;
     try {
       state.checkUsable();
-      const tag = tagOf("recv", options, TAG_AND_INTO);
+      const tag = tagOf("recv", options, RECV);
       const into = options?.into;
       if (into !== undefined && !isTypedArray(into)) {
         throw new ArgumentError(`recv: into must be a typed array; got ${show(into)}`);
       }
-      return post.receive(state, state.locationOf("recv", rank), tag, 0, location.site(), into) as Promise<Value>;
+      const source = state.locationOf("recv", rank);
+      return post.receive(state, source, tag, 0, location.site(), into, options?.signal) as Promise<Value>;
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  async recvAny<Value>(options?: TagOptions): Promise<{ source: number; value: Value }> {
+  async recvAny<Value>(options?: RecvOptions): Promise<{ source: number; value: Value }> {
     const { location, post } = this.#board;
     this.#state.checkUsable();
-    const received = post.receive(this.#state, ANY_SOURCE, tagOf("recvAny", options, TAG), 0, location.site());
+    const tag = tagOf("recvAny", options, RECV_ANY);
+    const received = post.receive(this.#state, ANY_SOURCE, tag, 0, location.site(), undefined, options?.signal);
     return (await received) as { source: number; value: Value };
   }
 
@@ -295,6 +299,10 @@ export class Member implements Gang {
     const { location } = this.#board;
     location.outbox.flush();
     return location.outbox.queuedBytes > 0 ? location.sent() : location.driver.breathe();
+  }
+
+  span<Result>(name: string, fn: () => Result): Result {
+    return runSpan(this.#board.location.probe, name, fn);
   }
 
   print(...values: unknown[]): void {

@@ -22,8 +22,8 @@ export function acquireSharedMemory(
 }
 
 /** Resolves once the report is in shared memory, where it survives this process. */
-export function report({ location }: Switchboard, message: Report, name?: string): Promise<void> {
-  const link = location.signal(location.transport.locations, Port.report, message, name);
+export function report({ location }: Switchboard, message: Report): Promise<void> {
+  const link = location.signal(location.transport.locations, Port.report, message);
   link.flush();
   return location.sent(link);
 }
@@ -35,17 +35,25 @@ export async function exitAfterOutput(code?: number): Promise<never> {
 }
 
 /** Serves as a supervisor's location until `serve` ends or something fails, and then ends the process. */
-export async function serveAsLocation(ticket: Ticket, serve: (board: Switchboard) => Promise<void>): Promise<never> {
+export async function serveAsLocation(
+  ticket: Ticket,
+  serve: (board: Switchboard, transport: SharedMemoryTransport) => Promise<void>,
+  /** Says whether it has dealt with a failure that need not end the process. */
+  absorb: (error: unknown) => boolean = () => false,
+): Promise<never> {
   const failure = Promise.withResolvers<{ error: unknown }>();
+  const onFailure = (error: unknown, fatal = false) => {
+    if (fatal || !absorb(error)) failure.resolve({ error });
+  };
   const life = Effect.gen(function* () {
     const transport = yield* acquireSharedMemory(REGION_DESCRIPTOR, ticket.layout, ticket.id);
-    const acquire = acquireLiveLocation(ticket.settings, transport.locations, (error) => failure.resolve({ error }));
+    const acquire = acquireLiveLocation(ticket.settings, ticket.watch, transport.locations, onFailure);
     const board = yield* Effect.provideService(acquire, TransportService, transport);
-    const served = serve(board).catch((error: unknown) => ({ error }));
+    const served = serve(board, transport).catch((error: unknown) => ({ error }));
     const failed = yield* awaited(() => Promise.race([failure.promise, served]));
     if (failed === undefined) return undefined;
     const error = sendableFailure(failed.error, ticket.id);
-    yield* awaited(() => report(board, { kind: "failed", world: undefined, error }));
+    yield* awaited(() => report(board, { kind: "failed", error }));
     return 1;
   });
   return exitAfterOutput(await runScoped(life));

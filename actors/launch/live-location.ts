@@ -1,16 +1,17 @@
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import { Switchboard } from "../gang/switchboard";
-import { acquireLocation } from "../location/location";
+import { acquireLocation, type FailureHandler } from "../location/location";
 import { Pump } from "../location/pump";
 import type { Settings } from "../location/settings";
+import type { Watch } from "../trace/plan";
 import type { TransportService } from "../transport/transport";
 import { watchForStalls } from "./stall-watch";
 
 /** An endpoint that a pump drives for as long as the scope lasts. */
 export const acquirePumped = Effect.fnUntraced(function* (
   settings: Settings,
-  onFailure: (error: unknown) => void,
+  onFailure: FailureHandler,
 ): Effect.fn.Return<{ board: Switchboard; pump: Pump }, never, TransportService | Scope.Scope> {
   const location = yield* acquireLocation(settings, onFailure);
   const board = new Switchboard(location);
@@ -27,14 +28,17 @@ export const acquirePumped = Effect.fnUntraced(function* (
  */
 export const acquireLiveLocation = Effect.fnUntraced(function* (
   settings: Settings,
+  watch: Watch,
   judge: number,
-  onFailure: (error: unknown) => void,
+  onFailure: FailureHandler,
 ): Effect.fn.Return<Switchboard, never, TransportService | Scope.Scope> {
+  const probes = watch.trace || watch.progress ? yield* Effect.promise(() => import("../trace/attach")) : undefined;
   const { board, pump } = yield* acquirePumped(settings, onFailure);
+  probes?.attachProbe(board.location, watch);
   const onUncaught = (error: unknown) => {
     // The waits of a run that a pool gave up all fail, and the program need not have awaited each of them.
     const abandoned = [...board.table.states.values()].some((state) => state.abandoned && state.abandoned === error);
-    if (!abandoned) onFailure(error);
+    if (!abandoned) onFailure(error, true);
   };
   yield* Effect.acquireRelease(
     Effect.sync(() => {

@@ -10,6 +10,7 @@ import { awaited, runScoped } from "./run-scoped";
 import { judgeStalls } from "./stall-watch";
 import { acquireSupervisor, type JobPlan, type Supervisor } from "./supervisor";
 import type { Report, Ticket } from "./ticket";
+import { traceFailure } from "./trace-file";
 
 /** When one location calls `process.exit(0)`, how long the others have to do the same. */
 const QUIT_GRACE_MS = 1000;
@@ -27,7 +28,7 @@ export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<nev
   return serveAsLocation(ticket, async (board) => {
     const result = await new World(board).run(program);
     const value = ticket.id === 0 ? copyValue(result, "the program's result") : undefined;
-    await report(board, { kind: "returned", world: 0, value });
+    await report(board, { kind: "returned", value });
   });
 }
 
@@ -47,7 +48,10 @@ export async function superviseJob(plan: JobPlan): Promise<unknown> {
       }
       watchJob(supervisor, decision.resolve);
       for (let id = 0; id < plan.size; id++) supervisor.start(id);
-      return yield* awaited(() => decision.promise);
+      const decided = yield* awaited(() => decision.promise);
+      if (decided.kind === "failed") supervisor.failure = traceFailure(decided.error, decided.location);
+      if (decided.kind === "signalled") supervisor.failure = { message: `stopped by ${decided.signal}` };
+      return decided;
     }),
   );
   switch (outcome.kind) {

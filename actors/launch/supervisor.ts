@@ -6,6 +6,9 @@ import type * as Scope from "effect/Scope";
 import { EnvironmentError, type LocationLostError } from "../base/errors";
 import type { Switchboard } from "../gang/switchboard";
 import { flagSetting, integerSetting, type RuntimeOptions, resolveSettings, type Settings } from "../location/settings";
+import type { TraceFailure } from "../trace/format";
+import { planTrace, type Watch } from "../trace/plan";
+import { ProgressLine } from "../trace/progress";
 import { createRegion, type Layout, MAX_LOCATIONS } from "../transport/shared-memory/region";
 import type { SharedMemoryTransport } from "../transport/shared-memory/transport";
 import { TransportService } from "../transport/transport";
@@ -13,7 +16,8 @@ import { acquireSharedMemory } from "./child";
 import { deathError, type Ending, outOfMemoryKills } from "./death";
 import { acquirePumped } from "./live-location";
 import { LineRelay } from "./output";
-import { TICKET_VARIABLE, type Ticket } from "./ticket";
+import { type Served, TICKET_VARIABLE, type Ticket } from "./ticket";
+import { acquireTraceFile } from "./trace-file";
 
 export interface ProcessOptions extends RuntimeOptions {
   /** From 1 to 256. PARAGANG_LOCATIONS; default: the usable cores. Under MPI, the launcher decides. */
@@ -27,10 +31,10 @@ export interface JobPlan {
   readonly size: number;
   readonly settings: Settings;
   readonly prefix: boolean;
+  readonly watch: Watch;
   /** What follows the Bun executable and its own flags. */
   readonly command: readonly string[];
-  /** Set for a pool. */
-  readonly module: string | undefined;
+  readonly served: Served | undefined;
 }
 
 export const OLDEST_BUN = "1.5.0";
@@ -43,14 +47,16 @@ export function checkBunVersion(version = typeof Bun === "undefined" ? undefined
   throw new EnvironmentError(`paragang needs Bun ${OLDEST_BUN} or later, and ${found}. Run "bun upgrade".`);
 }
 
-export function planJob(options: ProcessOptions, command: readonly string[], module?: string): JobPlan {
+export function planJob(options: ProcessOptions, command: readonly string[], served?: Served): JobPlan {
   checkBunVersion();
   if (process.platform === "win32") throw new EnvironmentError("paragang needs Linux or macOS; on Windows, use WSL");
   const size =
     integerSetting("locations", options.locations, "PARAGANG_LOCATIONS", MAX_LOCATIONS) ??
     Math.min(MAX_LOCATIONS, availableParallelism());
   const prefix = flagSetting("prefix", options.prefix, "PARAGANG_PREFIX");
-  return { size, settings: resolveSettings(options), prefix, command, module };
+  const progress = isatty(2) && process.env.TERM !== "dumb" && !flagSetting("quiet", undefined, "PARAGANG_NO_PROGRESS");
+  const watch = { trace: planTrace(module ?? Bun.main), progress };
+  return { size, settings: resolveSettings(options), prefix, watch, command, served };
 }
 
 interface Child {
@@ -66,6 +72,9 @@ export class Supervisor {
   readonly transport: SharedMemoryTransport;
   /** Called when a process has ended, after all that it had sent was handled. */
   onEnding: (ending: Ending, error: () => LocationLostError) => void = () => {};
+  /** What the trace says went wrong. */
+  failure: TraceFailure | undefined;
+  readonly progress: ProgressLine;
   readonly #region: { descriptor: number; layout: Layout };
   readonly #children = new Map<number, Child>();
   #oomKills = outOfMemoryKills();
@@ -80,22 +89,23 @@ export class Supervisor {
     this.board = board;
     this.transport = transport;
     this.#region = region;
+    this.progress = new ProgressLine(board.location);
   }
 
   start(id: number): void {
-    const { settings, module, command, prefix } = this.plan;
-    const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, module };
+    const { settings, served, command, prefix, watch } = this.plan;
+    const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, watch, module };
     const colours = isatty(1) && isatty(2) && !process.env.NO_COLOR ? { FORCE_COLOR: "1" } : {};
     const child = Bun.spawn([process.execPath, ...command], {
       // The flag makes the kernel kill a location when its supervisor dies, even in a synchronous loop.
       env: { ...colours, ...process.env, BUN_FEATURE_FLAG_NO_ORPHANS: "1", [TICKET_VARIABLE]: JSON.stringify(ticket) },
-      stdio: [id === 0 && module === undefined ? "inherit" : "ignore", "pipe", "pipe", this.#region.descriptor],
+      stdio: [id === 0 && served === undefined ? "inherit" : "ignore", "pipe", "pipe", this.#region.descriptor],
       // Ctrl-C is for a pool's host to handle, perhaps with a last use of the pool.
-      detached: module !== undefined,
+      detached: served !== undefined,
     });
     const label = prefix ? `[${id}] ` : "";
-    const stdout = new LineRelay(child.stdout, () => process.stdout, label);
-    const stderr = new LineRelay(child.stderr, () => process.stderr, label);
+    const stdout = new LineRelay(child.stdout, () => this.progress.makeRoom(process.stdout), label);
+    const stderr = new LineRelay(child.stderr, () => this.progress.makeRoom(process.stderr), label);
     const gone = child.exited.then(async () => {
       while (this.transport.holdsFrom(id) && this.board.location.step());
       await Promise.all([stdout.end(OUTPUT_GRACE_MS), stderr.end(OUTPUT_GRACE_MS)]);
@@ -108,6 +118,7 @@ export class Supervisor {
       };
       this.onEnding(ending, () => deathError(ending, this.#kernelHasKilled()));
     });
+    if (served !== undefined) child.unref();
     this.#children.set(id, { process: child, gone });
   }
 
@@ -121,9 +132,9 @@ export class Supervisor {
     return this.#children.get(id)?.process.pid;
   }
 
-  /** Whether the processes keep this one alive. */
-  hold(held: boolean): void {
-    for (const { process } of this.#children.values()) process[held ? "ref" : "unref"]();
+  /** Makes the processes that run now keep this one alive, which a pool's otherwise do not. */
+  hold(): void {
+    for (const { process } of this.#children.values()) process.ref();
   }
 
   kill(id: number): void {
@@ -136,7 +147,7 @@ export class Supervisor {
   }
 
   killAll(): Promise<void> {
-    this.hold(true);
+    this.hold();
     for (const id of this.#children.keys()) this.kill(id);
     return this.allGone();
   }
@@ -147,16 +158,20 @@ export const acquireSupervisor = Effect.fnUntraced(function* (
   plan: JobPlan,
   onFailure: (error: unknown) => void,
 ): Effect.fn.Return<Supervisor, never, Scope.Scope> {
+  let supervisor: Supervisor | undefined;
+  if (plan.watch.trace) yield* acquireTraceFile(plan.watch.trace, () => supervisor?.failure);
   const region = yield* Effect.acquireRelease(
     Effect.sync(() => createRegion(plan.size + 1)),
     ({ descriptor }) => Effect.sync(() => closeSync(descriptor)),
   );
   const transport = yield* acquireSharedMemory(region.descriptor, region.layout, plan.size);
   const { board } = yield* Effect.provideService(acquirePumped(plan.settings, onFailure), TransportService, transport);
-  return yield* Effect.acquireRelease(Effect.succeed(new Supervisor(plan, board, transport, region)), (supervisor) =>
-    Effect.promise(() => {
-      supervisor.onEnding = () => {};
-      return supervisor.killAll();
+  supervisor = new Supervisor(plan, board, transport, region);
+  return yield* Effect.acquireRelease(Effect.succeed(supervisor), (running) =>
+    Effect.promise(async () => {
+      running.onEnding = () => {};
+      await running.killAll();
+      running.progress.erase();
     }),
   );
 });

@@ -1,9 +1,16 @@
 import type { Settings } from "../location/settings";
+import type { Watch } from "../trace/plan";
 import type { Layout } from "../transport/shared-memory/region";
 
 export const TICKET_VARIABLE = "PARAGANG_TICKET";
 /** Where a location inherits the job's shared memory. */
 export const REGION_DESCRIPTOR = 3;
+
+/** For a pool: the URL of its module, and a name that no other pool has. */
+export interface Served {
+  readonly module: string;
+  readonly pool: string;
+}
 
 /** What a supervisor tells a process that it starts as a location. */
 export interface Ticket {
@@ -11,8 +18,8 @@ export interface Ticket {
   readonly id: number;
   readonly layout: Layout;
   readonly settings: Settings;
-  /** For a pool's location, the URL of the module to serve. */
-  readonly module: string | undefined;
+  readonly watch: Watch;
+  readonly served: Served | undefined;
 }
 
 /** This process's ticket. One that a location's own child process inherited is not its own. */
@@ -24,9 +31,6 @@ export function ownTicket(): Ticket | undefined {
 
 /** From a location to its supervisor. */
 export type Report =
-  | { readonly kind: "ready" }
-  | { readonly kind: "returned"; readonly world: number; readonly value: unknown }
-  /** An error ended the run in that world. Without a world, it ends the location. */
-  | { readonly kind: "failed"; readonly world: number | undefined; readonly error: unknown }
-  /** Nothing of an abandoned world runs here any more. */
-  | { readonly kind: "cancelled"; readonly world: number };
+  | { readonly kind: "returned"; readonly value: unknown }
+  /** The process is about to end because of this error. */
+  | { readonly kind: "failed"; readonly error: unknown };

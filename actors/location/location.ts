@@ -9,7 +9,7 @@ import { Inbox, type InboxOwner } from "./inbox";
 import type { Link } from "./link";
 import { NameTable } from "./names";
 import { Outbox } from "./outbox";
-import { type Probe, silentProbe } from "./probe";
+import { type Probe, silentProbe, type WaitMeter } from "./probe";
 import { defaultMemory, type Settings } from "./settings";
 import { SlotTable } from "./storage";
 
@@ -34,14 +34,27 @@ export interface Driver {
   breathe(): Promise<void>;
 }
 
+/** One call to an actor cannot finish before another has. Keys are unique in the job. */
+export interface Dependency {
+  readonly waiting: string;
+  readonly on: string;
+  /** Set where `waiting` made the call `on`, rather than being queued behind it. */
+  readonly text?: string;
+}
+
 /** A part of the runtime that keeps waits or per-peer state of its own. */
 export interface Service {
   /** What it waits for, a phrase each. */
   describeWaits?(): string[];
+  /** Which of its calls wait for which others. */
+  dependencies?(): Dependency[];
   /** Called when nothing has moved for a while. */
   stalled?(): void;
   lost?(peer: number): void;
 }
+
+/** After a `fatal` failure the process cannot go on, even in a pool. */
+export type FailureHandler = (error: unknown, fatal?: boolean) => void;
 
 export interface Surround {
   readonly transport: Transport;
@@ -50,7 +63,7 @@ export interface Surround {
   readonly random: () => number;
   /** Milliseconds since the epoch. */
   readonly now: () => number;
-  readonly onFailure: (error: unknown) => void;
+  readonly onFailure: FailureHandler;
 }
 
 export const RESOLVED: Promise<void> = Promise.resolve();
@@ -72,13 +85,14 @@ export class Location implements InboxOwner {
   readonly services: Service[] = [];
   driver = UNDRIVEN;
   probe: Probe = silentProbe;
+  meter: WaitMeter | undefined;
   /** How many promises wait on messages. */
   waits = 0;
   /** Set while nothing but messages could wake this location. */
   starved = false;
   /** Ends the job, or in a pool the run or the location. */
-  readonly fail: (error: unknown) => void;
-  readonly #listeners: ((value: never, source: number) => void)[] = [];
+  readonly fail: FailureHandler;
+  readonly #listeners: ((value: never, source: number, bytes: number) => void)[] = [];
   readonly #namedWaits = new Set<() => string>();
   #held: (() => void)[] | undefined;
 
@@ -96,7 +110,8 @@ export class Location implements InboxOwner {
     this.outbox = new Outbox(transport, settings.bufferSize, () => this.driver.wake());
     this.inbox.handlers[SIGNAL] = (source, memory, at) => {
       const value = this.inbox.valueAt(source, memory, at + SHORT_HEADER);
-      this.#listeners[memory.words[(at >> 2) + 2]!]?.(value as never, source.id);
+      const bytes = memory.words[(at >> 2) + 1]! + source.attachedBytes;
+      this.#listeners[memory.words[(at >> 2) + 2]!]?.(value as never, source.id, bytes);
     };
   }
 
@@ -113,7 +128,7 @@ export class Location implements InboxOwner {
       return moved;
     } catch (error) {
       // A frame was left half handled, so nothing later on its channel can be trusted.
-      this.fail(error);
+      this.fail(error, true);
       this.inbox.accepts = () => false;
       return false;
     }
@@ -124,7 +139,7 @@ export class Location implements InboxOwner {
     return this.waits > 0 || this.starved;
   }
 
-  listen<Value>(port: number, listener: (value: Value, source: number) => void): void {
+  listen<Value>(port: number, listener: (value: Value, source: number, bytes: number) => void): void {
     this.#listeners[port] = listener;
   }
 
@@ -208,6 +223,7 @@ export class Location implements InboxOwner {
 
   close(): void {
     try {
+      this.meter?.close();
       this.storage.destroyAll();
     } finally {
       for (const link of this.outbox.links) if (link !== undefined) this.outbox.drop(link.destination);
@@ -220,7 +236,7 @@ export class Location implements InboxOwner {
 /** A location that lives as long as the scope, on the transport, clock and randomness in the context. */
 export const acquireLocation = Effect.fnUntraced(function* (
   settings: Settings,
-  onFailure: (error: unknown) => void,
+  onFailure: FailureHandler,
 ): Effect.fn.Return<Location, never, TransportService | Scope.Scope> {
   const transport = yield* TransportService;
   const randomness = yield* Random.Random;

@@ -13,6 +13,16 @@ export interface Probe {
   progressDone(): void;
 }
 
+/** Hears from the pump whether the location is waiting on messages. Times are `performance.now()`. */
+export interface WaitMeter {
+  /** A hop that began at `from` ends now, and found nothing to do. */
+  idle(from: number, parks: boolean): void;
+  busy(now: number): void;
+  woke(now: number): void;
+  /** The location has ended. */
+  close(): void;
+}
+
 const nothing = (): void => {};
 
 export const silentProbe: Probe = { enabled: false, begin: () => nothing, progress: nothing, progressDone: nothing };

@@ -1,4 +1,5 @@
 import { type Driver, type Location, RESOLVED } from "./location";
+import type { WaitMeter } from "./probe";
 import { yieldCore } from "./yield-core";
 
 /** Times in milliseconds. */
@@ -25,6 +26,8 @@ const STOPPED = 3;
 export class Pump implements Driver {
   /** Set whenever something moves. For others to clear. */
   moved = false;
+  /** Called when it stops being parked. */
+  onWake: (() => void) | undefined;
   readonly #location: Location;
   readonly #crowded: boolean;
   readonly #spin: number;
@@ -52,7 +55,9 @@ export class Pump implements Driver {
     if (this.#state !== PARKED) return;
     this.#state = HOPPING;
     this.#location.transport.disarm();
+    this.onWake?.();
     this.#visitedAt = performance.now();
+    this.#location.meter?.woke(this.#visitedAt);
     RESOLVED.then(this.#hop);
   };
 
@@ -95,9 +100,11 @@ export class Pump implements Driver {
     const now = performance.now();
     if (this.#idleHops <= BRIEF_HOPS) this.#idleSince = now;
     else if (now - this.#idleSince > this.#spin) {
+      if (location.meter !== undefined) this.#tellMeter(location.meter, now, true);
       this.#park();
       return;
     } else if (this.#crowded || now - this.#idleSince > YIELD_AFTER) yieldCore();
+    if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
     // A program that waits for no message may be waiting for the event loop.
     if (now - this.#visitedAt > VISIT_EVERY || (location.waits === 0 && this.#idleHops > 2 * BRIEF_HOPS)) {
       this.#state = VISITING;
@@ -115,6 +122,11 @@ export class Pump implements Driver {
     }
     visit?.resolve();
   };
+
+  #tellMeter(meter: WaitMeter, now: number, parks: boolean): void {
+    if (this.#idleHops > BRIEF_HOPS && this.#location.hungry) meter.idle(now, parks);
+    else meter.busy(now);
+  }
 
   #park(): void {
     this.#state = PARKED;

@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { ArgumentError, LimitError } from "../../actors/base/errors";
-import { FormatError, onFile } from "../formats/errors";
+import { FormatError } from "../formats/errors";
+import { readJsonDocument } from "../formats/json-document";
 import { checkPath, type Path } from "../formats/list-files";
 import { PendingFile } from "../formats/output/pending-file";
 
@@ -23,7 +23,7 @@ export function readStored<Result>(
   parse: (fields: Record<string, unknown>) => Result,
 ): Result {
   const name = checkPath(path);
-  const fields = readJson(name);
+  const fields = readJsonDocument(name) as Record<string, unknown> | null;
   if (fields?.format !== format) throw new FormatError(name, undefined, `it does not say "format": "${format}"`);
   if (fields.version !== version) {
     const reason = `it has format version ${fields.version}, and this paragang reads version ${version}`;
@@ -35,15 +35,5 @@ export function readStored<Result>(
     if (error instanceof ArgumentError || error instanceof LimitError)
       throw new FormatError(name, undefined, error.message);
     throw error;
-  }
-}
-
-function readJson(name: string): Record<string, unknown> | null {
-  const bytes = onFile("read", name, () => readFileSync(name));
-  try {
-    const plain = bytes[0] === 0x1f && bytes[1] === 0x8b ? Bun.gunzipSync(bytes) : bytes;
-    return JSON.parse(new TextDecoder().decode(plain));
-  } catch (error) {
-    throw new FormatError(name, undefined, `it is not complete JSON in UTF-8 (${(error as Error).message})`);
   }
 }

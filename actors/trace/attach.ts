@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import type { Location } from "../location/location";
+import { silentProbe } from "../location/probe";
+import { partPath, preparing } from "./folder";
+import { Part } from "./part";
+import type { TracePlan, Watch } from "./plan";
+import { progressSender } from "./progress";
+import { Recorder } from "./recorder";
+
+const FEWEST_SPANS = 50;
+
+/** Gives a location the probe that `watch` asks for. */
+export function attachProbe(location: Location, { trace, progress }: Watch): void {
+  const recorder = trace && new Recorder(openPart(location, trace), location.outbox.links);
+  location.meter = recorder;
+  location.probe = {
+    ...silentProbe,
+    ...(recorder && { enabled: true, begin: recorder.begin }),
+    ...(progress && progressSender(location)),
+  };
+}
+
+function openPart({ id, info, transport: { locations } }: Location, plan: TracePlan): Part {
+  const path = partPath(plan, id);
+  const capacity = Math.max(FEWEST_SPANS, Math.floor(plan.spans / locations));
+  // A pool may have replaced this location's process, even before that had written its part.
+  const resumes = () => existsSync(path) && Part.read(path) !== undefined;
+  return preparing(plan, () =>
+    resumes() ? Part.map(path) : Part.create(path, { id, locations, host: info.host, capacity }),
+  );
+}
