@@ -31,6 +31,13 @@ export function listFiles(paths: Paths): ListedFile[] {
   return names.flatMap((name) => onFile("read", name, () => expand(name)));
 }
 
+/** Local. The one file that `path` names, for formats that do not span several. */
+export function findFile(path: Path): string {
+  const files = listFiles([path]);
+  if (files.length === 1) return files[0]!.path;
+  throw new FileError("read", String(path), "EINVAL", `it names ${files.length} files, and one is needed`);
+}
+
 function expand(name: string): ListedFile[] {
   const found = statSync(name, { throwIfNoEntry: false });
   if (found?.isFile()) return [{ path: name, size: found.size }];

@@ -29,6 +29,9 @@ export class MatrixMarketInput {
   /** In the array layout: how many values lower ranks hold. */
   readonly #valuesBefore: number;
   #entriesRead = 0;
+  /** For symmetric kinds with values: whether an entry here lies below the diagonal, and the first line above it. */
+  #below = false;
+  #lineAbove: number | undefined;
 
   constructor(gang: Gang, header: MatrixMarketHeader, body: TextInput, valuesBefore: number) {
     this.#gang = gang;
@@ -56,12 +59,22 @@ export class MatrixMarketInput {
 
   /** Collective, after all batches. Refuses a file with more or fewer entries than it declares, as one cut short has. */
   async finish(): Promise<void> {
-    const counts = await this.#gang.allGather(this.#entriesRead);
-    checkCount(this.body, this.header, counts);
+    const all = await this.#gang.allGather({ count: this.#entriesRead, below: this.#below, above: this.#lineAbove });
+    checkCount(
+      this.body,
+      this.header,
+      all.map(({ count }) => count),
+    );
+    const line = all.find(({ above }) => above !== undefined)?.above;
+    // Mirroring both triangles would double the values.
+    if (line === undefined || !all.some(({ below }) => below)) return;
+    const reason = `this entry lies above the diagonal and others below, but a ${this.header.symmetry} file stores one side`;
+    throw new FormatError(this.body.files[0]!.path, line, `${reason}; if it has both, its banner must say general`);
   }
 
   #readCoordinates(block: TextBlock, { rows, cols, values }: EntryBatch): number {
     const { header } = this;
+    const mirrored = header.symmetry !== "general" && header.field !== "pattern";
     const words = new WordCursor(block);
     let count = 0;
     while (words.nextLine()) {
@@ -84,6 +97,8 @@ export class MatrixMarketInput {
       if (row === col && value !== 0 && header.symmetry === "skew-symmetric") {
         throw words.error(`entry (${row}, ${col}) lies on the diagonal, which is zero in a skew-symmetric matrix`);
       }
+      if (mirrored && row > col) this.#below = true;
+      else if (mirrored && row < col) this.#lineAbove ??= block.lineAt(words.start);
       rows[count] = row - 1;
       cols[count] = col - 1;
       values[count++] = value;

@@ -39,8 +39,8 @@ export class PendingFile implements Disposable {
   readonly writer: FileWriter;
   readonly #drafts: Set<string>;
 
-  /** Local. */
-  constructor(gang: Gang, path: Path) {
+  /** Local. With a gang, the draft is also removed if the location ends first. */
+  constructor(gang: Gang | undefined, path: Path) {
     const name = checkPath(path);
     const { target, mode } = onFile("write", name, () => targetOf(name));
     if (name.endsWith("/")) throw new FileError("write", name, "EISDIR");
@@ -51,7 +51,7 @@ export class PendingFile implements Disposable {
       return openSync(this.draft, "wx", mode === undefined ? 0o666 : mode | 0o600);
     });
     this.writer = new FileWriter(descriptor, name, name.endsWith(".gz"));
-    this.#drafts = gang.storage.get(drafts);
+    this.#drafts = gang?.storage.get(drafts) ?? new Set();
     this.#drafts.add(this.draft);
   }
 

@@ -1,6 +1,5 @@
 import type { Gang } from "../../../actors/gang/gang";
-import { FileError } from "../errors";
-import { listFiles, type Path, type Paths } from "../list-files";
+import { findFile, listFiles, type Path, type Paths } from "../list-files";
 import { decideOnce, failTogether, gatherOrFail } from "../together";
 import { warnOnce } from "../warn";
 import { readBlocks, readLines, readUncheckedBlocks, type TextBlock } from "./blocks";
@@ -66,9 +65,7 @@ export async function openText(gang: Gang, paths: Paths, options: TextOptions = 
 
 /** Collective. `openText` for a format that lives in exactly one file. */
 export async function openTextFile(gang: Gang, path: Path, options: TextOptions = {}): Promise<TextInput> {
-  const input = await openText(gang, [path], options);
-  if (input.files.length === 1) return input;
-  throw new FileError("read", String(path), "EINVAL", `it names ${input.files.length} files, and one is needed`);
+  return openText(gang, await decideOnce(gang, () => findFile(path)), options);
 }
 
 function shareOf(files: readonly TextFile[], rank: number, size: number): TextRange[] {

@@ -1,0 +1,220 @@
+import { checkInteger, checkOptions, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import type { Elements } from "../../kernels/elements";
+import { checkIndex } from "../core/access";
+import { STORE, storeOf } from "../core/container";
+import type { ArrayDistribution } from "../core/distribution";
+import { copyElement } from "../core/part";
+import type { OwnedStore } from "../core/store";
+import type { ElementOf, Storable, StorageOf, TypeOption } from "../core/typing";
+import { type ArrayOptions, DArray } from "../darray";
+import { holdsBigInts } from "../files/convert";
+import { copyStore } from "../skeletons/move";
+import { type Progression, reversed, sliced, strided } from "../views/strided";
+import { edit, ownerOfGap, relayout } from "./edits";
+import { EditQueue } from "./queue";
+import { type Bounds, gapOf, indicesOf, narrow, Window } from "./window";
+
+/** DArray without its static methods, which make arrays. */
+const Base: abstract new <T, S>(...args: ConstructorParameters<typeof DArray<T, S>>) => DArray<T, S> = DArray;
+
+/**
+ * A DArray whose length can change. `add`, `addAt` and `removeAt` are local, and take effect at `flush`. The other
+ * changes are collective: every location passes the same arguments, and the change is made once.
+ */
+export class DVector<T, S = Elements<T>> extends Base<T, S> {
+  #queue = new EditQueue<T>();
+
+  /** A vector with no elements, as in `DVector.empty<string>(gang)`. */
+  static empty<U extends Storable<K>, K extends TypeOption = undefined>(
+    gang: Gang,
+    options?: ArrayOptions<K>,
+  ): DVector<ElementOf<U, K>, StorageOf<U, K>> {
+    checkOptions("DVector.empty", options, ["type", "distribution"]);
+    return new DVector(storeOf(DArray.from(gang, [] as never[], options))) as never;
+  }
+
+  /** A vector with a copy of an array's elements, distributed alike. */
+  static copyOf<T, S>(array: DArray<T, S>): DVector<T, S> {
+    return new DVector(copyStore(storeOf(array, "DVector.copyOf: the argument")));
+  }
+
+  /** One-sided. The first element. */
+  async front(): Promise<T> {
+    this.#lastIndex("front");
+    return this.get(0);
+  }
+
+  /** One-sided. The last element. */
+  async back(): Promise<T> {
+    return this.get(this.#lastIndex("back"));
+  }
+
+  /** Local. At the flush, a copy of `value` goes after this location's own elements, so nothing is sent. */
+  add(value: T): void {
+    if (this[STORE] === this.#root) this.#queue.added.push(this.#accept("add", value));
+    else this.addAt(this.length, value);
+  }
+
+  /** Local. At the flush, a copy of `value` goes before the element that is now at `index`, or at the end. */
+  addAt(index: number, value: T): void {
+    const gap = gapOf(this.#bounds, checkInteger("addAt: index", index, 0, this.length));
+    this.#queue.insert(this.#root.layout, gap, this.#accept("addAt", value));
+  }
+
+  /** Local. At the flush, the element that is now at `index` goes, however many locations ask. */
+  removeAt(index: number): void {
+    this.#queue.erase(this.#root.layout, this.#rootIndex("removeAt", index));
+  }
+
+  /** Makes the changes that all locations have queued, in one exchange. Values for one place come in rank order. */
+  flush(): Promise<void> {
+    const queue = this.#queue;
+    this.#queue = new EditQueue();
+    const backwards = this.#bounds.step < 0;
+    return this.#edit("flush", (team, { layout }) => queue.route(team, this.#root.layout, layout, backwards));
+  }
+
+  /** Puts a copy of `value` before the element at `index`, or at the end. Costs its owner a move of those after. */
+  async insert(index: number, value: T): Promise<void> {
+    await this.#insert("insert", checkInteger("insert: index", index, 0, this.length), value, 1);
+  }
+
+  /** Appends a copy of `value`. For values that differ between locations, and for many, use `add`. */
+  async push(value: T): Promise<void> {
+    await this.#insert("push", this.length, value, 1);
+  }
+
+  /** Removes the element at `index`, and resolves to it. */
+  async erase(index: number): Promise<T> {
+    const at = this.#rootIndex("erase", index);
+    let erased: T | undefined;
+    await this.#edit(`erase(${index})`, async (team, { layout, values }) => {
+      const root = layout.ownerOf(0, at);
+      erased = await team.broadcast(values[at - layout.localCols.start], { root });
+      return { inserts: [], erases: root === team.rank ? [at] : [] };
+    });
+    return erased as T;
+  }
+
+  /** Removes the last element, and resolves to it. */
+  async pop(): Promise<T> {
+    const last = this.#lastIndex("pop");
+    const front = narrow(this.#bounds, sliced("pop", last));
+    const value = await this.erase(last);
+    this.#keepFront(front, 1);
+    return value;
+  }
+
+  /** Cuts the vector, or extends it with copies of `value`, which may be left out for zeros. Rebalances it too. */
+  async resize(length: number, value?: T): Promise<void> {
+    const surplus = this.length - checkInteger("resize: length", length, 0);
+    const filler = surplus < 0 ? this.#accept("resize", value === undefined ? this.#zero() : value) : undefined;
+    const call = `resize(${length}, ${show(filler)})`;
+    if (this[STORE] === this.#root) return relayout(call, this.#root, { length, value: filler });
+    const bounds = this.#bounds;
+    if (surplus < 0) {
+      if (Math.abs(bounds.step) === 1) return this.#insert("resize", this.length, filler as T, -surplus);
+      throw new ArgumentError(`resize: a view with gaps cannot grow, from ${this.length} to ${length}`);
+    }
+    const { from, to } = narrow(bounds, sliced("resize", this.length, length));
+    const { first, step } = indicesOf(bounds);
+    await this.#edit(call, (_team, { layout }) => {
+      const erases: number[] = [];
+      const end = Math.min(to, layout.localCols.end);
+      for (let at = Math.max(from, layout.localCols.start); at < end; at++)
+        if ((at - first) % step === 0) erases.push(at);
+      return { inserts: [], erases };
+    });
+    this.#keepFront(narrow(bounds, sliced("resize", length)), surplus);
+  }
+
+  /** Removes all elements, and forgets this location's queued changes. */
+  clear(): Promise<void> {
+    this.#queue = new EditQueue();
+    return this.resize(0);
+  }
+
+  /** Spreads the whole vector anew, in place; evenly by default. */
+  rebalance(distribution: ArrayDistribution = "balanced"): Promise<void> {
+    return relayout("rebalance", this.#root, { length: this.#root.layout.size, distribution });
+  }
+
+  /** Local. A view that is a vector too: a change through it changes this vector, and moves the view's end. */
+  override slice(start?: number, end?: number): DVector<T, S> {
+    return this.#window(sliced("slice", this.length, start, end));
+  }
+
+  /** Local. As `slice`. After a change through it, it is again every `step`th element of its stretch. */
+  override stride(step: number): DVector<T, S> {
+    strided("stride", this.length, step);
+    return new DVector(new Window(this.#root, { ...this.#bounds, step: this.#bounds.step * step }));
+  }
+
+  /** Local. As `slice`. */
+  override reverse(): DVector<T, S> {
+    return this.#window(reversed(this.length));
+  }
+
+  get #root(): OwnedStore<T> {
+    return this[STORE].root;
+  }
+
+  get #bounds(): Bounds {
+    const store = this[STORE];
+    return store instanceof Window ? store.bounds : { from: 0, to: this.length, step: 1 };
+  }
+
+  #window(taken: Progression): DVector<T, S> {
+    return new DVector(new Window(this.#root, narrow(this.#bounds, taken)));
+  }
+
+  #rootIndex(call: string, index: number): number {
+    checkIndex(call, this[STORE].layout, 0, index);
+    return this[STORE].locate(0, index)[1];
+  }
+
+  #lastIndex(call: string): number {
+    if (this.length === 0) throw new ArgumentError(`${call}: the vector is empty`);
+    return this.length - 1;
+  }
+
+  #zero(): T {
+    return (holdsBigInts(this.type) ? 0n : 0) as T;
+  }
+
+  /** A copy of `value`, refused now if the vector could not store it later. */
+  #accept(call: string, value: T): T {
+    const { untyped, host } = this.#root.live();
+    if (untyped || Array.isArray(host) || typeof value === typeof this.#zero()) return copyElement(value);
+    throw new ArgumentError(`${call}: a ${this.type.name} cannot hold ${show(value)}`);
+  }
+
+  #insert(call: string, index: number, value: T, count: number): Promise<void> {
+    const gap = gapOf(this.#bounds, index);
+    const copy = this.#accept(call, value);
+    return this.#edit(`${call}(${index}, ${show(value)})`, (team, { layout }) => {
+      const length = ownerOfGap(layout, gap) === team.rank ? count : 0;
+      return {
+        inserts: length === 0 ? [] : [{ gap, values: Array.from({ length }, () => copyElement(copy)) }],
+        erases: [],
+      };
+    });
+  }
+
+  async #edit(call: string, plan: Parameters<typeof edit<T>>[2]): Promise<void> {
+    const store = this[STORE];
+    const bounds = this.#bounds;
+    const before = this.#root.layout.size;
+    await edit(call, this.#root, plan);
+    if (store instanceof Window) store.bounds = { ...bounds, to: bounds.to + this.#root.layout.size - before };
+  }
+
+  /** After a view's last `removed` elements have gone, narrows it to `front`, so that none from its gaps move up. */
+  #keepFront({ from, to, step }: Bounds, removed: number): void {
+    const store = this[STORE];
+    const shift = step < 0 ? removed : 0;
+    if (store instanceof Window) store.bounds = { from: from - shift, to: to - shift, step };
+  }
+}
