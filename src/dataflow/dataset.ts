@@ -284,7 +284,8 @@ export class Dataset<T> extends DatasetActions<T> {
     expand: (items: T[], index: number) => Iterable<U> & object,
     options?: WindowOptions,
   ): Dataset<U> {
-    return this.#then(window("flatWindow", this[PLAN], size, expand, options)).flatMap((results) => results);
+    const windows = window("flatWindow", this[PLAN], size, expand, options);
+    return this.#then(flatMap(windows, (results) => results));
   }
 
   /** `count` items, or all if there are fewer, chosen uniformly without replacement. They keep their order. */

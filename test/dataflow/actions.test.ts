@@ -42,7 +42,7 @@ test("gather gives the items to its root alone, and forEach to their own locatio
     async (gang) => {
       const letters = Dataset.from(gang, ["a", "b", "c"]);
       const seen = [];
-      await letters.forEach((letter) => seen.push(letter));
+      await letters.forEach((letter) => void seen.push(letter));
       expect(seen).toEqual(await letters.toLocal());
       return letters.gather({ root: gang.size - 1 });
     },
@@ -115,7 +115,7 @@ for (const memory of [TINY_MEMORY / 8, "64MB"]) {
         const cached = numbers.map((i) => ({ i })).cache();
         expect(await passes()).toBe(0);
         await cached.size();
-        await cached.forEach((item) => item.i++);
+        await cached.forEach((item) => void item.i++);
         expect([await cached.map(({ i }) => i).sum(), await passes()]).toEqual([4950, 1]);
 
         const twice = numbers.sort().keep(2);

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { DArray, DMatrix } from "paragang/containers";
+import { DArray, DMap, DMatrix, DVector } from "paragang/containers";
 import { Dataset } from "paragang/dataflow";
 import { sweep } from "../support/sweep";
 import { agrees, failure, listOf, smallInteger, word } from "./oracle";
@@ -166,6 +166,24 @@ test("from and to containers, whatever their distribution", () =>
     [
       ["10", "11"],
       ["20", "21"],
+    ],
+  ));
+
+test("views, vectors and maps go in and out too", () =>
+  sweep(
+    async (gang) => {
+      const vector = DVector.copyOf(await Dataset.from(gang, [1, 2, 3]).toDArray());
+      await vector.push(4);
+      const reversed = Dataset.fromContainer(vector.reverse());
+      expect(await Dataset.fromContainer(vector).concat(reversed).allGather()).toEqual([1, 2, 3, 4, 4, 3, 2, 1]);
+      const map = DMap.empty(gang, { combine: (a, b) => a + b });
+      await reversed.forEach((x) => map.update(x % 2, x));
+      await map.flush();
+      return Dataset.fromLocal(gang, map.local).sort().allGather();
+    },
+    [
+      [0, 6],
+      [1, 4],
     ],
   ));
 

@@ -91,7 +91,7 @@ test("two shuffles in a row keep 0 to 10 rows with repeated keys", () =>
           ([key]) => key,
           (group) => [...group],
         )
-        .flatMap((all) => all);
+        .flatMap((group) => group.values());
       expect(await regrouped.sortBy(([key]) => key).allGather()).toEqual(rows.toSorted((a, b) => a[0] - b[0]));
     }
   }));
