@@ -39,7 +39,7 @@ export function runFarm<Item, Value>(
   gang: Gang,
   seeds: Iterable<Item>,
   work: FarmWork<Item, Value>,
-  options: FoldingFarmOptions<NoInfer<Value>>,
+  options: FoldingFarmOptions<Value>,
 ): Promise<Value>;
 export function runFarm<Item, Value>(
   gang: Gang,

@@ -1,5 +1,5 @@
 import type { Handle } from "../gang/handle";
-import { release } from "../gang/internals";
+import { liftQueueLimit, release } from "../gang/internals";
 import type { Edge, Request, Version } from "./edge";
 import type { Engine } from "./engine";
 import type { TaskId } from "./ids";
@@ -72,6 +72,8 @@ export class Link {
 
   constructor(engine: Engine) {
     this.handle = engine.gang.register(createInbox(engine, this));
+    // One value may exceed the limit, and handlers cannot wait. The executor waits for room between tasks instead.
+    liftQueueLimit(this.handle);
   }
 
   /** For exactly one counted message. */

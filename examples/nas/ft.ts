@@ -63,11 +63,11 @@ export async function ft(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   using field = DArray.filled(gang, 2 * nx * ny * nz, 0);
   new NasRandom(SEED, field.localIndices.start).fill(field.local, field.local.length);
   // NAS goes out with a plus sign in the exponent and divides its checksums by the size, as the inverse does.
-  using spectrum = await runSkeleton(fft({ shape, inverse: true }), [field]);
+  using spectrum = await runSkeleton([field], fft({ shape, inverse: true }));
 
   let worst = 0;
   for (let step = 0; step < real.length; step++) {
-    const [x, y] = await runSkeleton(compose(diffuse(step + 1), fft({ shape }), sample, sum), [spectrum]);
+    const [x, y] = await runSkeleton([spectrum], compose(diffuse(step + 1), fft({ shape }), sample, sum));
     const [wantX, wantY] = [real[step]!, imaginary[step]!];
     worst = Math.max(worst, Math.hypot(x - wantX, y - wantY) / Math.hypot(wantX, wantY));
   }

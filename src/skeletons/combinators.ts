@@ -2,44 +2,32 @@ import { checkInteger } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { checkpoint, compute, flowOf, shareValue } from "./core/checkpoint";
 import { type Flow, shapeOf } from "./core/flow";
-import { checkSkeleton, type Inputs, Skeleton } from "./core/skeleton";
+import { type AnySkeleton, checkSkeleton, type Inputs, Skeleton } from "./core/skeleton";
 import { type Form, sizeOf } from "./spans/span";
 
 /** The form of `Later` when it is applied to the output of `Earlier`. */
 type Then<Earlier extends Form, Later extends Form> = Later extends "same" ? Earlier : Later;
 
-type Many = readonly unknown[];
-
-const namesOf = (skeletons: readonly Skeleton[]) => skeletons.map(({ name }) => name).join(", ");
-const anyStaged = (skeletons: readonly Skeleton[]) => skeletons.some(({ staged }) => staged);
+const namesOf = (skeletons: readonly AnySkeleton[]) => skeletons.map(({ name }) => name).join(", ");
+const anyStaged = (skeletons: readonly AnySkeleton[]) => skeletons.some(({ staged }) => staged);
 
 /** Feeds each skeleton's output to the next, in one graph with no barrier between. Nest the calls for more than four. */
-export function compose<In extends Many, A, B, FA extends Form, FB extends Form>(
-  first: Skeleton<In, A, FA>,
-  second: Skeleton<[A], B, FB>,
-): Skeleton<In, B, Then<FA, FB>>;
-export function compose<In extends Many, A, B, C, FA extends Form, FB extends Form, FC extends Form>(
-  first: Skeleton<In, A, FA>,
-  second: Skeleton<[A], B, FB>,
-  third: Skeleton<[B], C, FC>,
-): Skeleton<In, C, Then<Then<FA, FB>, FC>>;
-export function compose<
-  In extends Many,
-  A,
-  B,
-  C,
-  D,
-  FA extends Form,
-  FB extends Form,
-  FC extends Form,
-  FD extends Form,
->(
-  first: Skeleton<In, A, FA>,
-  second: Skeleton<[A], B, FB>,
-  third: Skeleton<[B], C, FC>,
-  fourth: Skeleton<[C], D, FD>,
-): Skeleton<In, D, Then<Then<Then<FA, FB>, FC>, FD>>;
-export function compose(...steps: Skeleton[]): Skeleton {
+export function compose<In, Second, A, B, FA extends Form, FB extends Form>(
+  first: Skeleton<In, A, FA, Second>,
+  second: Skeleton<A, B, FB, undefined>,
+): Skeleton<In, B, Then<FA, FB>, Second>;
+export function compose<In, Second, A, B, C, FA extends Form, FB extends Form, FC extends Form>(
+  first: Skeleton<In, A, FA, Second>,
+  second: Skeleton<A, B, FB, undefined>,
+  third: Skeleton<B, C, FC, undefined>,
+): Skeleton<In, C, Then<Then<FA, FB>, FC>, Second>;
+export function compose<In, Second, A, B, C, D, FA extends Form, FB extends Form, FC extends Form, FD extends Form>(
+  first: Skeleton<In, A, FA, Second>,
+  second: Skeleton<A, B, FB, undefined>,
+  third: Skeleton<B, C, FC, undefined>,
+  fourth: Skeleton<C, D, FD, undefined>,
+): Skeleton<In, D, Then<Then<Then<FA, FB>, FC>, FD>, Second>;
+export function compose(...steps: AnySkeleton[]): AnySkeleton {
   for (const [number, step] of steps.entries()) checkSkeleton(`compose: argument ${number}`, step);
   return new Skeleton(
     `compose(${namesOf(steps)})`,
@@ -53,11 +41,11 @@ export function compose(...steps: Skeleton[]): Skeleton {
 }
 
 /** Gives the inputs to both `left` and `right`, and their two outputs to `join`. */
-export function fork<In extends Many, A, B, Out, FA extends Form, F extends Form>(
-  left: Skeleton<In, A, FA>,
-  right: Skeleton<In, B, Form>,
-  join: Skeleton<[A, B], Out, F>,
-): Skeleton<In, Out, Then<FA, F>> {
+export function fork<In, Second, A, B, Out, FA extends Form, F extends Form>(
+  left: Skeleton<In, A, FA, Second>,
+  right: Skeleton<In, B, Form, Second>,
+  join: Skeleton<A, Out, F, B>,
+): Skeleton<In, Out, Then<FA, F>, Second> {
   const parts = [left, right, join].map((part, number) => checkSkeleton(`fork: argument ${number}`, part));
   const staged = anyStaged(parts);
   return new Skeleton(
@@ -74,10 +62,10 @@ export function fork<In extends Many, A, B, Out, FA extends Form, F extends Form
  * Applies `body` to its own output, `count` times, in one graph. `count` may depend on the number of points.
  * Each round has its `level`, and gets any inputs after the first unchanged.
  */
-export function repeat<T, Rest extends Many, F extends Form>(
-  body: Skeleton<[T, ...Rest], T, F>,
+export function repeat<T, F extends Form, Second>(
+  body: Skeleton<T, T, F, Second>,
   count: number | ((size: number) => number),
-): Skeleton<[T, ...Rest], T, F> {
+): Skeleton<T, T, F, Second> {
   checkSkeleton("repeat: body", body);
   if (typeof count !== "function") checkInteger("repeat: count", count, 0);
   return new Skeleton(
@@ -97,10 +85,10 @@ export function repeat<T, Rest extends Many, F extends Form>(
  * Applies `body` to its own output until `condition` gives false. `condition` gets a round's output and its input, and
  * must reduce them to one value. Each round is a graph of its own. Inputs after the first are passed on unchanged.
  */
-export function doWhile<T, Rest extends Many, F extends Form>(
-  body: Skeleton<[T, ...Rest], T, F>,
-  condition: Skeleton<NoInfer<[next: T, previous: T]>, boolean, "value">,
-): Skeleton<[T, ...Rest], T, F> {
+export function doWhile<T, F extends Form, Second>(
+  body: Skeleton<T, T, F, Second>,
+  condition: Skeleton<NoInfer<T>, boolean, "value", NoInfer<T>>,
+): Skeleton<T, T, F, Second> {
   const parts = [checkSkeleton("doWhile: body", body), checkSkeleton("doWhile: condition", condition)];
   return new Skeleton(
     `doWhile(${namesOf(parts)})`,

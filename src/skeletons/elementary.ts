@@ -12,9 +12,7 @@ import { type Form, pointsOf, sameShape } from "./spans/span";
 type AnyDependency = Dependency<unknown, unknown, Form>;
 
 /** Makes a skeleton from a parametric dependency. `In` is the type of all the values that it reads. */
-export function elementary<In, Out, F extends Form = "same">(
-  dependency: Dependency<In, Out, F>,
-): Skeleton<[In], Out, F> {
+export function elementary<In, Out, F extends Form = "same">(dependency: Dependency<In, Out, F>): Skeleton<In, Out, F> {
   checkOptions("elementary", dependency ?? null, ["name", "span", "inputs", "consumers", "work", "recursive"]);
   const { name, span, inputs, consumers, work, recursive = false } = dependency;
   if (typeof name !== "string") throw new ArgumentError(`elementary: name must be a string; got ${show(name)}`);

@@ -20,10 +20,17 @@ export interface SkeletonOptions {
   coarsen?: boolean;
 }
 
-type Containers<In extends readonly unknown[]> = readonly [
-  ...{ [Slot in keyof In]: Container<In[Slot], unknown> },
-  ...Container<unknown, unknown>[],
-];
+type Containers = readonly [Container<unknown, unknown>, ...Container<unknown, unknown>[]];
+
+type ElementsOf<C> = C extends Container<infer Element, unknown> ? Element : never;
+
+/** A skeleton that can take the containers `Given`. */
+type Taking<Given extends Containers, Out, F extends Form> = Skeleton<
+  NoInfer<ElementsOf<Given[0]>>,
+  Out,
+  F,
+  NoInfer<Given extends readonly [unknown] ? undefined : ElementsOf<Given[1]>>
+>;
 
 type FormOf<C> = C extends { readonly rows: number } ? "matrix" : "array";
 
@@ -34,11 +41,11 @@ type Outcome<Out, F extends Form, First> = {
 }[F extends "same" | "problem" ? FormOf<First> : F];
 
 function readArguments(call: string, skeleton: unknown, inputs: unknown, options: SkeletonOptions | undefined) {
-  checkSkeleton(`${call}: the first argument`, skeleton);
   checkOptions(call, options, ["coarsen"]);
   if (!Array.isArray(inputs) || inputs.length === 0) {
     throw new ArgumentError(`${call}: inputs must be an array of one or more containers; got ${show(inputs)}`);
   }
+  checkSkeleton(`${call}: the second argument`, skeleton);
   const stores: Store<unknown>[] = inputs.map((input, number) => storeOf(input, `${call}: input ${number}`));
   return { stores, coarse: checkChoice(`${call}: coarsen`, options?.coarsen ?? true, [true, false]) };
 }
@@ -52,12 +59,11 @@ function shapeOfLayout({ dimensions, rows, cols }: Layout): Shape {
  * distribution, or everywhere to the value if the skeleton gives one. Inputs that lie otherwise are moved first.
  * An error in a callback rejects on every location with a `TaskError` that names the stage.
  */
-export async function runSkeleton<
-  In extends readonly unknown[],
-  Out,
-  F extends Form,
-  const Given extends Containers<NoInfer<In>>,
->(skeleton: Skeleton<In, Out, F>, inputs: Given, options?: SkeletonOptions): Promise<Outcome<Out, F, Given[0]>> {
+export async function runSkeleton<const Given extends Containers, Out, F extends Form>(
+  inputs: Given,
+  skeleton: Taking<Given, Out, F>,
+  options?: SkeletonOptions,
+): Promise<Outcome<Out, F, Given[0]>> {
   const { stores, coarse } = readArguments("runSkeleton", skeleton, inputs, options);
   const { gang, layout } = stores[0]!;
   const result = OwnedStore.pending(gang, layout.inRankOrder(), true);
@@ -70,7 +76,7 @@ export async function runSkeleton<
         computed.push({ shape: shapeOfLayout(store.layout), values });
       }
       const context = contextFor(team, taskGraphEnvironment(team), shapeOfLayout(layout), coarse);
-      const output = await evaluate(context, skeleton as Skeleton, computed);
+      const output = await evaluate(context, skeleton, computed);
       const [length, cols] = output.shape;
       if (length === undefined) return shareValue(context, output);
       result.adopt(output.values, cols === undefined ? arrayLayout(gang, length) : matrixLayout(gang, length, cols));
@@ -86,16 +92,16 @@ export async function runSkeleton<
  * Collective. Resolves everywhere to the graph that `runSkeleton` would run, in Graphviz's DOT language.
  * No operator is called. A `doWhile` is drawn for one round, and a farm or a nested skeleton as a single stage.
  */
-export async function drawSkeleton<In extends readonly unknown[]>(
-  skeleton: Skeleton<In, unknown, Form>,
-  inputs: Containers<NoInfer<In>>,
+export async function drawSkeleton<const Given extends Containers>(
+  inputs: Given,
+  skeleton: Taking<Given, unknown, Form>,
   options?: SkeletonOptions,
 ): Promise<string> {
   const { stores, coarse } = readArguments("drawSkeleton", skeleton, inputs, options);
   const shapes = stores.map(({ layout }) => ({ shape: shapeOfLayout(layout), values: [] }));
   return collective(`drawSkeleton(${skeleton.name})`, { reads: stores }, async (team) => {
     const environment = drawingEnvironment(team);
-    await evaluate(contextFor(team, environment, shapes[0]!.shape, coarse), skeleton as Skeleton, shapes);
+    await evaluate(contextFor(team, environment, shapes[0]!.shape, coarse), skeleton, shapes);
     return environment.draw();
   });
 }

@@ -10,7 +10,7 @@ export const matrix = (rows, options) => (gang) => DMatrix.from(gang, rows, opti
 /** Runs a skeleton on plain data, and gives its result as plain data. */
 export async function apply(gang, skeleton, inputs, options) {
   const containers = inputs.map((input) => (typeof input === "function" ? input(gang) : DArray.from(gang, input)));
-  const result = await runSkeleton(skeleton, containers, options);
+  const result = await runSkeleton(containers, skeleton, options);
   if (result instanceof DMatrix) return (await result.allGather()).map((row) => [...row]);
   return result instanceof DArray ? [...(await result.allGather())] : result;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { DArray } from "paragang/containers";
+import { DArray, DNested } from "paragang/containers";
 import {
   allReduce,
   butterfly,
@@ -129,6 +129,20 @@ test("skeletons nest", async () => {
   ]);
 });
 
+test("skeletons run on the containers of sub-gangs, and two may run at once", () =>
+  sweep(
+    async (gang) => {
+      const nested = await DNested.generate(gang, 2, (team, index) => DArray.filled(team, 3, index + 1));
+      const sums = await nested.map((inner) => runSkeleton([inner], scan(add)));
+      const both = (inner) => Promise.all([add, times].map((op) => runSkeleton([inner], reduce(op))));
+      return sums.collect(both);
+    },
+    [
+      [6, 6],
+      [12, 48],
+    ],
+  ));
+
 test("users define elementary skeletons: over several inputs, in two dimensions, recursive or async", async () => {
   const transpose = elementary({
     name: "transpose",
@@ -209,8 +223,8 @@ test("a coarsened stencil and a wavefront send borders, not shares", async () =>
       const line = DArray.generate(gang, side * side, (index) => index);
       const square = matrix(iota(side, () => iota(side)))(gang);
       const before = trafficOf(gang).bytes;
-      await runSkeleton(smoothing(), [line]);
-      await runSkeleton(wavefront(add, { boundary: () => 0 }), [square]);
+      await runSkeleton([line], smoothing());
+      await runSkeleton([square], wavefront(add, { boundary: () => 0 }));
       return trafficOf(gang).bytes - before;
     },
     { locations: 2 },
@@ -230,10 +244,10 @@ test("drawing calls no operator, and shows a task per location or per point", as
       const inputs = [DArray.from(gang, iota(12))];
       const skeleton = compose(map(never), reduce(never));
       return [
-        await drawSkeleton(skeleton, inputs),
-        await drawSkeleton(skeleton, inputs, { coarsen: false }),
-        await drawSkeleton(compose(doWhile(map(never), reduce(never)), farm(never)), inputs),
-        await drawSkeleton(smoothing(), inputs),
+        await drawSkeleton(inputs, skeleton),
+        await drawSkeleton(inputs, skeleton, { coarsen: false }),
+        await drawSkeleton(inputs, compose(doWhile(map(never), reduce(never)), farm(never))),
+        await drawSkeleton(inputs, smoothing()),
       ];
     },
     { locations: 3 },

@@ -64,7 +64,7 @@ test("broadcast fills the problem's shape, or a given one, with separate copies"
     [broadcast({ shape: [0] }), [[1]], []],
   ]);
   await sweep(async (gang) => {
-    const copies = await runSkeleton(broadcast({ shape: [4 * gang.size] }), [DArray.from(gang, [{ n: 1 }])]);
+    const copies = await runSkeleton([DArray.from(gang, [{ n: 1 }])], broadcast({ shape: [4 * gang.size] }));
     return new Set(copies.local).size;
   }, 4);
 });
@@ -203,9 +203,9 @@ test("results are new containers of doubles, which share no memory with the inpu
   await sweep(
     async (gang) => {
       const input = DArray.from(gang, Int32Array.of(3, 1, 2));
-      const sorted = await runSkeleton(bitonicSort(), [input]);
+      const sorted = await runSkeleton([input], bitonicSort());
       const single = DArray.from(gang, [4]);
-      const same = await runSkeleton(butterfly(add), [single]);
+      const same = await runSkeleton([single], butterfly(add));
       same.mapInPlace((x) => -x);
       return [await sorted.allGather(), await sorted.get(2), await single.allGather()];
     },

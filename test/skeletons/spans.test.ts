@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { DMatrix } from "paragang/containers";
+import { DMatrix, DNested } from "paragang/containers";
 import { compose, elementary, map, repeat, spans, totalDimensions } from "paragang/skeletons";
 import { sweep } from "../support/sweep";
 import { check, iota } from "./cases";
@@ -113,3 +113,12 @@ test("total dimensions multiply those of all levels", async () => {
     [2, 12],
   );
 });
+
+test("total dimensions reach into containers on sub-gangs", () =>
+  sweep(
+    async (gang) => {
+      const nested = await DNested.generate(gang, 2, (team) => DMatrix.filled(team, 3, 4, 0));
+      return (await totalDimensions(nested)).levels;
+    },
+    [[2], [3, 4]],
+  ));

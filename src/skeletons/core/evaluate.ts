@@ -8,14 +8,18 @@ import { toElements } from "./blocks";
 import { type Computed, compute, flowOf } from "./checkpoint";
 import { taskGraphEnvironment } from "./environments";
 import type { Flow } from "./flow";
-import type { Context, Environment, Inputs, Skeleton } from "./skeleton";
+import type { AnySkeleton, Context, Environment, Inputs } from "./skeleton";
 
 export function contextFor(gang: Gang, environment: Environment, problem: Shape, coarse: boolean): Context {
   return { gang, rank: gang.rank, locations: gang.size, environment, coarse, problem, level: 0 };
 }
 
 /** Collective. Expands a skeleton over values that exist, and computes its output. */
-export async function evaluate(context: Context, skeleton: Skeleton, inputs: readonly Computed[]): Promise<Computed> {
+export async function evaluate(
+  context: Context,
+  skeleton: AnySkeleton,
+  inputs: readonly Computed[],
+): Promise<Computed> {
   const flows: readonly Flow[] = inputs.map((input, number) => flowOf(context, input, `input ${number}`));
   const [output] = await compute(context, [await skeleton.expand(context, flows as Inputs)], "output");
   const { shape, values } = output!;
@@ -27,7 +31,7 @@ export async function evaluate(context: Context, skeleton: Skeleton, inputs: rea
 }
 
 /** Local. Applies a skeleton to elements that are arrays themselves, as a paragraph on a gang of this location alone. */
-export async function runNested(outer: Context, skeleton: Skeleton, elements: readonly unknown[]): Promise<unknown> {
+export async function runNested(outer: Context, skeleton: AnySkeleton, elements: readonly unknown[]): Promise<unknown> {
   const inputs = elements.map((values) => {
     if (Array.isArray(values) || isTypedArray(values)) return { shape: [values.length], values };
     throw new ArgumentError(`the nested ${skeleton.name} needs elements that are arrays; got ${show(values)}`);

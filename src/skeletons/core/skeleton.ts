@@ -29,11 +29,11 @@ export type Expansion = (context: Context, inputs: Inputs) => Flow | Promise<Flo
 declare const signature: unique symbol;
 
 /**
- * A parallel pattern that takes containers with the elements `In` and gives elements `Out`.
+ * A parallel pattern that takes elements `In`, and `Second` from a second input if it reads one, and gives elements `Out`.
  * It is a plain description: making one sends nothing, and it may be used many times, on any gang.
  */
-export class Skeleton<In extends readonly unknown[] = never, Out = unknown, F extends Form = Form> {
-  declare readonly [signature]?: (...inputs: In) => [Out, F];
+export class Skeleton<In, Out, F extends Form = "same", Second = unknown> {
+  declare readonly [signature]?: (first: In, second: Second) => [Out, F];
   readonly name: string;
   /** @internal Every location expands a skeleton alike. */
   readonly expand: Expansion;
@@ -48,7 +48,9 @@ export class Skeleton<In extends readonly unknown[] = never, Out = unknown, F ex
   }
 }
 
-export function checkSkeleton(name: string, value: unknown): Skeleton {
+export type AnySkeleton = Skeleton<never, unknown, Form, never>;
+
+export function checkSkeleton(name: string, value: unknown): AnySkeleton {
   if (value instanceof Skeleton) return value;
   throw new ArgumentError(`${name} must be a skeleton, such as map(f); got ${show(value)}`);
 }

@@ -6,7 +6,7 @@ import { compareNumbers } from "../../kernels/sort-numbers";
 import { repeat } from "../combinators";
 import { fromBlocks, toBlocks } from "../core/blocks";
 import { shapeOf } from "../core/flow";
-import { overBlocks, Skeleton } from "../core/skeleton";
+import { type AnySkeleton, overBlocks, Skeleton } from "../core/skeleton";
 import { StandardPoints } from "../core/spread";
 import { elementary } from "../elementary";
 import { sizeOf, treeHeight } from "../spans/span";
@@ -32,7 +32,7 @@ function partnerMasks(size: number): number[] {
 }
 
 /** `keep` gives what the lower or the upper of two partners holds after they meet. */
-function network<T>(size: number, keep: (lower: T, upper: T, isLower: boolean) => T): Skeleton {
+function network<T>(size: number, keep: (lower: T, upper: T, isLower: boolean) => T): AnySkeleton {
   const masks = partnerMasks(size);
   const partnerOf = (index: number, level: number) => index ^ masks[level]!;
   const step = elementary({
@@ -63,7 +63,7 @@ function mergeEnd<T>(out: Elements<T>, lower: Elements<T>, upper: Elements<T>, i
  * Sorts any number of points, by default in ascending order with NaN last. It is not stable.
  * Each location sorts a block, and blocks are then merged and split over `log2(P) (log2(P) + 1) / 2` levels.
  */
-export function bitonicSort<T = number>(compare: Compare<T> = ascending): Skeleton<[T], T, "same"> {
+export function bitonicSort<T = number>(compare: Compare<T> = ascending): Skeleton<T, T, "same"> {
   checkFunction("bitonicSort: compare", compare);
 
   function sortBlock(block: Elements<unknown>): Elements<unknown> {

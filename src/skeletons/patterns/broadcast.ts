@@ -5,7 +5,7 @@ import type { Operator } from "../../kernels/fold";
 import { repeat } from "../combinators";
 import { standardise } from "../core/coarsen";
 import { type Flow, packedFlow, shapeOf } from "../core/flow";
-import { type Context, overBlocks, Skeleton } from "../core/skeleton";
+import { type AnySkeleton, type Context, overBlocks, Skeleton } from "../core/skeleton";
 import { StandardPoints } from "../core/spread";
 import { elementary } from "../elementary";
 import { checkShape, type Shape, sizeOf, treeHeight } from "../spans/span";
@@ -50,17 +50,17 @@ async function broadcastTo(context: Context, input: Flow, shape: Shape): Promise
 }
 
 /** Copies the input's first point, down a tree, to every point of `shape`: by default that of the run's first input. */
-export function broadcast<T = number>(): Skeleton<[T], T, "problem">;
-export function broadcast<T = number>(options: { shape: readonly [length: number] }): Skeleton<[T], T, "array">;
-export function broadcast<T = number>(options: { shape: readonly [number, number] }): Skeleton<[T], T, "matrix">;
-export function broadcast(options?: { shape?: Shape }): Skeleton {
+export function broadcast<T = number>(): Skeleton<T, T, "problem">;
+export function broadcast<T = number>(options: { shape: readonly [length: number] }): Skeleton<T, T, "array">;
+export function broadcast<T = number>(options: { shape: readonly [number, number] }): Skeleton<T, T, "matrix">;
+export function broadcast(options?: { shape?: Shape }): AnySkeleton {
   checkOptions("broadcast", options, ["shape"]);
   const shape = options?.shape === undefined ? undefined : checkShape("broadcast: shape", options.shape);
   return new Skeleton("broadcast", (context, [input]) => broadcastTo(context, input, shape ?? context.problem));
 }
 
 /** Replaces every point by the fold of all, in index order. `op` must be associative. */
-export function allReduce<T>(op: Operator<T>): Skeleton<[T], T, "same"> {
+export function allReduce<T>(op: Operator<T>): Skeleton<T, T, "same"> {
   const total = reduce(op);
   return new Skeleton("allReduce", async (context, [input]) => {
     if (sizeOf(shapeOf(input)) === 0) return input;

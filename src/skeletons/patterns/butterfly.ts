@@ -17,7 +17,7 @@ export interface Exchange {
 const partnerOf = ({ index, size, level }: Point) => index ^ (size >> (level + 1));
 
 /** `log2(size)` levels, in each of which a point becomes `op` of itself and its partner. `size` must be a power of two. */
-export function butterfly<T>(op: (own: T, other: T, exchange: Exchange) => T): Skeleton<[T], T, "same"> {
+export function butterfly<T>(op: (own: T, other: T, exchange: Exchange) => T): Skeleton<T, T, "same"> {
   checkFunction("butterfly: the operator", op);
   const level = elementary({
     name: "butterfly",

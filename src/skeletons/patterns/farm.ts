@@ -17,8 +17,8 @@ type Tagged<Item> = readonly [seed: number, item: Item];
  */
 export function farm<Item, Value>(
   work: (item: Item, farm: Farm<Item>) => Value | PromiseLike<Value>,
-  combine: Operator<NoInfer<Value>> = refuseToCombine,
-): Skeleton<[Item], Value, "same"> {
+  combine: Operator<Value> = refuseToCombine,
+): Skeleton<Item, Value, "same"> {
   checkFunction("farm: work", work);
   checkFunction("farm: combine", combine);
 

@@ -72,7 +72,7 @@ function unshuffle(context: Context, blocks: Flow, rows: number, width: number):
  * The discrete Fourier transform of complex numbers, which are given as real and imaginary parts in turn.
  * Extents must be powers of two. Butterflies join blocks of the slowest axis, on a power of two of the locations.
  */
-export function fft(options?: FftOptions): Skeleton<[number], number, "same"> {
+export function fft(options?: FftOptions): Skeleton<number, number, "same"> {
   checkOptions("fft", options, ["inverse", "shape"]);
   const inverse = checkChoice("fft: inverse", options?.inverse ?? false, [true, false]);
   const given = options?.shape === undefined ? undefined : checkShape("fft: shape", options.shape, MAX_AXES);

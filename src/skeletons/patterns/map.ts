@@ -6,7 +6,7 @@ import { type Indices, mapElements, zipElements } from "../../kernels/map";
 import { standardise } from "../core/coarsen";
 import { runNested } from "../core/evaluate";
 import { type Flow, packedFlow, shapeOf } from "../core/flow";
-import { type Context, type Inputs, Skeleton } from "../core/skeleton";
+import { type AnySkeleton, type Context, type Inputs, Skeleton } from "../core/skeleton";
 import type { Point } from "../dependency";
 import { elementary } from "../elementary";
 import { type Form, sameShape } from "../spans/span";
@@ -18,22 +18,22 @@ type Callback = (...args: unknown[]) => unknown;
 type Loop = (sink: Sink<unknown>, shares: Elements<unknown>[], indices: Indices) => void;
 
 /** `f(element, ...index)` at each point. With a skeleton for `f`, each element is an array that it is run on. */
-export function map<T, U, F extends Form>(inner: Skeleton<[T], U, F>): Skeleton<[ArrayLike<T>], Inner<U, F>, "same">;
-export function map<T, U>(f: (value: T, ...index: number[]) => U): Skeleton<[T], U, "same">;
-export function map(f: unknown): Skeleton {
+export function map<T, U, F extends Form>(inner: Skeleton<T, U, F>): Skeleton<ArrayLike<T>, Inner<U, F>, "same">;
+export function map<T, U>(f: (value: T, ...index: number[]) => U): Skeleton<T, U, "same">;
+export function map(f: unknown): AnySkeleton {
   return pointwise("map", 1, f, (sink, [share], indices) => mapElements(sink, share!, f as Callback, indices));
 }
 
 /** `f(a, b, ...index)` at each point of two inputs of one shape. With a skeleton for `f`, the elements are its inputs. */
 export function zip<A, B, U, F extends Form>(
-  inner: Skeleton<[A, B], U, F>,
-): Skeleton<[ArrayLike<A>, ArrayLike<B>], Inner<U, F>, "same">;
-export function zip<A, B, U>(f: (a: A, b: B, ...index: number[]) => U): Skeleton<[A, B], U, "same">;
-export function zip(f: unknown): Skeleton {
+  inner: Skeleton<A, U, F, B>,
+): Skeleton<ArrayLike<A>, Inner<U, F>, "same", ArrayLike<B>>;
+export function zip<A, B, U>(f: (a: A, b: B, ...index: number[]) => U): Skeleton<A, U, "same", B>;
+export function zip(f: unknown): AnySkeleton {
   return pointwise("zip", 2, f, (sink, [a, b], indices) => zipElements(sink, a!, b!, f as Callback, indices));
 }
 
-function pointwise(kind: string, arity: number, f: unknown, loop: Loop): Skeleton {
+function pointwise(kind: string, arity: number, f: unknown, loop: Loop): AnySkeleton {
   const inner = f instanceof Skeleton ? f : undefined;
   if (inner === undefined) checkFunction(`${kind}: the callback`, f);
   const name = inner === undefined ? kind : `${kind}(${inner.name})`;

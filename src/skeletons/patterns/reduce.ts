@@ -6,14 +6,14 @@ import { foldElements, type Operator } from "../../kernels/fold";
 import { repeat } from "../combinators";
 import { type StandardFlow, standardise } from "../core/coarsen";
 import { type Flow, fineFlow, packedFlow, perLocationFlow, shapeOf } from "../core/flow";
-import { type Context, overBlocks, Skeleton } from "../core/skeleton";
+import { type AnySkeleton, type Context, overBlocks, Skeleton } from "../core/skeleton";
 import { StandardPoints } from "../core/spread";
 import { elementary } from "../elementary";
 import { sizeOf, treeHeight } from "../spans/span";
 import { tree } from "../spans/trees";
 
 /** Leaves the fold of all points at point 0. */
-function reductionTree<T>(op: Operator<T>): Skeleton {
+function reductionTree<T>(op: Operator<T>): AnySkeleton {
   const level = elementary({
     name: "reduce",
     span: tree("left-aligned"),
@@ -37,7 +37,7 @@ export function foldShares<T>(context: Context, input: StandardFlow, op: Operato
 }
 
 /** Folds all points in index order to one value. `op` must be associative. An empty input needs `initial`. */
-export function reduce<T>(op: Operator<T>, options?: { initial?: NoInfer<T> }): Skeleton<[T], T, "value"> {
+export function reduce<T>(op: Operator<T>, options?: { initial?: NoInfer<T> }): Skeleton<T, T, "value"> {
   checkFunction("reduce: the operator", op);
   checkOptions("reduce", options, ["initial"]);
   const initial: Maybe<T> = options?.initial === undefined ? [] : [options.initial];

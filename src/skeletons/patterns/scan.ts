@@ -5,14 +5,14 @@ import { type Operator, scanElements } from "../../kernels/fold";
 import { compose, repeat } from "../combinators";
 import { standardise } from "../core/coarsen";
 import { packedFlow } from "../core/flow";
-import { overBlocks, Skeleton } from "../core/skeleton";
+import { type AnySkeleton, overBlocks, Skeleton } from "../core/skeleton";
 import { elementary } from "../elementary";
 import { treeHeight } from "../spans/span";
 import { binomialDistance, binomialTree } from "../spans/trees";
 import { foldShares } from "./reduce";
 
 /** Brent and Kung's scan: up a binomial tree, and down again. */
-function binomialScan<T>(op: Operator<T>): Skeleton {
+function binomialScan<T>(op: Operator<T>): AnySkeleton {
   const sweep = (phase: "up" | "down") =>
     elementary({
       name: `scan ${phase}`,
@@ -27,7 +27,7 @@ function binomialScan<T>(op: Operator<T>): Skeleton {
 }
 
 /** Replaces each point by the fold of all points up to it and itself, in index order. `op` must be associative. */
-export function scan<T>(op: Operator<T>): Skeleton<[T], T, "same"> {
+export function scan<T>(op: Operator<T>): Skeleton<T, T, "same"> {
   checkFunction("scan: the operator", op);
   return new Skeleton("scan", async (context, [flow]) => {
     if (!context.coarse) return binomialScan(op).expand(context, [flow]);

@@ -4,7 +4,7 @@ import { specialise } from "../../../actors/base/specialise";
 import { type Elements, Sink } from "../../kernels/elements";
 import { standardise } from "../core/coarsen";
 import { type Flow, type Read, type Stage, shapeOf } from "../core/flow";
-import { type Context, Skeleton } from "../core/skeleton";
+import { type AnySkeleton, type Context, Skeleton } from "../core/skeleton";
 import type { Reference } from "../dependency";
 import { elementary } from "../elementary";
 import { blocked } from "../spans/flat";
@@ -102,7 +102,7 @@ function tiled<T, U>(context: Context, flow: Flow, cell: Cell<T, U>, options: Wa
   return { spread, packed: true, stage, at: (rank) => ({ stage, index: (rank + 1) * tiles - 1 }) };
 }
 
-function cellByCell<T, U>(cell: Cell<T, U>, boundary: Boundary<U>): Skeleton {
+function cellByCell<T, U>(cell: Cell<T, U>, boundary: Boundary<U>): AnySkeleton {
   const neighbours = (row: number, col: number) =>
     [
       [row - 1, col],
@@ -128,7 +128,7 @@ function cellByCell<T, U>(cell: Cell<T, U>, boundary: Boundary<U>): Skeleton {
 }
 
 /** Fills a matrix from the top left: each result is `cell` of the input's element and of three results before it. */
-export function wavefront<T, U>(cell: Cell<T, U>, options: WavefrontOptions<U>): Skeleton<[T], U, "matrix"> {
+export function wavefront<T, U>(cell: Cell<T, U>, options: WavefrontOptions<U>): Skeleton<T, U, "matrix"> {
   checkFunction("wavefront: the callback", cell);
   checkOptions("wavefront", options, ["boundary", "tileCols"]);
   checkFunction("wavefront: boundary", options?.boundary);
