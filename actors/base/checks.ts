@@ -34,3 +34,11 @@ export function checkChoice<const Choice>(name: string, value: unknown, choices:
   if (choices.includes(value as Choice)) return value as Choice;
   throw new ArgumentError(`${name} must be one of ${choices.map(show).join(", ")}; got ${show(value)}`);
 }
+
+/** Refuses anything but an AbortSignal, and throws the reason of one that is already aborted. */
+export function checkSignal(call: string, signal: unknown): void {
+  if (!(signal instanceof AbortSignal)) {
+    throw new ArgumentError(`${call}: signal must be an AbortSignal; got ${show(signal)}`);
+  }
+  signal.throwIfAborted();
+}

@@ -66,6 +66,11 @@ export class PoolFailedError extends ParagangError {
   readonly _tag = "PoolFailedError";
 }
 
+/** The actor that a call was meant for has stopped. `cause` is its failure, if it failed. */
+export class ActorStoppedError extends ParagangError {
+  readonly _tag = "ActorStoppedError";
+}
+
 /** An actor's bounded mailbox has no room for a call. */
 export class MailboxFullError extends ParagangError {
   readonly _tag = "MailboxFullError";

@@ -13,6 +13,8 @@ export interface Route {
   readonly state: GangState;
   readonly epoch: number;
   readonly method: Name;
+  /** Whether `tell` refuses past the queue limit. */
+  readonly capped: boolean;
   /** Such as `Counter.add`. */
   readonly label: string;
   readonly argumentsLabel: string;
@@ -139,7 +141,7 @@ export class Caller implements Service {
     const { link, state } = route;
     const { outbox, settings } = this.#location;
     state.checkUsable();
-    if (reply === 0 && outbox.queuedBytes > settings.queueLimit) {
+    if (reply === 0 && route.capped && outbox.queuedBytes > settings.queueLimit) {
       throw new LimitError(
         `tell of ${route.label}: more than ${formatBytes(settings.queueLimit)} of calls are queued at this location. ` +
           "Await gang.drain() now and then, or raise queueLimit (PARAGANG_QUEUE_LIMIT).",

@@ -27,6 +27,8 @@ export type OneWay<Target> = {
 /**
  * Stands for the objects that the members of a gang registered together. It can be sent, also out of its gang;
  * ranks are always that gang's. Calls from one location to another start in the order made.
+ *
+ * Disposing it does not wait. Once every member has, the object is unregistered, and disposed if it is disposable.
  */
 export interface Handle<Target> extends Disposable {
   /** This location's own object. */

@@ -22,7 +22,7 @@ export function settingsOf(gang: Gang): { readonly memory: number; readonly buff
   return Member.boardOf(gang).location.settings;
 }
 
-/** Does not wait. The object is unregistered here once every member has released it, so late calls still work. */
+/** Does not wait. Once every member has released it, the object is unregistered here, and disposed if it can be. */
 export function release(registered: Registered): void {
   handleOf(registered).release();
 }
@@ -30,6 +30,11 @@ export function release(registered: Registered): void {
 /** Releases the object when `owner` is garbage collected. The object must not refer to `owner`. */
 export function releaseWhenCollected(owner: object, registered: Registered): void {
   handleOf(registered).releaseWith(owner);
+}
+
+/** Call it before the first `tell`. For a layer that sends from handlers and bounds its own traffic with `drain`. */
+export function liftQueueLimit(registered: Registered): void {
+  handleOf(registered).capped = false;
 }
 
 export function isDefined(fn: unknown): fn is AnyDefined {

@@ -16,6 +16,7 @@ export class ObjectHandle<Target> implements Handle<Target> {
   readonly state: GangState;
   readonly epoch: number;
   released = false;
+  capped = true;
   readonly #board: Switchboard;
   readonly #label: string;
   readonly #asking: Remote<Target>[] = [];
@@ -103,6 +104,7 @@ export class ObjectHandle<Target> implements Handle<Target> {
       state: this.state,
       epoch: this.epoch,
       method: names.method(method),
+      capped: this.capped,
       label,
       argumentsLabel: `${label}'s arguments`,
       charged: undefined,

@@ -1,4 +1,4 @@
-import { show } from "../base/checks";
+import { checkSignal, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { isTypedArray, type TypedArray } from "../base/typed-array";
 import type { Source } from "../location/inbox";
@@ -66,15 +66,25 @@ export class Post implements Service {
   }
 
   /** Throws, rather than rejects, if the message is already here and does not fit. */
-  receive(state: GangState, source: number, tag: number, signature: number, site: string, into?: TypedArray) {
+  receive(
+    state: GangState,
+    source: number,
+    tag: number,
+    signature: number,
+    site: string,
+    into?: TypedArray,
+    signal?: AbortSignal,
+  ) {
+    if (signal !== undefined) checkSignal("recv", signal);
     const location = this.#location;
     const matcher = signature === 0 ? state.messages : state.collectives;
     const envelope = matcher.claim(source, tag);
     if (envelope === undefined) {
       location.beginWait();
-      return new Promise<unknown>((resolve, reject) => {
-        matcher.post({ tag, order: matcher.order++, source, resolve, reject, into, signature, site, next: undefined });
-      });
+      const { promise, resolve, reject } = Promise.withResolvers<unknown>();
+      const waiter = { tag, order: matcher.order++, source, resolve, reject, into, signature, site, next: undefined };
+      matcher.post(waiter);
+      return signal === undefined ? promise : this.#abortable(matcher, waiter, promise, signal);
     }
     if (envelope.signature !== signature) {
       return this.#disagree(mismatch(state, tag, [location.id, signature], [source, envelope.signature]));
@@ -90,6 +100,19 @@ export class Post implements Service {
     }
     location.proceed();
     return location.driver.pause()?.then(() => value) ?? Promise.resolve(value);
+  }
+
+  #abortable(matcher: Matcher, waiter: Waiter, promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
+    const abort = () => {
+      // A message that is already landing in `into` must be seen through.
+      const landing = this.#location.inbox.sources[waiter.source]?.attachments.first;
+      if (!matcher.waiters().includes(waiter) || (landing !== undefined && landing === waiter.into)) return;
+      matcher.withdraw(waiter);
+      this.#location.waits--;
+      waiter.reject(signal.reason);
+    };
+    signal.addEventListener("abort", abort);
+    return promise.finally(() => signal.removeEventListener("abort", abort));
   }
 
   #disagree(error: unknown): Promise<never> {

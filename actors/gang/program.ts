@@ -7,17 +7,15 @@ import type { Switchboard } from "./switchboard";
 
 export type Program<Result> = (gang: Gang) => Result | Promise<Result>;
 
-/** The outermost gang. A pool starts a new one, with a higher number, after a failure. */
+/** The outermost gang. A pool starts a new one, under another name, after a failure. */
 export class World {
-  readonly number: number;
   readonly gang: Gang;
   readonly state: GangState;
   readonly #board: Switchboard;
 
-  constructor(board: Switchboard, number = 0) {
-    this.number = number;
+  constructor(board: Switchboard, name = "0") {
     this.#board = board;
-    this.state = board.table.byPath(String(number));
+    this.state = board.table.byPath(name);
     if (this.state.abandoned === undefined) this.state.status = "live";
     this.gang = new Member(board, this.state);
   }
@@ -34,9 +32,9 @@ export class World {
 
   #takeLeftovers(): string[] {
     const { table, runqueue, location } = this.#board;
-    const lines = runqueue.describeDeferred();
-    runqueue.dropDeferred();
-    for (const state of [...table.states.values(), ...table.strays]) {
+    const lines = runqueue.describeDeferred(this.state);
+    runqueue.dropDeferred(this.state);
+    for (const state of [...table.states.values(), ...table.strays].filter(({ world }) => world === this.state)) {
       const [unjoined] = state.collectives.claimAll();
       if (unjoined !== undefined) {
         throw mismatch(state, unjoined.tag, [location.id, Kind.exit], [unjoined.source.id, unjoined.signature]);

@@ -139,8 +139,8 @@ export class Runqueue {
   }
 
   /** Says what is deferred, a phrase for each source. */
-  describeDeferred(): string[] {
-    return [...this.#deferred].map(([source, queue]) => {
+  describeDeferred(world?: GangState): string[] {
+    return this.#queuesOf(world).map(([source, queue]) => {
       const { target } = queue.first as DeferredCall;
       const calls = queue.toArray().filter((call) => typeof call !== "function").length;
       const later = calls > 1 ? `, and ${calls - 1} later calls behind it` : "";
@@ -151,8 +151,14 @@ export class Runqueue {
     });
   }
 
-  dropDeferred(): void {
-    for (const source of this.#deferred.keys()) this.#takeReady(source, true);
+  dropDeferred(world: GangState): void {
+    for (const [source] of this.#queuesOf(world)) this.#takeReady(source, true);
+  }
+
+  #queuesOf(world: GangState | undefined) {
+    return [...this.#deferred].filter(
+      ([, { first }]) => typeof first === "object" && (world === undefined || first.target.state.world === world),
+    );
   }
 }
 

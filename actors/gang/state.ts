@@ -13,7 +13,7 @@ export type GangStatus = "expected" | "live" | "disposed" | "freed";
 
 /** What one location keeps for one gang. */
 export class GangState {
-  /** The world's number, then for each level of nesting `/members#count`. */
+  /** The world's name, then for each level of nesting `/members#count`. */
   readonly path: string;
   readonly name: Name;
   readonly parent: GangState | undefined;

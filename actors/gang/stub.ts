@@ -1,18 +1,23 @@
+type Make = (method: string) => unknown;
+
+const MAKE: unique symbol = Symbol("paragang.make");
+
+const STUB_PROTOTYPE = new Proxy(
+  {},
+  {
+    get(_empty, name, stub: { [MAKE]: Make }) {
+      if (typeof name !== "string" || name === "then" || !Object.hasOwn(stub, MAKE)) return undefined;
+      const value = stub[MAKE](name);
+      Object.defineProperty(stub, name, { value });
+      return value;
+    },
+  },
+);
+
 /**
  * An object with a method of any name, made by `make` on first use and a plain property from then on. It has no
  * `then`, so that it is not taken for a promise.
  */
-export function makeStub<Stub>(make: (method: string) => unknown): Stub {
-  const maker = new Proxy(
-    {},
-    {
-      get(_empty, name, stub) {
-        if (typeof name !== "string" || name === "then") return undefined;
-        const value = make(name);
-        Object.defineProperty(stub, name, { value });
-        return value;
-      },
-    },
-  );
-  return Object.create(maker);
+export function makeStub<Stub>(make: Make): Stub {
+  return Object.create(STUB_PROTOTYPE, { [MAKE]: { value: make } });
 }

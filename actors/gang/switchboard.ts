@@ -71,7 +71,10 @@ export class Switchboard implements Service {
     }
     releases.delete(epoch);
     if (epoch === 0) this.table.free(state);
-    else state.registry.remove(epoch);
+    else {
+      // Whatever the object holds can go now, as no call is left that could reach it.
+      (state.registry.remove(epoch)?.object as Partial<Disposable> | undefined)?.[Symbol.dispose]?.();
+    }
   }
 
   /** Gives up the worlds that `applies` picks: their waits fail, and so does every later use of them. */

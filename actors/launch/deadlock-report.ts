@@ -1,11 +1,13 @@
 import { DeadlockError } from "../base/errors";
 import { formatRanges } from "../base/ranges";
 import type { Switchboard } from "../gang/switchboard";
+import type { Dependency } from "../location/location";
 
 /** What a stuck location says of itself. */
 export interface Predicament {
   readonly waits: string[];
   readonly deferred: string[];
+  readonly dependencies: Dependency[];
 }
 
 const SHOWN_WAITS = 8;
@@ -16,7 +18,8 @@ export function predicamentOf({ location, runqueue }: Switchboard): Predicament 
     .slice(0, SHOWN_WAITS)
     .map(([wait, { length }]) => (length > 1 ? `${wait} (${length} times)` : wait));
   if (kinds.length > SHOWN_WAITS) waits.push(`${kinds.length - SHOWN_WAITS} more`);
-  return { waits, deferred: runqueue.describeDeferred().slice(0, SHOWN_WAITS) };
+  const dependencies = location.services.flatMap((service) => service.dependencies?.() ?? []);
+  return { waits, deferred: runqueue.describeDeferred().slice(0, SHOWN_WAITS), dependencies };
 }
 
 /** Lists each location's waits, with locations that say the same on one line. `idle` is for those with none. */

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { watchLimits } from "../base/limits";
 import { type Program, World } from "../gang/program";
 import { Port } from "../location/ports";
 import { copyValue } from "../wire/copy";
@@ -33,7 +34,7 @@ export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<nev
 }
 
 /** The supervisor's side of `spmd` on one host. */
-export async function superviseJob(plan: JobPlan): Promise<unknown> {
+export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Promise<unknown> {
   const decision = Promise.withResolvers<Outcome>();
   const outcome = await runScoped(
     Effect.gen(function* () {
@@ -46,6 +47,9 @@ export async function superviseJob(plan: JobPlan): Promise<unknown> {
         process.on(signal, stop);
         yield* Effect.addFinalizer(() => Effect.sync(() => process.off(signal, stop)));
       }
+      const abort = (error: unknown) => decision.resolve({ kind: "failed", error, code: 1 });
+      const stopWatching = watchLimits("spmd", abortSignal === undefined ? {} : { signal: abortSignal }, abort);
+      yield* Effect.addFinalizer(() => Effect.sync(stopWatching));
       watchJob(supervisor, decision.resolve);
       for (let id = 0; id < plan.size; id++) supervisor.start(id);
       const decided = yield* awaited(() => decision.promise);

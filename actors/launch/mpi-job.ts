@@ -19,10 +19,13 @@ const JUDGE = 0;
 /** A failure has no `report` where another rank prints it. */
 type Outcome = { readonly value: unknown } | { readonly report: string | undefined };
 
-function live(rank: Rank, program: Program<unknown>, options: ProcessOptions) {
+type RankOptions = ProcessOptions & { signal?: AbortSignal };
+
+function live(rank: Rank, program: Program<unknown>, options: RankOptions) {
   const id = rank.world.rank;
   const { promise: outcome, resolve: decide } = Promise.withResolvers<Outcome>();
   const fail = (error: unknown) => decide({ report: failureText(error, id) });
+  options.signal?.addEventListener("abort", () => fail(options.signal?.reason));
   rank.onFailureElsewhere = () => decide({ report: undefined });
 
   // The launcher decides how many locations there are, but a bad count is refused here as anywhere.
@@ -63,7 +66,7 @@ function live(rank: Rank, program: Program<unknown>, options: ProcessOptions) {
 }
 
 /** `spmd` in a process that an MPI launcher started. Only rank 0 returns; a failure aborts the job. */
-export async function runAsRank(launcher: Launcher, program: Program<unknown>, options: ProcessOptions) {
+export async function runAsRank(launcher: Launcher, program: Program<unknown>, options: RankOptions) {
   checkBunVersion();
   const rank = new Rank(launcher);
   const outcome = await runScoped(Effect.suspend(() => live(rank, program, options))).catch(

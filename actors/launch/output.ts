@@ -1,13 +1,15 @@
+import type { Readable } from "node:stream";
+
 const NEWLINE = 10;
 /** A longer line is passed on in parts, so that output with no line ends cannot fill memory. */
 const LONGEST_LINE = 2 ** 24;
-
 const TAIL_BYTES = 2048;
 
 /** Passes one location's output stream on in whole lines. */
 export class LineRelay {
   readonly #ended: Promise<void>;
-  readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
+  readonly #stream: Readable & { unref?(): void };
+  readonly #chunks: AsyncIterator<Uint8Array>;
   /** A function, since opening a stream takes milliseconds and most jobs never write to one of the two. */
   readonly #target: () => NodeJS.WriteStream;
   #reading = false;
@@ -19,13 +21,16 @@ export class LineRelay {
   constructor(stream: ReadableStream<Uint8Array>, target: () => NodeJS.WriteStream, prefix: string) {
     this.#target = target;
     this.#prefix = Buffer.from(prefix);
-    this.#reader = stream.getReader() as ReadableStreamDefaultReader<Uint8Array>;
+    // Unlike a web stream's reader, this one can be told not to keep the process alive. Locations never load it.
+    this.#stream = require("node:stream").Readable.fromWeb(stream);
+    this.#chunks = this.#stream[Symbol.asyncIterator]();
     this.#ended = this.#relay();
+    this.#stream.unref?.();
   }
 
   /** Resolves when all is passed on. A stream that stays open after its process is cut off once it has had `graceMs`. */
   async end(graceMs: number): Promise<void> {
-    const timer = setInterval(() => this.#reading && this.#reader.cancel(), graceMs);
+    const timer = setInterval(() => this.#reading && this.#stream.destroy(), graceMs);
     await this.#ended;
     clearInterval(timer);
   }
@@ -37,7 +42,7 @@ export class LineRelay {
 
   async #read(): Promise<Uint8Array | undefined> {
     this.#reading = true;
-    const { value } = await this.#reader.read();
+    const { value } = await this.#chunks.next().catch(() => ({ value: undefined }));
     this.#reading = false;
     return value;
   }
@@ -47,7 +52,7 @@ export class LineRelay {
       this.#tail = Buffer.concat([this.#tail, chunk.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
       const whole = this.#partialBytes > LONGEST_LINE ? chunk.length : chunk.lastIndexOf(NEWLINE) + 1;
       if (whole > 0) await this.#write([...this.#takePartial(), chunk.subarray(0, whole)]);
-      if (whole < chunk.length) this.#partial.push(chunk.slice(whole));
+      if (whole < chunk.length) this.#partial.push(chunk.subarray(whole));
       this.#partialBytes += chunk.length - whole;
     }
     if (this.#partialBytes > 0) await this.#write([...this.#takePartial(), Uint8Array.of(NEWLINE)]);

@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions } from "../base/checks";
+import { checkFunction, checkOptions, checkSignal } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import type { Program } from "../gang/program";
 import { RUNTIME_OPTIONS } from "../location/settings";
@@ -8,7 +8,10 @@ import { rerunCommand } from "./script";
 import { type ProcessOptions, planJob } from "./supervisor";
 import { ownTicket } from "./ticket";
 
-export type SpmdOptions = ProcessOptions;
+export interface SpmdOptions extends ProcessOptions {
+  /** When aborted, every location is stopped, and the promise rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
 
 // A fact about the script, which is the process's own.
 let called = false;
@@ -20,9 +23,10 @@ let called = false;
  */
 export async function spmd<Result>(program: Program<Result>, options: SpmdOptions = {}): Promise<Result> {
   checkFunction("spmd: the program", program);
-  checkOptions("spmd", options, ["locations", "prefix", ...RUNTIME_OPTIONS]);
+  checkOptions("spmd", options, ["locations", "prefix", "signal", ...RUNTIME_OPTIONS]);
+  if (options.signal !== undefined) checkSignal("spmd", options.signal);
   const ticket = ownTicket();
-  if (called || ticket?.module !== undefined) {
+  if (called || ticket?.served !== undefined) {
     throw new ArgumentError(
       "spmd can be called once in a script, and not inside a location, since each location runs the script up to " +
         'that call. Put all phases in one program, or use launch from "paragang" and call pool.run for each.',
@@ -41,5 +45,5 @@ export async function spmd<Result>(program: Program<Result>, options: SpmdOption
   }
   const plan = planJob(options, rerunCommand());
   called = true;
-  return (await superviseJob(plan)) as Result;
+  return (await superviseJob(plan, options.signal)) as Result;
 }

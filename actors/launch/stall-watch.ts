@@ -22,18 +22,27 @@ interface StallReport extends Predicament {
 export function watchForStalls(board: Switchboard, pump: Pump, judge: number): () => void {
   const { location } = board;
   let reported = "";
-  const ticker = setInterval(() => {
+  let ticker: Timer | undefined;
+  const tick = () => {
     pump.glance();
     if (pump.moved) location.starved = false;
     else if (pump.parked) {
       for (const service of location.services) service.stalled?.();
-      ticker.unref();
+      if (pump.parked) stopTicking();
     }
     pump.moved = false;
-  }, TICK_MS);
+  };
+  const startTicking = () => {
+    ticker ??= setInterval(tick, TICK_MS);
+  };
+  // Unreferencing would not do: while a top-level await is pending, Bun waits for unreferenced timers too.
+  const stopTicking = () => {
+    clearInterval(ticker);
+    ticker = undefined;
+  };
 
   const onDry = () => {
-    ticker.ref();
+    startTicking();
     location.starved = true;
     pump.glance();
     const midway = location.outbox.queuedBytes > 0 || location.inbox.sources.some((source) => source?.bulkSpace);
@@ -47,8 +56,11 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
     reported = "";
   });
   process.on("beforeExit", onDry);
+  pump.onWake = startTicking;
+  startTicking();
   return () => {
-    clearInterval(ticker);
+    pump.onWake = undefined;
+    stopTicking();
     process.off("beforeExit", onDry);
   };
 }
@@ -64,13 +76,14 @@ function stallReport(board: Switchboard, judge: number): StallReport {
 /**
  * Gathers stall reports at the supervisor, or under MPI at location 0. If every channel's two ends report the same
  * count, no location was woken after its report, so all are stuck for good. They are asked once more all the same,
- * since an unreferenced timer may have woken one. `verdict` may find the state harmless, as in an idle pool.
+ * since a signal may have woken one. `verdict` may find the state harmless, as in an idle pool.
+ * Returns a function that gives the reports while all locations are stuck.
  */
 export function judgeStalls(
   location: Location,
   verdict: (predicaments: readonly Predicament[]) => DeadlockError | undefined,
   onDeadlock: (error: DeadlockError) => void,
-): void {
+): () => Predicament[] | undefined {
   const size = location.transport.locations;
   const reports = new Map<number, StallReport>();
   let confirming = false;
@@ -83,15 +96,22 @@ export function judgeStalls(
     return true;
   };
 
+  const allStuck = () =>
+    reports.size === size && [...reports].every(balanced)
+      ? Array.from({ length: size }, (_, id) => reports.get(id)!)
+      : undefined;
+
   location.services.push({ lost: () => reports.clear() });
   location.listen(Port.stallReport, (report: StallReport, source) => {
     reports.set(source, report);
-    if (reports.size < size || ![...reports].every(balanced)) return;
-    const error = verdict(Array.from({ length: size }, (_, id) => reports.get(id)!));
+    const predicaments = allStuck();
+    if (predicaments === undefined) return;
+    const error = verdict(predicaments);
     if (error !== undefined && confirming) onDeadlock(error);
     confirming = error !== undefined && !confirming;
     if (!confirming) return;
     reports.clear();
     for (let id = 0; id < size; id++) location.signal(id, Port.stallConfirm, 0);
   });
+  return allStuck;
 }

@@ -55,7 +55,7 @@ export function planJob(options: ProcessOptions, command: readonly string[], ser
     Math.min(MAX_LOCATIONS, availableParallelism());
   const prefix = flagSetting("prefix", options.prefix, "PARAGANG_PREFIX");
   const progress = isatty(2) && process.env.TERM !== "dumb" && !flagSetting("quiet", undefined, "PARAGANG_NO_PROGRESS");
-  const watch = { trace: planTrace(module ?? Bun.main), progress };
+  const watch = { trace: planTrace(served?.module ?? Bun.main), progress };
   return { size, settings: resolveSettings(options), prefix, watch, command, served };
 }
 
@@ -94,7 +94,7 @@ export class Supervisor {
 
   start(id: number): void {
     const { settings, served, command, prefix, watch } = this.plan;
-    const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, watch, module };
+    const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, watch, served };
     const colours = isatty(1) && isatty(2) && !process.env.NO_COLOR ? { FORCE_COLOR: "1" } : {};
     const child = Bun.spawn([process.execPath, ...command], {
       // The flag makes the kernel kill a location when its supervisor dies, even in a synchronous loop.

@@ -86,6 +86,8 @@ export class Location implements InboxOwner {
   driver = UNDRIVEN;
   probe: Probe = silentProbe;
   meter: WaitMeter | undefined;
+  /** Set between a pool's runs, when a trace counts all idle time as waiting. */
+  standingBy = false;
   /** How many promises wait on messages. */
   waits = 0;
   /** Set while nothing but messages could wake this location. */

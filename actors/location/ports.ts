@@ -7,10 +7,8 @@ export const Port = {
   stallConfirm: 3,
   /** From a location to its supervisor. */
   report: 4,
-  /** From a supervisor to its locations. */
-  command: 5,
   actorCall: 6,
   actorReply: 7,
-  actorControl: 8,
+  actorCancel: 8,
   trace: 9,
 } as const;

@@ -124,7 +124,8 @@ export class Pump implements Driver {
   };
 
   #tellMeter(meter: WaitMeter, now: number, parks: boolean): void {
-    if (this.#idleHops > BRIEF_HOPS && this.#location.hungry) meter.idle(now, parks);
+    const { hungry, standingBy } = this.#location;
+    if (this.#idleHops > BRIEF_HOPS && (hungry || standingBy)) meter.idle(now, parks);
     else meter.busy(now);
   }
 

@@ -167,6 +167,11 @@ export class SharedMemoryTransport implements Transport {
     return true;
   }
 
+  /** How many deaths this endpoint has heard of. */
+  get deaths(): number {
+    return this.#deaths;
+  }
+
   /** Whether `source` has written something that was not delivered yet. */
   holdsFrom(source: number): boolean {
     return this.#byId[source]!.reader.peek() !== 0;

@@ -1,0 +1,83 @@
+import { checkFunction, show } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+import type { Gang } from "../gang/gang";
+import type { LocationInfo } from "../location/location";
+import { type Cell, TASK } from "./cell";
+import { STOP } from "./exchange";
+import { Spawner } from "./spawning";
+import type { Stage } from "./stage";
+import type { ActorContext, ActorExit, ActorGroup, ActorRef, Actors } from "./types";
+
+/** Starts and finds actors from inside a location. */
+export class LocalActors implements Actors {
+  protected readonly stage: Stage;
+  readonly #parent: number | undefined;
+
+  constructor(stage: Stage, parent?: number) {
+    this.stage = stage;
+    this.#parent = parent;
+  }
+
+  #exportName(type: unknown): string {
+    const name = Object.keys(this.stage.module).find((key) => this.stage.module[key] === type);
+    if (name !== undefined) return name;
+    throw new ArgumentError(`${show(type)} cannot be spawned, since the pool's module does not export it`);
+  }
+
+  async spawn<Actor>(type: unknown, options?: object): Promise<ActorRef<Actor>> {
+    return new Spawner(this.stage.refs, this.#parent).spawn(this.#exportName(type), options);
+  }
+
+  async spawnGroup<Actor>(type: unknown, options?: object): Promise<ActorGroup<Actor>> {
+    return new Spawner(this.stage.refs, this.#parent).spawnGroup(this.#exportName(type), options);
+  }
+
+  lookup<Actor>(name: string): Promise<ActorRef<Actor> | undefined> {
+    return new Spawner(this.stage.refs).lookup(name);
+  }
+}
+
+export class CellContext extends LocalActors implements ActorContext {
+  readonly #cell: Cell;
+
+  constructor(stage: Stage, cell: Cell) {
+    super(stage, cell.id);
+    this.#cell = cell;
+  }
+
+  get self(): ActorRef<unknown> {
+    return this.stage.refs.ref(this.#cell);
+  }
+
+  get location(): LocationInfo {
+    return this.stage.exchange.location.info;
+  }
+
+  get signal(): AbortSignal {
+    const letter = this.stage.exchange.current();
+    if (letter === undefined) return new AbortController().signal;
+    letter.aborter ??= new AbortController();
+    return letter.aborter.signal;
+  }
+
+  get gang(): Gang {
+    const { group, type } = this.#cell;
+    if (group !== undefined) return this.stage.gangOf(group);
+    throw new ArgumentError(`this ${type} has no gang, since it was not started by spawnGroup`);
+  }
+
+  watch<Other>(other: ActorRef<Other>, handler: (exit: ActorExit) => unknown): void {
+    checkFunction("watch: the handler", handler);
+    const cell = this.#cell;
+    const life = cell.lives;
+    const deliver = (exit: ActorExit) => {
+      // After a restart the handler belongs to an instance that is gone.
+      cell.deliver(this.stage.ownLetter(cell, TASK, [() => (cell.lives === life ? handler(exit) : undefined)]));
+    };
+    other.watch().then(deliver, () => {});
+  }
+
+  stop(): void {
+    this.stage.exchange.tell(this.#cell, STOP, []);
+  }
+}

@@ -1,0 +1,218 @@
+import * as Effect from "effect/Effect";
+import { ArgumentError } from "../base/errors";
+import { type Address, type Exchange, type Letter, STOP } from "./exchange";
+import type { Placement, Recipe } from "./spawning";
+import type { ActorExit } from "./types";
+
+/** What the host knows of one living actor. */
+interface Listing extends Address {
+  recipe: Recipe;
+  name: string | undefined;
+  readonly parent: number | undefined;
+  /** "new" until its first start has finished; "doomed" once its parent has ended. */
+  phase: "new" | "running" | "restarting" | "doomed";
+  /** Tells a restart that was overtaken by a later one. */
+  attempt: number;
+  restartTimes: number[] | undefined;
+  children: Set<Listing> | undefined;
+  watchers: ((exit: ActorExit) => void)[] | undefined;
+}
+
+const REMEMBERED_EXITS = 1000;
+
+export interface DirectoryOwner {
+  /** Runs an effect until it ends or the pool closes. */
+  fork(effect: Effect.Effect<void>): void;
+  /** A failure has nowhere further to go. */
+  onError(error: unknown): void;
+}
+
+/**
+ * The host's register of actors, and their supervisor: it outlives every location, so it can start actors again when
+ * their process dies. Locations, and the host itself, call `spawn`, `lookup`, `watch`, `failed`, `ended` and `complain`.
+ */
+export class Directory {
+  /** Restarts that wait out their back-off. */
+  pendingRestarts = 0;
+  readonly #exchange: Exchange;
+  readonly #owner: DirectoryOwner;
+  readonly #listings = new Map<number, Listing>();
+  readonly #names = new Map<string, Listing>();
+  readonly #loads: number[];
+  /** The last failures, for a watcher that comes a little late. */
+  readonly #recentExits = new Map<number, ActorExit>();
+  #lastId = 0;
+
+  constructor(exchange: Exchange, owner: DirectoryOwner, services: object) {
+    this.#exchange = exchange;
+    this.#owner = owner;
+    this.#loads = new Array(exchange.location.transport.locations).fill(0);
+    let serving: Letter | undefined;
+    exchange.current = () => serving;
+    exchange.onLetter = (letter) => {
+      serving = letter;
+      exchange.serve(letter, letter.method in services ? services : this);
+      serving = undefined;
+    };
+  }
+
+  get size(): number {
+    return this.#listings.size;
+  }
+
+  async spawn(recipe: Recipe, { location: chosen, name, parent }: Placement): Promise<Address> {
+    if (name !== undefined && this.#names.has(name)) throw new ArgumentError(`an actor named "${name}" already lives`);
+    const elder = parent === undefined ? undefined : this.#listings.get(parent);
+    if (parent !== undefined && elder === undefined) throw new ArgumentError("an actor that has stopped cannot spawn");
+    const location = chosen ?? this.#loads.indexOf(Math.min(...this.#loads));
+    const { type } = recipe;
+    const listing: Listing = {
+      id: ++this.#lastId,
+      location,
+      type,
+      recipe,
+      name,
+      parent,
+      phase: "new",
+      attempt: 0,
+      restartTimes: undefined,
+      children: undefined,
+      watchers: undefined,
+    };
+    this.#listings.set(listing.id, listing);
+    this.#loads[location]!++;
+    if (name !== undefined) this.#names.set(name, listing);
+    if (elder !== undefined) elder.children = (elder.children ?? new Set()).add(listing);
+    try {
+      await this.#start(listing);
+    } catch (error) {
+      this.#halt(listing, error);
+      throw error;
+    }
+    // Only a restart needs the arguments again.
+    if (typeof recipe.supervision === "string" && recipe.args.length > 0) listing.recipe = { ...recipe, args: [] };
+    return { location, id: listing.id, type };
+  }
+
+  async #start(listing: Listing): Promise<void> {
+    const { attempt } = listing;
+    await this.#exchange.ask(this.#exchange.system(listing.location), "start", [listing.id, listing.recipe]);
+    if (listing.phase !== "doomed" && listing.attempt === attempt) listing.phase = "running";
+  }
+
+  lookup(name: string): Address | undefined {
+    const listing = this.#names.get(name);
+    return listing && { location: listing.location, id: listing.id, type: listing.type };
+  }
+
+  watch(id: number): ActorExit | Promise<ActorExit> {
+    const listing = this.#listings.get(id);
+    if (listing === undefined) return this.#recentExits.get(id) ?? { reason: "stopped" };
+    return new Promise((resolve) => {
+      listing.watchers ??= [];
+      listing.watchers.push(resolve);
+    });
+  }
+
+  complain(error: unknown): void {
+    this.#owner.onError(error);
+  }
+
+  ended(id: number): void {
+    const listing = this.#listings.get(id);
+    if (listing !== undefined) this.#remove(listing, { reason: "stopped" });
+  }
+
+  /** `excused`: the host killed its process on purpose, so the failure is neither counted nor escalated. */
+  failed(id: number, error: unknown, excused = false): void {
+    const listing = this.#listings.get(id);
+    if (listing === undefined) return;
+    const { supervision } = listing.recipe;
+    const delay = listing.phase === "doomed" ? undefined : this.#restartDelay(listing, excused);
+    if (delay !== undefined) {
+      this.#restart(listing, delay);
+      return;
+    }
+    this.#halt(listing, error);
+    if (supervision === "stop" || excused || listing.phase === "doomed") return;
+    const parent = listing.parent === undefined ? undefined : this.#listings.get(listing.parent);
+    if (parent === undefined) this.#owner.onError(error);
+    else this.#exchange.tell(this.#exchange.system(parent.location), "fail", [parent.id, error]);
+  }
+
+  /** Undefined if the actor is not to be restarted. */
+  #restartDelay(listing: Listing, excused: boolean): number | undefined {
+    const policy = listing.recipe.supervision;
+    if (typeof policy === "string") return undefined;
+    if (excused) return 0;
+    const now = this.#exchange.location.now();
+    const recent = (listing.restartTimes ?? []).filter((time) => now - time < policy.window);
+    listing.restartTimes = [...recent, now];
+    return recent.length < policy.limit
+      ? Math.min(policy.maxBackoff, policy.backoff * 2 ** Math.min(recent.length, 64))
+      : undefined;
+  }
+
+  #restart(listing: Listing, delay: number): void {
+    this.#dismissChildren(listing);
+    listing.phase = "restarting";
+    const attempt = ++listing.attempt;
+    const isCurrent = () => listing.attempt === attempt && this.#listings.has(listing.id);
+    const start = () => {
+      this.pendingRestarts--;
+      if (!isCurrent()) return;
+      this.#start(listing).catch((error) => isCurrent() && this.failed(listing.id, error));
+    };
+    this.pendingRestarts++;
+    this.#owner.fork(Effect.delay(Effect.sync(start), delay));
+  }
+
+  #halt(listing: Listing, error: unknown): void {
+    if (!this.#listings.has(listing.id) || this.#exchange.location.outbox.closed) return;
+    this.#exchange.tell(this.#exchange.system(listing.location), "halt", [listing.id, error]);
+    this.#remove(listing, { reason: "failed", error });
+  }
+
+  #remove(listing: Listing, exit: ActorExit): void {
+    this.#listings.delete(listing.id);
+    this.#loads[listing.location]!--;
+    this.#freeName(listing);
+    if (listing.parent !== undefined) this.#listings.get(listing.parent)?.children?.delete(listing);
+    this.#dismissChildren(listing);
+    for (const notify of listing.watchers ?? []) notify(exit);
+    if (exit.reason === "failed") this.#recentExits.set(listing.id, exit);
+    if (this.#recentExits.size > REMEMBERED_EXITS) this.#recentExits.delete(this.#recentExits.keys().next().value!);
+  }
+
+  #freeName(listing: Listing): void {
+    if (listing.name !== undefined) this.#names.delete(listing.name);
+    listing.name = undefined;
+  }
+
+  /** Their names are free at once, for the children of a restarted parent. */
+  #dismissChildren(listing: Listing): void {
+    for (const child of listing.children ?? []) {
+      child.phase = "doomed";
+      this.#freeName(child);
+      this.#exchange.tell(child, STOP, []);
+    }
+    listing.children = undefined;
+  }
+
+  /** Deals with the actors of a process that died, and tells its replacement which of them come back. */
+  locationLost(location: number, error: unknown, excused: boolean): void {
+    const residents = () => [...this.#listings.values()].filter((listing) => listing.location === location);
+    // Parents come first. An actor that is still new fails through its spawn.
+    for (const { id, phase } of residents()) if (phase !== "new") this.failed(id, error, excused);
+    const returning = residents().filter(({ phase }) => phase === "restarting");
+    this.#exchange.tell(this.#exchange.system(location), "restore", [returning.map(({ id, recipe }) => [id, recipe])]);
+  }
+
+  /** The pool is closing. */
+  clear(): void {
+    for (const listing of this.#listings.values())
+      for (const notify of listing.watchers ?? []) notify({ reason: "stopped" });
+    this.#listings.clear();
+    this.#names.clear();
+  }
+}

@@ -1,0 +1,225 @@
+import { formatBytes } from "../base/bytes";
+import { LimitError, LocationLostError, UnsendableError } from "../base/errors";
+import { type CallLimits, watchLimits } from "../base/limits";
+import type { Source } from "../location/inbox";
+import type { Link } from "../location/link";
+import type { Dependency, Location, Service } from "../location/location";
+import { Port } from "../location/ports";
+import { copyValue, sendableFailure } from "../wire/copy";
+
+/** The id under which each endpoint's own services are called. */
+export const SYSTEM = 0;
+
+/** The message that stops an actor. */
+export const STOP = "(stop)";
+
+export interface Address {
+  readonly location: number;
+  readonly id: number;
+  /** The class's name, for messages. */
+  readonly type: string;
+}
+
+/** A call to an actor, as its target holds it. */
+export interface Letter {
+  readonly source: Source;
+  readonly link: Link;
+  /** 0 once no reply is wanted. */
+  number: number;
+  readonly oneWay: boolean;
+  readonly actor: number;
+  readonly method: string;
+  readonly args: unknown[];
+  /** How many deaths its sender had heard of. */
+  readonly deaths: number;
+  readonly bytes: number;
+  aborter: AbortController | undefined;
+}
+
+type Call = [number: number, actor: number, method: string, deaths: number, args: unknown[]];
+type Reply = [number: number, failed: boolean, value: unknown];
+
+interface Pending {
+  readonly to: Address;
+  readonly method: string;
+  readonly resolve: (value: never) => void;
+  readonly reject: (error: unknown) => void;
+  /** The call that was being handled when this one was made. */
+  readonly during: Letter | undefined;
+  /** Undefined for a call that may rightly go unanswered for ever. */
+  readonly site: string | undefined;
+  stopWatching: (() => void) | undefined;
+}
+
+export function keyOf(letter: Letter, here: number): string {
+  return letter.oneWay ? `${here}:actor ${letter.actor}` : `${letter.source.id}:${letter.number}`;
+}
+
+export function labelOf({ id, type, location }: Address, method: string): string {
+  return id === SYSTEM ? method : `${type}.${method} (actor ${id} at location ${location})`;
+}
+
+/** Carries calls to actors, and their replies, between the endpoints of a pool. */
+export class Exchange implements Service {
+  readonly location: Location;
+  readonly deaths: () => number;
+  onLetter: (letter: Letter) => void = () => {};
+  onCancel: (source: number, number: number, actor: number) => void = () => {};
+  /** The call on whose behalf code is running. */
+  current: () => Letter | undefined = () => undefined;
+  /** Says who handles a letter, for deadlock reports. */
+  describe: (letter: Letter) => string = (letter) => letter.method;
+  /** Called before each call that this endpoint makes. It may refuse a user's by throwing. */
+  onCall: (byUser: boolean) => void = () => {};
+  /** At the host, how the last process to die did so. */
+  lossCause: Error | undefined;
+  readonly #pending = new Map<number, Pending>();
+  #lastNumber = 0;
+
+  constructor(location: Location, deaths: () => number) {
+    this.location = location;
+    this.deaths = deaths;
+    location.services.push(this);
+    location.listen(Port.actorCall, ([number, actor, method, deaths, args]: Call, from, bytes) => {
+      const [source, link] = [location.inbox.sources[from]!, location.outbox.link(from)];
+      const oneWay = number === 0;
+      this.onLetter({ source, link, number, oneWay, actor, method, args, deaths, bytes, aborter: undefined });
+    });
+    location.listen(Port.actorReply, ([number, failed, value]: Reply) => {
+      const pending = this.#take(number);
+      if (failed) pending?.reject(value);
+      else pending?.resolve(value as never);
+    });
+    location.listen(Port.actorCancel, ([number, actor]: [number, number], from) => this.onCancel(from, number, actor));
+  }
+
+  get unanswered(): number {
+    return this.#pending.size;
+  }
+
+  /** An endpoint's own services. By default the host's. */
+  system(location = this.location.transport.locations): Address {
+    return { location, id: SYSTEM, type: "" };
+  }
+
+  ask<Value>(to: Address, method: string, args: unknown[], limits?: CallLimits, patient = false): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      limits?.signal?.throwIfAborted();
+      const number = ++this.#lastNumber;
+      this.#send(to, number, method, args).hurry();
+      const site = patient ? undefined : this.location.site();
+      const pending: Pending = { to, method, resolve, reject, during: this.current(), site, stopWatching: undefined };
+      this.#pending.set(number, pending);
+      if (!patient) this.location.beginWait();
+      if (limits === undefined) return;
+      pending.stopWatching = watchLimits(labelOf(to, method), limits, (reason) => this.giveUp(number, reason));
+    });
+  }
+
+  tell(to: Address, method: string, args: unknown[]): void {
+    const { outbox, settings } = this.location;
+    if (to.id !== SYSTEM && outbox.queuedBytes > settings.queueLimit) {
+      throw new LimitError(
+        `tell of ${labelOf(to, method)}: more than ${formatBytes(settings.queueLimit)} of calls are queued here. ` +
+          "Await an ask now and then, or raise queueLimit (PARAGANG_QUEUE_LIMIT).",
+      );
+    }
+    this.#send(to, 0, method, args).hurry();
+  }
+
+  #send(to: Address, number: number, method: string, args: unknown[]): Link {
+    this.onCall(to.id !== SYSTEM && !(number === 0 && method === STOP));
+    try {
+      return this.location.signal(to.location, Port.actorCall, [number, to.id, method, this.deaths(), args]);
+    } catch (error) {
+      // Copying the arguments alone fails with a path that the user will know.
+      if (error instanceof UnsendableError)
+        copyValue(args, `${to.id === SYSTEM ? "" : `${to.type}.`}${method}'s arguments`);
+      throw error;
+    }
+  }
+
+  /** Rejects a call that this endpoint made, and lets its target know. */
+  giveUp(number: number, reason: unknown): void {
+    const pending = this.#take(number);
+    if (pending === undefined) return;
+    pending.reject(reason);
+    this.location.signal(pending.to.location, Port.actorCancel, [number, pending.to.id]).hurry();
+  }
+
+  answer(letter: Letter, value: unknown): void {
+    try {
+      this.#reply(letter, false, value);
+    } catch (error) {
+      if (!(error instanceof UnsendableError)) return this.refuse(letter, error);
+      const reason = error.message.slice(error.message.indexOf(error.path) + error.path.length + 2);
+      this.refuse(letter, new UnsendableError(error.path.replace("value[2]", "result"), reason));
+    }
+  }
+
+  refuse(letter: Letter, error: unknown): void {
+    if (letter.number !== 0) this.#reply(letter, true, sendableFailure(error, this.location.id));
+  }
+
+  #reply(letter: Letter, failed: boolean, value: unknown): void {
+    if (letter.number === 0 || this.location.outbox.closed) return;
+    // The next message may compute for long, and this reply must not wait for it.
+    this.location.signalOn(letter.link, Port.actorReply, [letter.number, failed, value]).flush();
+  }
+
+  /** Answers a letter to this endpoint's services with the method of that name. */
+  async serve(letter: Letter, services: object): Promise<void> {
+    try {
+      const result = Reflect.get(services, letter.method).call(services, ...letter.args);
+      this.answer(letter, result instanceof Promise ? await result : result);
+    } catch (error) {
+      if (letter.oneWay && !this.location.outbox.closed) this.location.fail(error, true);
+      else this.refuse(letter, error);
+    }
+  }
+
+  #take(number: number): Pending | undefined {
+    const pending = this.#pending.get(number);
+    if (pending === undefined) return undefined;
+    this.#pending.delete(number);
+    pending.stopWatching?.();
+    if (pending.site !== undefined) this.location.waits--;
+    return pending;
+  }
+
+  /** Rejects calls that this endpoint made. */
+  rejectAll(reason: (label: string) => unknown, applies: (to: Address) => boolean = () => true): void {
+    for (const [number, { to, method }] of this.#pending) {
+      if (applies(to)) this.#take(number)?.reject(reason(labelOf(to, method)));
+    }
+  }
+
+  lost(peer: number): void {
+    const { message = `location ${peer} died`, cause } = this.lossCause ?? {};
+    const error = (label: string) => new LocationLostError(`${label} failed: ${message}`, cause ? { cause } : {});
+    this.rejectAll(
+      (label) => Object.assign(error(label), { location: peer }),
+      (to) => to.location === peer,
+    );
+  }
+
+  #waiting(): [number, Pending][] {
+    return [...this.#pending].filter(([, { site }]) => site !== undefined);
+  }
+
+  describeWaits(): string[] {
+    return this.#waiting().map(([, { to, method, site }]) => `${ACTOR_WAIT} ${labelOf(to, method)}${site}`);
+  }
+
+  dependencies(): Dependency[] {
+    const here = this.location.id;
+    return this.#waiting().flatMap(([number, { to, method, during, site }]) => {
+      if (during === undefined) return [];
+      const text = during.actor === SYSTEM ? "" : `${this.describe(during)} waits for ${labelOf(to, method)}${site}`;
+      return [{ waiting: keyOf(during, here), on: `${here}:${number}`, text }];
+    });
+  }
+}
+
+/** How the description of a wait for an actor starts. */
+export const ACTOR_WAIT = "an answer from";

@@ -1,0 +1,91 @@
+import { checkFunction, show } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+import type { CallLimits } from "../base/limits";
+import { makeStub } from "../gang/stub";
+import { REFERENCE_KEY, registerClass } from "../wire/classes";
+import type { ActorGroup, ActorRef, NestedGroup } from "./types";
+
+type GroupMember<Actor> = ActorRef<Actor> | ActorGroup<Actor>;
+type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
+
+class Group<Actor> implements ActorGroup<Actor> {
+  readonly members: readonly GroupMember<Actor>[];
+  readonly actors: readonly ActorRef<Actor>[];
+  readonly ask: ActorGroup<Actor>["ask"];
+  readonly tell: ActorGroup<Actor>["tell"];
+  #turn = 0;
+
+  constructor(members: readonly GroupMember<Actor>[]) {
+    this.members = members;
+    this.actors = members.flatMap((member) => ("actors" in member ? member.actors : [member]));
+    this.ask = makeStub(
+      (method) =>
+        (...args: unknown[]) =>
+          this.#gather(method, () => args),
+    );
+    this.tell = makeStub((method) => (...args: unknown[]) => {
+      for (const actor of this.actors) (actor.tell as AnyMethods)[method]!(...args);
+    });
+  }
+
+  #gather(method: string, argumentsOf: (index: number) => unknown[]): Promise<unknown[]> {
+    return Promise.all(this.actors.map((actor, index) => (actor.ask as AnyMethods)[method]!(...argumentsOf(index))));
+  }
+
+  next(): ActorRef<Actor> {
+    const member = this.members[this.#turn]!;
+    this.#turn = (this.#turn + 1) % this.members.length;
+    return "actors" in member ? member.next() : member;
+  }
+
+  byKey(key: string | number | bigint): ActorRef<Actor> {
+    if (!["string", "number", "bigint"].includes(typeof key)) {
+      throw new ArgumentError(`byKey: the key must be a string, a number or a bigint; got ${show(key)}`);
+    }
+    return this.actors[Bun.hash.murmur32v3(String(key)) % this.actors.length]!;
+  }
+
+  scatter<Share>(shares: readonly Share[]): never {
+    if (!Array.isArray(shares) || shares.length !== this.actors.length) {
+      const got = Array.isArray(shares) ? shares.length : show(shares);
+      throw new ArgumentError(`scatter takes an array of ${this.actors.length} shares, one for each actor; got ${got}`);
+    }
+    return makeStub<never>(
+      (method) =>
+        (...rest: unknown[]) =>
+          this.#gather(method, (index) => [shares[index], ...rest]),
+    );
+  }
+
+  split(colourOf: (actor: ActorRef<Actor>, index: number) => string | number): NestedGroup<Actor> {
+    checkFunction("split's argument", colourOf);
+    const groups = [...Map.groupBy(this.actors, colourOf).values()].map((actors) => new Group(actors));
+    return new Group(groups) as ActorGroup<Actor> as NestedGroup<Actor>;
+  }
+
+  with(limits: CallLimits): ActorGroup<Actor> {
+    const limited = new Group(this.members.map((member) => member.with(limits)));
+    // `group.with(limits).next()` must not start from the first member each time.
+    limited.next = () => this.next().with(limits);
+    return limited;
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.actors.map((actor) => actor.stop()));
+  }
+}
+
+/** Local. A group of existing actors, or of groups. */
+export function actorGroup<Actor>(members: readonly (ActorRef<Actor> | ActorGroup<Actor>)[]): ActorGroup<Actor> {
+  const isMember = (member: unknown) => member instanceof Group || REFERENCE_KEY in Object(member);
+  if (!Array.isArray(members) || members.length === 0 || !members.every(isMember)) {
+    throw new ArgumentError(`actorGroup takes an array of at least one actor or group; got ${show(members)}`);
+  }
+  return new Group([...members]);
+}
+
+registerClass<Group<unknown>, readonly GroupMember<unknown>[]>(Group, {
+  name: "ActorGroup",
+  encode: (group) => group.members,
+  decode: (members) => new Group(members),
+});

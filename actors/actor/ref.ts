@@ -1,0 +1,94 @@
+import { ActorStoppedError, ArgumentError } from "../base/errors";
+import { type CallLimits, checkLimits } from "../base/limits";
+import type { OneWay, Remote } from "../gang/handle";
+import { makeStub } from "../gang/stub";
+import { REFERENCE_KEY } from "../wire/classes";
+import { type Address, type Exchange, STOP } from "./exchange";
+import type { ActorExit, ActorRef, Behaviour } from "./types";
+
+type RefAddress = [pool: string, location: number, id: number, type: string];
+
+/** Makes the references of one endpoint, also from those that arrive in messages. */
+export class RefMaker {
+  readonly exchange: Exchange;
+  /** Tells this pool's references from another's in the same host. */
+  readonly pool: string;
+
+  constructor(exchange: Exchange, pool: string) {
+    this.exchange = exchange;
+    this.pool = pool;
+    exchange.location.inbox.resolvers.set("actor", ([origin, location, id, type]: RefAddress) =>
+      origin === pool ? this.ref({ location, id, type }) : foreignRef(type),
+    );
+  }
+
+  ref<Actor>(address: Address): ActorRef<Actor> {
+    return new Ref(this, address, undefined);
+  }
+}
+
+function foreignRef(type: string): unknown {
+  const refuse = () => {
+    throw new ArgumentError(`this reference to a ${type} comes from another pool, and works only there`);
+  };
+  return { ask: makeStub(() => refuse), tell: makeStub(() => refuse), with: refuse, stop: refuse, watch: refuse };
+}
+
+class Ref<Actor> implements ActorRef<Actor>, Address {
+  readonly id: number;
+  readonly location: number;
+  readonly type: string;
+  readonly #maker: RefMaker;
+  readonly #limits: CallLimits | undefined;
+  #asking: Remote<Behaviour<Actor>> | undefined;
+  #telling: OneWay<Behaviour<Actor>> | undefined;
+
+  constructor(owner: RefMaker, { id, location, type }: Address, limits: CallLimits | undefined) {
+    this.id = id;
+    this.location = location;
+    this.type = type;
+    this.#maker = owner;
+    this.#limits = limits;
+  }
+
+  get [REFERENCE_KEY](): [string, RefAddress] {
+    return ["actor", [this.#maker.pool, this.location, this.id, this.type]];
+  }
+
+  get ask(): Remote<Behaviour<Actor>> {
+    const { exchange } = this.#maker;
+    this.#asking ??= makeStub<Remote<Behaviour<Actor>>>(
+      (method) =>
+        (...args: unknown[]) =>
+          exchange.ask(this, method, args, this.#limits),
+    );
+    return this.#asking;
+  }
+
+  get tell(): OneWay<Behaviour<Actor>> {
+    const { exchange } = this.#maker;
+    this.#telling ??= makeStub<OneWay<Behaviour<Actor>>>(
+      (method) =>
+        (...args: unknown[]) =>
+          exchange.tell(this, method, args),
+    );
+    return this.#telling;
+  }
+
+  with(limits: CallLimits): ActorRef<Actor> {
+    return new Ref(this.#maker, this, { ...this.#limits, ...checkLimits("with", limits) });
+  }
+
+  async stop(): Promise<void> {
+    try {
+      await this.#maker.exchange.ask(this, STOP, [], this.#limits);
+    } catch (error) {
+      if (!(error instanceof ActorStoppedError)) throw error;
+    }
+  }
+
+  watch(): Promise<ActorExit> {
+    const { exchange } = this.#maker;
+    return exchange.ask(exchange.system(), "watch", [this.id], this.#limits, true);
+  }
+}

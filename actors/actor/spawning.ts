@@ -1,0 +1,112 @@
+import { checkChoice, checkInteger, checkOptions, show } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+import { checkDuration } from "../base/limits";
+import { copyValue } from "../wire/copy";
+import type { Address } from "./exchange";
+import { actorGroup } from "./group";
+import type { RefMaker } from "./ref";
+import type { ActorGroup, ActorOptions, ActorRef, GroupOptions, RestartPolicy, SpawnOptions } from "./types";
+
+/** All that it takes to start an actor, or to start it again. */
+export interface Recipe {
+  readonly type: string;
+  readonly args: unknown[];
+  readonly reentrant: boolean;
+  readonly mailbox: number;
+  readonly supervision: "stop" | "escalate" | Required<RestartPolicy>;
+  /** For a group's member: a name that all members share, and their locations. */
+  readonly group: { readonly name: string; readonly locations: readonly number[] } | undefined;
+}
+
+export interface Placement {
+  readonly location: number | undefined;
+  readonly name: string | undefined;
+  readonly parent: number | undefined;
+}
+
+const ACTOR_OPTIONS = ["args", "reentrant", "mailbox", "supervision"];
+
+function policyOf(supervision: ActorOptions["supervision"] = "escalate"): Recipe["supervision"] {
+  if (typeof supervision !== "object") {
+    const choice = checkChoice("supervision", supervision, ["stop", "restart", "escalate"]);
+    return choice === "restart" ? policyOf({}) : choice;
+  }
+  checkOptions("supervision", supervision, ["limit", "window", "backoff", "maxBackoff"]);
+  return {
+    limit: checkInteger("supervision: limit", supervision.limit ?? 5, 0),
+    window: checkDuration("supervision: window", supervision.window ?? 60_000),
+    backoff: checkDuration("supervision: backoff", supervision.backoff ?? 10),
+    maxBackoff: checkDuration("supervision: maxBackoff", supervision.maxBackoff ?? 5000),
+  };
+}
+
+function recipeOf(type: string, options: ActorOptions & { args?: unknown[] }, group?: Recipe["group"]): Recipe {
+  const { args = [], reentrant = false, mailbox } = options;
+  if (!Array.isArray(args)) throw new ArgumentError(`args must be an array of arguments; got ${show(args)}`);
+  return {
+    type,
+    args: copyValue(args, "args"),
+    reentrant: checkChoice("reentrant", reentrant, [true, false]),
+    mailbox: mailbox === undefined ? Number.POSITIVE_INFINITY : checkInteger("mailbox", mailbox, 0),
+    supervision: policyOf(options.supervision),
+    group,
+  };
+}
+
+/** Checks a request to start or find an actor, and passes it to the host, which knows them all. */
+export class Spawner {
+  readonly #refs: RefMaker;
+  readonly #parent: number | undefined;
+
+  constructor(refs: RefMaker, parent?: number) {
+    this.#refs = refs;
+    this.#parent = parent;
+  }
+
+  async spawn<Actor>(type: string, options: SpawnOptions & { args?: unknown[] } = {}): Promise<ActorRef<Actor>> {
+    checkOptions("spawn", options, [...ACTOR_OPTIONS, "location", "name"]);
+    const { location, name } = options;
+    if (location !== undefined) this.#checkLocation(location);
+    if (name !== undefined) checkName("spawn", name);
+    return this.#request(recipeOf(type, options), { location, name, parent: this.#parent });
+  }
+
+  /** If one member fails to start, the others are stopped. */
+  async spawnGroup<Actor>(type: string, options: GroupOptions & { args?: unknown[] } = {}): Promise<ActorGroup<Actor>> {
+    checkOptions("spawnGroup", options, [...ACTOR_OPTIONS, "locations"]);
+    const { locations = this.#refs.exchange.location.transport.hosts.map((_, id) => id) } = options;
+    if (!Array.isArray(locations) || locations.length === 0 || new Set(locations).size < locations.length) {
+      throw new ArgumentError(`spawnGroup: locations must be an array of different locations; got ${show(locations)}`);
+    }
+    for (const location of locations) this.#checkLocation(location);
+    const recipe = recipeOf(type, options, { name: crypto.randomUUID(), locations });
+    const starts = await Promise.allSettled(
+      locations.map((location) => this.#request<Actor>(recipe, { location, name: undefined, parent: this.#parent })),
+    );
+    const started = starts.flatMap((start) => (start.status === "fulfilled" ? [start.value] : []));
+    const failed = starts.find((start) => start.status === "rejected");
+    if (failed === undefined) return actorGroup(started);
+    await Promise.allSettled(started.map((actor) => actor.stop()));
+    throw failed.reason;
+  }
+
+  async lookup<Actor>(name: string): Promise<ActorRef<Actor> | undefined> {
+    const { exchange } = this.#refs;
+    const address = await exchange.ask<Address | undefined>(exchange.system(), "lookup", [checkName("lookup", name)]);
+    return address && this.#refs.ref(address);
+  }
+
+  async #request<Actor>(recipe: Recipe, placement: Placement): Promise<ActorRef<Actor>> {
+    const { exchange } = this.#refs;
+    return this.#refs.ref(await exchange.ask<Address>(exchange.system(), "spawn", [recipe, placement]));
+  }
+
+  #checkLocation(location: number): void {
+    checkInteger("an actor's location", location, 0, this.#refs.exchange.location.transport.locations - 1);
+  }
+}
+
+function checkName(call: string, name: unknown): string {
+  if (typeof name === "string" && name !== "") return name;
+  throw new ArgumentError(`${call}: an actor's name must be a string that is not empty; got ${show(name)}`);
+}

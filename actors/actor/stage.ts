@@ -1,0 +1,173 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { ArgumentError, LocationLostError } from "../base/errors";
+import type { Gang } from "../gang/gang";
+import { World } from "../gang/program";
+import type { Switchboard } from "../gang/switchboard";
+import { Source } from "../location/inbox";
+import type { Dependency, Service } from "../location/location";
+import { sendableFailure } from "../wire/copy";
+import { Cell, type CellKeeper, turnAway } from "./cell";
+import { CellContext } from "./context";
+import { type Exchange, type Letter, labelOf, STOP, SYSTEM } from "./exchange";
+import type { RefMaker } from "./ref";
+import type { Recipe } from "./spawning";
+import type { ActorContext, ActorHooks } from "./types";
+
+export type Module = Readonly<Record<string, unknown>>;
+
+const isClass = (value: unknown) => typeof value === "function" && /^class\b/.test(String(value));
+
+/** An export of the pool's module, or an error that lists those of the kind wanted. */
+export function exportOf(module: Module, name: string, kind: "class" | "function"): unknown {
+  const fits = (key: string) => typeof module[key] === "function" && isClass(module[key]) === (kind === "class");
+  if (Object.hasOwn(module, name) && fits(name)) return module[name];
+  const others = Object.keys(module).filter(fits).join(", ");
+  throw new ArgumentError(`the pool's module exports no ${kind} "${name}"; it has ${others || "none"}`);
+}
+
+/** The actors of one location. The host calls `restore`, `start`, `halt`, `fail` and `giveUp`. */
+export class Stage implements CellKeeper, Service {
+  readonly exchange: Exchange;
+  readonly refs: RefMaker;
+  readonly module: Module;
+  readonly #board: Switchboard;
+  readonly #cells = new Map<number, Cell>();
+  readonly #handling = new AsyncLocalStorage<Letter | undefined>();
+  readonly #gangs = new Map<string, Gang>();
+  /** Calls that came before the host said which actors live here. */
+  #early: Letter[] | undefined = [];
+  #systemLetter: Letter | undefined;
+  #lastComplaint = "";
+  #onEmpty: (() => void) | undefined;
+
+  /** `services` answers the host's other calls. */
+  constructor(board: Switchboard, refs: RefMaker, module: Module, services: object) {
+    this.#board = board;
+    this.refs = refs;
+    this.module = module;
+    this.exchange = refs.exchange;
+    const { exchange } = this;
+    board.location.services.push(this);
+    exchange.current = () => this.#handling.getStore();
+    exchange.describe = (letter) => labelOf(this.#cells.get(letter.actor) ?? exchange.system(), letter.method);
+    exchange.onCancel = (source, number, actor) => this.#cells.get(actor)?.cancel(source, number);
+    exchange.onLetter = (letter) => {
+      if (letter.actor !== SYSTEM) return this.#deliver(letter);
+      this.#systemLetter = letter;
+      this.#handling.run(undefined, () => exchange.serve(letter, letter.method in services ? services : this));
+    };
+  }
+
+  #deliver(letter: Letter): void {
+    const cell = this.#cells.get(letter.actor);
+    if (cell !== undefined) cell.deliver(letter);
+    else if (this.#early !== undefined) this.#early.push(letter);
+    else turnAway(this, `"${letter.method}" of actor ${letter.actor}`, letter);
+  }
+
+  /** Opens the mailboxes of the actors that died with this location's last process. They are started later. */
+  restore(recipes: [id: number, recipe: Recipe][]): void {
+    for (const [id, recipe] of recipes) this.#cells.set(id, new Cell(this, id, recipe));
+    const early = this.#early ?? [];
+    this.#early = undefined;
+    for (const letter of early) this.#deliver(letter);
+  }
+
+  start(id: number, recipe: Recipe): Promise<void> {
+    const type = exportOf(this.module, recipe.type, "class") as new (...args: unknown[]) => ActorHooks;
+    const cell = this.#cells.get(id) ?? new Cell(this, id, recipe);
+    this.#cells.set(id, cell);
+    return cell.start({ ...this.#systemLetter!, actor: id, method: "onStart" }, () => new type(...recipe.args));
+  }
+
+  /** Removes an actor that has failed. */
+  halt(id: number, cause: unknown): void {
+    this.#cells.get(id)?.close(cause);
+    this.#remove(id);
+  }
+
+  /** A child's failure has escalated to this actor. */
+  fail(id: number, error: unknown): void {
+    this.#cells.get(id)?.fail(error);
+  }
+
+  giveUp(number: number, reason: unknown): void {
+    this.exchange.giveUp(number, reason);
+  }
+
+  /** Resolves when every actor has handled its mailbox and stopped. */
+  stopAll(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onEmpty = resolve;
+      for (const cell of this.#cells.values()) {
+        if (cell.suspended) this.halt(cell.id, undefined);
+        else cell.deliver(this.ownLetter(cell, STOP, []));
+      }
+      if (this.#cells.size === 0) resolve();
+    });
+  }
+
+  #remove(id: number): void {
+    const group = this.#cells.get(id)?.group;
+    if (group !== undefined) {
+      const world = this.#worldOf(group);
+      this.#gangs.delete(world);
+      this.#board.abandon(new ArgumentError("this member of the group has stopped"), ({ path }) => path === world);
+    }
+    this.#cells.delete(id);
+    if (this.#cells.size === 0) this.#onEmpty?.();
+  }
+
+  ownLetter({ id, location }: Cell, method: string, args: unknown[]): Letter {
+    const [source, link] = [new Source(location), this.exchange.location.outbox.link(location)];
+    const deaths = this.exchange.deaths();
+    return { source, link, number: 0, oneWay: true, actor: id, method, args, deaths, bytes: 0, aborter: undefined };
+  }
+
+  #worldOf(group: NonNullable<Recipe["group"]>): string {
+    return `${group.name}.${this.exchange.deaths()}`;
+  }
+
+  /** A death ends every gang, so a group gets a new one. Calls made before the death must all fail alike. */
+  gangOf(group: NonNullable<Recipe["group"]>): Gang {
+    if ((this.exchange.current()?.deaths ?? Number.POSITIVE_INFINITY) < this.exchange.deaths()) {
+      throw new LocationLostError("a location has died since this call was made, and the group's gang with it");
+    }
+    const world = this.#worldOf(group);
+    if (!this.#gangs.has(world)) this.#gangs.set(world, new World(this.#board, world).gang.subgroup(group.locations)!);
+    return this.#gangs.get(world)!;
+  }
+
+  lost(): void {
+    this.#gangs.clear();
+  }
+
+  during<Result>(letter: Letter, body: () => Result): Result {
+    return this.#handling.run(letter, body);
+  }
+
+  contextOf(cell: Cell): ActorContext {
+    return new CellContext(this, cell);
+  }
+
+  failed(cell: Cell, error: unknown): void {
+    this.exchange.tell(this.exchange.system(), "failed", [cell.id, sendableFailure(error, cell.location)]);
+  }
+
+  async ended(cell: Cell): Promise<void> {
+    // A pool that is closing forgets all its actors at once.
+    if (this.#onEmpty === undefined) await this.exchange.ask(this.exchange.system(), "ended", [cell.id]);
+    this.#remove(cell.id);
+  }
+
+  complain(error: unknown): void {
+    // A loop of tells to a stopped actor is one fault, not a million.
+    if (String(error) === this.#lastComplaint) return;
+    this.#lastComplaint = String(error);
+    this.exchange.tell(this.exchange.system(), "complain", [sendableFailure(error, this.exchange.location.id)]);
+  }
+
+  dependencies(): Dependency[] {
+    return [...this.#cells.values()].flatMap((cell) => cell.dependencies());
+  }
+}

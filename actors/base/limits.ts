@@ -1,0 +1,36 @@
+import { checkOptions, checkSignal, show } from "./checks";
+import { ArgumentError, TimeoutError } from "./errors";
+
+/** When to give up a call. */
+export interface CallLimits {
+  /** Milliseconds, after which the call rejects with a TimeoutError. */
+  timeout?: number;
+  /** When aborted, the call rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function checkDuration(name: string, milliseconds: unknown): number {
+  if (typeof milliseconds === "number" && milliseconds >= 0 && milliseconds <= LONGEST_TIMER) return milliseconds;
+  throw new ArgumentError(`${name} must be milliseconds, from 0 to ${LONGEST_TIMER}; got ${show(milliseconds)}`);
+}
+
+export function checkLimits(call: string, limits: CallLimits): CallLimits {
+  checkOptions(call, limits, ["timeout", "signal"]);
+  if (limits.timeout !== undefined) checkDuration(`${call}: timeout`, limits.timeout);
+  if (limits.signal !== undefined && !limits.signal.aborted) checkSignal(call, limits.signal);
+  return { ...limits };
+}
+
+/** Calls `giveUp` when a limit is reached. Returns the function that calls the watch off. */
+export function watchLimits(what: string, { timeout, signal }: CallLimits, giveUp: (reason: unknown) => void) {
+  const expire = () => giveUp(new TimeoutError(`${what} did not finish within ${timeout} ms`));
+  const abort = () => giveUp(signal?.reason);
+  const timer = timeout === undefined ? undefined : setTimeout(expire, timeout);
+  signal?.addEventListener("abort", abort);
+  return (): void => {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
+  };
+}

@@ -1,0 +1,82 @@
+import type { ActorGroup, ActorRef, GroupOptions, SpawnOptions, WithArguments } from "../actor/types";
+import type { CallLimits } from "../base/limits";
+import type { Gang } from "../gang/gang";
+import type { ProcessOptions } from "./supervisor";
+
+/** The exports of a module that `run` can call: functions that take a gang first. */
+export type ProgramName<Module> = {
+  [Name in keyof Module]: Module[Name] extends (gang: Gang, ...args: never[]) => unknown ? Name : never;
+}[keyof Module] &
+  string;
+
+export type ProgramArguments<Program> = Program extends (gang: Gang, ...args: infer Args) => unknown ? Args : never;
+
+export type ProgramResult<Program> = Program extends (...args: never[]) => infer Result ? Awaited<Result> : never;
+
+/** The exports of a module that can be spawned. */
+export type ClassName<Module> = {
+  [Name in keyof Module]: Module[Name] extends new (...args: never[]) => unknown ? Name : never;
+}[keyof Module] &
+  string;
+
+export type ClassArguments<Type> = Type extends new (...args: infer Args) => unknown ? Args : never;
+
+export type ClassInstance<Type> = Type extends new (...args: never[]) => infer Instance ? Instance : never;
+
+/** What `launch` assumes of a module whose type it is not given. */
+export type AnyModule = Record<
+  string,
+  ((gang: Gang, ...args: unknown[]) => unknown) &
+    (new (
+      ...args: unknown[]
+    ) => Record<string, (...args: unknown[]) => unknown>)
+>;
+
+export interface LaunchOptions extends ProcessOptions {
+  /** Milliseconds for the locations to start and load the module. */
+  timeout?: number;
+  /** When aborted, a launch that is under way rejects, and a running pool is disposed. */
+  signal?: AbortSignal;
+  /** Milliseconds that actors get to finish at `dispose`, and a run to stop once it is given up. Default 1,000. */
+  grace?: number;
+  /** Gets failures that no caller sees: deaths, escalated failures and dropped tells. Default: prints them. */
+  onError?: (error: unknown) => void;
+}
+
+export interface Runner<Module> {
+  /**
+   * Calls an exported function on every location, with the gang and these arguments, and resolves to location 0's
+   * result. Runs take turns, and share their gang, so what one leaves in the module the next can use.
+   */
+  run<Name extends ProgramName<Module>>(
+    name: Name,
+    ...args: ProgramArguments<Module[Name]>
+  ): Promise<ProgramResult<Module[Name]>>;
+}
+
+/** Warm locations that have loaded one module. An idle pool does not keep its host alive. */
+export interface Pool<Module> extends Runner<Module>, AsyncDisposable {
+  readonly size: number;
+  /** "failed" after a run has failed or was given up: `run` then rejects until `restart`. Actors go on working. */
+  readonly state: "ready" | "failed" | "disposed";
+  /** Why the state is "failed". */
+  readonly failure: unknown;
+  /** The process id of each location. */
+  readonly pids: readonly number[];
+  /** Runs with limits, which count the wait for their turn too. */
+  with(limits: CallLimits): Runner<Module>;
+  /** Starts an exported class as an actor. Resolves once its constructor and `onStart` have finished. */
+  spawn<Name extends ClassName<Module>>(
+    name: Name,
+    ...options: WithArguments<SpawnOptions, ClassArguments<Module[Name]>>
+  ): Promise<ActorRef<ClassInstance<Module[Name]>>>;
+  spawnGroup<Name extends ClassName<Module>>(
+    name: Name,
+    ...options: WithArguments<GroupOptions, ClassArguments<Module[Name]>>
+  ): Promise<ActorGroup<ClassInstance<Module[Name]>>>;
+  lookup<Actor>(name: string): Promise<ActorRef<Actor> | undefined>;
+  /** Replaces every process. Actors with a restart policy start again; the others end. */
+  restart(): Promise<void>;
+  /** Lets actors finish their mailboxes, within `grace`, and ends every process. A run under way is given up. */
+  dispose(): Promise<void>;
+}

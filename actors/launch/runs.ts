@@ -1,0 +1,137 @@
+import type { Exchange } from "../actor/exchange";
+import { checkSignal, show } from "../base/checks";
+import { ArgumentError, PoolFailedError, TimeoutError } from "../base/errors";
+import { Fifo } from "../base/fifo";
+import { type CallLimits, watchLimits } from "../base/limits";
+import { copyValue } from "../wire/copy";
+
+interface Run {
+  readonly name: string;
+  readonly args: unknown[];
+  readonly outcome: PromiseWithResolvers<unknown>;
+  settled: boolean;
+  /** The locations that have not answered yet. */
+  readonly busy: Set<number>;
+}
+
+/** A pool's runs, one at a time. After one fails, the rest are refused until `clearFailure`. */
+export class Runs {
+  failure: { readonly error: unknown } | undefined;
+  readonly #exchange: Exchange;
+  readonly #grace: number;
+  readonly #kill: (location: number) => void;
+  readonly #queue = new Fifo<Run>();
+  readonly #knownNames = new Set<string>();
+  #active: Run | undefined;
+  #world = 0;
+
+  constructor(exchange: Exchange, grace: number, kill: (location: number) => void) {
+    this.#exchange = exchange;
+    this.#grace = grace;
+    this.#kill = kill;
+  }
+
+  get active(): boolean {
+    return this.#active !== undefined;
+  }
+
+  async run(name: string, args: unknown[], limits: CallLimits = {}): Promise<unknown> {
+    if (typeof name !== "string") throw new ArgumentError(`run takes the name of an export; got ${show(name)}`);
+    if (limits.signal !== undefined) checkSignal("run", limits.signal);
+    const copied = copyValue(args, `${name}'s arguments`);
+    const run: Run = { name, args: copied, outcome: Promise.withResolvers(), settled: false, busy: new Set() };
+    const stopWatching = watchLimits(`the run of ${name}`, limits, (reason) => {
+      if (run === this.#active && run.busy.size > 0) this.fail(reason);
+      else this.#settle(run, true, reason);
+    });
+    this.#queue.push(run);
+    this.#startNext();
+    return run.outcome.promise.finally(stopWatching);
+  }
+
+  #settle(run: Run, failed: boolean, value: unknown): void {
+    if (run.settled) return;
+    run.settled = true;
+    if (failed) run.outcome.reject(value);
+    else run.outcome.resolve(value);
+    if (run === this.#active) this.#active = undefined;
+    this.#startNext();
+  }
+
+  #startNext(): void {
+    while (this.#active === undefined && this.#queue.length > 0) {
+      const run = this.#queue.shift()!;
+      if (run.settled) continue;
+      if (this.failure === undefined) {
+        this.#active = run;
+        this.#execute(run);
+        return;
+      }
+      run.settled = true;
+      const { error } = this.failure;
+      const reason = error instanceof Error ? error.message.split("\n")[0] : show(error);
+      run.outcome.reject(new PoolFailedError(`the pool has failed (${reason}); call pool.restart()`, { cause: error }));
+    }
+  }
+
+  async #execute(run: Run): Promise<void> {
+    const exchange = this.#exchange;
+    try {
+      // A misspelt name is the caller's mistake, and no reason for the pool to fail.
+      if (!this.#knownNames.has(run.name)) await exchange.ask(exchange.system(0), "check", [run.name]);
+      this.#knownNames.add(run.name);
+    } catch (error) {
+      this.#settle(run, true, error);
+    }
+    if (run.settled) return;
+    const parts = exchange.location.transport.hosts.map((_, id) => {
+      run.busy.add(id);
+      const part = exchange.ask(exchange.system(id), "run", [String(this.#world), run.name, run.args]);
+      return part.finally(() => run.busy.delete(id));
+    });
+    await Promise.all(parts).then(
+      ([result]) => this.#settle(run, false, result),
+      (error) => run === this.#active && this.fail(error),
+    );
+  }
+
+  /** Called by a location. */
+  runFailed(world: string, error: unknown): void {
+    if (world === String(this.#world)) this.fail(error);
+  }
+
+  /** Gives up the run under way. A location that is too busy to hear of it within the grace is killed. */
+  fail(error: unknown): void {
+    const run = this.#active;
+    if (run === undefined) return;
+    this.failure ??= { error };
+    const world = String(this.#world++);
+    const exchange = this.#exchange;
+    for (const id of exchange.location.transport.hosts.keys()) {
+      exchange.ask(exchange.system(id), "abandon", [world], { timeout: this.#grace }).catch((reason) => {
+        if (reason instanceof TimeoutError && run.busy.has(id)) this.#kill(id);
+      });
+    }
+    this.#settle(run, true, error);
+  }
+
+  /** A death ends the gang, whether or not a run was using it. */
+  locationLost(error: unknown): void {
+    if (this.active) this.fail(error);
+    else this.#world++;
+  }
+
+  /** Rejects the run under way and those that wait. */
+  refuseAll(error: unknown): void {
+    for (let run = this.#queue.shift(); run !== undefined; run = this.#queue.shift()) {
+      run.settled = true;
+      run.outcome.reject(error);
+    }
+    this.fail(error);
+  }
+
+  clearFailure(): void {
+    this.failure = undefined;
+    this.#knownNames.clear();
+  }
+}

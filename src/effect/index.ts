@@ -1,0 +1,5 @@
+/// <reference types="bun-types" />
+export { ask, at } from "./calls";
+export { type CallError, ProgramFailedError, RemoteError } from "./errors";
+export { CurrentGang, type EffectProgram, program, recv, spmd, withGang } from "./gang";
+export { type EffectPool, type PoolService, poolService } from "./pool";

@@ -1,0 +1,3 @@
+import { spmd } from "paragang";
+
+await spmd(() => {});
