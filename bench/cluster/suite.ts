@@ -14,13 +14,16 @@ const NAMESPACES: Peer = {
 };
 
 const ROUND_TRIP = { pattern: "round-trip", name: "Round trip", unit: "µs" };
-const BANDWIDTH = { pattern: "bandwidth", name: "4 MiB arrays", unit: "GB/s", count: 40, target: { atLeast: 0.8 } };
+const BANDWIDTH = { pattern: "bandwidth", name: "4 MiB arrays", unit: "GB/s", target: { atLeast: 0.8 } };
 const ONE_WAY = { pattern: "one-way", name: "One-way calls", unit: "M/s" };
 
-const ON_ONE_HOST = [{ ...ROUND_TRIP, count: 40_000, target: { atMost: 4 } }, BANDWIDTH];
+const ON_ONE_HOST = [
+  { ...ROUND_TRIP, count: 40_000, target: { atMost: 4 } },
+  { ...BANDWIDTH, count: 300 },
+];
 const ON_TWO_HOSTS = [
   { ...ROUND_TRIP, count: 5000, target: { atMost: 1.5 } },
-  BANDWIDTH,
+  { ...BANDWIDTH, count: 120 },
   { ...ONE_WAY, count: 30_000, target: { atLeast: 10 } },
 ];
 

@@ -34,7 +34,7 @@ const AGAINST_C = [
     count: 500_000,
     target: { atLeast: 1 },
   },
-  { pattern: "bandwidth", name: "4 MiB arrays, received `into`", unit: "GB/s", count: 50, target: { atLeast: 0.7 } },
+  { pattern: "bandwidth", name: "4 MiB arrays, received `into`", unit: "GB/s", count: 200, target: { atLeast: 0.7 } },
   {
     pattern: "bandwidth-fresh",
     inC: ["bandwidth"],

@@ -8,6 +8,11 @@ const HANDOVER_BYTES = CHUNK_BYTES;
 /** A sender waits for a handover about as long as copying through send buffers would take. */
 const COPIED_BYTES_PER_MS = 2 * 2 ** 20;
 const LONGEST_PATIENCE_MS = 2;
+/**
+ * A rank that took a handover this recently is probably only held up, as by a garbage collection, and is given up to as long.
+ * Giving up on it after 2 ms halved the measured bandwidth of a stream of arrays.
+ */
+const STREAM_PATIENCE_MS = 10;
 /** One call starts no further handover after this long, so that timers get their turn. */
 const LONGEST_CALL_MS = 50;
 
@@ -16,6 +21,7 @@ export class BulkOutflow {
   readonly #outbox: Outbox;
   readonly #receives: PostedReceives;
   readonly #handover: Handover | undefined;
+  readonly #lastHandover = new Map<number, number>();
 
   /** A crowded host does without handovers: ranks that wait for each other there may share a core. */
   constructor(outbox: Outbox, receives: PostedReceives, handover: Handover | undefined) {
@@ -30,7 +36,7 @@ export class BulkOutflow {
     let sent = 0;
     do {
       const rest = bytes.subarray(sent);
-      const deadline = performance.now() + Math.min(LONGEST_PATIENCE_MS, rest.length / COPIED_BYTES_PER_MS);
+      const deadline = this.#deadline(destination, rest.length);
       // A packet that comes in suggests that the other rank is sending too, and so is not listening.
       const isPatient = () => !this.#receives.peek() && performance.now() < deadline;
       const handover = rest.length >= HANDOVER_BYTES ? this.#handoverOnceClear(destination, isPatient) : undefined;
@@ -40,8 +46,16 @@ export class BulkOutflow {
         this.#outbox.sendChunks(destination, run);
         break;
       }
+      this.#lastHandover.set(destination, performance.now());
     } while (sent < bytes.length && performance.now() < stopAt);
     return sent;
+  }
+
+  #deadline(destination: number, length: number): number {
+    const now = performance.now();
+    const isStreaming = now - (this.#lastHandover.get(destination) ?? Number.NEGATIVE_INFINITY) < STREAM_PATIENCE_MS;
+    const copyTime = Math.min(LONGEST_PATIENCE_MS, length / COPIED_BYTES_PER_MS);
+    return now + (isStreaming ? (copyTime * STREAM_PATIENCE_MS) / LONGEST_PATIENCE_MS : copyTime);
   }
 
   #handoverOnceClear(destination: number, isPatient: () => boolean): Handover | undefined {

@@ -41,10 +41,16 @@ export class Inbox {
     return this.#receives.hasPacket() || this.#backlogs.values().some(({ bulk }) => bulk.active);
   }
 
+  /**
+   * Stops short of two frames in a row from one rank. The program may have to act on the first before the second is
+   * handled, as when it names the array that the next message is to land in.
+   */
   poll(receiver: Receiver): boolean {
     const receives = this.#receives;
     let moved = false;
-    for (let taken = 0; taken < POLL_LIMIT && receives.hasPacket(); taken++) {
+    let previous = -1;
+    for (let taken = 0; taken < POLL_LIMIT && receives.hasPacket() && receives.nextSource !== previous; taken++) {
+      previous = receives.nextSource;
       this.#arrive(receiver, receives.take());
       moved = true;
       // A lone packet is usually a request or its reply, and looking for a second would delay the answer.
@@ -86,10 +92,13 @@ export class Inbox {
       if (content === 0 || (!isChunks && bulk.active) || (content > 0 && !receiver.accepts(source))) break;
       const packet = packets.shift()!;
       this.#outbox.owe(source, content);
-      if (isChunks) bulk.expect(-content);
-      else if (content < 0) this.#answerOffer(receiver, source, -content - OFFERED, bulk);
-      else receiver.frame(source, packet, HEADER_BYTES, HEADER_BYTES + content);
       moved = true;
+      if (content > 0) {
+        receiver.frame(source, packet, HEADER_BYTES, HEADER_BYTES + content);
+        break;
+      }
+      if (isChunks) bulk.expect(-content);
+      else this.#answerOffer(receiver, source, -content - OFFERED, bulk);
     }
     if (packets.length === 0 && !bulk.active) this.#backlogs.delete(source);
     return moved;

@@ -40,6 +40,11 @@ export class PostedReceives {
     return this.#streak;
   }
 
+  /** Who sent the packet that `take` would give. */
+  get nextSource(): number {
+    return this.#slots[this.#oldest]!.source;
+  }
+
   hasPacket(): boolean {
     if (this.#taken !== undefined) this.#postTaken(this.#taken);
     return this.peek();
