@@ -86,7 +86,7 @@ export const RARER_JOB_CASES = {
   },
 
   async "a job that a rank starts is not taken for a rank"(mpi) {
-    expect((await run(mpi, "nested", 2)).stdout).toBe("3\n");
+    expect((await run(mpi, "nested", 2, { PARAGANG_LOCATIONS: "3" })).stdout).toBe("[3,3]\n");
   },
 
   async "a bad setting is reported once"(mpi) {

@@ -1,14 +1,8 @@
 import { describe, expect } from "bun:test";
-import { projectRoot, testNeeding } from "../support/needs";
-import { MPI_LAUNCHERS, runCommand } from "../support/processes";
+import { projectRoot } from "../support/needs";
+import { runCommand } from "../support/processes";
 import { SCENARIOS } from "./job-cases";
-import { canMakeHosts, twoHosts } from "./two-hosts";
-
-const testOnTwoHosts = (mpi) =>
-  testNeeding(
-    `${MPI_LAUNCHERS[mpi]} and the right to make network namespaces`,
-    Bun.which(MPI_LAUNCHERS[mpi]) && canMakeHosts(),
-  );
+import { testOnTwoHosts, twoHosts } from "./two-hosts";
 
 describe.concurrent("two hosts", () => {
   for (const mpi of ["openmpi", "mpich"]) {

@@ -1,4 +1,5 @@
 import { chmodSync } from "node:fs";
+import { testNeeding } from "../support/needs";
 import { MPI_LAUNCHERS } from "../support/processes";
 import { scratch } from "../support/scratch";
 
@@ -15,6 +16,12 @@ export function canMakeHosts(): boolean {
   if (!Bun.which("ip") || !Bun.which("unshare")) return false;
   return Bun.spawnSync(["unshare", "--net", "--mount", "--uts", "ip", "link", "add", "type", "veth"]).success;
 }
+
+export const testOnTwoHosts = (mpi: string) =>
+  testNeeding(
+    `${MPI_LAUNCHERS[mpi]} and the right to make network namespaces`,
+    Bun.which(MPI_LAUNCHERS[mpi]) && canMakeHosts(),
+  );
 
 /**
  * Two network namespaces, joined by a veth pair and cut off from everything else: `using hosts = twoHosts()`.

@@ -1,4 +1,4 @@
-import { writeSync } from "node:fs";
+import { readFileSync, readlinkSync, writeSync } from "node:fs";
 
 /** The two binary interfaces of MPI. Intel MPI, MVAPICH and Cray MPICH share MPICH's. */
 export type Family = "Open MPI" | "MPICH";
@@ -24,7 +24,24 @@ const numberIn = (text: string | undefined) => (text && /^\d+$/.test(text) ? Num
 
 /** The MPI launcher that started this process, if one did. This loads no library. */
 export function detectLauncher(env: Environment = process.env): Launcher | undefined {
-  if (env[RANK_PROCESS] !== undefined && env[RANK_PROCESS] !== String(process.pid)) return undefined;
+  const launcher = launcherIn(env);
+  return launcher === undefined || isChildOfRank(env) ? undefined : launcher;
+}
+
+/** A rank's children inherit the launcher's variables, but cannot join its job. */
+function isChildOfRank(env: Environment): boolean {
+  if (env[RANK_PROCESS] !== undefined) return env[RANK_PROCESS] !== String(process.pid);
+  // By default Bun.spawn passes on the environment as it was at start, which lacks the mark.
+  try {
+    const parent = `/proc/${process.ppid}`;
+    if (env.LD_PRELOAD || readlinkSync(`${parent}/exe`) !== process.execPath) return false;
+    return /\/libmpi(ch)?\.so/.test(readFileSync(`${parent}/maps`, "latin1"));
+  } catch {
+    return false;
+  }
+}
+
+function launcherIn(env: Environment): Launcher | undefined {
   const found = (name: string, family: Family, exclusive: boolean, rank?: string, size?: string): Launcher => ({
     name,
     family,

@@ -84,8 +84,9 @@ const SCENARIOS = {
   /** A job that a rank starts is a job of its own, on that host. */
   async nested(gang) {
     if (gang.rank > 0) return undefined;
-    const env = { ...process.env, PARAGANG_LOCATIONS: "3" };
-    return JSON.parse(await Bun.spawn([process.execPath, import.meta.path, "layout"], { env }).stdout.text()).length;
+    const sizeOf = async (options) =>
+      JSON.parse(await Bun.spawn([process.execPath, import.meta.path, "layout"], options).stdout.text()).length;
+    return [await sizeOf({}), await sizeOf({ env: process.env })];
   },
 };
 
