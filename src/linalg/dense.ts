@@ -2,8 +2,10 @@ import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
 import { transfer } from "../containers/core/transfer";
 import { type Block, denseBlock } from "../kernels/dense/block";
+import { prefault } from "../kernels/dense/prefault";
 import { checkCapacity } from "../kernels/elements";
 import { transposeElements } from "../kernels/rectangles";
+import { moveRows, movesWholeRows } from "./move-rows";
 
 /** One location's share of a matrix of doubles. A vector is a matrix of one column. */
 export interface Dense {
@@ -20,14 +22,17 @@ export function zeros(layout: Layout): Dense {
   for (let rank = 0; rank < layout.locations; rank++) {
     checkCapacity(Float64Array, layout.rowsOf(rank).size * layout.colsOf(rank).size);
   }
-  return { layout, values: new Float64Array(layout.localSize) };
+  const values = new Float64Array(layout.localSize);
+  prefault(values);
+  return { layout, values };
 }
 
 /** Collective. A copy in `layout`, which the caller may overwrite. */
 export async function copied(team: Gang, source: Dense, layout: Layout): Promise<Dense> {
-  if (source.layout.matches(layout)) return { layout, values: source.values.slice() };
   const target = zeros(layout);
-  await transfer(team, source, target);
+  if (source.layout.matches(layout)) target.values.set(source.values);
+  else if (movesWholeRows(source.layout, layout)) await moveRows(team, source, target);
+  else await transfer(team, source, target);
   return target;
 }
 

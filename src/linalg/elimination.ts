@@ -1,11 +1,11 @@
 import { ArgumentError } from "../../actors/base/errors";
 import { probeOf } from "../../actors/gang/internals";
-import { type Block, colRange, copyBlock, denseBlock, rowRange } from "../kernels/dense/block";
+import { colRange, copyBlock, denseBlock, rowRange } from "../kernels/dense/block";
 import { SUBTRACT } from "../kernels/dense/kernel";
 import { factorLu, UNIT_LOWER } from "../kernels/dense/lu";
 import { checkFinite } from "./checks";
 import { copied, type Dense, diagonalOf, localBlock } from "./dense";
-import { type Step, stepsOf, tiled } from "./layouts";
+import { stepsOf, tiled } from "./layouts";
 import type { Context } from "./operation";
 import { isInGrid, PanelExchange, runsOf } from "./panel";
 import { swapRowsOf } from "./pivoting";
@@ -22,35 +22,22 @@ export interface Elimination {
   readonly singular: number;
 }
 
-function storeOwnRows(panel: Block, matrix: Dense, { from, colFrom, colTo }: Step): void {
-  const { rows, localRows } = matrix.layout;
-  const strip = colRange(localBlock(matrix), colFrom, colTo);
-  let index = from;
-  for (const { start, count } of runsOf(rows, from, rows.length)) {
-    const source = rowRange(panel, index - from, index - from + count);
-    if (localRows.has(index)) copyBlock(source, rowRange(strip, start, start + count));
-    index += count;
-  }
-}
-
 async function eliminateInPlace(context: Context, matrix: Dense, pivots: Int32Array): Promise<void> {
   const { call, team, kernel } = context;
   const { layout } = matrix;
   const order = layout.rows.length;
   const local = localBlock(matrix);
-  const panels = new PanelExchange(team, layout, "rows");
-  const down = new PanelExchange(team, layout, "rows");
-  const along = new PanelExchange(team, layout, "cols");
+  using panels = new PanelExchange(team, layout, "rows");
+  using down = new PanelExchange(team, layout, "rows");
+  using along = new PanelExchange(team, layout, "cols");
 
   for (const step of stepsOf(layout)) {
     const { from, to, rowFrom, rowTo, colFrom, colTo } = step;
     const width = to - from;
     probeOf(team).progress(call, from, order);
     // Each location of the grid's column factorises the whole panel: one exchange, where a search costs one per pivot.
-    const panel =
-      colTo > colFrom
-        ? await panels.copy(colRange(local, colFrom, colTo), runsOf(layout.rows, from, order))
-        : undefined;
+    const [strip, rows] = [colRange(local, colFrom, colTo), runsOf(layout.rows, from, order)];
+    const panel = colTo > colFrom ? await panels.copy(strip, rows) : undefined;
     const found = panel && { swaps: factorLu(kernel, panel), corner: panel.data.subarray(0, width * width) };
     const { swaps, corner } = await along.broadcast(found, layout.cols.find(from));
     pivots.set(
@@ -59,7 +46,7 @@ async function eliminateInPlace(context: Context, matrix: Dense, pivots: Int32Ar
     );
 
     const u = colRange(await swapRowsOf(down, matrix, step, pivots), colTo);
-    if (panel) storeOwnRows(panel, matrix, step);
+    if (panel) panels.putBack(panel, rows, strip);
     kernel.solveLeft(denseBlock(width, width, corner), u, UNIT_LOWER);
     if (rowTo > rowFrom) copyBlock(u, colRange(rowRange(local, rowFrom, rowTo), colTo));
     const l = await along.view(rowRange(local, rowTo), runsOf(layout.cols, from, to));

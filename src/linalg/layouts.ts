@@ -29,14 +29,14 @@ export function asMatrix(layout: Layout): Layout {
 }
 
 /** The block-cyclic layout with square blocks in which a matrix is factorised: its own, if that is one. */
-export function tiled(layout: Layout): Layout {
+export function tiled(layout: Layout, largestBlock = DEFAULT_BLOCK): Layout {
   const { rows, cols, locations } = layout;
   const own = rows.blockSize;
   const isSquare = own !== undefined && own === cols.blockSize;
   if (isSquare && (own >= SMALL_BLOCK || rows.length <= own * MOST_SMALL_BLOCKS)) return layout;
   const [gridRows, gridCols] = gridShape(locations);
   // At least four rounds of blocks keep all locations busy until near the end.
-  const block = Math.min(DEFAULT_BLOCK, 4 * Math.max(1, Math.ceil(rows.length / (16 * gridRows))));
+  const block = Math.min(largestBlock, 4 * Math.max(1, Math.ceil(rows.length / (16 * gridRows))));
   return layout.with({
     rows: blockCyclic(rows.length, gridRows, block),
     cols: blockCyclic(cols.length, gridCols, block),
@@ -54,8 +54,7 @@ export interface Step {
   readonly colTo: number;
 }
 
-export function stepsOf({ rows, localRows, localCols }: Layout): Step[] {
-  const block = rows.blockSize!;
+export function stepsOf({ rows, localRows, localCols }: Layout, block = rows.blockSize!): Step[] {
   return Array.from({ length: Math.ceil(rows.length / block) }, (_, index) => {
     const from = index * block;
     const to = Math.min(rows.length, from + block);

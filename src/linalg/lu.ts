@@ -43,7 +43,7 @@ async function eliminateRegular(context: Context, a: Dense): Promise<Elimination
 async function solveFactored(context: Context, factors: Dense, pivots: Int32Array, b: Dense): Promise<Dense> {
   const x = await rightSideFor(context, factors, b);
   if (isInGrid(x.layout)) {
-    const down = new PanelExchange(context.team, x.layout, "rows");
+    using down = new PanelExchange(context.team, x.layout, "rows");
     for (const step of stepsOf(factors.layout)) await swapRowsOf(down, x, step, pivots);
   }
   await substitute(context, factors, x, UNIT_LOWER);

@@ -29,8 +29,8 @@ async function addProduct({ team, kernel }: Context, alpha: number, left: Dense,
   const a = await aligned(team, left, layout.with({ cols: partitionLike(layout.cols, depth) }));
   const b = await aligned(team, right, layout.with({ rows: partitionLike(layout.rows, depth) }));
   if (!isInGrid(layout)) return;
-  const columnsOfA = new PanelExchange(team, layout, "cols");
-  const rowsOfB = new PanelExchange(team, layout, "rows");
+  using columnsOfA = new PanelExchange(team, layout, "cols");
+  using rowsOfB = new PanelExchange(team, layout, "rows");
   for (let from = 0; from < depth; from += PANEL_DEPTH) {
     const to = Math.min(depth, from + PANEL_DEPTH);
     const [panelOfA, panelOfB] = await Promise.all([

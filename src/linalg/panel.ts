@@ -2,6 +2,7 @@ import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
 import { type Block, colRange, copyBlock, denseBlock, rowRange } from "../kernels/dense/block";
 import type { Partition1D } from "../partition/partition";
+import { Scratch } from "./scratch";
 
 /** Consecutive rows, or columns, that the location at position `owner` of a line holds from local index `start` on. */
 export interface Run {
@@ -25,33 +26,25 @@ export function runsOf(partition: Partition1D, from: number, to: number): Run[] 
 
 const totalOf = (runs: readonly Run[]) => runs.reduce((sum, run) => sum + run.count, 0);
 
-/** Memory that is used again at every step, since fresh pages cost more than the copy that fills them. */
-class Scratch {
-  #data = new Float64Array(0);
-
-  take(length: number): Float64Array {
-    if (this.#data.length < length) this.#data = new Float64Array(length);
-    return this.#data.subarray(0, length);
-  }
-}
-
 /**
  * Brings rows of a matrix together on all locations of a column of the process grid, or columns on those of a row.
  * Every location of that line makes the same calls. A panel is valid until the next call on the same object.
  */
-export class PanelExchange {
+export class PanelExchange implements Disposable {
   readonly #team: Gang;
   readonly #ofRows: boolean;
   readonly #ranks: number[];
   readonly #others: number[];
   readonly #position: number;
-  readonly #panel = new Scratch();
-  readonly #parcels = new Scratch();
+  readonly #panel: Scratch;
+  readonly #parcels: Scratch;
 
   /** Only for a location that is in the grid of `layout`. */
   constructor(team: Gang, layout: Layout, axis: "rows" | "cols") {
     const [gridRow, gridCol] = layout.positionOf(team.rank)!;
     this.#team = team;
+    this.#panel = new Scratch(team);
+    this.#parcels = new Scratch(team);
     this.#ofRows = axis === "rows";
     this.#position = this.#ofRows ? gridRow : gridCol;
     this.#ranks = Array.from({ length: layout[axis].size }, (_, position) =>
@@ -60,7 +53,7 @@ export class PanelExchange {
     this.#others = this.#ranks.filter((rank) => rank !== team.rank);
   }
 
-  /** The runs side by side, for reading: it may be a window on `local`. */
+  /** The runs side by side, which may be a window on `local`. */
   async view(local: Block, runs: readonly Run[]): Promise<Block> {
     const [first] = runs;
     const adjoin = (run: Run, k: number) => k === 0 || run.start === runs[k - 1]!.start + runs[k - 1]!.count;
@@ -92,11 +85,26 @@ export class PanelExchange {
     return panel;
   }
 
+  /** Local. Writes this location's runs of a panel that `view` or `copy` gave back to `local`. */
+  putBack(panel: Block, runs: readonly Run[], local: Block): void {
+    if (panel.data === local.data) return;
+    let position = 0;
+    for (const { owner, start, count } of runs) {
+      if (owner === this.#position) copyBlock(this.#slice(panel, position, count), this.#slice(local, start, count));
+      position += count;
+    }
+  }
+
   /** The value that the location at position `owner` gives. */
   async broadcast<T>(value: T | undefined, owner: number): Promise<T> {
     if (owner !== this.#position) return this.#team.recv<T>(this.#ranks[owner]!);
     await this.#tellOthers(value);
     return value!;
+  }
+
+  [Symbol.dispose](): void {
+    this.#panel[Symbol.dispose]();
+    this.#parcels[Symbol.dispose]();
   }
 
   async #tellOthers(value: unknown): Promise<void> {

@@ -1,4 +1,4 @@
-import { copyBlock, rowRange } from "../kernels/dense/block";
+import { rowRange } from "../kernels/dense/block";
 import { SUBTRACT, type TriangularShape } from "../kernels/dense/kernel";
 import { checkFinite } from "./checks";
 import { copied, type Dense, diagonalOf, localBlock } from "./dense";
@@ -24,9 +24,9 @@ export function rightSideFor({ team }: Context, t: Dense, b: Dense): Promise<Den
 export async function substitute({ team, kernel }: Context, t: Dense, x: Dense, shape: TriangularShape): Promise<void> {
   const { layout } = t;
   if (!isInGrid(layout)) return;
-  const along = new PanelExchange(team, layout, "cols");
-  const diagonals = new PanelExchange(team, layout, "rows");
-  const solutions = new PanelExchange(team, layout, "rows");
+  using along = new PanelExchange(team, layout, "cols");
+  using diagonals = new PanelExchange(team, layout, "rows");
+  using solutions = new PanelExchange(team, layout, "rows");
   const sides = localBlock(x);
   const isLower = shape.triangle === "lower";
 
@@ -38,7 +38,7 @@ export async function substitute({ team, kernel }: Context, t: Dense, x: Dense, 
     const diagonal = await diagonals.view(panel, [{ ...rows[0]!, start: rowFrom - top }]);
     const solved = await solutions.copy(sides, rows);
     kernel.solveLeft(diagonal, solved, shape);
-    if (rowTo > rowFrom) copyBlock(solved, rowRange(sides, rowFrom, rowTo));
+    solutions.putBack(solved, rows, sides);
     const [first, end] = isLower ? [rowTo, sides.rows] : [0, rowFrom];
     kernel.multiply(rowRange(panel, first - top, end - top), solved, rowRange(sides, first, end), SUBTRACT);
   }

@@ -76,6 +76,20 @@ test("out may be an operand, operands may hold other numbers, and calls may over
     expectClose(await flat(multiply(gram, gram, { alpha: 0, out: plain })), new Float64Array(49));
   }));
 
+test("long rows move between distributions of whole rows", () =>
+  sweep(async (gang) => {
+    const entry = (i, j) => 1000 * i + j;
+    const distribution = {
+      partition: blockCyclic2d(23, 600, { grid: [gang.size, 1], block: [2, 2] }),
+      mapper: (part) => gang.size - 1 - part,
+    };
+    const difference = await subtract(
+      DMatrix.generate(gang, 23, 600, entry, { distribution }),
+      DMatrix.generate(gang, 23, 600, entry),
+    );
+    return norm(difference);
+  }, 0));
+
 test("empty matrices are ordinary", () =>
   sweep(
     async (gang) => {

@@ -1,0 +1,28 @@
+// Times one operation: bun dense.ts multiply|cholesky N WARMUPS REPEATS [BLOCK]. Without BLOCK, in the default distribution.
+import { spmd } from "paragang";
+import { DMatrix } from "paragang/containers";
+import { cholesky, multiply } from "paragang/linalg";
+import { blockCyclic2d, gridShape } from "paragang/partition";
+import { timeMedian } from "../harness/timing";
+import { left, right, weight } from "./problem";
+
+const operation = process.argv[2];
+const [n, warmups, repeats, block] = process.argv.slice(3).map(Number);
+
+const report = await spmd(async (gang) => {
+  const distribution = block ? blockCyclic2d(n, n, { grid: gridShape(gang.size), block: [block, block] }) : "row";
+  const a = DMatrix.generate(gang, n, n, (i, j) => left(i, j, n), { distribution });
+  const b = DMatrix.generate(gang, n, n, right, { distribution });
+  const { seconds, result } = await timeMedian(
+    async () => {
+      const result = await (operation === "multiply" ? multiply(a, b) : cholesky(a));
+      await gang.barrier();
+      return result;
+    },
+    { repeats, warmups, before: () => gang.barrier() },
+  );
+  const weighted = result.mapInPlace((value, i, j) => value * weight(i, j));
+  return { seconds, checksum: await weighted.fold((x, y) => x + y, 0, { commutative: true }) };
+});
+
+console.log(JSON.stringify(report));
