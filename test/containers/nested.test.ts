@@ -12,7 +12,9 @@ test("inner containers fold, map and answer any location", async () => {
       using rows = await DNested.generate(gang, 4, ragged);
       using doubled = await rows.map((row) => row.map((x) => 2 * x));
       if (gang.rank === 0) await doubled.set(3, 5, 0);
-      await doubled.forEach((row) => row.mapInPlace((x) => x + 1));
+      await doubled.forEach((row) => {
+        row.mapInPlace((x) => x + 1);
+      });
       const lengthOf = gang.define((row) => row.length);
       return [await doubled.collect((row) => row.fold(add, 0)), await rows.get(2, 3), await rows.visit(3, lengthOf)];
     },

@@ -81,6 +81,7 @@ describe("dialects", () => {
     "a padded title": "Sizes;\n;\nname;size\nAnn;1,5\n;\nBo;-20\n",
     "a title with a comma": "Sizes, by name\n\nname;size\nAnn;1,5\nBo;-20\n",
     "blank rows": "\n \nname,size\n\nAnn,1.5\n,\n  \nBo,-20\n\n",
+    "a space after each delimiter": 'size, name\n1.5, Ann\n-20, "Bo"\n',
     "closing delimiters": "name,size,\nAnn,1.5,\nBo,-20,\n",
     "spaces around names and numbers": " name , size\nAnn, 1.5 \nBo,\u221220\n",
   };
@@ -89,6 +90,12 @@ describe("dialects", () => {
       for (const n of [1, 5]) expect(await read(text, { numeric: ["size"] }, n)).toEqual(expected);
     });
   }
+
+  test("spaces in text stay, unless an option says otherwise", async () => {
+    expect(await read('a,b\n x ," y "')).toEqual([{ a: " x ", b: " y " }]);
+    expect(await read('a,b\n x ," y "', { trim: true })).toEqual([{ a: "x", b: " y " }]);
+    expect(await read("a, b\nx, y", { trim: false })).toEqual([{ a: "x", b: " y" }]);
+  });
 
   test("a title is never passed over in silence", async () => {
     warn.mockClear();

@@ -19,7 +19,7 @@ test("numbers round exactly as Number does", () => {
   ];
   for (let round = 0; round < 40_000; round++) {
     const value = (random() + random() / 2 ** 32) * 10 ** Math.floor(random() * 60 - 30);
-    const digits = Array.from({ length: 1 + random() * 22 }, () => Math.floor(random() * 10)).join("");
+    const digits = Array.from({ length: 1 + random() * 27 }, () => Math.floor(random() * 10)).join("");
     const point = Math.floor(random() * (digits.length + 1));
     texts.push(String(-value), value.toExponential(18), `${digits.slice(0, point)}.${digits.slice(point)}`);
   }

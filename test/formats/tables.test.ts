@@ -17,7 +17,7 @@ describe("JSON Lines", () => {
   const reader = async (gang, path) => readJsonLines(await openText(gang, path));
 
   test("reads back what is written, past blank lines", async () => {
-    const values = [{ a: "x\n\u2028é", b: null, c: {} }, "text", 1.5, null];
+    const values = [{ a: "x\n\u2028é", b: null, c: {} }, "text", 1.5, null, { id: 2n ** 63n + 1n, large: 1e20 }];
     expect(await readWith(reader, `\ufeff${values.map(formatJsonLine).join(" \r\n")}`)).toEqual(values);
   });
 
@@ -26,7 +26,7 @@ describe("JSON Lines", () => {
   });
 
   test("refuses to write what JSON would lose", () => {
-    for (const value of [undefined, 1n, { a: NaN }, [new Map([[1, 2]])]]) {
+    for (const value of [undefined, { a: NaN }, [new Map([[1, 2]])]]) {
       expect(() => formatJsonLine(value)).toThrow(/as JSON/);
     }
   });

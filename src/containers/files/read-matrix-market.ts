@@ -2,6 +2,7 @@ import type { Gang } from "../../../actors/gang/gang";
 import type { MatrixMarketHeader } from "../../formats/matrix-market/header";
 import { type EntryBatch, matrixMarketOf } from "../../formats/matrix-market/read";
 import type { TextInput } from "../../formats/text/open-text";
+import type { Partition1D } from "../../partition/partition";
 import type { Layout } from "../core/layout";
 import type { Block } from "../core/store";
 import { alignTo } from "../core/transfer";
@@ -29,6 +30,7 @@ export async function readMatrixMarket(
   const values = new Float64Array(layout.localSize);
 
   const batches = file.batches();
+  let sortByOwner: ReturnType<typeof sorterFor> | undefined;
   let error: unknown;
   for (let more = true; more; ) {
     let batch: EntryBatch | undefined;
@@ -37,9 +39,13 @@ export async function readMatrixMarket(
     } catch (fault) {
       error = fault;
     }
-    const lists = sortByOwner(batch, header, layout);
+    let lists = Array.from({ length: team.size }, (): Float64Array => new Float64Array(0));
+    if (batch !== undefined) {
+      sortByOwner ??= sorterFor(layout, header);
+      lists = sortByOwner(batch);
+    }
     const parcels = await team.allToAll<Parcel>(
-      lists.map((list) => ({ entries: Float64Array.from(list), more: batch !== undefined, error })),
+      lists.map((entries) => ({ entries, more: batch !== undefined, error })),
     );
     // A lower rank that is still reading may yet find an earlier fault.
     const first = parcels.find((parcel) => parcel.more || parcel.error !== undefined);
@@ -54,20 +60,54 @@ export async function readMatrixMarket(
   return alignTo(team, { layout, values }, wanted);
 }
 
-function sortByOwner(batch: EntryBatch | undefined, { symmetry }: MatrixMarketHeader, layout: Layout): number[][] {
-  const lists = Array.from({ length: layout.locations }, (): number[] => []);
-  if (batch === undefined) return lists;
-  const place = (row: number, col: number, value: number) => {
-    lists[layout.ownerOf(row, col)]!.push(layout.offsetOf(row, col), value);
-  };
-  for (let at = 0; at < batch.count; at++) {
-    const row = batch.rows[at]!;
-    const col = batch.cols[at]!;
-    const value = batch.values[at]!;
-    place(row, col, value);
-    if (symmetry !== "general" && row !== col) place(col, row, symmetry === "symmetric" ? value : 0 - value);
+/** Each index's part and its position there. Asking the partition for every entry took a third of the time. */
+function tabulate(partition: Partition1D): { parts: Int32Array; positions: Uint32Array } {
+  const parts = new Int32Array(partition.length);
+  const positions = new Uint32Array(partition.length);
+  for (let part = 0; part < partition.size; part++) {
+    partition.domain(part).forEachRun((offset, count, first, step) => {
+      for (let k = 0; k < count; k++) {
+        parts[first + k * step] = part;
+        positions[first + k * step] = offset + k;
+      }
+    });
   }
-  return lists;
+  return { parts, positions };
+}
+
+/** Returns a function from a batch to the entries for each rank, mirrored as the symmetry says. */
+function sorterFor(layout: Layout, { symmetry }: MatrixMarketHeader): (batch: EntryBatch) => Float64Array[] {
+  const down = tabulate(layout.rows);
+  const across = tabulate(layout.cols);
+  const widths = Array.from({ length: layout.cols.size }, (_, part) => layout.cols.domain(part).size);
+  const lists = Array.from({ length: layout.locations }, () => new Float64Array(0));
+  const lengths = new Int32Array(layout.locations);
+
+  function place(row: number, col: number, value: number): void {
+    const gridCol = across.parts[col]!;
+    const owner = layout.rankAt(down.parts[row]!, gridCol);
+    const at = lengths[owner]!;
+    if (at === lists[owner]!.length) {
+      const larger = new Float64Array(2 * at + 128);
+      larger.set(lists[owner]!);
+      lists[owner] = larger;
+    }
+    lists[owner]![at] = down.positions[row]! * widths[gridCol]! + across.positions[col]!;
+    lists[owner]![at + 1] = value;
+    lengths[owner] = at + 2;
+  }
+
+  return ({ count, rows, cols, values }) => {
+    lengths.fill(0);
+    for (let at = 0; at < count; at++) {
+      const row = rows[at]!;
+      const col = cols[at]!;
+      place(row, col, values[at]!);
+      if (symmetry !== "general" && row !== col)
+        place(col, row, symmetry === "symmetric" ? values[at]! : 0 - values[at]!);
+    }
+    return lists.map((list, rank) => list.slice(0, lengths[rank]));
+  };
 }
 
 /** Repeated entries add up, but a pattern only says where they are. */

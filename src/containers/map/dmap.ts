@@ -24,6 +24,7 @@ export interface MapOptions<K, V> {
  */
 export class DMap<K extends Key, V> implements Disposable {
   readonly gang: Gang;
+  readonly distribution: MapDistribution<K>;
   readonly #homes: Homes;
   readonly #replicated: boolean;
   readonly #combine: (earlier: V, later: V) => V;
@@ -35,6 +36,7 @@ export class DMap<K extends Key, V> implements Disposable {
     const { distribution = "hash", combine = (_earlier, later) => later } = options;
     checkFunction("DMap.empty: combine", combine);
     this.gang = gang;
+    this.distribution = distribution;
     this.#homes = homesFor(distribution, gang.rank, gang.size);
     this.#replicated = distribution === "replicated";
     this.#combine = combine;

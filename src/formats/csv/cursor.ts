@@ -49,7 +49,8 @@ export class CsvCursor {
     const plain = this.#ascii || isAsciiBetween(this.bytes, start, end);
     const text = plain ? this.#latin1.slice(start, end) : this.bytes.toString("utf8", start, end);
     const quoted = this.bytes[end] === QUOTE;
-    return quoted && text.includes('"') ? text.replaceAll('""', '"') : text;
+    if (!quoted) return this.#syntax.trim ? text.trim() : text;
+    return text.includes('"') ? text.replaceAll('""', '"') : text;
   }
 
   texts(): string[] {

@@ -9,6 +9,7 @@ import { isNumberLike, type Sample, type SampleRow, takeSample } from "./sample"
 /** How one CSV file is laid out. It follows from the file's first rows alone, so not from the location count. */
 export interface Dialect {
   readonly delimiter: string;
+  readonly trim: boolean;
   /** Undefined if the file has no rows at all. */
   readonly columns: readonly string[] | undefined;
   /** The line of the first row, be it a header or not, and how many lines come before the data. */
@@ -42,7 +43,15 @@ export function findDialect(file: TextFile, options: CsvOptions): Dialect {
   if (first === undefined) {
     if (sample.fault !== undefined) throw sample.fault;
     const headLines = skipped;
-    return { delimiter: sample.delimiter, columns: undefined, firstLine: 1, headLines, titled: false, decimal: "." };
+    return {
+      delimiter: sample.delimiter,
+      trim: false,
+      columns: undefined,
+      firstLine: 1,
+      headLines,
+      titled: false,
+      decimal: ".",
+    };
   }
   const line = skipped + first.linesBefore + 1;
   if (titleRows > 0 && first.cells.every(isNumberLike) && (hasHeader(first) || mayBeOneColumn(sample, options))) {
@@ -65,6 +74,7 @@ export function findDialect(file: TextFile, options: CsvOptions): Dialect {
   const numbers = body.flatMap((row) => row.cells.filter((_, column) => isNumeric[column]));
   return {
     delimiter: sample.delimiter,
+    trim: options.trim ?? first.spaced,
     columns: names,
     firstLine: line,
     headLines: skipped + (header ? first.linesThrough : first.linesBefore),
@@ -86,7 +96,7 @@ function bestSample(range: TextRange, skipped: number, options: CsvOptions): Sam
   const tied = splitting.filter((sample) => sample.agreement === top);
   if (tied.length === 1) return tied[0]!;
   // In `1,5;2,5` both split every row alike, but only the semicolon leaves nothing but numbers.
-  const clean = tied.filter(({ rows }) => rows.at(-1)!.cells.every(isNumberLike));
+  const clean = tied.filter(({ rows }) => rows.at(-1)!.cells.every((cell) => /^[\d\s.,e+-]*$/i.test(cell)));
   if (clean.length === 1) return clean[0]!;
   const tabs = tied.find((sample) => sample.delimiter === "\t");
   if (tabs !== undefined && /\.(tsv|tab)(\.gz)?$/i.test(range.file.path)) return tabs;

@@ -86,11 +86,12 @@ export class CsvInput {
   /** The blocks, for readers that want no strings. Step with `nextRow`; `fields[column]` is that column's field. */
   *cursors(): Generator<{ cursor: CsvCursor; fields: number[]; numbers: NumberReader }> {
     for (const range of this.ranges) {
-      const { columns, delimiter, decimal } = this.#dialects.get(range.file)!;
+      const { columns, delimiter, trim, decimal } = this.#dialects.get(range.file)!;
       if (columns === undefined) continue;
       const fields = this.columns.map((name, column) => (columns[column] === name ? column : columns.indexOf(name)));
       const numbers = new NumberReader(decimal, this.#options);
-      for (const cursor of readCursors(range, syntaxOf(delimiter, this.#options))) yield { cursor, fields, numbers };
+      for (const cursor of readCursors(range, syntaxOf(delimiter, this.#options, trim)))
+        yield { cursor, fields, numbers };
     }
   }
 }

@@ -8,6 +8,8 @@ export interface CsvOptions extends TextOptions {
   delimiter?: string | undefined;
   /** Whether `"` quotes a field. Default: true. */
   quotes?: boolean | undefined;
+  /** Whether spaces around unquoted text go. Default: only if a space follows every delimiter of the first row. */
+  trim?: boolean | undefined;
   /** Whether the first row names the columns. `"auto"`: if it holds no number. */
   header?: boolean | "auto" | undefined;
   /** Names for the columns, in place of the header's, or of `column1`, `column2`, ... */
@@ -18,7 +20,7 @@ export interface CsvOptions extends TextOptions {
   numeric?: readonly string[] | true | undefined;
   /** The decimal mark of numeric columns. Giving it also allows grouped digits. Default: found from each file. */
   decimal?: "." | "," | undefined;
-  /** What stands for NaN in a numeric column. Default: an empty field, `NA`, `N/A`, `#N/A`, `NULL` and `null`. */
+  /** What stands for NaN in a numeric column. Default: an empty field, `NA`, `N/A`, `n/a`, `#N/A`, `NULL` and `null`. */
   missing?: readonly string[] | undefined;
   /** The longest field accepted. Default: `maxLineBytes`, which also limits a whole row. */
   maxFieldBytes?: ByteSize | undefined;
@@ -28,6 +30,7 @@ export const CSV_OPTIONS = [
   ...TEXT_OPTIONS,
   "delimiter",
   "quotes",
+  "trim",
   "header",
   "columns",
   "skipLines",
@@ -37,20 +40,22 @@ export const CSV_OPTIONS = [
   "maxFieldBytes",
 ] as const;
 
-export const DEFAULT_MISSING = ["", "NA", "N/A", "#N/A", "NULL", "null"];
+export const DEFAULT_MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null"];
 
 /** How one file's records are split. */
 export interface Syntax {
   /** A character code. */
   readonly delimiter: number;
   readonly quotes: boolean;
+  readonly trim: boolean;
   readonly maxFieldBytes: number;
 }
 
-export function syntaxOf(delimiter: string, options: CsvOptions): Syntax {
+export function syntaxOf(delimiter: string, options: CsvOptions, trim = false): Syntax {
   return {
     delimiter: delimiter.charCodeAt(0),
     quotes: options.quotes ?? true,
+    trim,
     maxFieldBytes: parseBytes("maxFieldBytes", options.maxFieldBytes ?? 2 ** 30),
   };
 }
@@ -67,6 +72,7 @@ export function checkCsvOptions(options: CsvOptions): void {
   checkTextOptions(options);
   if (options.delimiter !== undefined) checkDelimiter(options.delimiter);
   checkChoice("quotes", options.quotes ?? true, [true, false]);
+  checkChoice("trim", options.trim ?? true, [true, false]);
   checkChoice("header", options.header ?? true, [true, false, "auto"]);
   checkChoice("decimal", options.decimal ?? ".", [".", ","]);
   checkInteger("skipLines", options.skipLines ?? 0, 0);

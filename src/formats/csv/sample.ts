@@ -4,13 +4,17 @@ import { countLineEnds } from "../text/line-ends";
 import type { TextRange } from "../text/text-file";
 import { readCursors } from "./cursor";
 import { type CsvOptions, syntaxOf } from "./options";
+import { QUOTE, SPACE } from "./quoting";
 
 const SAMPLE_ROWS = 1000;
-const SAMPLE_FIELDS = 50_000;
+const SAMPLE_CHARACTERS = 1 << 17;
+const FEWEST_ROWS = 8;
 
 export interface SampleRow {
   /** Trimmed. */
   readonly cells: string[];
+  /** Whether a space follows every delimiter. */
+  readonly spaced: boolean;
   /** The lines of the sampled range before this row, and through its end. */
   readonly linesBefore: number;
   readonly linesThrough: number;
@@ -31,10 +35,10 @@ export function takeSample(range: TextRange, delimiter: string, options: CsvOpti
   const rows: SampleRow[] = [];
   let fault: Error | undefined;
   try {
-    let fields = 0;
+    let characters = 0;
     for (const row of readRows(range, delimiter, options)) {
-      fields += row.cells.length;
-      if (rows.push(row) === SAMPLE_ROWS || (fields > SAMPLE_FIELDS && rows.length > 2)) break;
+      for (const cell of row.cells) characters += cell.length + 1;
+      if (rows.push(row) === SAMPLE_ROWS || (characters > SAMPLE_CHARACTERS && rows.length >= FEWEST_ROWS)) break;
     }
   } catch (error) {
     if (!(error instanceof FormatError || error instanceof LimitError)) throw error;
@@ -57,10 +61,17 @@ function* readRows(range: TextRange, delimiter: string, options: CsvOptions): Ge
     };
     while (cursor.nextRecord()) {
       const cells = cursor.texts().map((cell) => cell.trim());
-      yield { cells, linesBefore: linesUpTo(cursor.start), linesThrough: linesUpTo(cursor.next) };
+      const spaced =
+        cursor.count > 1 && cursor.starts.slice(1, cursor.count).every((start) => followsSpace(cursor.bytes, start));
+      yield { cells, spaced, linesBefore: linesUpTo(cursor.start), linesThrough: linesUpTo(cursor.next) };
     }
     linesUpTo(cursor.bytes.length);
   }
+}
+
+/** Whether the field that starts at `start`, inside any quotes, was written after a space. */
+function followsSpace(bytes: Uint8Array, start: number): boolean {
+  return bytes[bytes[start - 1] === QUOTE ? start - 2 : start] === SPACE;
 }
 
 /** Whether a cell is a number with either decimal mark. */

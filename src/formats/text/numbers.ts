@@ -24,12 +24,12 @@ export function parseInteger(bytes: Uint8Array, start: number, end: number): num
 
 /**
  * The decimal number in `bytes[start..end)`, rounded exactly as `Number` rounds it; undefined if there is none.
- * Takes `1.`, `.5`, `+1e3`, and `nan`, `inf` and `infinity` in any case. Up to 19 digits make no string.
+ * Takes `1.`, `.5`, `+1e3`, and `nan`, `inf` and `infinity` in any case. Up to 24 digits make no string.
  */
 export function parseNumber(bytes: Buffer, start: number, end: number, point = POINT): number | undefined {
   const negative = bytes[start] === MINUS;
   const first = negative || bytes[start] === PLUS ? start + 1 : start;
-  // The digits are `high` followed by the `lowDigits` digits of `low`; both stay exact.
+  // The digits are `high` followed by the `lowDigits` digits of `low`; both stay exact, and `high` a quick integer.
   let high = 0;
   let low = 0;
   let lowDigits = 0;
@@ -40,7 +40,7 @@ export function parseNumber(bytes: Buffer, start: number, end: number, point = P
     if (digit < 0 || digit > 9) {
       if (bytes[at] !== point || pointAt >= 0) break;
       pointAt = at;
-    } else if (high < 1e14) high = high * 10 + digit;
+    } else if (high < 1e8) high = (high * 10 + digit) | 0;
     else {
       low = low * 10 + digit;
       lowDigits++;
@@ -56,8 +56,10 @@ export function parseNumber(bytes: Buffer, start: number, end: number, point = P
   }
   let value = Number.NaN;
   if (exponent >= -22 && exponent <= 22) {
-    if (lowDigits === 0) value = exponent < 0 ? high / POWERS[-exponent]! : high * POWERS[exponent]!;
-    else if (lowDigits <= 4) value = scaleLongDigits(high, low, lowDigits, exponent);
+    if (lowDigits <= 6) {
+      const digits = high * POWERS[lowDigits]! + low;
+      value = exponent < 0 ? digits / POWERS[-exponent]! : digits * POWERS[exponent]!;
+    } else if (lowDigits <= 15) value = scaleLongDigits(high, low, lowDigits, exponent);
   }
   if (Number.isNaN(value)) value = Number(bytes.toString("latin1", first, end).replace(",", "."));
   return negative ? -value : value;
@@ -69,7 +71,7 @@ function parseWord(word: string): number | undefined {
   return undefined;
 }
 
-/** Scales 16 to 19 digits in double-double arithmetic. NaN if the result is too near a tie to be sure of. */
+/** Scales 16 to 24 digits in double-double arithmetic. NaN if the result is too near a tie to be sure of. */
 function scaleLongDigits(high: number, low: number, lowDigits: number, exponent: number): number {
   const digits = high * POWERS[lowDigits]!;
   const rest = productError(high, POWERS[lowDigits]!) + low;
@@ -79,7 +81,8 @@ function scaleLongDigits(high: number, low: number, lowDigits: number, exponent:
     exponent < 0
       ? (digits - rough * power - productError(rough, power) + rest) / power
       : productError(digits, power) + rest * power;
-  const doubt = rough * 1e-25;
+  // The correction is at most 1e-8 of the value, and off by a few roundings.
+  const doubt = rough * 1e-22;
   const value = rough + (correction - doubt);
   return value === rough + (correction + doubt) ? value : Number.NaN;
 }
