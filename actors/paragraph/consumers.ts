@@ -1,4 +1,5 @@
 import { Edge, SIGNAL, type Version, type Waiter, WHOLE } from "./edge";
+import { EdgeTable } from "./edge-table";
 import type { Engine } from "./engine";
 import { TaskError } from "./errors";
 import type { TaskId } from "./ids";
@@ -10,7 +11,7 @@ import type { Task } from "./task";
  * successors are known, so a task added late costs no second transfer.
  */
 export class Consumers {
-  edges = new Map<TaskId, Edge>();
+  edges = new EdgeTable();
   private readonly engine: Engine;
 
   constructor(engine: Engine) {
@@ -21,7 +22,7 @@ export class Consumers {
     let edge = this.edges.get(id);
     if (edge === undefined) {
       edge = new Edge(id);
-      this.edges.set(id, edge);
+      this.edges.add(edge);
     }
     return edge;
   }

@@ -5,6 +5,7 @@ import { duplicateId, requestAfterFree } from "./faults";
 import { hashToRank, RetiredIds, type TaskId } from "./ids";
 
 export interface DirectoryState {
+  /** Where other locations added tasks. For one that was added here, its edge is the record. */
   readonly hosts: Map<TaskId, number>;
   /** Requests that came before their producer was added. */
   readonly parked: Map<TaskId, Request[]>;
@@ -40,9 +41,9 @@ export class Directory {
 
   onDeclare(id: TaskId, host: number): void {
     const { hosts, parked } = this.state;
-    if (hosts.has(id) || this.retired.has(id)) throw duplicateId(this.engine.label, id);
-    hosts.set(id, host);
-    const requests = parked.get(id);
+    if (this.hostOf(id) !== undefined || this.retired.has(id)) throw duplicateId(this.engine.label, id);
+    if (host !== this.engine.rank) hosts.set(id, host);
+    const requests = parked.size === 0 ? undefined : parked.get(id);
     if (requests === undefined) return;
     parked.delete(id);
     for (const request of requests) this.forward(host, id, request);
@@ -56,8 +57,8 @@ export class Directory {
   }
 
   onRoute(id: TaskId, request: Request): void {
-    const { hosts, parked } = this.state;
-    const host = hosts.get(id);
+    const { parked } = this.state;
+    const host = this.hostOf(id);
     if (host !== undefined) this.forward(host, id, request);
     else if (this.retired.has(id)) throw requestAfterFree(this.engine.label, id, request);
     else if (parked.get(id)?.push(request) === undefined) parked.set(id, [request]);
@@ -65,7 +66,7 @@ export class Directory {
 
   retire(id: TaskId): void {
     const home = this.homeOf(id);
-    if (home === this.engine.rank) this.onRetire(id);
+    if (home === this.engine.rank) this.retired.add(id);
     else this.engine.link.to(home).retire(id);
   }
 
@@ -78,6 +79,12 @@ export class Directory {
     const requests = Array.from(parked, ([id, waiting]) => [id, waiting.slice()] as const);
     this.state = { hosts: new Map(hosts), parked: new Map(requests) };
     this.retired = new RetiredIds();
+  }
+
+  private hostOf(id: TaskId): number | undefined {
+    const { consumers, rank } = this.engine;
+    if (consumers.edges.get(id)?.declared) return rank;
+    return this.state.hosts.size === 0 ? undefined : this.state.hosts.get(id);
   }
 
   private forward(host: number, id: TaskId, request: Request): void {

@@ -5,12 +5,14 @@ import { Backlog } from "./backlog";
 import { Consumers } from "./consumers";
 import { Directory } from "./directory";
 import { SIGNAL, WHOLE } from "./edge";
+import { EdgeTable } from "./edge-table";
 import { Elements } from "./elements";
 import { sendable } from "./errors";
-import { Executor } from "./executor";
+import { Executor, type Results } from "./executor";
 import { type Labeller, quoteId, type TaskId } from "./ids";
 import { diagnose, leftoversOf } from "./leftovers";
 import { Link } from "./link";
+import { Placing } from "./placing";
 import { Producers } from "./producers";
 import type { Settings } from "./settings";
 import { Stealing } from "./stealing";
@@ -29,6 +31,7 @@ export class Engine {
   readonly producers: Producers = new Producers(this);
   readonly directory: Directory = new Directory(this);
   readonly elements: Elements = new Elements(this);
+  readonly placing: Placing = new Placing(this);
   readonly backlog: Backlog = new Backlog(this);
   readonly stealing: Stealing = new Stealing(this);
   readonly executor: Executor;
@@ -98,14 +101,15 @@ export class Engine {
    */
   async run(build: () => unknown, reset?: () => void): Promise<Map<TaskId, unknown>> {
     await this.runToRest(build, true);
-    const mine = { leftovers: leftoversOf(this), results: this.executor.results.splice(0) };
+    const mine = { leftovers: leftoversOf(this), results: this.executor.results };
+    this.executor.results = { ids: [], values: [] };
     reset?.();
     const everywhere = await this.gang.allGather(mine);
     const fault = diagnose(
       this.label,
       everywhere.map(({ leftovers }) => leftovers),
     );
-    if (fault === undefined) return new Map(everywhere.flatMap(({ results }) => results));
+    if (fault === undefined) return toMap(everywhere.map(({ results }) => results));
     this.cancel(fault);
     throw fault;
   }
@@ -140,10 +144,16 @@ export class Engine {
     if (this.disposed) return;
     this.disposed = true;
     for (const child of this.children) child.dispose();
-    this.consumers.edges.clear();
+    this.consumers.edges = new EdgeTable();
     this.link.dispose();
     this.gang.dispose();
   }
+}
+
+function toMap(everywhere: readonly Results[]): Map<TaskId, unknown> {
+  const map = new Map<TaskId, unknown>();
+  for (const { ids, values } of everywhere) for (let at = 0; at < ids.length; at++) map.set(ids[at]!, values[at]);
+  return map;
 }
 
 /** Labels are made while an error is being reported, which a second error must not prevent. */

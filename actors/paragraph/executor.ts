@@ -6,13 +6,22 @@ import type { TaskId } from "./ids";
 import { ReadyQueue } from "./ready-queue";
 import type { Task } from "./task";
 
+/** Two flat lists, which travel far more cheaply than pairs. */
+export interface Results {
+  readonly ids: TaskId[];
+  readonly values: unknown[];
+}
+
+/** How often an idle location with unfinished tasks looks for messages before it passes on a termination wave. */
+const PATIENCE = 24;
+
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
 
 /** Runs one location's ready tasks, and serves messages between any two of them. */
 export class Executor {
   readonly ready = new ReadyQueue();
-  readonly results: [TaskId, unknown][] = [];
+  results: Results = { ids: [], values: [] };
   /** Offered each result. If it returns true, the result is not shared at the end. */
   divertResult: ((id: TaskId, value: unknown) => boolean) | undefined;
   /** Running tasks that do not count towards the limit on concurrency. */
@@ -23,6 +32,10 @@ export class Executor {
   private inTask = false;
   /** Async tasks that have started and not settled. */
   private running = 0;
+  /** How many tasks have started, and that number when the location last lingered. */
+  private started = 0;
+  private quietAt = -1;
+  private lingering = false;
   private stopped = false;
   private resume: (() => void) | undefined;
 
@@ -104,15 +117,28 @@ export class Executor {
     const { gang, termination, backlog, failure } = this.engine;
     const busy = this.running + (this.building ? 1 : 0) > backlog.waiting;
     if (!busy && failure === undefined && termination.due) {
-      termination.report();
-      this.flush();
-      return undefined;
+      if (backlog.size === 0 || this.quietAt === this.started) {
+        termination.report();
+        this.flush();
+        return undefined;
+      }
+      if (!this.lingering) this.linger();
     }
     this.flush();
     const woken = new Promise<void>((resolve) => {
       this.resume = resolve;
     });
     return waitFor(gang, woken, this.describeWait);
+  }
+
+  /** Tasks are waiting, so a wave would most likely be wasted: in a stencil there would be one for every step. */
+  private async linger(): Promise<void> {
+    this.lingering = true;
+    const { started } = this;
+    for (let turn = 0; turn < PATIENCE && this.started === started; turn++) await breathe(this.engine.gang);
+    this.lingering = false;
+    this.quietAt = started;
+    this.wake();
   }
 
   private readonly describeWait = (): string => {
@@ -129,6 +155,7 @@ export class Executor {
 
   private start(task: Task): void {
     const endSpan = this.probe.enabled ? this.probe.begin("task", this.engine.describe(task)) : undefined;
+    this.started++;
     this.inTask = true;
     try {
       const value = task.elements === undefined ? task.work(...task.args) : this.readAndCall(task);
@@ -165,7 +192,10 @@ export class Executor {
     const { producers, backlog, failure } = this.engine;
     if (failure !== undefined) return;
     // Copied now, so that a result which cannot travel is blamed on its task.
-    if (task.result && !this.divertResult?.(task.id!, value)) this.results.push([task.id!, copyValue(value)]);
+    if (task.result && !this.divertResult?.(task.id!, value)) {
+      this.results.values.push(typeof value === "number" ? value : copyValue(value));
+      this.results.ids.push(task.id!);
+    }
     try {
       if (task.id !== undefined) producers.publish(task.id, value);
       backlog.shrink();

@@ -3,7 +3,6 @@ import { DisposedError } from "../base/errors";
 import type { Gang } from "../gang/gang";
 import { breathe } from "../gang/internals";
 import type { Engine } from "./engine";
-import { TaskError } from "./errors";
 import { checkId, type TaskId } from "./ids";
 import { addNested, type NestOptions } from "./nested";
 import { planTask, type SpawnOptions, type TaskOptions } from "./plan";
@@ -57,7 +56,7 @@ export function createGraph(engine: Engine, observe?: TaskObserver): TaskGraph {
     if (observe?.(plan, rank) === false) return;
     try {
       if (rank === engine.rank) engine.install(plan, engine.executor.addingFromTask);
-      else place(engine, plan, rank);
+      else engine.placing.place(plan, rank);
     } catch (error) {
       // Half a task is in the graph, so catching this must not let the run go on.
       engine.fail(error);
@@ -98,16 +97,4 @@ export function createGraph(engine: Engine, observe?: TaskObserver): TaskGraph {
     signal: engine.aborter.signal,
   };
   return graph;
-}
-
-function place(engine: Engine, plan: TaskPlan, rank: number): void {
-  const inputs = plan.inputs.map((input) =>
-    typeof input === "object" && input.kind === "element" ? engine.elements.lend(input) : input,
-  );
-  try {
-    engine.link.to(rank).place({ ...plan, inputs });
-  } catch (cause) {
-    throw new TaskError(plan.id, `${engine.describe({ ...plan, args: [] })} cannot be placed on rank ${rank}`, cause);
-  }
-  engine.backlog.notePlaced(rank);
 }

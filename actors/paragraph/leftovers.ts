@@ -13,7 +13,7 @@ export interface Leftovers {
 
 export function leftoversOf({ consumers, directory }: Engine): Leftovers {
   const leftovers: Leftovers = { awaited: [], miscounted: [] };
-  for (const { id, waiters, production } of consumers.edges.values()) {
+  for (const { id, waiters, production } of consumers.edges.all()) {
     if (waiters.length > 0) leftovers.awaited.push([id, waiters.map(({ task }) => task.id)]);
     if (production !== undefined && production.registered < production.successors) {
       const { successors, registered, consumers: named } = production;

@@ -4,7 +4,7 @@ import type { Edge, Request, Version } from "./edge";
 import type { Engine } from "./engine";
 import type { TaskId } from "./ids";
 import type { Stealing } from "./stealing";
-import type { TaskPlan } from "./task";
+import type { Work } from "./task";
 import type { Verdict } from "./termination";
 
 // Numbers, so that requests about numeric ids take the wire's raw path.
@@ -33,7 +33,11 @@ function createInbox(engine: Engine, link: Link) {
   const edge = (id: TaskId): Edge => engine.consumers.edgeOf(id);
 
   return {
-    place: counted((plan: TaskPlan) => engine.install(plan, false)),
+    nameWork: counted((number: number, work: Work) => engine.placing.onName(number, work)),
+    place: counted(
+      (id: TaskId, work: number, flags: number, priority: number, successors: number, ...rest: unknown[]) =>
+        engine.placing.onPlace(id, work, flags, priority, successors, rest),
+    ),
     declare: counted((id: TaskId, host: number) => engine.directory.onDeclare(id, host)),
     retire: counted((id: TaskId) => engine.directory.onRetire(id)),
     want: counted((id: TaskId, stop: number, rank: number, version: Version, consumer: TaskId | undefined) =>

@@ -31,8 +31,8 @@ export class Producers {
     const edge = consumers.edgeOf(id);
     if (edge.declared || edge.production !== undefined) throw duplicateId(label, id);
     edge.production = { successors, registered: 0, consumers: [], readers: [] };
-    edge.declared = true;
     directory.declare(id);
+    edge.declared = true;
   }
 
   /** Takes a request that the directory, or an earlier host of the task, sent here. */

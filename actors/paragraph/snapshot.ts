@@ -1,3 +1,4 @@
+import { EdgeTable } from "./edge-table";
 import type { Engine } from "./engine";
 import type { Task } from "./task";
 
@@ -7,7 +8,7 @@ import type { Task } from "./task";
  */
 export function takeSnapshot(engine: Engine): () => void {
   const { consumers, directory, executor, elements, backlog, stealing } = engine;
-  const edges = [...consumers.edges.values()];
+  const edges = consumers.edges.all();
   const ready: Task[] = [];
   while (executor.ready.length > 0) ready.push(executor.ready.pop()!);
   const tasks = new Set([...ready, ...edges.flatMap(({ waiters }) => waiters.map(({ task }) => task))]);
@@ -17,8 +18,8 @@ export function takeSnapshot(engine: Engine): () => void {
   const { size } = backlog;
 
   return () => {
-    consumers.edges = new Map();
-    for (const edge of edges) consumers.edges.set(edge.id, edge.clone());
+    consumers.edges = new EdgeTable();
+    for (const edge of edges) consumers.edges.add(edge.clone());
     for (const { task, args, missing } of fresh) {
       task.args = args.slice();
       task.missing = missing;

@@ -1,0 +1,89 @@
+import type { Engine } from "./engine";
+import { TaskError } from "./errors";
+import type { TaskId } from "./ids";
+import { constant } from "./inputs";
+import type { TaskPlan, Work } from "./task";
+
+const NAMED = 1;
+const RESULT = 2;
+const MOVABLE = 4;
+
+/** What the second half of a pair is. */
+const INPUT = 0;
+const CONSTANT = 1;
+const AFTER = 2;
+
+/** More pairs than this travel as one array, since arguments must fit on the stack. */
+const MAX_LOOSE_PAIRS = 32;
+
+/**
+ * Sends tasks to the location that runs them. A task travels as a flat list in which its work function is a number,
+ * so one with numeric ids and constants takes the wire's raw path, at a third of the cost of an object.
+ */
+export class Placing {
+  private readonly engine: Engine;
+  /** By rank, the functions that were named to it. */
+  private readonly named: Map<Work, number>[] = [];
+  private readonly known = new Map<number, Work>();
+
+  constructor(engine: Engine) {
+    this.engine = engine;
+  }
+
+  place(plan: TaskPlan, rank: number): void {
+    const { link, elements, backlog } = this.engine;
+    const { id, priority, successors } = plan;
+    const flags = (id === undefined ? 0 : NAMED) | (plan.result ? RESULT : 0) | (plan.movable ? MOVABLE : 0);
+    const pairs: unknown[] = [];
+    for (const input of plan.inputs) {
+      if (typeof input === "object" && input.kind === "constant") pairs.push(CONSTANT, input.value);
+      else pairs.push(INPUT, typeof input === "object" && input.kind === "element" ? elements.lend(input) : input);
+    }
+    for (const producer of plan.after) pairs.push(AFTER, producer);
+    try {
+      const work = this.numberOf(plan.work, rank);
+      const rest = pairs.length > 2 * MAX_LOOSE_PAIRS ? [pairs] : pairs;
+      link.to(rank).place(id ?? 0, work, flags, priority, successors, ...rest);
+    } catch (cause) {
+      throw new TaskError(id, `${this.engine.describe({ ...plan, args: [] })} cannot be placed on rank ${rank}`, cause);
+    }
+    backlog.notePlaced(rank);
+  }
+
+  onPlace(id: TaskId, work: number, flags: number, priority: number, successors: number, rest: unknown[]): void {
+    const pairs = rest.length === 1 ? (rest[0] as unknown[]) : rest;
+    const inputs: TaskPlan["inputs"][number][] = [];
+    const after: TaskId[] = [];
+    for (let at = 0; at < pairs.length; at += 2) {
+      if (pairs[at] === AFTER) after.push(pairs[at + 1] as TaskId);
+      else inputs.push(pairs[at] === CONSTANT ? constant(pairs[at + 1]) : (pairs[at + 1] as TaskId));
+    }
+    const plan: TaskPlan = {
+      id: flags & NAMED ? id : undefined,
+      work: this.known.get(work)!,
+      inputs,
+      after,
+      priority,
+      successors,
+      result: (flags & RESULT) !== 0,
+      movable: (flags & MOVABLE) !== 0,
+    };
+    this.engine.install(plan, false);
+  }
+
+  onName(number: number, work: Work): void {
+    this.known.set(number, work);
+  }
+
+  private numberOf(work: Work, rank: number): number {
+    this.named[rank] ??= new Map();
+    const numbers = this.named[rank];
+    let number = numbers.get(work);
+    if (number === undefined) {
+      number = numbers.size * this.engine.size + this.engine.rank;
+      numbers.set(work, number);
+      this.engine.link.to(rank).nameWork(number, work);
+    }
+    return number;
+  }
+}
