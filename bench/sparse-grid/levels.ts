@@ -8,10 +8,14 @@ function costly(x: number[]) {
 }
 
 const result = await spmd(async (gang) => {
-  const grid = new CombinationGrid(gang, costly, { dimensions: 8 });
-  await gang.barrier();
-  const started = performance.now();
-  await grid.addAdaptiveLevels({ maxPoints: Number(Bun.argv[2]) });
-  return { seconds: (performance.now() - started) / 1000, points: grid.size, integral: grid.integral() };
+  async function integrate() {
+    const grid = new CombinationGrid(gang, costly, { dimensions: 8 });
+    await gang.barrier();
+    const started = performance.now();
+    await grid.addAdaptiveLevels({ maxPoints: Number(Bun.argv[2]) });
+    return { seconds: (performance.now() - started) / 1000, points: grid.size, integral: grid.integral() };
+  }
+  const first = await integrate();
+  return { ...(await integrate()), firstSeconds: first.seconds };
 });
 console.log(JSON.stringify(result));

@@ -21,17 +21,17 @@ const speedUp = ({ one, two }) => ({
 
 export default defineSuite({
   title: "Sparse grids",
-  method: `Evaluation: a regular hat grid of level 6 in 8 dimensions at 500 random positions, beside a loop over all
+  method: `Evaluation: a regular hat grid of level 6 in 8 dimensions at 2,000 random positions, beside a loop over all
 points that leaves each at its first zero factor. Regression: \`fitRegression\` with its defaults on 200,000 rows of
 Friedman's first function, after a small fit that warms the compiler. Adaptive levels: 2,000 Clenshaw-Curtis points in 8
-dimensions, for a function that keeps its core busy for 1 ms. One and two locations take turns three times, and the
+dimensions, for a function that keeps its core busy for 1 ms, twice in one process. One and two locations take turns three times, and the
 medians count. Sums, grid sizes, training errors and integrals are checked equal.`,
 
   async run(bench) {
     const rounds = bench.quick ? 1 : 3;
 
     await bench.case("evaluation", async () => {
-      const count = bench.quick ? 100 : 500;
+      const count = bench.quick ? 100 : 2000;
       const { ours, plain, points, visited, subspaces } = await runBun(program("evaluate"), { args: [8, 6, count] });
       checkEqual("sum of values", ours.result, plain.result, { tolerance: 1e-12 });
       checkEqual("functions visited", visited, subspaces);
@@ -55,7 +55,17 @@ medians count. Sums, grid sizes, training errors and integrals are checked equal
       const runs = await onOneAndTwo("levels", bench.quick ? 500 : 2000, rounds);
       checkEqual("points", runs.two.points, runs.one.points);
       checkEqual("integral", runs.two.integral, runs.one.integral);
-      bench.row({ name: "Adaptive levels, 2 locations", ...speedUp(runs), note: `${runs.two.points} points` });
+      bench.row({
+        name: "Adaptive levels, 2 locations, second call",
+        ...speedUp(runs),
+        note: `${runs.two.points} points`,
+      });
+      const [one, two] = [runs.one, runs.two].map((run) => ({ seconds: run.firstSeconds }));
+      bench.row({
+        name: "Adaptive levels, 2 locations, first call",
+        ...speedUp({ one, two }),
+        note: "the compiler shares the two cores",
+      });
     });
   },
 });

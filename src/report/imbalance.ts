@@ -23,10 +23,22 @@ export function describeImbalance({ locations, duration }: TraceSummary, stages:
     return `The work is well balanced: evening out the worst part would save only ${formatTime(cost)}, ${formatShare(cost, duration)} of the run.`;
   }
   const { most, least, mean } = worst;
-  const where = named ? `in “${stage.name}”` : "in the run as a whole, not in one span";
+  const where = named ? `in “${stage.name}”` : placeOfExtraWork(whole, stages, locations.length);
   return (
     `The worst imbalance is ${where}. Location ${most.id} computed for ${formatTime(most.compute)}, ` +
     `${(most.compute / mean).toFixed(1)} times the mean, and location ${least.id} for only ${formatTime(least.compute)}. ` +
     `Even shares would save up to ${formatTime(cost)}, ${formatShare(cost, duration)} of the run.`
   );
+}
+
+/** When no shared span is uneven, the slowest location may have had work that others did not. */
+function placeOfExtraWork({ most, least }: Spread, stages: readonly Stage[], locations: number): string {
+  const extra = stages.findLast(
+    (stage) =>
+      stage.locations < locations &&
+      stage.most.id === most.id &&
+      stage.most.compute >= (most.compute - least.compute) / 2,
+  );
+  if (extra === undefined) return "in the run as a whole, not in one span";
+  return `in “${extra.name}”, which only ${extra.locations} of ${locations} locations ran`;
 }

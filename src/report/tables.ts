@@ -5,7 +5,7 @@ import { html, type Markup } from "./markup";
 import { type Stage, sum } from "./stages";
 
 const header = (titles: string[]) =>
-  html`<thead><tr>${titles.map((title) => html`<th scope="col">${title}</th>`)}</tr></thead>`;
+  html`<thead><tr>${titles.map((title) => html`<th scope="col" class="${title === "Kind" && "kind"}">${title}</th>`)}</tr></thead>`;
 const cells = (values: (string | number)[]) => values.map((value) => html`<td>${value}</td>`);
 const bytesOrNothing = (bytes: number) => (bytes > 0 ? formatBytes(bytes) : "");
 

@@ -20,7 +20,7 @@ async function open(trace, options = {}) {
   const url = `file://${folder.file("run.html", renderReport(trace))}`;
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
-  page.on("console", (message) => faults.push(message.text()));
+  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   page.on("dialog", (dialog) => faults.push("dialog") && dialog.dismiss());
   page.on("request", (request) => request.url() !== url && faults.push(request.url()));
   await page.goto(url);

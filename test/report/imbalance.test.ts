@@ -19,3 +19,9 @@ test("it says so when there is none, or when no span holds it", () => {
   for (const location of bare.otherData.locations) location.totals = [];
   expect(wordsFor(bare)).toStartWith("The worst imbalance is in the run as a whole");
 });
+
+test("it names work that one location did alone", () => {
+  const trace = sampleTrace();
+  for (const location of trace.otherData.locations) location.totals = location.id === 1 ? location.totals.slice(1) : [];
+  expect(wordsFor(trace)).toStartWith("The worst imbalance is in “sort”, which only 1 of 3 locations ran. Location 1");
+});

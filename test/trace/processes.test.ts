@@ -101,3 +101,11 @@ test("a trace that cannot be written, or a bad setting, stops the job before it 
   }
   expect(readdirSync(folder.path)).toEqual(["file"]);
 });
+
+test("a pool's trace has its runs across a restart, and idle time as waiting", async () => {
+  const { stderr, summary, spans, files } = await traced([], { program: "test/trace/pool.program.ts" });
+  expect([stderr, files]).toEqual(["", ["run.json"]]);
+  expect(spans("meet").map(({ pid }) => pid)).toEqual([0, 0, 1, 1]);
+  expect(spans("die").at(-1)).toMatchObject({ pid: 1, args: { unfinished: 1 } });
+  for (const { wait } of summary.locations) expect(wait).toBeGreaterThan(300);
+});

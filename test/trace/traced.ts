@@ -10,6 +10,7 @@ export async function traced(args: string[], { program = "test/trace/job.program
   // The trace of a killed MPI job comes a moment after its launcher has gone.
   const settled = () => existsSync(path) && readdirSync(folder.path).length === 1;
   for (let tries = 0; tries < 500 && !settled(); tries++) await Bun.sleep(20);
+  if (!existsSync(path)) throw new Error(`no trace was written: ${run.stderr}`);
   const text = readFileSync(path, "utf8");
   const trace = JSON.parse(text);
   return {

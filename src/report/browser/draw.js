@@ -59,8 +59,8 @@ export class Timeline {
     const row = this.rows.find(({ top, height }) => scrolled >= top && scrolled < top + height);
     if (row === undefined || x < GUTTER || y < AXIS) return {};
     if (row.slices === undefined) {
-      const valueOf = (steps) => steps[lastStartedBy(steps, this.timeAt(x))]?.[1];
-      return { row, compute: valueOf(row.location.compute), memory: valueOf(row.location.memory) };
+      const stepAt = (steps) => steps[lastStartedBy(steps, this.timeAt(x))]?.[1];
+      return { row, compute: stepAt(row.location.compute), memory: stepAt(row.location.memory) };
     }
     const near = [0, 2].map((reach) => row.slices[lastStartedBy(row.slices, this.timeAt(x + reach))]);
     return { row, slice: near.find((slice) => slice && slice[0] + slice[1] >= this.timeAt(x - 2)) };

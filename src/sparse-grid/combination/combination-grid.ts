@@ -186,7 +186,7 @@ export class CombinationGrid {
           ? Math.abs(difference)
           : surpluses.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
       const sizes = { points: this.#differences.allPoints(level), newPoints: surpluses.length };
-      this.#added.push({ level: Object.freeze(level), round, ...sizes, difference, norm, priority });
+      this.#added.push({ level, round, ...sizes, difference, norm, priority });
     }
     this.#size += points;
   }

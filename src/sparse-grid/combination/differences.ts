@@ -29,7 +29,10 @@ export class Differences {
 
   /** The points that the level has and its predecessors lack. */
   newPoints(level: Level): number {
-    return level.reduce((product, entry, k) => product * addedCount(this.rules[k]!, entry), 1);
+    return level.reduce(
+      (product, entry, k) => (entry === 0 ? product : product * addedCount(this.rules[k]!, entry)),
+      1,
+    );
   }
 
   /** All the points of the level's full grid. */
@@ -39,8 +42,9 @@ export class Differences {
 
   /** Where one of the level's new points lies in the unit cube. */
   positionOf(level: Level, point: number): number[] {
-    const position = new Array<number>(level.length);
+    const position = new Array<number>(level.length).fill(0.5);
     for (let k = level.length - 1; k >= 0; k--) {
+      if (level[k] === 0) continue;
       const rule = this.rules[k]!;
       const count = addedCount(rule, level[k]!);
       position[k] = rule.node(firstAdded(rule, level[k]!) + (point % count));
@@ -51,7 +55,7 @@ export class Differences {
 
   /** Adds a level whose predecessors are present, from the function's values at its new points. The integral is over the unit cube. */
   add(level: Level, values: Float64Array): { surpluses: Float64Array; integral: number } {
-    const axes = [...level.keys()].filter((k) => level[k]! > 0);
+    const axes = level.flatMap((entry, k) => (entry > 0 ? k : []));
     const stages = [values];
     for (const step of axes.keys()) stages.push(this.#subtractCoarser(level, axes, step, stages[step]!));
     const weights = axes.map((k) => this.#addedWeights(this.rules[k]!, level[k]!));

@@ -1,5 +1,5 @@
 import type { Differences } from "./differences";
-import { keyOf, type Level, normOf, predecessorsOf } from "./level";
+import { keyOf, type Level, normOf, shiftKey } from "./level";
 import type { LevelCandidate, LevelSummary } from "./priorities";
 
 export interface Entry {
@@ -36,7 +36,7 @@ export class Frontier {
   }
 
   start(level: Level): void {
-    const norms = predecessorsOf(level).map((predecessor) => this.#started.get(keyOf(predecessor))!.norm);
+    const norms = this.#startedPredecessors(keyOf(level))!.map(({ norm }) => norm);
     this.#candidates.delete(keyOf(level));
     this.#record(level, norms.length === 0 ? 1 : Math.min(...norms) / 2, false);
     this.#rankSuccessors(level);
@@ -51,22 +51,37 @@ export class Frontier {
   #record(level: Level, norm: number, finished: boolean): void {
     const points = this.#differences.allPoints(level);
     const newPoints = this.#differences.newPoints(level);
-    this.#started.set(keyOf(level), Object.freeze({ level, norm, finished, points, newPoints }));
+    this.#started.set(keyOf(level), { level, norm, finished, points, newPoints });
   }
 
+  /** Every location does this, so it works on keys, and builds a level only once it is a candidate. */
   #rankSuccessors(from: Level): void {
-    const root = this.#started.values().next().value!;
-    for (const [k, rule] of this.#differences.rules.entries()) {
-      if (from[k] === rule.maxLevel) continue;
-      const level = Object.freeze(from.with(k, from[k]! + 1));
-      if (this.#started.has(keyOf(level))) continue;
-      const predecessors = predecessorsOf(level).map((predecessor) => this.#started.get(keyOf(predecessor)));
-      if (!predecessors.every((summary) => summary !== undefined)) continue;
+    const { rules } = this.#differences;
+    const fromKey = keyOf(from);
+    for (let k = 0; k < rules.length; k++) {
+      if (from[k] === rules[k]!.maxLevel) continue;
+      const key = shiftKey(fromKey, k, 1);
+      const predecessors = this.#started.has(key) ? undefined : this.#startedPredecessors(key);
+      if (predecessors === undefined) continue;
+      const level = from.with(k, from[k]! + 1);
+      const root = this.#started.values().next().value!;
       this.#offer(
         level,
         this.#priorityOf({ level, newPoints: this.#differences.newPoints(level), predecessors, root }),
       );
     }
+  }
+
+  /** Undefined unless all have started. */
+  #startedPredecessors(key: string): LevelSummary[] | undefined {
+    const predecessors: LevelSummary[] = [];
+    for (let k = 0; k < key.length; k++) {
+      if (key.charCodeAt(k) === 0) continue;
+      const predecessor = this.#started.get(shiftKey(key, k, -1));
+      if (predecessor === undefined) return undefined;
+      predecessors.push(predecessor);
+    }
+    return predecessors;
   }
 
   #offer(level: Level, priority: number): void {

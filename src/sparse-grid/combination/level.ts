@@ -3,6 +3,10 @@ export type Level = readonly number[];
 
 export const keyOf = (level: Level): string => String.fromCharCode(...level);
 
+/** The key of the level that differs by `step` on one axis. */
+export const shiftKey = (key: string, axis: number, step: number): string =>
+  key.slice(0, axis) + String.fromCharCode(key.charCodeAt(axis) + step) + key.slice(axis + 1);
+
 export const normOf = (level: Level): number => level.reduce((sum, entry) => sum + entry, 0);
 
 /** The levels that are one lower on one axis. */

@@ -24,12 +24,12 @@ export class UniformRule implements Rule {
   readonly maxLevel = 20;
 
   count(level: number): number {
-    return level === 0 ? 1 : 2 ** level + 1;
+    return level === 0 ? 1 : (1 << level) + 1;
   }
 
   node(index: number): number {
     if (index < 3) return [0.5, 0, 1][index]!;
-    const cells = 2 ** (31 - Math.clz32(index - 1));
+    const cells = 1 << (31 - Math.clz32(index - 1));
     return (index - cells - 0.5) / cells;
   }
 

@@ -29,7 +29,11 @@ export function withCoefficients(added: readonly Omit<LevelStatistics, "coeffici
       coefficients.set(below, before.get(below)! - before.get(keyOf(level))!);
     }
   }
-  return added.map((entry) => ({ ...entry, coefficient: coefficients.get(keyOf(entry.level))! }));
+  return added.map((entry) => ({
+    ...entry,
+    level: [...entry.level],
+    coefficient: coefficients.get(keyOf(entry.level))!,
+  }));
 }
 
 export function formatStatistics(statistics: readonly LevelStatistics[]): string {

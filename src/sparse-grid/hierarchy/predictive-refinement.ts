@@ -11,6 +11,8 @@ export interface PredictiveRule {
   readonly minSupport: number;
   /** Refinement stops at the first pair that would take the grid past this size. */
   readonly maxPoints?: number;
+  /** Refinement stops once the grid has this size. */
+  readonly enough?: number;
   /** What the regulariser adds to the sum of squares of this point's children. */
   readonly damping?: (point: number) => number;
 }
@@ -80,6 +82,7 @@ export function refinePredictively(set: PointSet, sums: Float64Array, rule: Pred
       set.truncate(before);
       return;
     }
+    if (set.size >= (rule.enough ?? Infinity)) return;
   }
 }
 

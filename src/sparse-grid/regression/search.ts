@@ -69,6 +69,8 @@ export async function search(
       threshold: 0,
       minSupport: settings.minSupport,
       maxPoints: settings.maxPoints,
+      // Pairs that fit noise lie deep, and their ancestors alone would double the grid.
+      enough: 1.3 * set.size + 8,
       damping: (point) => lambda * training.total * 4 * Math.max(1, roughnessOf(set, point)),
     });
   }

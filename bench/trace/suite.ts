@@ -1,0 +1,76 @@
+import { mkdtempSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { seededRandom } from "../../actors/base/random";
+import { cached, checkEqual, defineSuite, runBun, runText, takeTurns } from "../harness";
+
+function generated(name: string, count: number, piece: (random: () => number) => string) {
+  const random = seededRandom(Bun.hash.crc32(name));
+  return cached(name, (path) => Bun.write(path, Array.from({ length: count }, () => piece(random)).join("")));
+}
+
+const edges = () =>
+  generated(
+    "trace-edges.txt",
+    400_000,
+    (random) => `${Math.floor(5e4 * random())} ${Math.floor(5e4 * random() ** 2)}\n`,
+  );
+const letters = (name: string) => generated(`trace-${name}.txt`, 20_000, (random) => "acgt"[Math.floor(4 * random())]);
+
+/** One example per layer, by the arguments that make it run for about a second. */
+const EXAMPLES: Record<string, (folder: string) => Promise<string[]>> = {
+  nas: async () => ["is", "--class", "A", "--no-baseline"],
+  heat: async (folder) => ["--steps", "1000", "--out", join(folder, "heat.png")],
+  "edit-distance": async () => ["--files", await letters("a"), await letters("b")],
+  "pagerank-join": async () => [await edges(), "--iterations", "3"],
+  graph: async () => ["pagerank", await edges(), "--iterations", "500"],
+};
+
+const withoutTimes = (output: string) => output.replace(/[\d.]+ m?s\b/g, "");
+
+export default defineSuite({
+  title: "Tracing",
+  method: `Examples run on 2 locations with tracing off and on in turn, five times, and the median wall times count:
+from the start of the process until it has ended and the trace is written. Their outputs are checked equal.
+Single calls are timed in loops of 50,000; an empty span and a one-number allReduce are the worst cases for tracing.`,
+
+  async prepare() {
+    await Promise.all([edges(), letters("a"), letters("b")]);
+  },
+
+  async run(bench) {
+    const folder = mkdtempSync(join(tmpdir(), "paragang-bench-"));
+    const trace = join(folder, "run.json");
+    const [off, on] = ["", trace].map((path) => ({ PARAGANG_LOCATIONS: "2", PARAGANG_TRACE: path }));
+    try {
+      for (const [name, argumentsIn] of Object.entries(EXAMPLES)) {
+        await bench.case(name, async () => {
+          const command = [process.execPath, `examples/${name}.ts`, ...(await argumentsIn(folder))];
+          const contenders = { off: () => runText(command, { env: off }), on: () => runText(command, { env: on }) };
+          const runs = await takeTurns(bench.quick ? 1 : 5, contenders, (run) => run.seconds);
+          checkEqual("output", withoutTimes(runs.on.stdout), withoutTimes(runs.off.stdout));
+          bench.row({
+            name: `examples/${name}.ts, traced`,
+            unit: "s",
+            ours: runs.on.seconds,
+            peer: { name: "tracing off", value: runs.off.seconds },
+            target: { atMost: 1.1 },
+            note: `trace of ${Math.ceil(statSync(trace).size / 1024)} KB`,
+          });
+        });
+      }
+
+      await bench.case("single calls", async () => {
+        const plain = await runBun(`${import.meta.dir}/calls.ts`, { env: off });
+        const traced = await runBun(`${import.meta.dir}/calls.ts`, { env: on });
+        for (const call of ["span", "allReduce"]) {
+          checkEqual(call, traced[call].result, plain[call].result);
+          const peer = { name: "tracing off", value: plain[call].nanoseconds };
+          bench.row({ name: `One ${call}, traced`, unit: "ns", ours: traced[call].nanoseconds, peer });
+        }
+      });
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  },
+});
