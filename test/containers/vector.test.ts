@@ -109,6 +109,27 @@ test("a strided view removes only its own elements", async () => {
   );
 });
 
+test("a flush of the vector or of any view makes the changes queued on all", async () => {
+  await sweep(
+    async (gang) => {
+      const vector = counting(gang, 6);
+      const middle = vector.slice(2, 4);
+      if (gang.rank === gang.size - 1) {
+        for (const value of [10, 11]) vector.reverse().add(value);
+        vector.removeAt(1);
+        middle.addAt(1, 20);
+        vector.add(30);
+      }
+      await middle.flush();
+      return [await all(middle), await all(vector)];
+    },
+    [
+      [2, 20, 3],
+      [11, 10, 0, 2, 20, 3, 4, 5, 30],
+    ],
+  );
+});
+
 test("pushes move the elements only now and then", async () => {
   const countMoves = async (gang) => {
     const vector = counting(gang, 4000);

@@ -77,6 +77,27 @@ describe("views of arrays", () => {
     );
   });
 
+  test("scans and stencils see a view as they see a copy of it", async () => {
+    const blur = (at) => at(-2) + 3 * at(0) - at(1);
+    await sweep(
+      async (gang) => {
+        for (const distribute of DISTRIBUTIONS) {
+          const a = DArray.generate(gang, 23, (i) => i * i, { distribution: distribute(23, gang.size) });
+          const view = a.slice(2).stride(2).reverse();
+          const copy = DArray.from(gang, await all(view));
+          expect(await all(await view.map(String).scan(concatenate))).toEqual(
+            await all(await copy.map(String).scan(concatenate)),
+          );
+          for (const each of [view, copy]) await each.mapStencilInPlace(blur, { radius: 2, padding: "wrap", steps: 2 });
+          expect(await all(view)).toEqual(await all(copy));
+          expect(await a.get(3)).toBe(9);
+        }
+      },
+      undefined,
+      { counts: [1, 3] },
+    );
+  });
+
   test("one location gets, sets and applies through a domain and a mapping", async () => {
     await sweep(async (gang) => {
       const a = DArray.from(gang, ["a", "b", "c", "d", "e", "f"]);
@@ -134,6 +155,24 @@ describe("views of arrays", () => {
 
 describe("views of matrices", () => {
   const rowsOf = async (matrix) => (await matrix.allGather()).map((row) => [...row]);
+
+  test("stencils and scans see a view as they see a copy of it", async () => {
+    await sweep(
+      async (gang) => {
+        const m = DMatrix.generate(gang, 9, 7, (i, j) => i * i + j ** 3, { distribution: "rectangle" });
+        const view = m.slice([1, 8], [0, 6]).reverse("cols").stride(2, 1);
+        const copy = DMatrix.from(gang, await rowsOf(view));
+        for (const each of [view, copy]) {
+          await each.mapStencilInPlace((at) => at(-1, 1) - 2 * at(1, 0), { radius: 1, padding: "nearest" });
+          await each.scan((a, b) => a + b, { out: each });
+        }
+        expect(await rowsOf(view)).toEqual(await rowsOf(copy));
+        return m.get(2, 2);
+      },
+      12,
+      { counts: [1, 4] },
+    );
+  });
 
   for (const kind of ["row", "rectangle", "replicated", "block-cyclic"]) {
     test(kind, async () => {

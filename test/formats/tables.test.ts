@@ -72,6 +72,7 @@ describe("tables of numbers", () => {
     expect(await readWith(reader, "x;y\n1,5;2\n")).toEqual([1.5, 2]);
     const arff = "@relation r\n@attribute a {-1,1}\n@attribute b {no,yes}\n@data\n-1,yes\n?,no";
     expect(await readWith(reader, arff)).toEqual([-1, 1, NaN, 0]);
+    await expect(readWith(reader, ",0,1\n0,5,6\n")).rejects.toThrow(/:1: the row might be data, or a header/);
     await expect(readWith(reader, "1,x\n3,4\n")).rejects.toThrow(/:1: "x" in column "column2" is not a number/);
   });
 

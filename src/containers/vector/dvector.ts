@@ -11,9 +11,9 @@ import type { ElementOf, Storable, StorageOf, TypeOption } from "../core/typing"
 import { type ArrayOptions, DArray } from "../darray";
 import { holdsBigInts } from "../files/convert";
 import { copyStore } from "../skeletons/move";
-import { type Progression, reversed, sliced, strided } from "../views/strided";
+import { reversed, sliced, strided } from "../views/strided";
 import { edit, ownerOfGap, relayout } from "./edits";
-import { EditQueue } from "./queue";
+import { boundsAfter, EditQueue } from "./queue";
 import { type Bounds, gapOf, indicesOf, narrow, Window } from "./window";
 
 /** DArray without its static methods, which make arrays. */
@@ -24,7 +24,8 @@ const Base: abstract new <T, S>(...args: ConstructorParameters<typeof DArray<T, 
  * changes are collective: every location passes the same arguments, and the change is made once.
  */
 export class DVector<T, S = Elements<T>> extends Base<T, S> {
-  #queue = new EditQueue<T>();
+  /** Shared with the vector's views, so that a flush of any of them makes all the changes. */
+  #pending = { queue: new EditQueue<T>() };
 
   /** A vector with no elements, as in `DVector.empty<string>(gang)`. */
   static empty<U extends Storable<K>, K extends TypeOption = undefined>(
@@ -53,27 +54,26 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
 
   /** Local. At the flush, a copy of `value` goes after this location's own elements, so nothing is sent. */
   add(value: T): void {
-    if (this[STORE] === this.#root) this.#queue.added.push(this.#accept("add", value));
+    if (this[STORE] === this.#root) this.#pending.queue.added.push(this.#accept("add", value));
     else this.addAt(this.length, value);
   }
 
   /** Local. At the flush, a copy of `value` goes before the element that is now at `index`, or at the end. */
   addAt(index: number, value: T): void {
     const gap = gapOf(this.#bounds, checkInteger("addAt: index", index, 0, this.length));
-    this.#queue.insert(this.#root.layout, gap, this.#accept("addAt", value));
+    this.#pending.queue.insert(this.#root.layout, gap, this.#accept("addAt", value), this.#bounds.step < 0);
   }
 
   /** Local. At the flush, the element that is now at `index` goes, however many locations ask. */
   removeAt(index: number): void {
-    this.#queue.erase(this.#root.layout, this.#rootIndex("removeAt", index));
+    this.#pending.queue.erase(this.#root.layout, this.#rootIndex("removeAt", index));
   }
 
   /** Makes the changes that all locations have queued, in one exchange. Values for one place come in rank order. */
   flush(): Promise<void> {
-    const queue = this.#queue;
-    this.#queue = new EditQueue();
-    const backwards = this.#bounds.step < 0;
-    return this.#edit("flush", (team, { layout }) => queue.route(team, this.#root.layout, layout, backwards));
+    const { queue } = this.#pending;
+    this.#pending.queue = new EditQueue();
+    return this.#edit("flush", (team, { layout }) => queue.route(team, this.#root.layout, layout));
   }
 
   /** Puts a copy of `value` before the element at `index`, or at the end. Costs its owner a move of those after. */
@@ -130,9 +130,9 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
     this.#keepFront(narrow(bounds, sliced("resize", length)), surplus);
   }
 
-  /** Removes all elements, and forgets this location's queued changes. */
+  /** Removes all elements. The whole vector forgets its queued changes too. */
   clear(): Promise<void> {
-    this.#queue = new EditQueue();
+    if (this[STORE] === this.#root) this.#pending.queue = new EditQueue();
     return this.resize(0);
   }
 
@@ -143,18 +143,18 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
 
   /** Local. A view that is a vector too: a change through it changes this vector, and moves the view's end. */
   override slice(start?: number, end?: number): DVector<T, S> {
-    return this.#window(sliced("slice", this.length, start, end));
+    return this.#window(narrow(this.#bounds, sliced("slice", this.length, start, end)));
   }
 
   /** Local. As `slice`. After a change through it, it is again every `step`th element of its stretch. */
   override stride(step: number): DVector<T, S> {
     strided("stride", this.length, step);
-    return new DVector(new Window(this.#root, { ...this.#bounds, step: this.#bounds.step * step }));
+    return this.#window({ ...this.#bounds, step: this.#bounds.step * step });
   }
 
   /** Local. As `slice`. */
   override reverse(): DVector<T, S> {
-    return this.#window(reversed(this.length));
+    return this.#window(narrow(this.#bounds, reversed(this.length)));
   }
 
   get #root(): OwnedStore<T> {
@@ -166,8 +166,10 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
     return store instanceof Window ? store.bounds : { from: 0, to: this.length, step: 1 };
   }
 
-  #window(taken: Progression): DVector<T, S> {
-    return new DVector(new Window(this.#root, narrow(this.#bounds, taken)));
+  #window(bounds: Bounds): DVector<T, S> {
+    const view = new DVector<T, S>(new Window(this.#root, bounds));
+    view.#pending = this.#pending;
+    return view;
   }
 
   #rootIndex(call: string, index: number): number {
@@ -205,10 +207,13 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
 
   async #edit(call: string, plan: Parameters<typeof edit<T>>[2]): Promise<void> {
     const store = this[STORE];
-    const bounds = this.#bounds;
-    const before = this.#root.layout.size;
-    await edit(call, this.#root, plan);
-    if (store instanceof Window) store.bounds = { ...bounds, to: bounds.to + this.#root.layout.size - before };
+    let bounds = this.#bounds;
+    await edit(call, this.#root, async (team, block) => {
+      const edits = await plan(team, block);
+      if (store instanceof Window) bounds = await boundsAfter(team, bounds, edits);
+      return edits;
+    });
+    if (store instanceof Window) store.bounds = bounds;
   }
 
   /** After a view's last `removed` elements have gone, narrows it to `front`, so that none from its gaps move up. */

@@ -14,14 +14,22 @@ import { everyIndex, stridedLayout, stridedView } from "../views/strided";
 
 /** What one location does to its own stretch, in the vector's indices before the change. */
 export interface Edits<T> {
-  /** `values` go in before index `gap`, or after the stretch if `gap` lies past it. Equal gaps keep their order. */
+  /** `values` go in before index `gap`. Equal gaps keep their order. */
   readonly inserts: { readonly gap: number; readonly values: readonly T[] }[];
+  /** None twice. */
   readonly erases: readonly number[];
 }
 
 /** The rank that takes what goes in before index `gap`. */
 export function ownerOfGap(layout: Layout, gap: number): number {
   return gap < layout.size ? layout.ownerOf(0, gap) : layout.locations - 1;
+}
+
+/** Where this location's stretch starts. An empty domain may not know. */
+export function stretchStart(stretches: Layout): number {
+  let start = 0;
+  for (let rank = 0; rank < stretches.rank; rank++) start += stretches.colsOf(rank).size;
+  return start;
 }
 
 /** Whether elements may stay where they are when others come and go. If not, a rule places them by index. */
@@ -60,7 +68,7 @@ export function edit<T>(
     const stretches = order !== undefined && ascending(order) ? before : before.inRankOrder();
     const own = (await alignTo(team, blockOf(root), stretches)).values;
     const edits = await plan(team, { layout: stretches, values: own });
-    const values = applyEdits(own, stretches.localCols.start, edits, root.part.untyped);
+    const values = applyEdits(own, stretchStart(stretches), edits, root.part.untyped);
     const sizes = ofSizes(await team.allGather(values.length));
     const edited = { layout: arrayLayout(team, sizes.length, sizes), values };
     const layout = byRule(team, before, sizes.length);
@@ -74,8 +82,8 @@ function applyEdits<T>(
   { inserts, erases }: Edits<T>,
   untyped: boolean,
 ): Elements<T> {
-  const erased = Float64Array.from(new Set(erases), (index) => index - start).sort();
-  const added = inserts.map(({ gap, values: run }) => ({ at: Math.min(values.length, gap - start), run }));
+  const erased = Float64Array.from(erases, (index) => index - start).sort();
+  const added = inserts.map(({ gap, values: run }) => ({ at: gap - start, run }));
   added.sort((a, b) => a.at - b.at);
   const length = added.reduce((sum, { run }) => sum + run.length, values.length - erased.length);
 

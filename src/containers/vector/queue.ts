@@ -1,26 +1,29 @@
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Layout } from "../core/layout";
-import { type Edits, keepsElementsInPlace, ownerOfGap } from "./edits";
+import { type Edits, keepsElementsInPlace, ownerOfGap, stretchStart } from "./edits";
+import type { Bounds } from "./window";
+
+/** `backwards`: it came through a reversed view, where later values go before earlier ones. */
+type Insert<T> = readonly [gap: number, value: T, backwards: boolean];
 
 interface Parcel<T> {
-  readonly gaps: number[];
-  readonly values: T[];
+  readonly inserts: Insert<T>[];
   readonly erases: number[];
   readonly stale: boolean;
 }
 
-/** The changes that one location has asked for since the last flush, in the vector's indices. */
+/** The changes that one location has asked of a vector and its views since the last flush, in the vector's indices. */
 export class EditQueue<T> {
   readonly added: T[] = [];
-  readonly #inserts: [gap: number, value: T][] = [];
+  readonly #inserts: Insert<T>[] = [];
   readonly #erases: number[] = [];
   /** The layout that the first index was given under. */
   #basis: Layout | undefined;
 
-  insert(layout: Layout, gap: number, value: T): void {
+  insert(layout: Layout, ...insert: Insert<T>): void {
     this.#basis ??= layout;
-    this.#inserts.push([gap, value]);
+    this.#inserts.push(insert);
   }
 
   erase(layout: Layout, index: number): void {
@@ -30,19 +33,15 @@ export class EditQueue<T> {
 
   /**
    * Collective. Sends each change to the location that makes it, and returns this one's. `current` is the vector's
-   * layout, `stretches` the one that it is edited in. Values for one gap come in rank order, or its reverse.
+   * layout, `stretches` the one that it is edited in. Values for one gap come in rank order.
    */
-  async route(team: Gang, current: Layout, stretches: Layout, backwards: boolean): Promise<Edits<T>> {
+  async route(team: Gang, current: Layout, stretches: Layout): Promise<Edits<T>> {
     const stale = this.#basis !== undefined && this.#basis !== current;
-    const parcels = Array.from({ length: team.size }, (): Parcel<T> => ({ gaps: [], values: [], erases: [], stale }));
+    const parcels = Array.from({ length: team.size }, (): Parcel<T> => ({ inserts: [], erases: [], stale }));
     const addsStay = keepsElementsInPlace(current);
-    if (!addsStay) for (const value of this.added) this.#inserts.push([current.size, value]);
+    if (!addsStay) for (const value of this.added) this.#inserts.push([current.size, value, false]);
     if (!stale) {
-      for (const [gap, value] of this.#inserts) {
-        const parcel = parcels[ownerOfGap(stretches, gap)]!;
-        parcel.gaps.push(gap);
-        parcel.values.push(value);
-      }
+      for (const insert of this.#inserts) parcels[ownerOfGap(stretches, insert[0])]!.inserts.push(insert);
       for (const index of this.#erases) parcels[stretches.ownerOf(0, index)]!.erases.push(index);
     }
     const received = await team.allToAll(parcels);
@@ -52,9 +51,25 @@ export class EditQueue<T> {
         `flush: rank ${late} gave indices to addAt or removeAt, and the vector has changed since; flush before it does`,
       );
     }
-    const inserts = received.flatMap(({ gaps, values }) => gaps.map((gap, at) => ({ gap, values: [values[at] as T] })));
-    if (backwards) inserts.reverse();
-    if (addsStay) inserts.push({ gap: Infinity, values: this.added });
-    return { inserts, erases: received.flatMap((parcel) => parcel.erases) };
+    const all = received.flatMap((parcel) => parcel.inserts);
+    const ordered = [...all.filter((insert) => insert[2]).reverse(), ...all.filter((insert) => !insert[2])];
+    const inserts = ordered.map(([gap, value]) => ({ gap, values: [value] }));
+    if (addsStay) inserts.push({ gap: stretchStart(stretches) + stretches.localSize, values: this.added });
+    return { inserts, erases: [...new Set(received.flatMap((parcel) => parcel.erases))] };
   }
+}
+
+/** Collective. The bounds that cover the same elements after all locations' edits, with those added among them. */
+export async function boundsAfter<T>(team: Gang, bounds: Bounds, { inserts, erases }: Edits<T>): Promise<Bounds> {
+  const shifts = new Float64Array(2);
+  for (const { gap, values } of inserts) {
+    if (gap < bounds.from) shifts[0]! += values.length;
+    if (gap <= bounds.to) shifts[1]! += values.length;
+  }
+  for (const index of erases) {
+    if (index < bounds.from) shifts[0]!--;
+    if (index < bounds.to) shifts[1]!--;
+  }
+  const [before, through] = await team.allReduce(shifts, (a, b) => a + b);
+  return { from: bounds.from + before!, to: bounds.to + through!, step: bounds.step };
 }

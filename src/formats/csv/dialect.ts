@@ -59,6 +59,15 @@ export function findDialect(file: TextFile, options: CsvOptions): Dialect {
     throw new FormatError(file.path, line, `cannot tell whether the text above is a title or a header; ${ways}`);
   }
 
+  if (
+    options.header === "auto" &&
+    first.cells.length > 1 &&
+    first.cells.every((cell, at) => cell === (at ? `${at - 1}` : ""))
+  ) {
+    const ways = "give the header option, and note that the first column then holds row numbers";
+    throw new FormatError(file.path, line, `the row might be data, or a header as pandas writes it; ${ways}`);
+  }
+
   const header = hasHeader(first);
   const body = sample.rows.slice(titleRows + (header ? 1 : 0));
   const columns = nameColumns(first, body, header);

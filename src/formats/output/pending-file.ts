@@ -1,23 +1,11 @@
 import { chmodSync, mkdirSync, openSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname } from "node:path";
 import type { Gang } from "../../../actors/gang/gang";
-import { StorageSlot } from "../../../actors/location/storage";
 import { FileError, onFile } from "../errors";
 import { checkPath, type Path } from "../list-files";
 import { failTogether } from "../together";
+import { Drafts, draftNameFor, draftsSlot } from "./drafts";
 import { FileWriter } from "./file-writer";
-
-/** The drafts that a location has not yet published, so that a job that fails takes them along. */
-const drafts = new StorageSlot(() => new Set<string>(), {
-  dispose(paths) {
-    for (const path of paths) rmSync(path, { force: true });
-  },
-});
-
-/** A hidden name beside `path`: on the same file system, and passed over by folder and glob readers. */
-export function draftNameFor(path: string): string {
-  return join(dirname(path), `.${basename(path).slice(0, 60)}.${crypto.randomUUID().slice(0, 8)}.partial`);
-}
 
 /** The file that writing to `path` replaces: a link's target, and never a folder or a device. */
 function targetOf(path: string): { target: string; mode?: number } {
@@ -51,7 +39,9 @@ export class PendingFile implements Disposable {
       return openSync(this.draft, "wx", mode === undefined ? 0o666 : mode | 0o600);
     });
     this.writer = new FileWriter(descriptor, name, name.endsWith(".gz"));
-    this.#drafts = gang?.storage.get(drafts) ?? new Set();
+    const drafts = gang?.storage.get(draftsSlot) ?? new Drafts();
+    drafts.sweep(dirname(target));
+    this.#drafts = drafts.paths;
     this.#drafts.add(this.draft);
   }
 

@@ -3,8 +3,9 @@ import type { Gang } from "../../../actors/gang/gang";
 import { FileError, onFile } from "../errors";
 import { checkPath, type Path } from "../list-files";
 import { decideOnce, failTogether, gatherOrFail } from "../together";
+import { draftNameFor } from "./drafts";
 import { FileWriter } from "./file-writer";
-import { draftNameFor, PendingFile } from "./pending-file";
+import { PendingFile } from "./pending-file";
 
 /**
  * One file that all locations of a gang write, and that takes its name only when all have finished.
