@@ -1,6 +1,7 @@
 import { formatBytes } from "../base/bytes";
 import { LimitError, LocationLostError, UnsendableError } from "../base/errors";
 import { type CallLimits, watchLimits } from "../base/limits";
+import { CallTable } from "../gang/call-table";
 import type { Source } from "../location/inbox";
 import type { Link } from "../location/link";
 import type { Dependency, Location, Service } from "../location/location";
@@ -59,6 +60,16 @@ export function labelOf({ id, type, location }: Address, method: string): string
   return id === SYSTEM ? method : `${type}.${method} (actor ${id} at location ${location})`;
 }
 
+/** A refusal names a path within the whole message. Copying the user's part alone gives one that the user will know. */
+function withOwnPath(error: unknown, part: unknown, name: string): unknown {
+  try {
+    if (error instanceof UnsendableError) copyValue(part, name);
+    return error;
+  } catch (refusal) {
+    return refusal;
+  }
+}
+
 /** Carries calls to actors, and their replies, between the endpoints of a pool. */
 export class Exchange implements Service {
   readonly location: Location;
@@ -73,7 +84,7 @@ export class Exchange implements Service {
   onCall: (byUser: boolean) => void = () => {};
   /** At the host, how the last process to die did so. */
   lossCause: Error | undefined;
-  readonly #pending = new Map<number, Pending>();
+  readonly #pending = new CallTable<Pending>();
   #lastNumber = 0;
 
   constructor(location: Location, deaths: () => number) {
@@ -109,7 +120,7 @@ export class Exchange implements Service {
       this.#send(to, number, method, args).hurry();
       const site = patient ? undefined : this.location.site();
       const pending: Pending = { to, method, resolve, reject, during: this.current(), site, stopWatching: undefined };
-      this.#pending.set(number, pending);
+      this.#pending.add(number, pending);
       if (!patient) this.location.beginWait();
       if (limits === undefined) return;
       pending.stopWatching = watchLimits(labelOf(to, method), limits, (reason) => this.giveUp(number, reason));
@@ -132,10 +143,7 @@ export class Exchange implements Service {
     try {
       return this.location.signal(to.location, Port.actorCall, [number, to.id, method, this.deaths(), args]);
     } catch (error) {
-      // Copying the arguments alone fails with a path that the user will know.
-      if (error instanceof UnsendableError)
-        copyValue(args, `${to.id === SYSTEM ? "" : `${to.type}.`}${method}'s arguments`);
-      throw error;
+      throw withOwnPath(error, args, `${to.id === SYSTEM ? "" : `${to.type}.`}${method}'s arguments`);
     }
   }
 
@@ -151,9 +159,7 @@ export class Exchange implements Service {
     try {
       this.#reply(letter, false, value);
     } catch (error) {
-      if (!(error instanceof UnsendableError)) return this.refuse(letter, error);
-      const reason = error.message.slice(error.message.indexOf(error.path) + error.path.length + 2);
-      this.refuse(letter, new UnsendableError(error.path.replace("value[2]", "result"), reason));
+      this.refuse(letter, withOwnPath(error, value, "result"));
     }
   }
 
@@ -179,9 +185,8 @@ export class Exchange implements Service {
   }
 
   #take(number: number): Pending | undefined {
-    const pending = this.#pending.get(number);
+    const pending = this.#pending.take(number);
     if (pending === undefined) return undefined;
-    this.#pending.delete(number);
     pending.stopWatching?.();
     if (pending.site !== undefined) this.location.waits--;
     return pending;
@@ -189,7 +194,7 @@ export class Exchange implements Service {
 
   /** Rejects calls that this endpoint made. */
   rejectAll(reason: (label: string) => unknown, applies: (to: Address) => boolean = () => true): void {
-    for (const [number, { to, method }] of this.#pending) {
+    for (const [number, { to, method }] of this.#pending.entries()) {
       if (applies(to)) this.#take(number)?.reject(reason(labelOf(to, method)));
     }
   }
@@ -204,7 +209,7 @@ export class Exchange implements Service {
   }
 
   #waiting(): [number, Pending][] {
-    return [...this.#pending].filter(([, { site }]) => site !== undefined);
+    return this.#pending.entries().filter(([, { site }]) => site !== undefined);
   }
 
   describeWaits(): string[] {

@@ -4,6 +4,7 @@ import type { Link } from "../location/link";
 import type { Location, Service } from "../location/location";
 import type { Name } from "../location/names";
 import * as Record from "../wire/records";
+import { CallTable } from "./call-table";
 import { type Cause, type Causes, Receipt } from "./causes";
 import { countFinished, countOpen, countSent, type GangState } from "./state";
 
@@ -40,7 +41,7 @@ export class Caller implements Service {
   readonly #causes: Causes;
   readonly #frameSize: number;
   readonly #flushAfter: number;
-  readonly #pending = new Map<number, Pending>();
+  readonly #pending = new CallTable<Pending>();
   #lastNumber = 0;
 
   constructor(location: Location, causes: Causes) {
@@ -63,13 +64,17 @@ export class Caller implements Service {
 
   /** Its route must not be used for `tell` too. */
   ask(route: Route, args: unknown[]): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      const number = this.#nextNumber();
+    const number = this.#nextNumber();
+    try {
       this.#post(route, args, number);
       route.link.hurry();
-      this.#pending.set(number, { route, resolve, reject, site: this.#location.site() });
-      this.#location.beginWait();
-    });
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    // Everything from here on is done while the call travels.
+    const site = this.#location.site();
+    this.#location.beginWait();
+    return new Promise((resolve, reject) => this.#pending.add(number, { route, resolve, reject, site }));
   }
 
   tell(route: Route, args: unknown[]): void {
@@ -193,19 +198,19 @@ export class Caller implements Service {
       countFinished(cause, 1);
       countOpen(cause, "running", -1);
     };
-    this.#pending.set(number, { route, resolve: settle, reject: settle, site: undefined });
+    this.#pending.add(number, { route, resolve: settle, reject: settle, site: undefined });
   }
 
   #take(number: number): Pending | undefined {
-    const pending = this.#pending.get(number);
-    this.#pending.delete(number);
+    const pending = this.#pending.take(number);
     if (pending?.site !== undefined) this.#location.waits--;
     return pending;
   }
 
   /** Fails the calls that `applies` picks. */
   refuse(applies: (route: Route) => boolean, reason: (route: Route) => unknown): void {
-    for (const [number, { route }] of this.#pending) if (applies(route)) this.#take(number)?.reject(reason(route));
+    for (const [number, { route }] of this.#pending.entries())
+      if (applies(route)) this.#take(number)?.reject(reason(route));
   }
 
   lost(peer: number): void {
@@ -217,9 +222,11 @@ export class Caller implements Service {
   }
 
   describeWaits(): string[] {
-    return [...this.#pending.values()].flatMap(({ route, site }) =>
-      site === undefined ? [] : [`the reply to ${route.label} from location ${route.link.destination}${site}`],
-    );
+    return this.#pending
+      .entries()
+      .flatMap(([, { route, site }]) =>
+        site === undefined ? [] : [`the reply to ${route.label} from location ${route.link.destination}${site}`],
+      );
   }
 }
 

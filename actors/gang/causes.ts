@@ -28,6 +28,11 @@ export class Causes {
   active = 0;
   #context: AsyncLocalStorage<Cause | undefined> | undefined;
 
+  /** True until the first handler with a cause. */
+  get unused(): boolean {
+    return this.#context === undefined;
+  }
+
   get current(): Cause | undefined {
     const cause = this.#context?.getStore();
     return cause instanceof Receipt && cause.pending === 0 ? undefined : cause;

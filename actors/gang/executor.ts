@@ -66,7 +66,10 @@ export class Executor {
       if (entry === undefined) throw gone(target, this.#location.id);
       const method = methodOf(entry.object, target.method);
       if (method === undefined) throw missingMethod(entry.object, target.method);
-      result = this.#causes.run(cause, () => method.apply(entry.object, args));
+      result =
+        cause === undefined && this.#causes.unused
+          ? method.apply(entry.object, args)
+          : this.#runCaused(cause, method, entry.object, args);
     } catch (error) {
       this.#refuse(target, reply, error);
       this.#finish(target, receipt);
@@ -77,6 +80,11 @@ export class Executor {
       if (reply !== 0) this.#answer(target, reply, result);
       this.#finish(target, receipt);
     }
+  }
+
+  /** Apart from `execute`, so that its closure costs the usual call nothing. */
+  #runCaused(cause: Cause | undefined, method: Method, object: object, args: unknown[]): unknown {
+    return this.#causes.run(cause, () => method.apply(object, args));
   }
 
   /** Runs `count` one-way calls whose arguments are the doubles from index `first`. False if it cannot. */

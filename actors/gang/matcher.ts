@@ -15,18 +15,36 @@ export interface Envelope {
 }
 
 /** A receive that was posted before its message. */
-export interface Waiter {
-  readonly tag: number;
-  readonly order: number;
+export class Waiter {
   /** A location id, or ANY_SOURCE. */
-  readonly source: number;
-  readonly resolve: (value: unknown) => void;
-  readonly reject: (error: unknown) => void;
-  readonly into: TypedArray | undefined;
+  declare readonly source: number;
+  declare readonly tag: number;
   /** For a collective, which one it is. */
-  readonly signature: number;
-  readonly site: string;
-  next: Waiter | undefined;
+  declare readonly signature: number;
+  declare readonly order: number;
+  declare readonly site: string;
+  declare readonly into: TypedArray | undefined;
+  declare next: Waiter | undefined;
+  declare resolve: (value: unknown) => void;
+  declare reject: (error: unknown) => void;
+
+  constructor(source: number, tag: number, signature: number, order: number, site: string, into?: TypedArray) {
+    this.source = source;
+    this.tag = tag;
+    this.signature = signature;
+    this.order = order;
+    this.site = site;
+    this.into = into;
+    this.next = undefined;
+  }
+}
+
+/** On its own, so that its closure captures one variable and not all of a receive's. */
+export function promiseOf(waiter: Waiter): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    waiter.resolve = resolve;
+    waiter.reject = reject;
+  });
 }
 
 /** A list in order of arrival. What is wanted is nearly always first. */

@@ -12,7 +12,7 @@ import type { Handle } from "./handle";
 import { ANY_SOURCE } from "./matcher";
 import { allGather, allToAll, barrier, broadcast, gather, scatter } from "./movements";
 import { ObjectHandle } from "./object-handle";
-import { allReduce, combinerFor, exclusiveScan, reduce, scan } from "./reductions";
+import { allReduce, type Combine, combinerFor, exclusiveScan, reduce, scan } from "./reductions";
 import type { Round } from "./round";
 import { describeSignature, Kind, withRoot } from "./signature";
 import type { GangState } from "./state";
@@ -175,6 +175,16 @@ export class Member implements Gang {
   }
 
   allReduce<Value>(value: Value, operator: Operator<Widened<Value>>): Promise<Widened<Value>> {
+    const { location } = this.#board;
+    // The commonest collective skips the closures of the general path.
+    if (typeof value === "number" && typeof operator === "function" && !location.probe.enabled) {
+      try {
+        const round = this.#board.round(this.#state, Kind.allReduce);
+        return allReduce(round, value as Widened<Value>, operator as unknown as Combine<Widened<Value>>);
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    }
     return this.#collective(Kind.allReduce, () => {
       const own = copyValue(value) as Widened<Value>;
       const combine = combinerFor("allReduce", own, operator);

@@ -9,7 +9,7 @@ import { binaryKind } from "../wire/binary";
 import type { Memory } from "../wire/memory";
 import { COLLECTIVE, MESSAGE, MESSAGE_HEADER, NUMERIC } from "../wire/records";
 import type { Writer } from "../wire/writer";
-import { ANY_SOURCE, type Matcher, type Waiter } from "./matcher";
+import { ANY_SOURCE, type Matcher, promiseOf, Waiter } from "./matcher";
 import { compareSignature, describeSignature, Kind, mismatch } from "./signature";
 import type { GangState } from "./state";
 import type { GangTable } from "./table";
@@ -81,8 +81,8 @@ export class Post implements Service {
     const envelope = matcher.claim(source, tag);
     if (envelope === undefined) {
       location.beginWait();
-      const { promise, resolve, reject } = Promise.withResolvers<unknown>();
-      const waiter = { tag, order: matcher.order++, source, resolve, reject, into, signature, site, next: undefined };
+      const waiter = new Waiter(source, tag, signature, matcher.order++, site, into);
+      const promise = promiseOf(waiter);
       matcher.post(waiter);
       return signal === undefined ? promise : this.#abortable(matcher, waiter, promise, signal);
     }
@@ -98,8 +98,7 @@ export class Post implements Service {
       }
       value = fill(into, value);
     }
-    location.proceed();
-    return location.driver.pause()?.then(() => value) ?? Promise.resolve(value);
+    return Promise.resolve(location.afterPause(value));
   }
 
   #abortable(matcher: Matcher, waiter: Waiter, promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {

@@ -1,32 +1,34 @@
-import type { Location } from "../location/location";
+import { after, type Location } from "../location/location";
 import type { Post } from "./post";
 import { compareSignature } from "./signature";
 import type { GangState } from "./state";
 
 /** One member's part in one collective. Messages between two ranks within it arrive in order. */
 export class Round {
-  readonly rank: number;
-  readonly size: number;
-  readonly #location: Location;
-  readonly #post: Post;
-  readonly #state: GangState;
-  readonly #sequence: number;
-  readonly #signature: number;
-  readonly #site: string;
-  #backedUp = false;
+  // Declared only: a field initialiser is a call of its own, and there is a round for every collective.
+  declare readonly rank: number;
+  declare readonly size: number;
+  declare private readonly location: Location;
+  declare private readonly post: Post;
+  declare private readonly state: GangState;
+  declare private readonly sequence: number;
+  declare private readonly signature: number;
+  declare private readonly site: string;
+  declare private backedUp: boolean;
 
   constructor(location: Location, post: Post, state: GangState, signature: number) {
     state.checkUsable();
     this.rank = state.rank;
     this.size = state.size;
-    this.#location = location;
-    this.#post = post;
-    this.#state = state;
-    this.#signature = signature;
-    this.#site = location.site();
-    this.#sequence = state.sequence;
+    this.location = location;
+    this.post = post;
+    this.state = state;
+    this.signature = signature;
+    this.site = location.site();
+    this.backedUp = false;
+    this.sequence = state.sequence;
     state.sequence = (state.sequence + 1) | 0;
-    const error = compareSignature(state, this.#sequence, signature, location.id);
+    const error = compareSignature(state, this.sequence, signature, location.id);
     if (error !== undefined) {
       location.fail(error);
       throw error;
@@ -34,20 +36,14 @@ export class Round {
   }
 
   send(rank: number, value: unknown): void {
-    const link = this.#post.send(this.#state, this.#state.members[rank]!, this.#sequence, this.#signature, value);
-    if (link.backlog.length > 0) this.#backedUp = true;
+    const link = this.post.send(this.state, this.state.members[rank]!, this.sequence, this.signature, value);
+    if (link.backlog.length > 0) this.backedUp = true;
   }
 
   receive<Value>(rank: number): Promise<Value> {
-    const state = this.#state;
+    const state = this.state;
     if (state.world.abandoned !== undefined) throw state.world.abandoned;
-    return this.#post.receive(
-      state,
-      state.members[rank]!,
-      this.#sequence,
-      this.#signature,
-      this.#site,
-    ) as Promise<Value>;
+    return this.post.receive(state, state.members[rank]!, this.sequence, this.signature, this.site) as Promise<Value>;
   }
 
   /**
@@ -55,8 +51,6 @@ export class Round {
    * and the others would wait.
    */
   finish<Value>(value: Value): Value | Promise<Value> {
-    if (this.#backedUp) return this.#location.sent().then(() => value);
-    this.#location.proceed();
-    return this.#location.driver.pause()?.then(() => value) ?? value;
+    return this.backedUp ? after(this.location.sent(), value) : this.location.afterPause(value);
   }
 }

@@ -25,6 +25,13 @@ interface DeferredCall {
 const CALL_BYTES = 96;
 const NO_NEEDS: readonly Need[] = [];
 
+function numbersAt(doubles: Float64Array, first: number, count: number): unknown[] {
+  if (count === 1) return [doubles[first]];
+  const numbers: unknown[] = [];
+  while (numbers.length < count) numbers.push(doubles[first + numbers.length]);
+  return numbers;
+}
+
 function isAhead({ state, epoch }: Need): boolean {
   return epoch > state.registry.epoch && state.status !== "freed";
 }
@@ -73,10 +80,12 @@ export class Runqueue {
     }
     const bytes = CALL_BYTES + (words[word + 1]! + source.attachedBytes) / count;
     for (let call = 0; call < count; call++) {
-      let args: unknown[] = [];
+      let args: unknown[];
       this.needs = undefined;
-      if (arity >= 0) for (; args.length < arity; next += 8) args.push(doubles[next >> 3]);
-      else {
+      if (arity >= 0) {
+        args = numbersAt(doubles, next >> 3, arity);
+        next += 8 * arity;
+      } else {
         args = this.#location.inbox.valueAt(source, memory, next) as unknown[];
         next = this.#location.inbox.valueEnd;
       }

@@ -103,6 +103,8 @@ export class Supervisor {
       // Ctrl-C is for a pool's host to handle, perhaps with a last use of the pool.
       detached: served !== undefined,
     });
+    // This reaches the pipes too, but only before they are read.
+    if (served !== undefined) child.unref();
     const label = prefix ? `[${id}] ` : "";
     const stdout = new LineRelay(child.stdout, () => this.progress.makeRoom(process.stdout), label);
     const stderr = new LineRelay(child.stderr, () => this.progress.makeRoom(process.stderr), label);
@@ -118,7 +120,6 @@ export class Supervisor {
       };
       this.onEnding(ending, () => deathError(ending, this.#kernelHasKilled()));
     });
-    if (served !== undefined) child.unref();
     this.#children.set(id, { process: child, gone });
   }
 

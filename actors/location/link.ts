@@ -18,7 +18,7 @@ export interface Queued {
 export class Link {
   readonly destination: number;
   memory: Memory;
-  /** Bytes used in `memory`. A link holds a pooled buffer only while this is above 0. */
+  /** Bytes used in `memory`. */
   length = 0;
   /** Whose calls the last record holds, if more of them may join it, and where that record starts. */
   run: object | undefined;
@@ -50,7 +50,7 @@ export class Link {
       this.flush();
       at = 0;
     }
-    if (at === 0) this.memory = this.#outbox.startFrame(this);
+    if (at === 0) this.#outbox.startFrame(this);
     this.length = at + size;
     this.memory.words[at >> 2] = head;
     this.memory.words[(at >> 2) + 1] = size;
@@ -88,7 +88,7 @@ export class Link {
     this.length = 0;
     this.calls = 0;
     this.run = undefined;
-    this.#outbox.sendFrame(this, this.memory, length);
+    this.#outbox.sendFrame(this, length);
   }
 
   /**

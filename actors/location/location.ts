@@ -68,6 +68,10 @@ export interface Surround {
 
 export const RESOLVED: Promise<void> = Promise.resolve();
 
+export function after<Value>(first: Promise<void>, value: Value): Promise<Value> {
+  return first.then(() => value);
+}
+
 const UNDRIVEN: Driver = { wake() {}, pause: () => undefined, breathe: () => RESOLVED };
 
 /** One location's end of the job: its channels, its waits and its storage. Gangs are built on it. */
@@ -194,9 +198,20 @@ export class Location implements InboxOwner {
     return this.driver.pause() ?? RESOLVED;
   }
 
+  /** Like `done`, for a call with a result. */
+  afterPause<Value>(value: Value): Value | Promise<Value> {
+    this.proceed();
+    const pause = this.driver.pause();
+    return pause === undefined ? value : after(pause, value);
+  }
+
   /** Resolves when what was flushed to a link, or to all links, has left this location. */
   sent(link?: Link): Promise<void> {
     if (link === undefined ? this.outbox.queuedBytes === 0 : link.backlog.length === 0) return this.done();
+    return this.#whenSent(link);
+  }
+
+  #whenSent(link: Link | undefined): Promise<void> {
     const blocked = () => formatRanges(this.outbox.blockedDestinations, ", ");
     return this.waitFor(this.outbox.whenSent(link), () => `room in the channel to location ${blocked()}`);
   }

@@ -25,6 +25,8 @@ export class Outbox {
   readonly #transport: Transport;
   readonly #wake: () => void;
   readonly #frames: BufferPool;
+  /** In a small job, a link keeps its buffer between frames. */
+  readonly #linksKeepBuffers: boolean;
   readonly #pieces = new BufferPool(BULK_PIECE, KEPT_BULK_BYTES);
   readonly #dirty: Link[] = [];
   readonly #blocked = new Set<Link>();
@@ -36,6 +38,7 @@ export class Outbox {
     this.#wake = wake;
     this.frameSize = Math.min(bufferSize, transport.frameLimit) & ~7;
     this.#frames = new BufferPool(this.frameSize, KEPT_FRAME_BYTES);
+    this.#linksKeepBuffers = transport.locations * this.frameSize <= KEPT_FRAME_BYTES / 4;
   }
 
   link(destination: number): Link {
@@ -80,22 +83,25 @@ export class Outbox {
     return stub;
   }
 
-  startFrame(link: Link): Memory {
+  startFrame(link: Link): void {
     if (this.closed) throw new DisposedError("the job has ended, so nothing more can be sent");
     if (!link.listedDirty) {
       link.listedDirty = true;
       this.#dirty.push(link);
     }
     this.#wake();
-    return this.#frames.take();
+    if (link.memory === this.noMemory) link.memory = this.#frames.take();
   }
 
-  sendFrame(link: Link, memory: Memory, length: number): void {
+  sendFrame(link: Link, length: number): void {
+    const { memory } = link;
     link.framesSent++;
     link.bytesSent += length;
     if (link.dead || (this.#isClear(link) && this.#transport.sendFrame(link.destination, memory, length))) {
+      if (this.#linksKeepBuffers) return;
       this.#frames.give(memory);
     } else this.#queue(link, memory, length, false);
+    link.memory = this.noMemory;
   }
 
   /** What the channel does not take now is copied, since the caller may change it afterwards. */

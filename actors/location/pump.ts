@@ -10,8 +10,11 @@ const SPIN_CROWDED = 0.1;
 /** A peer on another core answers sooner than this; a later one may be waiting for our core. */
 const YIELD_AFTER = 0.015;
 /** For so many idle hops the program's own microtasks are probably still running. */
-const BRIEF_HOPS = 4;
+const BRIEF_HOPS = 2;
 const POLLS_PER_HOP = 24;
+/** Reading the clock at each hop took 14% of a round trip, so while hops are this brisk, so many go without. */
+const BRISK = 0.02;
+const BLIND_HOPS = 15;
 
 const PARKED = 0;
 const HOPPING = 1;
@@ -35,6 +38,8 @@ export class Pump implements Driver {
   #idleHops = 0;
   #idleSince = 0;
   #visitedAt = 0;
+  #lookedAt = 0;
+  #blindHops = 0;
   #visit: PromiseWithResolvers<void> | undefined;
 
   constructor(location: Location) {
@@ -97,8 +102,15 @@ export class Pump implements Driver {
       this.#idleHops = 0;
     } else this.#idleHops++;
     if (this.#state !== HOPPING) return;
+    if (this.#idleHops <= BRIEF_HOPS && this.#blindHops-- > 0) {
+      RESOLVED.then(this.#hop);
+      return;
+    }
     const now = performance.now();
-    if (this.#idleHops <= BRIEF_HOPS) this.#idleSince = now;
+    const brisk = now - this.#lookedAt < BRISK && location.meter === undefined;
+    this.#blindHops = brisk ? BLIND_HOPS : 0;
+    this.#lookedAt = now;
+    if (this.#idleHops <= BRIEF_HOPS + 1) this.#idleSince = now;
     else if (now - this.#idleSince > this.#spin) {
       if (location.meter !== undefined) this.#tellMeter(location.meter, now, true);
       this.#park();
@@ -106,7 +118,7 @@ export class Pump implements Driver {
     } else if (this.#crowded || now - this.#idleSince > YIELD_AFTER) yieldCore();
     if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
     // A program that waits for no message may be waiting for the event loop.
-    if (now - this.#visitedAt > VISIT_EVERY || (location.waits === 0 && this.#idleHops > 2 * BRIEF_HOPS)) {
+    if (now - this.#visitedAt > VISIT_EVERY || (location.waits === 0 && this.#idleHops > 4 * BRIEF_HOPS)) {
       this.#state = VISITING;
       setImmediate(this.#return);
     } else RESOLVED.then(this.#hop);

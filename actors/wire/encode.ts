@@ -21,7 +21,7 @@ function under(step: string, thrown: unknown): unknown {
 
 const keyStep = (key: string) => (/^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
 
-/** While a value has at most this many objects, a list finds repeats sooner than a Map is made. */
+/** While a value has at most this many objects, a list finds repeats sooner than a Set is made. */
 const LISTED_OBJECTS = 16;
 const RECENT_SHAPES = 8;
 const PLATFORM_CLASSES = ["Blob", "File", "CryptoKey", "DOMException"];
@@ -69,7 +69,8 @@ function encodePrimitive(writer: Writer, value: unknown): boolean {
 class Encoder {
   readonly #writer: Writer;
   readonly #listed: object[] = [];
-  #numbered: Map<object, number> | undefined;
+  #seen: Set<object> | undefined;
+  #numbers: Map<object, number> | undefined;
   readonly #shapes: string[][] = [];
 
   constructor(writer: Writer) {
@@ -97,23 +98,28 @@ class Encoder {
     } else this.#instance(value, prototype, depth);
   }
 
-  /** The number of an object met before, or -1 for a new one. */
+  /** The number of an object met before, or -1 for a new one. Repeats are rare, so only they pay for a Map. */
   #remember(value: object): number {
-    if (this.#numbered === undefined) {
-      const index = this.#listed.indexOf(value);
-      if (index < 0 && this.#listed.push(value) > LISTED_OBJECTS) {
-        this.#numbered = new Map(this.#listed.map((object, number) => [object, number]));
-      }
+    const listed = this.#listed;
+    if (this.#seen === undefined) {
+      const index = listed.indexOf(value);
+      if (index < 0 && listed.push(value) > LISTED_OBJECTS) this.#seen = new Set(listed);
       return index;
     }
-    const number = this.#numbered.get(value);
-    if (number === undefined) this.#numbered.set(value, this.#numbered.size);
-    return number ?? -1;
+    if (this.#seen.add(value).size > listed.length) {
+      listed.push(value);
+      return -1;
+    }
+    this.#numbers ??= new Map();
+    while (this.#numbers.size < listed.length) this.#numbers.set(listed[this.#numbers.size]!, this.#numbers.size);
+    return this.#numbers.get(value)!;
   }
 
   #array(array: unknown[], depth: number): void {
     const { length } = array;
-    const plain = Object.values(array).length === length && !(array.includes(undefined) && hasHole(array));
+    // Keys are the faster count for a short array, and values for a long one.
+    const count = length < 8 ? Object.keys(array).length : Object.values(array).length;
+    const plain = count === length && !(array.includes(undefined) && hasHole(array));
     this.#writer.byte(plain ? Tag.ARRAY : Tag.KEYED_ARRAY);
     this.#writer.count(length);
     if (!plain) {

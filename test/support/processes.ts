@@ -1,4 +1,5 @@
-import { resolve } from "node:path";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import { projectRoot, testNeeding } from "./needs";
 
 /** Runs a command from the project's root to its end. */
@@ -15,7 +16,9 @@ export const MPI_LAUNCHERS = { openmpi: "mpirun.openmpi", mpich: "mpirun.mpich" 
 export const testWithMpi = (mpi = "openmpi") => testNeeding(MPI_LAUNCHERS[mpi], Bun.which(MPI_LAUNCHERS[mpi]));
 
 export function mpiCommand(mpi: string, locations: number) {
-  const flags = mpi === "openmpi" ? ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none"] : [];
+  // Open MPI's jobs share a folder unless told otherwise, and the first to end removes it under the others.
+  const folder = ["--mca", "orte_top_session_dir", join(tmpdir(), `paragang-ompi-${crypto.randomUUID().slice(0, 8)}`)];
+  const flags = mpi === "openmpi" ? ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", ...folder] : [];
   return [MPI_LAUNCHERS[mpi], ...flags, "-n", String(locations)];
 }
 

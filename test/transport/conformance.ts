@@ -49,13 +49,13 @@ export const checks = {
   },
 
   async "long values of many parts are split and joined"(gang) {
-    const valueOf = (rank) => ({
+    const parcelOf = (rank) => ({
       text: "é\ud800".repeat(30_000) + rank,
       arrays: [pattern(100_000, rank), pattern(3, rank), new Float64Array(20_000).fill(rank)],
       rows: Array.from({ length: 2000 }, (_, id) => ({ id, [`key${id % 20}`]: { id } })),
     });
-    const all = await gang.allGather(valueOf(gang.rank));
-    assert.ok(all.every((value, rank) => Bun.deepEquals(value, valueOf(rank), true)));
+    const all = await gang.allGather(parcelOf(gang.rank));
+    assert.ok(all.every((value, rank) => Bun.deepEquals(value, parcelOf(rank), true)));
   },
 
   async "a received array is the receiver's own"(gang) {

@@ -1,4 +1,5 @@
 import type { Memory } from "../../wire/memory";
+import { load } from "./load";
 import { LINE } from "./region";
 
 /*
@@ -42,7 +43,7 @@ class RingEnd {
 
   /** The head word there: 0 if nothing is written yet. */
   peek(): number {
-    return Atomics.load(this.words, this.at >> 2);
+    return load(this.words, this.at >> 2);
   }
 
   protected pass(head: number): void {

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { copyWords, type Memory } from "../../wire/memory";
 import type { Receiver, Transport } from "../transport";
 import { listenForDoorbell, ringDoorbell } from "./doorbell";
+import { load } from "./load";
 import { endpointAt, type Layout, ringAt } from "./region";
 import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, RingReader, RingWriter, WRAP } from "./ring";
 
@@ -120,7 +121,7 @@ export class SharedMemoryTransport implements Transport {
 
   #rouse({ word }: Peer): void {
     const words = this.#words;
-    if (Atomics.load(words, word + ASLEEP) !== 0 && Atomics.exchange(words, word + ASLEEP, 0) !== 0) {
+    if (load(words, word + ASLEEP) !== 0 && Atomics.exchange(words, word + ASLEEP, 0) !== 0) {
       ringDoorbell(words[word + PID]!);
     }
   }
@@ -155,7 +156,7 @@ export class SharedMemoryTransport implements Transport {
   }
 
   #noticeDeaths(receiver: Receiver): boolean {
-    const deaths = Atomics.load(this.#words, DEATHS);
+    const deaths = load(this.#words, DEATHS);
     if (deaths === this.#deaths) return false;
     this.#deaths = deaths;
     for (const peer of this.#peers) {

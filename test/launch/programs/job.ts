@@ -1,6 +1,6 @@
 import { actorsOf } from "paragang";
 
-let kept;
+let kept = null;
 
 export const total = (gang, n) => gang.allReduce(n, (some, other) => some + other);
 
