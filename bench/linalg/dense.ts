@@ -1,4 +1,5 @@
-// Times one operation: bun dense.ts multiply|cholesky N WARMUPS REPEATS [BLOCK]. Without BLOCK, in the default distribution.
+// Times one operation: bun dense.ts multiply|cholesky|cholesky-in-place N WARMUPS REPEATS [BLOCK]
+// Without BLOCK, in the default distribution.
 import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { cholesky, multiply } from "paragang/linalg";
@@ -13,13 +14,22 @@ const report = await spmd(async (gang) => {
   const distribution = block ? blockCyclic2d(n, n, { grid: gridShape(gang.size), block: [block, block] }) : "row";
   const a = DMatrix.generate(gang, n, n, (i, j) => left(i, j, n), { distribution });
   const b = DMatrix.generate(gang, n, n, right, { distribution });
+  const calls = {
+    multiply: () => multiply(a, b),
+    cholesky: () => cholesky(a),
+    "cholesky-in-place": () => cholesky(b, { out: b, checkSymmetry: false }),
+  };
+  const before = () => {
+    if (operation === "cholesky-in-place") b.local.set(a.local);
+    return gang.barrier();
+  };
   const { seconds, result } = await timeMedian(
     async () => {
-      const result = await (operation === "multiply" ? multiply(a, b) : cholesky(a));
+      const result = await calls[operation]();
       await gang.barrier();
       return result;
     },
-    { repeats, warmups, before: () => gang.barrier() },
+    { repeats, warmups, before },
   );
   const weighted = result.mapInPlace((value, i, j) => value * weight(i, j));
   return { seconds, checksum: await weighted.fold((x, y) => x + y, 0, { commutative: true }) };

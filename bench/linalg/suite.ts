@@ -37,10 +37,15 @@ const orderOf = (bench: Bench) => (bench.quick ? 512 : 2048);
 const buildPeer = () =>
   compileC(`${import.meta.dir}/scalapack.c`, { mpi: "openmpi", flags: ["-lopenblas", "-lscalapack-openmpi"] });
 
-function runOurs(bench: Bench, operation: Operation, kernel: string, block = OPERATIONS[operation].block) {
+function runOurs(
+  bench: Bench,
+  operation: Operation,
+  kernel: string,
+  { block = OPERATIONS[operation].block, call = operation as string } = {},
+) {
   const calls = kernel === "wasm" ? [1, 3] : OPERATIONS[operation].calls;
   return runBun(`${import.meta.dir}/dense.ts`, {
-    args: [operation, orderOf(bench), ...calls, block],
+    args: [call, orderOf(bench), ...calls, block],
     env: { PARAGANG_KERNEL: kernel },
   });
 }
@@ -76,7 +81,10 @@ async function besideScalapack(bench: Bench, operation: Operation) {
     peer: tuned.run,
     blas: () => runOurs(bench, operation, "blas"),
     wasm: () => runOurs(bench, operation, "wasm"),
-    rows: () => runOurs(bench, operation, "blas", 0),
+    rows: () => runOurs(bench, operation, "blas", { block: 0 }),
+    ...(operation === "cholesky" && {
+      inPlace: () => runOurs(bench, operation, "blas", { call: "cholesky-in-place" }),
+    }),
   };
   const runs = await takeTurns(bench.quick ? 1 : 3, contenders, secondsOf);
   const peer = { name: "ScaLAPACK", value: runs.peer.seconds };
@@ -85,6 +93,7 @@ async function besideScalapack(bench: Bench, operation: Operation) {
     bench.row({ name, unit: "s", ours: run.seconds, peer, target: atMost ? { atMost } : undefined, note: tuned.note });
   };
   report(`${title}, system BLAS`, runs.blas, 1.15);
+  if (runs.inPlace) report(`${title}, system BLAS, in place`, runs.inPlace, 1.15);
   report(`${title}, WebAssembly`, runs.wasm, 4);
   report(`${title}, system BLAS, from and to bands of rows`, runs.rows);
 }
@@ -110,7 +119,8 @@ export default defineSuite({
   title: "Dense linear algebra",
   method: `\`multiply(a, b)\` and \`cholesky(a)\` on 2 locations at n = 2048, block-cyclic on a 2 x 1 grid with blocks of 128
 and 64. The last row of each is the default distribution, bands of rows. Our times include allocating the result, and for
-Cholesky the check for symmetry. ScaLAPACK's \`pdgemm\` and \`pdpotrf\` write to memory that is already there, on 2 Open MPI
+Cholesky the check for symmetry, except in place: \`{ out: a, checkSymmetry: false }\` does just what \`pdpotrf\` does.
+ScaLAPACK's \`pdgemm\` and \`pdpotrf\` write to memory that is already there, on 2 Open MPI
 ranks with the same OpenBLAS, one thread each, and the fastest of two grids and three block sizes. A figure is the median of
 3 processes that take turns, each the median of 3 calls after 1; for Cholesky with a BLAS, on both sides, of 7 after 6.
 Our first calls are slower, while the engine compiles the message path on the same two cores. ml-matrix runs once, on its one

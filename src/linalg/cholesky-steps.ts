@@ -1,5 +1,5 @@
 import { probeOf } from "../../actors/gang/internals";
-import { type Block, colRange, rowRange, subBlock } from "../kernels/dense/block";
+import { type Block, rowRange, subBlock } from "../kernels/dense/block";
 import { factorCholesky } from "../kernels/dense/cholesky";
 import { type DenseKernel, SUBTRACT_TRANSPOSED } from "../kernels/dense/kernel";
 import { type Dense, localBlock } from "./dense";
@@ -66,7 +66,8 @@ function stepper({ team, kernel }: Context, matrix: Dense, cleanup: DisposableSt
     const { from, to, rowFrom, rowTo } = step;
     const [rows, cols] = [runsOf(layout.rows, from, to), runsOf(layout.cols, from, to)];
     // Every location factorises the diagonal block and solves for its rows of the panel, where it would else wait.
-    const strip = await along.view(rowRange(local, rowFrom), cols);
+    // A dense copy of the strip is solved and multiplied faster than a window with the matrix's long stride.
+    const strip = await along.copy(rowRange(local, rowFrom), cols);
     const inStrip = rows.map((run) => ({ ...run, start: run.start - rowFrom }));
     const diagonal = await down.copy(strip, inStrip);
     const failed = factorCholesky(kernel, diagonal);

@@ -1,12 +1,12 @@
 import { checkOptions } from "../../actors/base/checks";
 import type { Triangle } from "../kernels/dense/kernel";
 import { prefault } from "../kernels/dense/prefault";
-import { checkFinite, checkFlag, checkTriangle, squareOf } from "./checks";
+import { checkFinite, checkFlag, checkTriangle, outOf, squareOf } from "./checks";
 import { type Failure, factorInPlace } from "./cholesky-steps";
 import { aligned, type Dense, diagonalOf, transposedIf } from "./dense";
 import { NotPositiveDefiniteError } from "./errors";
 import { tiled } from "./layouts";
-import { containerOf, denseOf, type Float64Matrix, type Matrix, produce } from "./operation";
+import { containerOf, denseOf, type Float64Matrix, type Matrix, memoryOf, produce } from "./operation";
 import { roundingBound } from "./singularity";
 import { checkSymmetric } from "./symmetry";
 
@@ -20,20 +20,18 @@ export interface CholeskyOptions {
 /** Small blocks share a triangle out evenly. They do not slow the products, since a step takes several. */
 const BLOCK = 64;
 
-/** The lower triangle of `a`, with zeros above it. With `inPlace`, in the memory of `a`. */
-function lowerTriangleOf(a: Dense, inPlace: boolean): Dense {
+/** The lower triangle of `a` with zeros above it: in `target`, which may be `a`, or else in new memory. */
+function lowerTriangleOf(a: Dense, target: Dense | undefined): Dense {
   const { localRows, localCols } = a.layout;
-  const lower = inPlace ? a : { layout: a.layout, values: new Float64Array(a.values.length) };
+  const values = target?.values ?? new Float64Array(a.values.length);
   for (let row = 0; row < localRows.size; row++) {
     const start = row * localCols.size;
     const end = start + localCols.countBelow(localRows.at(row) + 1);
-    if (inPlace) lower.values.fill(0, end, start + localCols.size);
-    else {
-      prefault(lower.values.subarray(start, end));
-      lower.values.set(a.values.subarray(start, end), start);
-    }
+    if (target === undefined) prefault(values.subarray(start, end));
+    else values.fill(0, end, start + localCols.size);
+    if (values !== a.values) values.set(a.values.subarray(start, end), start);
   }
-  return lower;
+  return { layout: a.layout, values };
 }
 
 /** A positive pivot that is no larger than the rounding errors in it might as well have been zero. */
@@ -46,28 +44,34 @@ function findLostPivot(original: Float64Array, factor: Float64Array): Failure {
 /**
  * Collective. The Cholesky factor of a symmetric positive definite matrix, distributed like it, with zeros in the
  * other triangle. Fails on every location with NotPositiveDefiniteError, which names the pivot, or with ArgumentError
- * for a matrix that is not square, finite and symmetric.
+ * for a matrix that is not square, finite and symmetric. `out` may be `a`; after a failed pivot it holds nothing of use.
  */
-export async function cholesky(a: Matrix, options: CholeskyOptions = {}): Promise<Float64Matrix> {
+export function cholesky<Out extends Matrix>(a: Matrix, options: CholeskyOptions & { readonly out: Out }): Promise<Out>;
+export function cholesky(a: Matrix, options?: CholeskyOptions): Promise<Float64Matrix>;
+export async function cholesky(a: Matrix, options: CholeskyOptions & { out?: Matrix } = {}): Promise<Matrix> {
   const call = "cholesky";
-  checkOptions(call, options, ["triangle", "checkSymmetry"]);
+  checkOptions(call, options, ["triangle", "checkSymmetry", "out"]);
   const triangle = checkTriangle(call, options.triangle);
   const checkSymmetry = checkFlag(`${call}: checkSymmetry`, options.checkSymmetry, true);
   const store = squareOf(call, a);
-  const result = await produce(call, [store], { layout: store.layout }, async (context) => {
+  const out = outOf(call, options.out, a.rows, a.cols);
+
+  const result = await produce(call, [store], { layout: store.layout, out }, async (context) => {
     const { team } = context;
     const original = denseOf(store);
-    const input = await aligned(team, transposedIf(triangle === "upper", original), tiled(original.layout, BLOCK));
-    const factor = lowerTriangleOf(input, input.values !== original.values);
     const diagonal = await diagonalOf(team, original);
+    if (checkSymmetry && diagonal.every((entry) => entry > 0)) await checkSymmetric(context, original, diagonal);
+    else if (checkSymmetry) await checkFinite(context, "the matrix", original);
+
+    const input = await aligned(team, transposedIf(triangle === "upper", original), tiled(original.layout, BLOCK));
+    const isCopy = input.values !== original.values;
+    const factor = lowerTriangleOf(input, isCopy ? input : memoryOf(out, input.layout));
     const failure = (await factorInPlace(context, factor)) ?? findLostPivot(diagonal, await diagonalOf(team, factor));
-    if (failure !== undefined) {
-      await checkFinite(context, "the matrix", original, checkSymmetry ? undefined : triangle);
-      const value = failure.value > 0 ? "zero to working precision" : failure.value;
-      throw new NotPositiveDefiniteError(call, `pivot ${failure.pivot} (counting from 0) is ${value}`, failure.pivot);
-    }
-    if (checkSymmetry) await checkSymmetric(context, original, diagonal);
-    return transposedIf(triangle === "upper", factor);
+    if (failure === undefined) return transposedIf(triangle === "upper", factor);
+
+    if (!checkSymmetry && out?.root !== store.root) await checkFinite(context, "the matrix", original, triangle);
+    const value = failure.value > 0 && failure.value < Infinity ? "zero to working precision" : failure.value;
+    throw new NotPositiveDefiniteError(call, `pivot ${failure.pivot} (counting from 0) is ${value}`, failure.pivot);
   });
-  return containerOf(result);
+  return options.out ?? containerOf(result);
 }

@@ -7,7 +7,16 @@ import { checkBeta, checkFactor, checkFlag, matrixOf, operandOf, outOf, shapeOf 
 import { aligned, copied, type Dense, localBlock, transposedIf, wholeVector, zeros } from "./dense";
 import { asMatrix, partitionLike, reshaped, tiled } from "./layouts";
 import { pick, timesVector } from "./matrix-vector";
-import { type Context, containerOf, denseOf, type Matrix, produce, type ResultLike, type Vector } from "./operation";
+import {
+  type Context,
+  containerOf,
+  denseOf,
+  type Matrix,
+  memoryOf,
+  produce,
+  type ResultLike,
+  type Vector,
+} from "./operation";
 import { isInGrid, PanelExchange, runsOf } from "./panel";
 
 export interface MultiplyOptions {
@@ -86,8 +95,9 @@ export async function multiply(
     const { team } = context;
     const target = asMatrix(layout);
     const working = target.replicated && cols > 1 ? tiled(target) : target;
-    const c = beta === 0 ? zeros(working) : await copied(team, denseOf(out!), working);
-    if (beta !== 0) scaleBlock(localBlock(c), beta);
+    const direct = out?.root === left.root || out?.root === right.root ? undefined : memoryOf(out, working);
+    const c = direct ?? (beta === 0 ? zeros(working) : await copied(team, denseOf(out!), working));
+    if (direct || beta !== 0) scaleBlock(localBlock(c), beta);
     if (alpha === 0) return c;
     const factor = transposedIf(transposeB, denseOf(right));
     if (cols === 1) {

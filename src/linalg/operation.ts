@@ -50,6 +50,12 @@ export function denseOf(store: Operand): Dense {
   return { layout: asMatrix(store.layout), values: values instanceof Float64Array ? values : new Float64Array(values) };
 }
 
+/** The memory of `out`, if a result in `layout` can be computed right there. */
+export function memoryOf(out: Operand | undefined, layout: Layout): Dense | undefined {
+  const fits = out !== undefined && out === out.root && out.root.type === Float64Array;
+  return fits && asMatrix(out.layout).matches(layout) ? { layout, values: out.root.edit() as Float64Array } : undefined;
+}
+
 /** Runs a collective algorithm, once every location has reached it with like operands. */
 export function operate<R>(
   call: string,
@@ -65,8 +71,8 @@ export function operate<R>(
 }
 
 /**
- * Runs a collective algorithm whose result is a container, and returns its store. `body` gives memory that no other
- * container owns, in any layout.
+ * Runs a collective algorithm whose result is a container, and returns its store. `body` gives memory that no
+ * container but `out` owns, in any layout.
  */
 export async function produce(
   call: string,

@@ -30,11 +30,15 @@ export async function checkSymmetric(context: Context, a: Dense, diagonal: Float
     kernel.multiply(band, atCols, rowRange(plain, top, bottom), { alpha: 1, beta: 1 });
     kernel.multiply(band, rowRange(atRows, top, bottom), mirrored, { alpha: 1, beta: 1, transposeA: true });
   }
-  const partial = new Float64Array(x.length);
+  const order = x.length;
+  const partial = new Float64Array(2 * order);
   addAt(partial, localRows, plain.data);
-  addAt(partial, localCols, mirrored.data, -1);
-  const differences = await sumShares(team, a.layout, partial);
-  const row = differences.findIndex((difference, k) => !(Math.abs(difference) <= TOLERANCE * Math.sqrt(diagonal[k]!)));
+  addAt(partial.subarray(order), localCols, mirrored.data);
+  const products = await sumShares(team, a.layout, partial);
+  const row = diagonal.findIndex((entry, k) => {
+    const allowed = TOLERANCE * (Math.sqrt(entry) + Math.abs(products[k]!) / order);
+    return !(Math.abs(products[k]! - products[order + k]!) <= allowed && allowed < Infinity);
+  });
   if (row < 0) return;
   await checkFinite(context, "the matrix", a);
   throw new ArgumentError(

@@ -47,6 +47,9 @@ testOnKernels("Cholesky factors and solves, lower and upper", () =>
       expectClose(await flat(solveCholesky(factor, b, { triangle })), X);
     }
     expectClose(await flat(a), SPD);
+    expectClose(await flat(cholesky(a, { out: spread(gang, SPD, first) })), L);
+    expect(await cholesky(a, { out: a })).toBe(a);
+    expectClose(await flat(a), L);
   }),
 );
 
