@@ -76,6 +76,9 @@ export class Rank {
   async finish(): Promise<void> {
     process.off("exit", this.#onEarlyExit);
     await this.#transport!.until(this.#beginClose());
+    // Rank 0 carries the exit code. At any other's, Open MPI would kill rank 0 in the code below spmd.
+    const code = this.world.integerOfEach(Number(process.exitCode ?? 0)).find((each) => each !== 0);
+    if (code !== undefined) process.exitCode = this.world.rank === 0 ? code : 0;
     this.world.close();
   }
 

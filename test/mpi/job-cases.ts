@@ -75,6 +75,10 @@ export const RARER_JOB_CASES = {
     expect(result.code).toBe(7);
   },
 
+  async "a location's exit code is the job's, once the code below spmd has run"(mpi) {
+    expect(await run(mpi, "setExitCode", 2)).toMatchObject({ code: 5, stdout: '"slowly"\n' });
+  },
+
   async "all ranks may exit together"(mpi) {
     const { stdout, stderr, code } = await run(mpi, "allQuit", 2);
     expect([code, stderr, stdout.split("\n").sort()]).toEqual([0, "", ["", "bye from 0", "bye from 1"]]);

@@ -4,7 +4,7 @@ import { openLibc } from "./libc";
 const EAGER_MS = 5;
 /** Later it pauses for this share of the time waited so far, so that it adds little to any wait. */
 const PAUSE_SHARE = 1 / 16;
-const LONGEST_PAUSE_MS = 10;
+const LONGEST_PAUSE_MS = 40;
 /** From then on it is woken by a signal. Any timer, even an unreferenced one, would hide a deadlock from Bun. */
 const ALARM_AFTER_MS = 300;
 
@@ -48,16 +48,17 @@ export class Watch {
   }
 
   #schedule(look: () => void, waited: number, keepAlive: boolean): void {
+    const pause = Math.min(LONGEST_PAUSE_MS, waited * PAUSE_SHARE);
     if (waited < EAGER_MS) {
       const immediate = setImmediate(look);
       this.#stop = () => clearImmediate(immediate);
     } else if (waited < ALARM_AFTER_MS || keepAlive || !this.#ownsAlarm()) {
-      const timer = setTimeout(look, Math.min(LONGEST_PAUSE_MS, waited * PAUSE_SHARE));
+      const timer = setTimeout(look, pause);
       if (!keepAlive) timer.unref();
       this.#stop = () => clearTimeout(timer);
     } else {
       this.#onAlarm = look;
-      this.#libc.ualarm(LONGEST_PAUSE_MS * 1000, 0);
+      this.#libc.ualarm(Math.round(pause * 1000), 0);
       this.#stop = () => {
         this.#onAlarm = undefined;
         this.#libc.ualarm(0, 0);

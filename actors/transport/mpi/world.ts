@@ -58,7 +58,7 @@ export class World {
 
     const { leader, crowded } = this.#surveyHost();
     const numbers = new Map<number, number>();
-    const leaders = new Int32Array(this.#allGather(this.comm, Int32Array.of(leader)).buffer);
+    const leaders = this.integerOfEach(leader);
     for (const rank of leaders) if (!numbers.has(rank)) numbers.set(rank, numbers.size);
     this.hosts = Array.from(leaders, (rank) => numbers.get(rank)!);
     this.crowded = crowded;
@@ -75,13 +75,18 @@ export class World {
     return all;
   }
 
+  /** Collective, and blocks: every rank's `value`. */
+  integerOfEach(value: number, comm = this.comm): Int32Array {
+    return new Int32Array(this.#allGather(comm, Int32Array.of(value)).buffer);
+  }
+
   #surveyHost(): { leader: number; crowded: boolean } {
     const { mpi } = this;
     const { COMM_TYPE_SHARED, INFO_NULL } = mpi.constants;
     const cell = handleCell();
     mpi.check("Comm_split_type", mpi.call.Comm_split_type(this.comm, COMM_TYPE_SHARED, 0, INFO_NULL, cell.address));
     const host = mpi.handleIn(cell);
-    const ranks = new Int32Array(this.#allGather(host, Int32Array.of(this.rank)).buffer);
+    const ranks = this.integerOfEach(this.rank, host);
     const cores = new Set<number>();
     for (const [index, byte] of this.#allGather(host, allowedCores()).entries()) {
       for (let bit = 0; byte >> bit; bit++) if ((byte >> bit) & 1) cores.add((index % CORE_MASK_BYTES) * 8 + bit);

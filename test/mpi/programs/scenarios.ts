@@ -65,6 +65,11 @@ const SCENARIOS = {
     await gang.barrier();
   },
 
+  setExitCode(gang) {
+    if (gang.rank === 1) process.exitCode = 5;
+    return "slowly";
+  },
+
   async allQuit(gang) {
     console.log(`bye from ${gang.rank}`);
     process.exit(0);
@@ -91,4 +96,5 @@ const SCENARIOS = {
 };
 
 const result = await spmd(SCENARIOS[Bun.argv[2]]);
+if (result === "slowly") await Bun.sleep(1500);
 if (result !== undefined) console.log(JSON.stringify(result));
