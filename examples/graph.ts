@@ -61,9 +61,13 @@ const [k, iterations] = [numberOption("k"), numberOption("iterations")];
 
 type Summary = { lines: string[]; result?: VertexNumbers | VertexLabels };
 
+const least = (a?: VertexId, b?: VertexId) => (a === undefined || (b !== undefined && b < a) ? b : a);
+
 async function sourceOf(graph: Graph): Promise<VertexId> {
-  if (args.source === undefined)
-    return (await graph.gang.allGather(graph.localIds[0])).find((id) => id !== undefined) ?? 0;
+  if (args.source === undefined) {
+    const leastHere = [...graph.localIds].reduce<VertexId | undefined>(least, undefined);
+    return (await graph.gang.allReduce(leastHere, least)) ?? 0;
+  }
   return graph.idType === "number" && /^[+-]?\d+$/.test(args.source) ? Number(args.source) : args.source;
 }
 

@@ -33,7 +33,7 @@ import type { Column } from "./storage/columns";
 import type { VertexId } from "./storage/directory";
 import { inPrivate } from "./storage/exchange";
 import { DIRECTIONS, type Direction } from "./storage/shard";
-import { localNumberOf, locate, lookUp, nameAll } from "./storage/vertex-set";
+import { locate, lookUp, nameAll } from "./storage/vertex-set";
 
 export interface ReadGraphOptions extends GraphOptions, EdgeFileOptions {}
 
@@ -174,14 +174,14 @@ export class Graph<Id extends VertexId = VertexId> implements Disposable {
     return this[STATE]("idType").vertices.directory.hasStringIds ? "string" : "number";
   }
 
-  /** The vertices that this location owns, ascending. A vertex's position here is its local number. */
+  /** The vertices that this location owns, in no promised order. A vertex's position here is its local number. */
   get localIds(): ArrayLike<Id> & Iterable<Id> {
     return this[STATE]("localIds").vertices.ids as Column<VertexId> as Column<Id>;
   }
 
   /** Local. -1 if this location does not own the vertex. */
   localNumber(id: Id): number {
-    return localNumberOf(this[STATE]("localNumber").vertices, id);
+    return this[STATE]("localNumber").vertices.localNumber(id);
   }
 
   /** Local. The number of edges of each owned vertex, by local number. */
@@ -189,7 +189,7 @@ export class Graph<Id extends VertexId = VertexId> implements Disposable {
     return this[STATE]("localDegrees").localDegrees(directionOf("localDegrees", options));
   }
 
-  /** Collective. Copies of the edges out of this location's vertices, sorted. An undirected edge is at both its ends. */
+  /** Collective. Copies of the edges out of this location's vertices, by source. An undirected edge is at both its ends. */
   async localEdges(): Promise<EdgeArrays<Id>> {
     const state = this[STATE]("localEdges");
     return state.operate((site) => state.localEdges(site)) as Promise<EdgeArrays<Id>>;
@@ -251,9 +251,10 @@ export class Graph<Id extends VertexId = VertexId> implements Disposable {
   ): VertexProperty<Id, unknown> {
     checkFunction("vertexProperty: initial", initial);
     const { vertices } = this[STATE]("vertexProperty");
-    const values = localValues("vertexProperty", options, vertices.ids.length);
+    const { ids } = vertices;
+    const values = localValues("vertexProperty", options, ids.length);
     for (let vertex = 0; vertex < values.length; vertex++) {
-      values[vertex] = checkStorable(values, initial(vertices.ids[vertex] as Id, vertex));
+      values[vertex] = checkStorable(values, initial(ids[vertex] as Id, vertex));
     }
     return new VertexProperty(this.gang, Object.assign(new VertexValues(), { vertices, values }));
   }

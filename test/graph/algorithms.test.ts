@@ -30,6 +30,7 @@ const DISTRIBUTIONS = [
 const cases = fc.integer({ min: 1, max: 24 }).chain((n) =>
   fc.record({
     n: fc.constant(n),
+    hubs: fc.boolean(),
     pairs: fc.array(fc.tuple(fc.nat(n - 1), fc.nat(n - 1), fc.nat(40)), { maxLength: 4 * n, size: "max" }),
     source: fc.nat(n - 1),
     name: fc.constantFrom(...NAMINGS),
@@ -46,9 +47,13 @@ const entries = async (result) => [...(await (await result).allGather())];
 
 test("every algorithm agrees with a sequential one, on any graph, ids, distribution and k", () =>
   fc.assert(
-    fc.asyncProperty(cases, async ({ n, pairs, source, name, k, locations, seed, ...shape }) => {
+    fc.asyncProperty(cases, async ({ n, hubs, pairs, source, name, k, locations, seed, ...shape }) => {
       const ids = Array.from({ length: n }, (_, v) => name(v));
-      const edges = pairs.map(([u, v, w]) => [name(u), name(v), w / 4]);
+      const edges = pairs.map(([u, v, w]) => [
+        name(hubs && w % 4 > 0 ? n - 1 : u),
+        name(hubs && w % 4 === 1 ? n >> 1 : v),
+        w / 4,
+      ]);
       const arcs = oracle.arcsOf(edges, shape);
       const program = async (gang) => {
         const mine = edges.filter((_, i) => i % gang.size === gang.rank);
@@ -122,6 +127,17 @@ test("components of a long path whose every edge crosses locations", () =>
     },
     [new Set([0]), 3000],
     { counts: [3] },
+  ));
+
+test("components that only a late edge joins, or none", () =>
+  sweep(
+    async (gang) => {
+      const clique = (first) => Array.from({ length: 36 }, (_, i) => [first + (i % 6), first + Math.floor(i / 6)]);
+      const edges = [...clique(0), ...clique(6), ...clique(12), [5, 17]];
+      const graph = await Graph.fromEdges(gang, edges, { distribution: "balanced" });
+      return [...(await (await connectedComponents(graph)).allGather()).values()];
+    },
+    [0, 6, 0].flatMap((label) => Array(6).fill(label)),
   ));
 
 test("a graph with no vertices", () =>

@@ -10,7 +10,10 @@ import { warnOnce } from "../warn";
 import { type Collector, plainInteger, weightRule } from "./collector";
 import { type ColumnRoles, rolesOf } from "./column-names";
 import type { EdgeFile, EdgeFileOptions } from "./edge-file";
-import type { Head, Statements } from "./head";
+import { delimiterOfQuoted, type Head, type Statements } from "./head";
+
+/** With any decimal mark and grouping, which the CSV reader then reads or refuses. */
+const NUMBER_LIKE = /^\s*[+\u2212-]?(?:[.,]?\d[\d.,'\s]*(?:e[+-]?\d+)?|inf|infinity)\s*$/i;
 
 /** Collective. A row for each edge. The columns are found by name, or else by position. */
 export async function readEdgeTable(
@@ -23,7 +26,7 @@ export async function readEdgeTable(
 ): Promise<EdgeFile> {
   const { path } = input.files[0]!;
   const csvOptions: CsvOptions = {
-    delimiter: options.delimiter,
+    delimiter: options.delimiter ?? delimiterOfQuoted(head),
     decimal: options.decimal,
     header: options.header ?? (options.columns === undefined ? "auto" : true),
     skipLines: head.comments.length > 0 ? head.linesBefore : options.skipLines,
@@ -42,8 +45,7 @@ export async function readEdgeTable(
   await failTogether(gang, () => {
     for (const { cursor, fields, numbers } of csv.cursors()) {
       const readWeight = (field: number) => {
-        const isText = rule === "guessed" && !/^\s*[+-]?[\d.,]+(e[+-]?\d+)?\s*$/i.test(cursor.text(field));
-        const value = isText ? Number.NaN : numbers.read(cursor, field, columns[weight]!);
+        const value = NUMBER_LIKE.test(cursor.text(field)) ? numbers.read(cursor, field, columns[weight]!) : Number.NaN;
         if (!Number.isNaN(value)) return value;
         if (rule === "required") throw cursor.error(field, `expected a weight, found ${quote(cursor.text(field))}`);
         collector.missWeight(cursor.block, cursor.start);

@@ -33,8 +33,16 @@ export function readHead(file: TextFile, skipLines = 0): Head {
   return head;
 }
 
+/** The space or tab between quoted ids, as R writes them. Quotes are the CSV reader's business. */
+export function delimiterOfQuoted({ lines }: Head): string | undefined {
+  const pair = /^"[^"]*"([ \t])[^\s,;|]|^[^\s",;|]+([ \t])"[^"]*"(?:\s|$)/;
+  const match = lines.map((line) => pair.exec(line)).find((each) => each !== null);
+  return match?.[1] ?? match?.[2];
+}
+
 /** Local. By content where the content tells, and otherwise by name. */
-export function detectFormat(file: TextFile, { lines }: Head, options: EdgeFileOptions): EdgeFormat {
+export function detectFormat(file: TextFile, head: Head, options: EdgeFileOptions): EdgeFormat {
+  const { lines } = head;
   const name = file.path.replace(/\.gz$/i, "");
   if (isMatrixMarket(file)) return "matrix-market";
   if (options.columns !== undefined || options.delimiter !== undefined || options.decimal !== undefined) return "csv";
@@ -43,6 +51,7 @@ export function detectFormat(file: TextFile, { lines }: Head, options: EdgeFileO
   if (/\.mtx$/i.test(name)) return "matrix-market";
   if (/(-input|\.adj|\.adjlist)$/i.test(name)) return "adjacency";
 
+  if (delimiterOfQuoted(head) !== undefined) return "csv";
   const delimited = lines.filter((line) => /[,;|]/.test(line));
   const isOneWord = (line: string) => /^\S*$|^\S*[,;|]\s/.test(line);
   if (2 * delimited.length > lines.length && delimited.some(isOneWord)) return "csv";

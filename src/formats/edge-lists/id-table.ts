@@ -1,4 +1,5 @@
-const INTEGER = /^[+-]?\d+$/;
+/** Also as NumPy and spreadsheets write whole numbers: `7.0`, `7.000e+00`. */
+const INTEGER = /^[+-]?(?:\d+(?:\.0*)?|\d\.\d+[eE]\+\d+)$/;
 
 /** Gives each distinct id that a location meets a code: 0, 1, 2 and so on. */
 export class IdTable {

@@ -3,6 +3,7 @@ import { FileError, FormatError } from "../errors";
 import type { Paths } from "../list-files";
 import { openText } from "../text/open-text";
 import { decideOnce } from "../together";
+import { warnOnce } from "../warn";
 import { readAdjacency } from "./adjacency";
 import { Collector } from "./collector";
 import { readEdgeTable } from "./csv";
@@ -30,6 +31,8 @@ export async function readEdgeFile(gang: Gang, paths: Paths, options: EdgeFileOp
       throw new FormatError(first.path, undefined, `the ids of a ${format} graph are numbers`);
     return (format === "dimacs" ? readDimacs : readAdjacencyMatrix)(gang, input, options);
   }
+  const isEmpty = input.files.length === 1 && head.lines.length + head.comments.length === 0;
+  if (isEmpty) warnOnce(gang, `${first.path} is empty, so the graph has no edges`);
   const collector = new Collector(options);
   const stated = { ...readStatements(head), ...dataSet?.stated };
   if (dataSet?.vertexFile !== undefined)

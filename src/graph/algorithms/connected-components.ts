@@ -3,13 +3,13 @@ import { probeOf } from "../../../actors/gang/internals";
 import { checkLevels, type LevelOptions, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
-import { IntList, sequence } from "../storage/columns";
+import { commonest, sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { type Adjacency, adjacenciesOf, type Site } from "../storage/shard";
+import { adjacenciesOf, type Site } from "../storage/shard";
 import { joinTrees } from "./label-forest";
+import { LocalForest } from "./local-forest";
 
 const SAMPLED_EDGES = 2;
-const SAMPLED_VERTICES = 1024;
 
 /**
  * Collective. Labels each vertex with the least id in its component, with directions ignored. By default it runs
@@ -48,97 +48,35 @@ async function spread(site: Site, k: number): Promise<Int32Array> {
  * edges then need no look, since an edge that leaves it is also seen from its other end.
  */
 async function unite(site: Site): Promise<Int32Array> {
-  const probe = probeOf(site.gang);
-  const parents = sequence(site.indices.length);
+  const { gang } = site;
+  const forest = new LocalForest(site);
+  const adjacencies = adjacenciesOf(site, "both");
   const labels = new Int32Array(site.indices.length);
 
-  let end = probe.begin("superstep", "connectedComponents");
-  linkSamples(parents, site.outgoing);
-  await labelTrees(site, parents, labels);
-  const largest = await commonestLabel(site, labels);
-  end();
+  forest.linkFirstEdges(site.outgoing, SAMPLED_EDGES);
+  const largest = forest.largestTree();
+  for (const adjacency of adjacencies) forest.linkOutside(adjacency, largest);
+  await labelTrees(site, forest, labels);
 
-  end = probe.begin("superstep", "connectedComponents");
-  for (const adjacency of adjacenciesOf(site, "both")) linkOutside(parents, adjacency, labels, largest);
-  await labelTrees(site, parents, labels);
-  end();
+  // Each location passed over a tree of its own. That missed nothing if all those turn out to be one component.
+  const passedOver = (await gang.allGather(labels[largest])).filter((label) => label !== undefined);
+  if (new Set(passedOver).size > 1) {
+    if (labels[largest] !== commonest(Int32Array.from(passedOver).sort()))
+      for (const adjacency of adjacencies) forest.linkOutside(adjacency, -1);
+    await labelTrees(site, forest, labels);
+  }
   return labels.subarray(0, site.count);
 }
 
-/** Rem's union with splicing. A parent is never above its child, so a tree with an owned vertex has an owned root. */
-function link(parents: Int32Array, first: number, second: number): void {
-  let a = first;
-  let b = second;
-  for (let aboveA = parents[a]!, aboveB = parents[b]!; aboveA !== aboveB; ) {
-    if (aboveA > aboveB) {
-      parents[a] = aboveB;
-      if (a === aboveA) return;
-      a = aboveA;
-      aboveA = parents[a]!;
-    } else {
-      parents[b] = aboveA;
-      if (b === aboveB) return;
-      b = aboveB;
-      aboveB = parents[b]!;
-    }
-  }
-}
-
-function linkSamples(parents: Int32Array, { offsets, targets }: Adjacency): void {
-  for (let vertex = 0; vertex + 1 < offsets.length; vertex++) {
-    const end = Math.min(offsets[vertex + 1]!, offsets[vertex]! + SAMPLED_EDGES);
-    for (let edge = offsets[vertex]!; edge < end; edge++) link(parents, vertex, targets[edge]!);
-  }
-}
-
-function linkOutside(parents: Int32Array, { offsets, targets }: Adjacency, labels: Int32Array, skipped: number): void {
-  for (let vertex = 0; vertex + 1 < offsets.length; vertex++) {
-    if (labels[vertex] === skipped) continue;
-    for (let edge = offsets[vertex]!; edge < offsets[vertex + 1]!; edge++) link(parents, vertex, targets[edge]!);
-  }
-}
-
 /** Collective. Joins the locations' trees where they share a vertex, and labels the owned vertices with the result. */
-async function labelTrees(site: Site, parents: Int32Array, labels: Int32Array): Promise<void> {
-  labelByRoot(parents, site.indices, labels, site.count);
-  if (site.gang.size === 1) return;
-  await site.halo.refresh(site.gang, labels);
-  await joinTrees(site, labels, pairsAcross(parents, labels, site.count));
-  labelByRoot(parents, labels, labels, site.count);
-}
-
-function labelByRoot(parents: Int32Array, rootLabels: Int32Array, labels: Int32Array, count: number): void {
-  for (let vertex = 0; vertex < count; vertex++) {
-    const root = parents[parents[vertex]!]!;
-    parents[vertex] = root;
-    labels[vertex] = rootLabels[root]!;
+async function labelTrees(site: Site, forest: LocalForest, labels: Int32Array): Promise<void> {
+  const end = probeOf(site.gang).begin("superstep", "connectedComponents");
+  forest.electLeaders();
+  forest.followLeaders(site.indices, labels);
+  if (site.gang.size > 1) {
+    await site.halo.refresh(site.gang, labels);
+    await joinTrees(site, labels, forest.pairsAcross(labels));
+    forest.followLeaders(labels, labels);
   }
-}
-
-/** For each linked ghost, its root here and its root on its owner. Most repeats are left out. */
-function pairsAcross(parents: Int32Array, labels: Int32Array, count: number): Int32Array {
-  const pairs = new IntList();
-  const lastPartner = new Int32Array(count).fill(-1);
-  for (let ghost = count; ghost < parents.length; ghost++) {
-    const root = parents[parents[ghost]!]!;
-    parents[ghost] = root;
-    if (root === ghost || lastPartner[root] === labels[ghost]) continue;
-    lastPartner[root] = labels[ghost]!;
-    pairs.push(labels[root]!);
-    pairs.push(labels[ghost]!);
-  }
-  return pairs.view();
-}
-
-/** Collective. A guess, the same on every location. A wrong one costs only time. */
-async function commonestLabel({ gang, count }: Site, labels: Int32Array): Promise<number> {
-  const samples = Math.min(count, Math.ceil(SAMPLED_VERTICES / gang.size));
-  const sampled = new Int32Array(samples).map((_, i) => labels[Math.floor((i * count) / samples)]!);
-  const votes = new Map<number, number>();
-  let commonest = -1;
-  for (const label of (await gang.allGather(sampled)).flatMap((part) => [...part])) {
-    votes.set(label, (votes.get(label) ?? 0) + 1);
-    if (votes.get(label)! > (votes.get(commonest) ?? 0)) commonest = label;
-  }
-  return commonest;
+  end();
 }

@@ -54,22 +54,31 @@ async function shortcut(site: Site, labels: Int32Array, vertices: Int32Array): P
  */
 export async function joinTrees(site: Site, labels: Int32Array, pairs: Int32Array): Promise<void> {
   const formerRoots = new IntList();
-  for (let roots = pairs; ; ) {
-    const [greater, lesser] = [new IntList(), new IntList()];
-    for (let i = 0; i < roots.length; i += 2) {
-      if (roots[i] === roots[i + 1]) continue;
-      greater.push(Math.max(roots[i]!, roots[i + 1]!));
-      lesser.push(Math.min(roots[i]!, roots[i + 1]!));
+  for (let open = openPairs(pairs); (await sumOf(site.gang, open.length)) > 0; ) {
+    const half = open.length / 2;
+    const [greater, lesser] = [new Int32Array(half), new Int32Array(half)];
+    for (let i = 0; i < half; i++) {
+      greater[i] = open[2 * i]!;
+      lesser[i] = open[2 * i + 1]!;
     }
-    if ((await sumOf(site.gang, greater.length)) === 0) break;
-    const hooked = await lowerLabels(site, labels, greater.view(), lesser.view());
+    const hooked = await lowerLabels(site, labels, greater, lesser);
     await shortcut(site, labels, hooked);
-    for (const vertex of hooked) formerRoots.push(vertex);
-    roots = await labelsAt(
-      site,
-      labels,
-      roots.filter((root, i) => root !== roots[i ^ 1]),
-    );
+    for (let i = 0; i < hooked.length; i++) formerRoots.push(hooked[i]!);
+    open = openPairs(await labelsAt(site, labels, open));
   }
   await shortcut(site, labels, formerRoots.view());
+}
+
+/** The pairs of two different roots, the greater first, without repeats of the pair just before. */
+function openPairs(pairs: Int32Array): Int32Array {
+  const open = new Int32Array(pairs.length);
+  let length = 0;
+  for (let i = 0; i < pairs.length; i += 2) {
+    const greater = Math.max(pairs[i]!, pairs[i + 1]!);
+    const lesser = Math.min(pairs[i]!, pairs[i + 1]!);
+    if (greater === lesser || (length > 0 && open[length - 2] === greater && open[length - 1] === lesser)) continue;
+    open[length++] = greater;
+    open[length++] = lesser;
+  }
+  return open.subarray(0, length);
 }

@@ -2,7 +2,7 @@ import { checkInteger, checkOptions } from "../../../actors/base/checks";
 import { probeOf } from "../../../actors/gang/internals";
 import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
-import { IntList } from "../storage/columns";
+import { commonest, IntList } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { sumOf } from "../storage/exchange";
 import { type Adjacency, adjacenciesOf } from "../storage/shard";
@@ -56,15 +56,4 @@ function elect(adjacencies: readonly Adjacency[], labels: Int32Array, elected: I
     if (elected[vertex] !== labels[vertex]) changes++;
   }
   return changes;
-}
-
-function commonest(sorted: Int32Array): number {
-  let winner = sorted[0]!;
-  // A label beats the winner only if it also stands `most` places back.
-  for (let i = 1, most = 1; i < sorted.length; i++) {
-    if (sorted[i] !== sorted[i - most]) continue;
-    winner = sorted[i]!;
-    most++;
-  }
-  return winner;
 }

@@ -26,6 +26,8 @@ export async function findTriangles(site: Site, links?: Float64Array): Promise<T
   await halo.refresh(gang, degrees);
   const upward = upwardRows(simple, degrees, indices);
 
+  const findLocal = finderOf(site);
+
   let count = 0;
   for (let shift = 0; shift < gang.size; shift++) {
     const end = probe.begin("superstep", "triangles");
@@ -33,7 +35,7 @@ export async function findTriangles(site: Site, links?: Float64Array): Promise<T
     if (shift === 0) count += closeWedges(upward, upward, 0, indices.length, links);
     else {
       await gang.send(borrower, lend(upward, halo.mirrors[borrower]!, indices));
-      const borrowed = adopt(site, await gang.recv<UpwardRows>(lender));
+      const borrowed = filterRows(await gang.recv<UpwardRows>(lender), findLocal);
       count += closeWedges(upward, borrowed, halo.starts[lender]!, indices.length, links);
     }
     end();
@@ -82,13 +84,12 @@ function lend({ offsets, targets, ways }: UpwardRows, vertices: Int32Array, indi
   return lent;
 }
 
-/** Turns indices into local numbers. A vertex that is unknown here is no neighbour of ours, and closes nothing. */
-function adopt({ gang, placement, halo, indices }: Site, rows: UpwardRows): UpwardRows {
-  return filterRows(rows, (_row, index) => {
-    const owner = placement.owner(index);
-    if (owner === gang.rank) return placement.local(index);
-    return positionIn(indices, index, halo.starts[owner], halo.starts[owner + 1]);
-  });
+/** The local number of an index, or -1. A vertex that is unknown here is no neighbour of ours, and closes nothing. */
+function finderOf({ indices }: Site): (row: number, index: number) => number {
+  const sorted = indices.toSorted();
+  const numbers = new Int32Array(indices.length);
+  for (let number = 0; number < indices.length; number++) numbers[positionIn(sorted, indices[number]!)] = number;
+  return (_row, index) => numbers[positionIn(sorted, index)] ?? -1;
 }
 
 /** Counts the triangles whose middle corner has its row in `middles`, which start at local number `firstMiddle`. */

@@ -4,12 +4,14 @@ import type { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
 import { failTogether } from "../../formats/together";
 import { Directory, type IdColumn } from "../storage/directory";
 import { checkArrayFits } from "../storage/limits";
+import { Numbering } from "../storage/numbering";
 import { checkDistribution, type GraphDistribution, placementOf } from "../storage/placement";
 import type { Direction, Shard } from "../storage/shard";
-import type { VertexSet } from "../storage/vertex-set";
+import { VertexSet } from "../storage/vertex-set";
 import { balanceEdges } from "./balance";
+import { hubsFirst } from "./hubs-first";
 import { localise } from "./localise";
-import { gatherRows } from "./rows";
+import { countEdges, gatherRows } from "./rows";
 import { sortRows } from "./sort-rows";
 
 export interface GraphOptions {
@@ -51,16 +53,25 @@ export async function indexEdges(gang: Gang, edges: EdgeBuffer, ids: IdColumn): 
 export async function assemble(gang: Gang, draft: Draft, options: GraphOptions): Promise<[VertexSet, Shard]> {
   const { edges, directory, directed, weighted } = draft;
   const chosen = await failTogether(gang, () => placementOf(gang, directory.total, options.distribution));
-  const placement = chosen ?? (await balanceEdges(gang, directory.total, edges));
-  await checkArrayFits(gang, placement.count, 8, "vertices");
+  const ascending = chosen ?? (await balanceEdges(gang, directory.total, edges));
+  await checkArrayFits(gang, ascending.count, 8, "vertices");
 
-  const rowsFor = async (direction: Direction) =>
-    sortRows(await gatherRows(gang, placement, edges, direction, weighted), options.multiEdges ?? false);
-  const outgoing = await rowsFor(directed ? "out" : "both");
-  const shard = await localise(gang, placement, outgoing, directed ? await rowsFor("in") : outgoing);
+  const forwards = directed ? "out" : "both";
+  const outDegrees = await countEdges(gang, ascending, edges, forwards, weighted);
+  const inDegrees = directed ? await countEdges(gang, ascending, edges, "in", weighted) : outDegrees;
+  const placement = new Numbering(
+    ascending,
+    hubsFirst(outDegrees.map((degree, vertex) => degree + inDegrees[vertex]!)),
+  );
+  const rowsFor = async (direction: Direction, degrees: Int32Array) => {
+    const rows = await gatherRows(gang, placement, edges, direction, weighted, placement.byLocalNumber(degrees));
+    return sortRows(rows, options.multiEdges ?? false);
+  };
+  const outgoing = await rowsFor(forwards, outDegrees);
+  const shard = await localise(gang, placement, outgoing, directed ? await rowsFor("in", inDegrees) : outgoing);
 
-  const ids = await directory.idsOf(gang, shard.indices.subarray(0, shard.count));
+  const ids = await directory.idsOf(gang, ascending.ownedIndices());
   // Owners of ranges can serve as the directory, which saves a second copy of the ids.
-  const lasting = placement.ordered && directory.base === undefined ? await Directory.ofRuns(gang, ids) : directory;
-  return [{ directory: lasting, placement, ids }, shard];
+  const lasting = ascending.ordered && directory.base === undefined ? await Directory.ofRuns(gang, ids) : directory;
+  return [new VertexSet(lasting, placement, ids), shard];
 }

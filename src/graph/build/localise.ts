@@ -1,6 +1,6 @@
 import type { Gang } from "../../../actors/gang/gang";
-import { boundsOf } from "../storage/columns";
-import { sumOf } from "../storage/exchange";
+import { boundsOf, joinColumns } from "../storage/columns";
+import { splitByOwner, sumOf } from "../storage/exchange";
 import { Halo } from "../storage/halo";
 import type { Placement } from "../storage/placement";
 import type { Adjacency, Shard } from "../storage/shard";
@@ -32,13 +32,22 @@ class RankedSet {
     }
   }
 
+  /** For each member in ascending order, its position in `list`, which holds them all. */
+  positionsIn(list: Int32Array): Int32Array {
+    const positions = new Int32Array(this.members.length);
+    for (let i = 0; i < list.length; i++) {
+      if ((this.words[list[i]! >>> 5]! & (1 << list[i]!)) !== 0) positions[this.rankOf(list[i]!)] = i;
+    }
+    return positions;
+  }
+
   /** Replaces each member in `list` with the entry of `byRank` for it. */
   translate(list: Int32Array, byRank: Int32Array): void {
-    const { words, before } = this;
-    for (let i = 0; i < list.length; i++) {
-      const word = list[i]! >>> 5;
-      list[i] = byRank[before[word]! + countBits(words[word]! & ~(-1 << list[i]!))]!;
-    }
+    for (let i = 0; i < list.length; i++) list[i] = byRank[this.rankOf(list[i]!)]!;
+  }
+
+  private rankOf(member: number): number {
+    return this.before[member >>> 5]! + countBits(this.words[member >>> 5]! & ~(-1 << member));
   }
 }
 
@@ -54,23 +63,20 @@ export async function localise(
   const neighbours = new RankedSet(placement.total, lists);
   const owners = neighbours.members.map((index) => placement.owner(index));
 
-  const ghostCounts = new Int32Array(gang.size);
-  for (const owner of owners) if (owner !== gang.rank) ghostCounts[owner]!++;
-  const starts = boundsOf(ghostCounts, count);
-  const indices = new Int32Array(starts.at(-1)!);
-  indices.set(placement.ownedIndices());
-  const next = starts.slice();
-  const localNumbers = neighbours.members.map((index, member) => {
-    const number = owners[member] === gang.rank ? placement.local(index) : next[owners[member]!]!++;
-    indices[number] = index;
-    return number;
-  });
-  for (const list of lists) neighbours.translate(list, localNumbers);
-
-  const wanted = await gang.allToAll(
-    Array.from(ghostCounts, (_, rank) => indices.subarray(starts[rank], starts[rank + 1])),
+  const wanted = splitByOwner(neighbours.members, owners, gang.size);
+  wanted[gang.rank] = new Int32Array(0);
+  // Ghosts keep the order that they have on their owner: hubs lie together here too, and a refresh reads front to back.
+  const mirrors = (await gang.allToAll(wanted)).map((asked) => asked.map((index) => placement.local(index)).sort());
+  const owned = placement.ownedIndices();
+  const ghosts = await gang.allToAll(mirrors.map((mirrored) => mirrored.map((vertex) => owned[vertex]!)));
+  const indices = joinColumns([owned, ...ghosts]);
+  const starts = boundsOf(
+    ghosts.map(({ length }) => length),
+    count,
   );
-  const mirrors = wanted.map((asked) => asked.map((index) => placement.local(index)));
+
+  const localNumbers = neighbours.positionsIn(indices);
+  for (const list of lists) neighbours.translate(list, localNumbers);
   const stored = outgoing.targets.length;
   const edgeCount = await sumOf(gang, outgoing === incoming ? (stored + countLoops(outgoing)) / 2 : stored);
   return { placement, count, indices, halo: new Halo(starts, mirrors), outgoing, incoming, edgeCount };

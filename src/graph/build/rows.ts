@@ -14,9 +14,50 @@ interface Parcel {
 
 const NO_EDGES: EdgeBlock = { ends: new Int32Array(0), weights: undefined };
 
+/** Collective. Sends each block of edges to the owners of their rows, so that only a block is ever in transit. */
+async function stream(
+  gang: Gang,
+  edges: EdgeBuffer,
+  pack: (block: EdgeBlock) => Parcel[],
+  take: (parcel: Parcel) => void,
+): Promise<void> {
+  const blocks = edges.blocks();
+  const rounds = await gang.allReduce(blocks.length, Math.max);
+  const probe = probeOf(gang);
+  for (let round = 0; round < rounds; round++) {
+    for (const parcel of await gang.allToAll(pack(blocks[round] ?? NO_EDGES))) take(parcel);
+    probe.progress("sorting edges", round + 1, rounds);
+  }
+  probe.progressDone();
+}
+
+/** Collective. The length of each row that `gatherRows` will fill. */
+export async function countEdges(
+  gang: Gang,
+  placement: Placement,
+  edges: EdgeBuffer,
+  direction: Direction,
+  weighted: boolean,
+): Promise<Int32Array> {
+  const packer = new Packer(gang.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), false);
+  const degrees = new Int32Array(placement.count);
+  let total = 0;
+  await stream(
+    gang,
+    edges,
+    (block) => packer.pack(block, false),
+    ({ ends }) => {
+      countRows(ends, placement, degrees);
+      total += ends.length;
+    },
+  );
+  await checkArrayFits(gang, total, weighted ? 8 : 4, "edges");
+  return degrees;
+}
+
 /**
- * Collective. Moves each edge into its source's row (`"out"`), its target's (`"in"`) or both. The rows hold indices,
- * unsorted. Edges travel twice, first to be counted, so that only a block of them is ever in transit.
+ * Collective. Moves each edge into its source's row (`"out"`), its target's (`"in"`) or both.
+ * The rows hold indices, unsorted.
  */
 export async function gatherRows(
   gang: Gang,
@@ -24,34 +65,19 @@ export async function gatherRows(
   edges: EdgeBuffer,
   direction: Direction,
   weighted: boolean,
+  degrees: Int32Array,
 ): Promise<Adjacency> {
-  const blocks = edges.blocks();
-  const rounds = await gang.allReduce(blocks.length, Math.max);
   const packer = new Packer(gang.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), weighted);
-  const probe = probeOf(gang);
-
-  const degrees = new Int32Array(placement.count);
-  let total = 0;
-  for (let round = 0; round < rounds; round++) {
-    for (const { ends } of await gang.allToAll(packer.pack(blocks[round] ?? NO_EDGES, false))) {
-      countRows(ends, placement, degrees);
-      total += ends.length;
-    }
-    probe.progress("sorting edges", round + 1, 2 * rounds);
-  }
-  await checkArrayFits(gang, total, weighted ? 8 : 4, "edges");
-
-  const weights = weighted ? new Float64Array(total) : undefined;
-  const rows = { offsets: boundsOf(degrees), targets: new Int32Array(total), weights };
-  const next = degrees;
-  next.set(rows.offsets.subarray(0, placement.count));
-  for (let round = 0; round < rounds; round++) {
-    for (const parcel of await gang.allToAll(packer.pack(blocks[round] ?? NO_EDGES, true))) {
-      fillRows(parcel, placement, next, rows);
-    }
-    probe.progress("sorting edges", rounds + round + 1, 2 * rounds);
-  }
-  probe.progressDone();
+  const offsets = boundsOf(degrees);
+  const total = offsets.at(-1)!;
+  const rows = { offsets, targets: new Int32Array(total), weights: weighted ? new Float64Array(total) : undefined };
+  const next = offsets.slice();
+  await stream(
+    gang,
+    edges,
+    (block) => packer.pack(block, true),
+    (parcel) => fillRows(parcel, placement, next, rows),
+  );
   return rows;
 }
 

@@ -2,7 +2,7 @@
 
 import type { Adjacency } from "../storage/shard";
 import type { Operators, Step } from "./operators";
-import type { Outbox } from "./outbox";
+import type { Messages, Outbox } from "./outbox";
 
 /** Takes the vertices that a visit has made active. */
 export interface Activations {
@@ -53,72 +53,64 @@ export function visitEdges(
   outbox: Outbox,
   snapshot: (message: unknown) => unknown,
 ): number {
-  const { senders, numbers, others, length } = batch;
-  const { ghosts, values, waiting } = outbox;
+  const { senders, numbers, others } = batch;
   const count = offsets.length - 1;
-  let staged = outbox.length;
-  let { row, column } = batch;
   let left = budget;
-  while (row < length && left > 0) {
+  while (batch.row < batch.length && left > 0) {
+    const { row, column } = batch;
     const vertex = senders[row]!;
-    const from = offsets[vertex]! + column;
-    const to = Math.min(offsets[vertex + 1]!, from + left);
+    const end = offsets[vertex + 1]!;
+    let edge = offsets[vertex]! + column;
+    const to = end - edge > left ? edge + left : end;
+    left -= to - edge;
+    batch.row = to === end ? row + 1 : row;
+    batch.column = to === end ? 0 : to - offsets[vertex]!;
     const isNumber = others.size === 0 || !others.has(row);
-    const number = numbers[row]!;
-    const other = isNumber ? undefined : others.get(row);
-    for (let edge = from; edge < to; edge++) {
-      const target = targets[edge]!;
-      let message = number;
-      if (alongEdge !== undefined || !isNumber) {
-        let value = isNumber ? number : other;
-        if (alongEdge !== undefined) {
-          value = alongEdge(value, weights === undefined ? 1 : weights[edge]!, backwards ? -1 : edge, vertex);
+
+    if (isNumber && alongEdge === undefined) {
+      // A row is a few runs of owned and of remote targets. A loop for each halves the time of an edge.
+      const message = numbers[row]!;
+      while (edge < to) {
+        for (; edge < to; edge++) {
+          const target = targets[edge]!;
+          if (target >= count) break;
+          if (neighbour(target, message)) activations.add(target);
         }
-        if (typeof value !== "number") {
-          if (value === undefined) continue;
-          if (target >= count) outbox.addOther(target, snapshot(value));
-          else if (neighbour(target, snapshot(value))) activations.add(target);
-          continue;
-        }
-        message = value;
+        if (edge === to) break;
+        edge = combine ? outbox.mergeRun(targets, edge, to, message) : outbox.addRun(targets, edge, to, message);
       }
-      if (target < count) {
-        if (neighbour(target, message)) activations.add(target);
-      } else if (combine === undefined) {
-        ghosts[staged] = target;
-        values[staged++] = message;
-      } else if (waiting[target - count] === 1) {
-        values[target - count] = combine(values[target - count], message) as number;
-      } else {
-        waiting[target - count] = 1;
-        values[target - count] = message;
-        ghosts[staged++] = target;
-      }
+      continue;
     }
-    left -= to - from;
-    if (to < offsets[vertex + 1]!) column += to - from;
-    else {
-      row++;
-      column = 0;
+
+    const offered = isNumber ? numbers[row] : others.get(row);
+    for (; edge < to; edge++) {
+      const target = targets[edge]!;
+      const weight = weights === undefined ? 1 : weights[edge]!;
+      const message = alongEdge === undefined ? offered : alongEdge(offered, weight, backwards ? -1 : edge, vertex);
+      if (message === undefined) continue;
+      if (target < count) {
+        if (neighbour(target, typeof message === "number" ? message : snapshot(message))) activations.add(target);
+      } else if (typeof message !== "number") outbox.addOther(target, snapshot(message));
+      else if (combine) outbox.merge(target, message);
+      else outbox.addRun(targets, edge, edge + 1, message);
     }
   }
-  outbox.length = staged;
-  batch.row = row;
-  batch.column = column;
   return left;
 }
 
 /** Applies visits from another location, which numbers its ghosts of our vertices from `firstGhost`. */
 export function receiveVisits(
   ghosts: Int32Array,
-  messages: ArrayLike<unknown>,
+  messages: Messages,
   firstGhost: number,
   mirrored: Int32Array,
   neighbour: Operators<unknown>["neighbour"],
   activations: Activations,
 ): void {
-  for (let i = 0; i < ghosts.length; i++) {
-    const vertex = mirrored[ghosts[i]! - firstGhost]!;
-    if (neighbour(vertex, messages[i])) activations.add(vertex);
+  // Apart, so that the cache misses of many visits overlap.
+  const vertices = ghosts;
+  for (let i = 0; i < ghosts.length; i++) vertices[i] = mirrored[ghosts[i]! - firstGhost]!;
+  for (let i = 0; i < vertices.length; i++) {
+    if (neighbour(vertices[i]!, typeof messages === "number" ? messages : messages[i])) activations.add(vertices[i]!);
   }
 }

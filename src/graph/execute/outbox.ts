@@ -5,20 +5,37 @@ import type { Operators } from "./operators";
 /** Edges followed between two looks at the network, and the most visits in one message. */
 export const VISITS_PER_ROUND = 16384;
 
+const EMPTY = 0;
+const HAS_MESSAGE = 1;
+const HAS_REPEATABLE = 2;
+
 /** Must have copied its arrays by the time it returns. */
-type Send = (rank: number, ghosts: Int32Array, messages: Float64Array | unknown[]) => void;
+type Send = (rank: number, ghosts: Int32Array, messages: Messages) => void;
+
+/** One for each visit, or one number for all. */
+export type Messages = Float64Array | unknown[] | number;
+
+/** A search sends one number to a whole level, and then two thirds of the bytes need not travel. */
+function condense(values: Float64Array): Messages {
+  const first = values[0]!;
+  for (let i = 1; i < values.length; i++) if (!Object.is(values[i], first)) return values;
+  return first;
+}
 
 /** Collects visits to ghosts, and sends them as a few arrays to each owner. */
 export class Outbox {
-  /** The ghosts with a number waiting. */
-  readonly ghosts: Int32Array;
-  length = 0;
-  /** Beside `ghosts`; or, when visits are combined, one slot per ghost, with a flag in `waiting`. */
-  readonly values: Float64Array;
-  readonly waiting: Uint8Array;
   /** Visits that have left this location. */
   sent = 0;
 
+  /** The ghosts with a number waiting. */
+  private readonly ghosts: Int32Array;
+  private length = 0;
+  /** Beside `ghosts`; or, when visits are combined, one slot per ghost, with a flag in `waiting`. */
+  private readonly values: Float64Array;
+  private readonly waiting: Uint8Array;
+  /** The first message combined since the outbox was empty, if combining it with itself gives itself; else NaN. */
+  private repeatable = Number.NaN;
+  private readonly firstGhost: number;
   private readonly others = new Map<number, unknown[]>();
   private readonly starts: Int32Array;
   private readonly combine: Operators<unknown>["combine"];
@@ -36,11 +53,56 @@ export class Outbox {
     this.waiting = new Uint8Array(combine ? ghostCount : 0);
     this.sortedGhosts = new Int32Array(round);
     this.sortedValues = new Float64Array(round);
+    this.firstGhost = count;
     this.starts = halo.starts;
     this.combine = combine;
     this.send = send;
     const firstOwner = rangeOf(halo.starts, count);
     this.soleOwner = firstOwner === rangeOf(halo.starts, indices.length - 1) ? firstOwner : undefined;
+  }
+
+  /** Stages `message` for the ghosts in `targets` from `from` up to `to` or an owned vertex. Returns where it stopped. */
+  addRun(targets: Int32Array, from: number, to: number, message: number): number {
+    const { ghosts, values, firstGhost } = this;
+    let { length } = this;
+    let edge = from;
+    for (; edge < to; edge++) {
+      const target = targets[edge]!;
+      if (target < firstGhost) break;
+      ghosts[length] = target;
+      values[length++] = message;
+    }
+    this.length = length;
+    return edge;
+  }
+
+  /** As `addRun`, for combined visits. */
+  mergeRun(targets: Int32Array, from: number, to: number, message: number): number {
+    const { waiting, firstGhost } = this;
+    if (this.length === 0) this.repeatable = this.combine!(message, message) === message ? message : Number.NaN;
+    // A search offers one number again and again, and then a byte shows that it would change nothing.
+    const isRepeatable = Object.is(message, this.repeatable) && !Number.isNaN(message);
+    const needless = isRepeatable ? HAS_REPEATABLE : -1;
+    let edge = from;
+    for (; edge < to; edge++) {
+      const slot = targets[edge]! - firstGhost;
+      if (slot < 0) break;
+      if (waiting[slot] === needless) continue;
+      this.merge(slot + firstGhost, message);
+      if (isRepeatable) waiting[slot] = HAS_REPEATABLE;
+    }
+    return edge;
+  }
+
+  merge(ghost: number, message: number): void {
+    const slot = ghost - this.firstGhost;
+    if (this.waiting[slot] !== EMPTY) {
+      this.values[slot] = this.combine!(this.values[slot], message) as number;
+      return;
+    }
+    this.waiting[slot] = HAS_MESSAGE;
+    this.values[slot] = message;
+    this.ghosts[this.length++] = ghost;
   }
 
   /** Stages a message that is not a number. */
@@ -67,12 +129,11 @@ export class Outbox {
     this.sent += length;
     const ghosts = this.ghosts.subarray(this.length, this.length + length);
     if (this.soleOwner !== undefined && !this.combine) {
-      this.send(this.soleOwner, ghosts, this.values.subarray(0, length));
+      this.send(this.soleOwner, ghosts, condense(this.values.subarray(0, length)));
       return;
     }
-    const { starts, values, waiting, sortedGhosts, sortedValues } = this;
+    const { starts, firstGhost, values, waiting, sortedGhosts, sortedValues } = this;
     const isCombined = this.combine !== undefined;
-    const firstGhost = starts[0]!;
     const next = new Int32Array(starts.length);
     for (let i = 0; i < length; i++) next[rangeOf(starts, ghosts[i]!) + 1]!++;
     for (let rank = 1; rank < next.length; rank++) next[rank]! += next[rank - 1]!;
@@ -81,11 +142,11 @@ export class Outbox {
       const position = next[rangeOf(starts, ghost)]!++;
       sortedGhosts[position] = ghost;
       sortedValues[position] = values[isCombined ? ghost - firstGhost : i]!;
-      if (isCombined) waiting[ghost - firstGhost] = 0;
+      if (isCombined) waiting[ghost - firstGhost] = EMPTY;
     }
     for (let rank = 0, from = 0; from < length; from = next[rank++]!) {
       const to = next[rank]!;
-      if (to > from) this.send(rank, sortedGhosts.subarray(from, to), sortedValues.subarray(from, to));
+      if (to > from) this.send(rank, sortedGhosts.subarray(from, to), condense(sortedValues.subarray(from, to)));
     }
   }
 

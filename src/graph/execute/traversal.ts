@@ -9,7 +9,7 @@ import { type Adjacency, adjacenciesOf, type Direction, type Site } from "../sto
 import { type Frontier, type FrontierKind, LevelQueue, makeFrontier } from "./frontier";
 import { type Activations, type Batch, receiveVisits, runVertices, visitEdges } from "./loops";
 import { enforceOrdering, type Operators, type Ordering, type Step } from "./operators";
-import { Outbox, VISITS_PER_ROUND } from "./outbox";
+import { type Messages, Outbox, VISITS_PER_ROUND } from "./outbox";
 
 export interface LevelOptions {
   /** Levels run between two synchronisations. 0 or 1, the default, is level-synchronous; Infinity is asynchronous. */
@@ -128,7 +128,7 @@ export class Traversal<Message> implements Step {
     firstGhost: number,
     level: number,
     ghosts: Int32Array,
-    messages: Float64Array | unknown[],
+    messages: Messages,
   ): Promise<void> | undefined {
     const mirrored = this.site.halo.mirrors[sender]!;
     this.receiveVisits(ghosts, messages, firstGhost, mirrored, this.operators.neighbour, this.activationsAt(level));

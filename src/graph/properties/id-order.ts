@@ -10,8 +10,13 @@ export interface Run {
   readonly values: Column<unknown>;
 }
 
-/** Collective. Moves nothing under the default distribution. */
-export async function inIdOrder(gang: Gang, { placement, ids }: VertexSet, values: Column<unknown>): Promise<Run> {
+/** Collective. Sends nothing under the default distribution. */
+export async function inIdOrder(gang: Gang, vertices: VertexSet, local: Column<unknown>): Promise<Run> {
+  const [placement, ids, values] = [
+    vertices.placement.ascending,
+    vertices.sortedIds,
+    vertices.placement.byIndex(local),
+  ];
   if (placement.ordered) return { ids, values };
   const share = Math.ceil(placement.total / gang.size);
   const owned = placement.ownedIndices();

@@ -45,7 +45,7 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
     return this.#live("local").local.values as Local;
   }
 
-  /** The ids that go with `local`, ascending. */
+  /** The ids that go with `local`. */
   get localIds(): ArrayLike<Id> & Iterable<Id> {
     return this.#live("localIds").local.vertices.ids as Column<VertexId> as Column<Id>;
   }

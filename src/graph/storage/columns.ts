@@ -37,6 +37,18 @@ export function positionIn<T>(sorted: ArrayLike<T>, value: T, from = 0, to = sor
   return position < to && sorted[position] === value ? position : -1;
 }
 
+/** The commonest of some ascending numbers, or the least of several such. */
+export function commonest(sorted: Int32Array): number {
+  let winner = sorted[0]!;
+  // A number beats the winner only if it also stands `most` places back.
+  for (let i = 1, most = 1; i < sorted.length; i++) {
+    if (sorted[i] !== sorted[i - most]) continue;
+    winner = sorted[i]!;
+    most++;
+  }
+  return winner;
+}
+
 /** The `r` with `bounds[r] <= value < bounds[r + 1]`. Empty ranges are passed over. */
 export function rangeOf(bounds: Int32Array, value: number): number {
   let low = 0;

@@ -94,9 +94,9 @@ export class Directory {
     const { base, run, firstIndex } = this;
     if (Array.isArray(run)) return Array.from(indices, (index) => run[index - firstIndex]!);
     const ids = new Float64Array(indices.length);
-    for (let i = 0; i < ids.length; i++) {
-      ids[i] = base === undefined ? run[indices[i]! - firstIndex]! : base + indices[i]!;
-    }
+    if (base === undefined) for (let i = 0; i < ids.length; i++) ids[i] = run[indices[i]! - firstIndex]!;
+    else if (base === 0) ids.set(indices);
+    else for (let i = 0; i < ids.length; i++) ids[i] = base + indices[i]!;
     return ids;
   }
 

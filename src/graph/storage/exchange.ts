@@ -8,7 +8,7 @@ export function ownersOf<Key>(keys: ArrayLike<Key>, owner: (key: Key) => number)
   return owners;
 }
 
-function splitByOwner<C extends Column<unknown>>(column: C, owners: Int32Array, size: number): C[] {
+export function splitByOwner<C extends Column<unknown>>(column: C, owners: Int32Array, size: number): C[] {
   const filled = new Int32Array(size);
   for (let i = 0; i < owners.length; i++) filled[owners[i]!]!++;
   const parts = Array.from(filled, (length) => columnLike(column, length));

@@ -19,7 +19,7 @@ export type GraphDistribution = FixedDistribution | ((vertexCount: number) => Fi
 
 const NAMED = ["edge-balanced", "balanced", "cyclic"] as const;
 
-/** Where each index lives. A location numbers its own in ascending order. */
+/** Where each index lives. Those of this file number a location's own in ascending order. */
 export interface Placement {
   readonly total: number;
   readonly count: number;

@@ -4,24 +4,38 @@ import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
 import { columnLike, IntList, positionIn } from "./columns";
 import type { Directory, IdColumn, VertexId } from "./directory";
-import type { Placement } from "./placement";
+import type { Numbering } from "./numbering";
 
 /** A graph's vertices, which never change. Vertex properties keep them after the graph is gone. */
-export interface VertexSet {
+export class VertexSet {
   readonly directory: Directory;
-  readonly placement: Placement;
-  /** Of the owned vertices, by local number, hence ascending. */
-  readonly ids: IdColumn;
+  readonly placement: Numbering;
+  /** Of the owned vertices. */
+  readonly sortedIds: IdColumn;
+  private idsByNumber: IdColumn | undefined;
+
+  constructor(directory: Directory, placement: Numbering, sortedIds: IdColumn) {
+    this.directory = directory;
+    this.placement = placement;
+    this.sortedIds = sortedIds;
+  }
+
+  /** Of the owned vertices, by local number. Many programs never ask. */
+  get ids(): IdColumn {
+    this.idsByNumber ??= this.placement.byLocalNumber(this.sortedIds);
+    return this.idsByNumber;
+  }
+
+  /** -1 unless this location owns the vertex. */
+  localNumber(id: unknown): number {
+    const position = this.directory.admits(id) ? positionIn<VertexId>(this.sortedIds, id) : -1;
+    return position < 0 ? -1 : this.placement.atPosition(position);
+  }
 }
 
 export function unknownVertex(call: string, directory: Directory, id: unknown): ArgumentError {
   const hint = directory.admits(id) ? "" : `; its ids are ${directory.hasStringIds ? "strings" : "integers"}`;
   return new ArgumentError(`${call}: the graph has no vertex ${show(id)}${hint}`);
-}
-
-/** Local. -1 unless this location owns the vertex. */
-export function localNumberOf({ directory, ids }: VertexSet, id: unknown): number {
-  return directory.admits(id) ? positionIn<VertexId>(ids, id) : -1;
 }
 
 /** Collective. The local numbers of those among `ids` that are owned here. All locations pass the same ids. */
@@ -31,7 +45,7 @@ export async function findVertices(
   vertices: VertexSet,
   ids: readonly unknown[],
 ): Promise<number[]> {
-  const numbers = ids.map((id) => localNumberOf(vertices, id));
+  const numbers = ids.map((id) => vertices.localNumber(id));
   const digest = Bun.hash.crc32(ids.map(String).join("\n"));
   const [least, greatest] = await gang.allReduce([digest, digest], (a, b) => [
     Math.min(a[0]!, b[0]!),
@@ -45,7 +59,8 @@ export async function findVertices(
 
 /** Collective. The id of each index, asking once for each distinct one: a label may be on most vertices. */
 export async function idsOfLabels(gang: Gang, vertices: VertexSet, labels: Int32Array): Promise<IdColumn> {
-  const { directory, placement, ids } = vertices;
+  const { directory, sortedIds: ids } = vertices;
+  const placement = vertices.placement.ascending;
   if (directory.base !== undefined) return directory.idsHere(labels);
   const remote = new IntList();
   const positions = new Map<number, number>();

@@ -35,6 +35,9 @@ test.each([
   ["ids past 2^32", "g.txt", "4294967297 1\n9007199254740991 -3\n", "4: 4294967297>1 9007199254740991>-3"],
   ["ids past 2^53", "g.txt", "9007199254740993 9007199254740992\n", '2: "9007199254740993">"9007199254740992"'],
   ["spellings of one integer", "g.txt", "007 +8\n7 -0\n0 8\n", "3: 0>8 7>0 7>8"],
+  ["NumPy's whole numbers", "g.txt", "1.000e+00 1.200e+01\n12.0 3.\n", "3: 1>12 12>3"],
+  ["quoted ids", "g.txt", '"from" "to"\n"New York" "Rome"\n', '2: "New York">"Rome"'],
+  ["quoted integers", "g.txt", '"1"\t"2"\n', "2: 1>2"],
   ["spellings beside a name", "g.txt", "007 7\n7 x\n", '3: "007">"7" "7">"x"'],
   ["integers as strings", "g.txt", "007 7\n", '2: "007">"7"', { ids: "string" }],
   [
@@ -88,6 +91,7 @@ test.each([
   ["out.g", "% sym dynamic\n1 2 -1 5\n", "out.g:1: the lines both add and remove edges"],
   ["g.csv", "source,target\n1,2\n3,\n", "g.csv:3: field 2 is empty"],
   ["g.csv", "source,target,weight\n1,2,NA\n", 'g.csv:2: expected a weight, found "NA"'],
+  ["g.csv", "source,target,weight\n1,2,#DIV/0!\n", 'g.csv:2: expected a weight, found "#DIV/0!"'],
   ["g.csv", "a,b\n1,2\n", 'no column "c" for the source; the columns are "a", "b"', { columns: { source: "c" } }],
   ["g.mtx", `${MATRIX} coordinate pattern general\n2 3 0\n`, "g.mtx:2: a graph needs a square matrix"],
   ["g.mtx", `${MATRIX} coordinate pattern general\n2 2 2\n1 2\n`, "call for 2 entries, but the file has 1"],
