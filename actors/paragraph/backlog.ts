@@ -38,12 +38,7 @@ export class Backlog {
 
   /** Resolves when there is room, here and where this location has placed many tasks. Undefined if there is room now. */
   room(): Promise<void> | undefined {
-    for (const [rank, count] of this.placed) {
-      if (count < PLACED_PER_QUESTION) continue;
-      this.placed.delete(rank);
-      this.unanswered.add(rank);
-      this.engine.link.to(rank).askRoom(this.engine.rank);
-    }
+    if (this.placed.size > 0) this.askForRoom();
     if (this.size < this.floor + WINDOW && this.unanswered.size === 0) return undefined;
     this.engine.executor.wake();
     return new Promise((resolve) => this.waiters.push(resolve));
@@ -72,6 +67,15 @@ export class Backlog {
     this.size = size;
     this.floor = 0;
     this.placed.clear();
+  }
+
+  private askForRoom(): void {
+    for (const [rank, count] of this.placed) {
+      if (count < PLACED_PER_QUESTION) continue;
+      this.placed.delete(rank);
+      this.unanswered.add(rank);
+      this.engine.link.to(rank).askRoom(this.engine.rank);
+    }
   }
 
   private resume(): void {

@@ -8,10 +8,11 @@ import { SIGNAL, WHOLE } from "./edge";
 import { EdgeTable } from "./edge-table";
 import { Elements } from "./elements";
 import { sendable } from "./errors";
-import { Executor, type Results } from "./executor";
+import { Executor } from "./executor";
 import { type Labeller, quoteId, type TaskId } from "./ids";
 import { diagnose, leftoversOf } from "./leftovers";
 import { Link } from "./link";
+import { Outcomes, resultsOf } from "./outcomes";
 import { Placing } from "./placing";
 import { Producers } from "./producers";
 import type { Settings } from "./settings";
@@ -36,6 +37,7 @@ export class Engine {
   readonly stealing: Stealing = new Stealing(this);
   readonly executor: Executor;
   readonly termination: Termination;
+  readonly outcomes: Outcomes;
   readonly link: Link;
   readonly aborter = new AbortController();
   /** Nested paragraphs, which are cancelled and disposed with this one. */
@@ -59,6 +61,7 @@ export class Engine {
     this.label = (id) => labelSafely(settings.label, id);
     this.executor = new Executor(this);
     this.termination = new Termination(this);
+    this.outcomes = new Outcomes(this);
     this.link = new Link(this);
   }
 
@@ -101,15 +104,12 @@ export class Engine {
    */
   async run(build: () => unknown, reset?: () => void): Promise<Map<TaskId, unknown>> {
     await this.runToRest(build, true);
-    const mine = { leftovers: leftoversOf(this), results: this.executor.results };
+    const mine = { rank: this.rank, ...leftoversOf(this), ...this.executor.results };
     this.executor.results = { ids: [], values: [] };
     reset?.();
-    const everywhere = await this.gang.allGather(mine);
-    const fault = diagnose(
-      this.label,
-      everywhere.map(({ leftovers }) => leftovers),
-    );
-    if (fault === undefined) return toMap(everywhere.map(({ results }) => results));
+    const outcomes = await this.outcomes.share(mine);
+    const fault = diagnose(this.label, outcomes);
+    if (fault === undefined) return resultsOf(outcomes);
     this.cancel(fault);
     throw fault;
   }
@@ -136,6 +136,7 @@ export class Engine {
     this.failure = { error };
     this.backlog.unblock();
     this.executor.stop();
+    this.outcomes.abandon(error);
     for (const child of this.children) child.cancel(error);
     this.aborter.abort(error);
   }
@@ -148,12 +149,6 @@ export class Engine {
     this.link.dispose();
     this.gang.dispose();
   }
-}
-
-function toMap(everywhere: readonly Results[]): Map<TaskId, unknown> {
-  const map = new Map<TaskId, unknown>();
-  for (const { ids, values } of everywhere) for (let at = 0; at < ids.length; at++) map.set(ids[at]!, values[at]);
-  return map;
 }
 
 /** Labels are made while an error is being reported, which a second error must not prevent. */

@@ -12,8 +12,11 @@ export interface Results {
   readonly values: unknown[];
 }
 
-/** How often an idle location with unfinished tasks looks for messages before it passes on a termination wave. */
-const PATIENCE = 24;
+/**
+ * How often a location whose tasks wait for inputs looks for messages before it sleeps or passes on a termination wave.
+ * Otherwise a stencil would pay for a wave in every step.
+ */
+const PATIENCE = 100;
 
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
@@ -32,10 +35,7 @@ export class Executor {
   private inTask = false;
   /** Async tasks that have started and not settled. */
   private running = 0;
-  /** How many tasks have started, and that number when the location last lingered. */
-  private started = 0;
-  private quietAt = -1;
-  private lingering = false;
+  private patience = 0;
   private stopped = false;
   private resume: (() => void) | undefined;
 
@@ -67,23 +67,27 @@ export class Executor {
   }
 
   /** Calls `build`, and resolves once the whole graph is at rest or cancelled. With `runTasks` off, tasks only queue. */
-  async run(build: () => unknown, runTasks: boolean): Promise<void> {
-    const { gang, link } = this.engine;
+  run(build: () => unknown, runTasks: boolean): Promise<void> {
     this.stopped = this.engine.cancelled;
     this.startBuilder(build);
+    return waitFor(this.engine.gang, this.loop(runTasks), () => {
+      const builder = this.building ? ", and its build function has not returned" : "";
+      return `the end of a paragraph (${this.running} async tasks are running here${builder})`;
+    });
+  }
+
+  private async loop(runTasks: boolean): Promise<void> {
+    const { gang } = this.engine;
     while (!this.stopped) {
       const task = runTasks ? this.next() : undefined;
+      this.flush();
       if (task === undefined) {
         await this.rest();
         continue;
       }
-      this.flush();
       this.start(task);
-      if (link.dirty) {
-        this.flush();
-        await gang.drain();
-      }
-      await breathe(gang);
+      this.patience = PATIENCE;
+      await (this.flush() ? gang.drain() : breathe(gang));
     }
   }
 
@@ -113,49 +117,31 @@ export class Executor {
   }
 
   /** Passes on a termination wave if this location is idle, and otherwise sleeps until something changes. */
-  private rest(): Promise<unknown> | undefined {
+  private rest(): Promise<void> {
     const { gang, termination, backlog, failure } = this.engine;
+    if (backlog.size > 0 && this.patience-- > 0) return breathe(gang);
     const busy = this.running + (this.building ? 1 : 0) > backlog.waiting;
     if (!busy && failure === undefined && termination.due) {
-      if (backlog.size === 0 || this.quietAt === this.started) {
-        termination.report();
-        this.flush();
-        return undefined;
-      }
-      if (!this.lingering) this.linger();
+      termination.report();
+      this.flush();
+      return breathe(gang);
     }
-    this.flush();
-    const woken = new Promise<void>((resolve) => {
+    return new Promise((resolve) => {
       this.resume = resolve;
     });
-    return waitFor(gang, woken, this.describeWait);
   }
 
-  /** Tasks are waiting, so a wave would most likely be wasted: in a stencil there would be one for every step. */
-  private async linger(): Promise<void> {
-    this.lingering = true;
-    const { started } = this;
-    for (let turn = 0; turn < PATIENCE && this.started === started; turn++) await breathe(this.engine.gang);
-    this.lingering = false;
-    this.quietAt = started;
-    this.wake();
-  }
-
-  private readonly describeWait = (): string => {
-    const builder = this.building ? ", and its build function has not returned" : "";
-    return `the end of a paragraph (${this.running} async tasks are running here${builder})`;
-  };
-
-  private flush(): void {
+  /** Returns whether there was anything to send. */
+  private flush(): boolean {
     const { gang, link } = this.engine;
-    if (!link.dirty) return;
+    if (!link.dirty) return false;
     link.dirty = false;
     gang.flush();
+    return true;
   }
 
   private start(task: Task): void {
     const endSpan = this.probe.enabled ? this.probe.begin("task", this.engine.describe(task)) : undefined;
-    this.started++;
     this.inTask = true;
     try {
       const value = task.elements === undefined ? task.work(...task.args) : this.readAndCall(task);

@@ -1,7 +1,6 @@
 import { checkInteger } from "../base/checks";
 import { DisposedError } from "../base/errors";
 import type { Gang } from "../gang/gang";
-import { breathe } from "../gang/internals";
 import type { Engine } from "./engine";
 import { checkId, type TaskId } from "./ids";
 import { addNested, type NestOptions } from "./nested";
@@ -86,12 +85,10 @@ export function createGraph(engine: Engine, observe?: TaskObserver): TaskGraph {
       addNested(parent, checkId("nest: id", id), members, build as Work, options as NestOptions);
     },
 
-    async drain() {
-      checkOpen();
-      await engine.gang.drain();
-      checkOpen();
-      await (engine.backlog.room() ?? breathe(engine.gang));
-      checkOpen();
+    drain() {
+      // Not async: a loop may call this for every task, and each extra turn of the microtask queue polls the channels.
+      if (engine.failure !== undefined || !engine.open) return Promise.try(checkOpen);
+      return engine.backlog.room()?.then(checkOpen) ?? engine.gang.drain();
     },
 
     signal: engine.aborter.signal,

@@ -3,6 +3,7 @@ import { liftQueueLimit, release } from "../gang/internals";
 import type { Edge, Request, Version } from "./edge";
 import type { Engine } from "./engine";
 import type { TaskId } from "./ids";
+import type { Outcome } from "./outcomes";
 import type { Stealing } from "./stealing";
 import type { Work } from "./task";
 import type { Verdict } from "./termination";
@@ -57,13 +58,15 @@ function createInbox(engine: Engine, link: Link) {
     read: (token: number) => engine.elements.onRead(token),
     report: (sent: number, received: number, draining: number) => engine.termination.onReport(sent, received, draining),
     verdict: (verdict: Verdict) => engine.termination.onVerdict(verdict),
+    outcomePart: (part: Outcome[]) => engine.outcomes.onPart(part),
+    outcomes: (all: Outcome[]) => engine.outcomes.onAll(all),
     failed: (error: unknown) => engine.onFailed(error),
     cancel: (error: unknown) => engine.cancel(error),
   };
 }
 
 type Inbox = ReturnType<typeof createInbox>;
-type ControlMessage = "report" | "verdict" | "failed" | "cancel";
+type ControlMessage = "report" | "verdict" | "outcomePart" | "outcomes" | "failed" | "cancel";
 
 /** One location's connection to the other parts of its paragraph. */
 export class Link {

@@ -1,4 +1,5 @@
 import type { Engine } from "./engine";
+import { childrenOf, parentOf } from "./tree";
 
 export const AGAIN = 0;
 /** Nothing can happen, except that some callers wait in `drain`. */
@@ -7,15 +8,13 @@ export const FINISHED = 2;
 
 export type Verdict = typeof AGAIN | typeof STALLED | typeof FINISHED;
 
-const FAN_IN = 4;
-
 /**
  * Detects that the graph has come to rest, by Mattern's four counters. Waves sum the messages sent and received up a
  * tree, and only idle locations pass them on. If one wave's receipts equal the next one's sends, all were idle between.
  */
 export class Termination {
   private readonly engine: Engine;
-  private readonly children: number[] = [];
+  private readonly children: readonly number[];
   private reports = 0;
   private sent = 0;
   private received = 0;
@@ -25,8 +24,7 @@ export class Termination {
 
   constructor(engine: Engine) {
     this.engine = engine;
-    const first = engine.rank * FAN_IN + 1;
-    for (let child = first; child < Math.min(first + FAN_IN, engine.size); child++) this.children.push(child);
+    this.children = childrenOf(engine.rank, engine.size);
   }
 
   /** Whether the current wave waits for this location. */
@@ -43,7 +41,7 @@ export class Termination {
     this.reports = this.sent = this.received = this.draining = 0;
     if (rank > 0) {
       this.awaitingVerdict = true;
-      link.control(Math.floor((rank - 1) / FAN_IN)).report(sent, received, draining);
+      link.control(parentOf(rank)).report(sent, received, draining);
       return;
     }
     const atRest = sent === this.receivedLastWave;
