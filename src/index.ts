@@ -25,3 +25,4 @@ export { type SpmdOptions, spmd } from "../actors/launch/spmd";
 export type { LocationInfo } from "../actors/location/location";
 export { type LocationStorage, StorageSlot } from "../actors/location/storage";
 export { type ClassOptions, registerClass } from "../actors/wire/classes";
+export { FileError, FormatError } from "./formats/errors";

@@ -41,6 +41,7 @@ export class Directory {
   readonly #loads: number[];
   /** The last failures, for a watcher that comes a little late. */
   readonly #recentExits = new Map<number, ActorExit>();
+  #lastRecipe: Recipe | undefined;
   #lastId = 0;
 
   constructor(exchange: Exchange, owner: DirectoryOwner, services: object) {
@@ -60,7 +61,10 @@ export class Directory {
     return this.#listings.size;
   }
 
-  async spawn(recipe: Recipe, { location: chosen, name, parent }: Placement): Promise<Address> {
+  async spawn(given: Recipe, { location: chosen, name, parent }: Placement): Promise<Address> {
+    // A crowd of like actors shares one recipe.
+    const recipe = given.args.length === 0 && Bun.deepEquals(given, this.#lastRecipe) ? this.#lastRecipe! : given;
+    if (recipe.args.length === 0) this.#lastRecipe = recipe;
     if (name !== undefined && this.#names.has(name)) throw new ArgumentError(`an actor named "${name}" already lives`);
     const elder = parent === undefined ? undefined : this.#listings.get(parent);
     if (parent !== undefined && elder === undefined) throw new ArgumentError("an actor that has stopped cannot spawn");

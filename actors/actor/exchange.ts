@@ -37,7 +37,7 @@ export interface Letter {
   aborter: AbortController | undefined;
 }
 
-type Call = [number: number, actor: number, method: string, deaths: number, args: unknown[]];
+type Call = [number: number, actor: number, method: string, deaths: number, ...args: unknown[]];
 type Reply = [number: number, failed: boolean, value: unknown];
 
 interface Pending {
@@ -91,8 +91,11 @@ export class Exchange implements Service {
     this.location = location;
     this.deaths = deaths;
     location.services.push(this);
-    location.listen(Port.actorCall, ([number, actor, method, deaths, args]: Call, from, bytes) => {
-      const [source, link] = [location.inbox.sources[from]!, location.outbox.link(from)];
+    location.listen(Port.actorCall, (call: Call, from, bytes) => {
+      const { 0: number, 1: actor, 2: method, 3: deaths } = call;
+      const args = call.slice(4);
+      const source = location.inbox.sources[from]!;
+      const link = location.outbox.link(from);
       const oneWay = number === 0;
       this.onLetter({ source, link, number, oneWay, actor, method, args, deaths, bytes, aborter: undefined });
     });
@@ -141,7 +144,8 @@ export class Exchange implements Service {
   #send(to: Address, number: number, method: string, args: unknown[]): Link {
     this.onCall(to.id !== SYSTEM && !(number === 0 && method === STOP));
     try {
-      return this.location.signal(to.location, Port.actorCall, [number, to.id, method, this.deaths(), args]);
+      const call: Call = [number, to.id, method, this.deaths(), ...args];
+      return this.location.signalOn(this.location.outbox.link(to.location), Port.actorCall, call, true);
     } catch (error) {
       throw withOwnPath(error, args, `${to.id === SYSTEM ? "" : `${to.type}.`}${method}'s arguments`);
     }
@@ -170,7 +174,7 @@ export class Exchange implements Service {
   #reply(letter: Letter, failed: boolean, value: unknown): void {
     if (letter.number === 0 || this.location.outbox.closed) return;
     // The next message may compute for long, and this reply must not wait for it.
-    this.location.signalOn(letter.link, Port.actorReply, [letter.number, failed, value]).flush();
+    this.location.signalOn(letter.link, Port.actorReply, [letter.number, failed, value], true).flush();
   }
 
   /** Answers a letter to this endpoint's services with the method of that name. */

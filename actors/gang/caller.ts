@@ -132,7 +132,7 @@ export class Caller implements Service {
 
   #writeValues(route: Route, args: unknown[], reply: number): void {
     const { link } = route;
-    const parcel = this.#location.outbox.pack(args, route.argumentsLabel);
+    const parcel = this.#location.outbox.pack(args, route.argumentsLabel, true);
     if (parcel.attachments.length === 0 && this.#joins(route, ENCODED, parcel.length, reply)) {
       link.copyIn(parcel, link.length - parcel.length);
       return;

@@ -120,7 +120,8 @@ export class Post implements Service {
   }
 
   #compare(state: GangState, sequence: number, signature: number, source: number): boolean {
-    const error = state.world.abandoned ? undefined : compareSignature(state, sequence, signature, source);
+    if (state.world.abandoned !== undefined || !this.#location.settings.diagnose) return true;
+    const error = compareSignature(state, sequence, signature, source);
     if (error !== undefined) this.#location.fail(error);
     return error === undefined;
   }

@@ -28,7 +28,9 @@ export class Round {
     this.backedUp = false;
     this.sequence = state.sequence;
     state.sequence = (state.sequence + 1) | 0;
-    const error = compareSignature(state, this.sequence, signature, location.id);
+    const error = location.settings.diagnose
+      ? compareSignature(state, this.sequence, signature, location.id)
+      : undefined;
     if (error !== undefined) {
       location.fail(error);
       throw error;

@@ -1,16 +1,19 @@
-/** Classes that the engine keeps alive on behalf of a timer, a read, a request, a child process or a socket. */
-const OUTSIDE_WORK = /^(Timeout|Promise|Subprocess|Worker|\w*(Socket|Server|Listener|Watcher))$/;
+/** What the engine keeps alive for reasons other than an event to come. Anything else counts as pending. */
+const INERT = /^(GlobalObject|Unlinked\w+|\w*Function|Object|\w+Array|ArrayBuffer)$/;
 
 /**
- * The timers and I/O that are pending in this process. The simulator shares its process, so it cannot wait for the
- * event loop to run dry as a real location does; and `process.getActiveResourcesInfo` is always empty in Bun.
+ * The timers, reads, child processes, sockets and the like that are pending in this process, each with its class.
+ * The promise of the entry module is always among them.
+ *
+ * A location learns the same from its event loop running dry. The simulator and a pool's host cannot, as they share
+ * the loop; and `process.getActiveResourcesInfo` is always empty in Bun.
  */
-export function pendingWork(): Set<unknown> {
+export function pendingWork(): Map<unknown, string> {
   const { getProtectedObjects, jscDescribe } = require("bun:jsc");
-  const isPending = (object: unknown) => {
-    const type = /\/\d+, (\w+),/.exec(jscDescribe(object).slice(0, 400))?.[1] ?? "";
-    // `Bun.sleep` leaves a timer that answers no questions; others say whether they hold the process open.
-    return OUTSIDE_WORK.test(type) && (type !== "Timeout" || (object as Partial<Timer>).hasRef?.() !== false);
-  };
-  return new Set((getProtectedObjects() as unknown[]).filter(isPending));
+  const pending = new Map<unknown, string>();
+  for (const object of getProtectedObjects() as unknown[]) {
+    const type = /\/\d+, (\w+),/.exec(jscDescribe(object))?.[1] ?? "unknown";
+    if (!INERT.test(type)) pending.set(object, type);
+  }
+  return pending;
 }

@@ -4,15 +4,26 @@ import { ACTOR_WAIT, type Exchange } from "../actor/exchange";
 import { DeadlockError } from "../base/errors";
 import type { Dependency } from "../location/location";
 import { deadlockError, type Predicament, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
+import { pendingWork } from "./pending-work";
 import type { Runs } from "./runs";
 import { judgeStalls } from "./stall-watch";
 
 const TICK_MS = 200;
+/** Long enough for a ring of actors to be confirmed first, which makes the better report. */
+const HOPELESS_TICKS = 5;
+
+/** Whether all that is pending here is one pool: its ticker, its processes, and a read of each one's two pipes. */
+function hostIsIdle(locations: number): boolean {
+  const counts = Object.entries(Object.groupBy(pendingWork().values(), (type) => type));
+  const pipes = 2 * locations;
+  const own = { Timeout: 1, Subprocess: locations, FileInternalReadableStreamSource: pipes, Promise: 1 + pipes };
+  return Bun.deepEquals(Object.fromEntries(counts.map(([type, found]) => [type, found!.length])), own);
+}
 
 /**
  * Keeps the host alive while it waits for its pool, and finds deadlocks there. Stuck locations are not always
  * deadlocked, since the host may yet call an actor and free them. They are if actors wait for each other in a ring,
- * if a run waits with no actor involved, or if the host's own event loop has run dry too.
+ * if a run waits with no actor involved, or if the host has no timer or I/O of its own pending either.
  */
 export class PoolWatch {
   readonly #exchange: Exchange;
@@ -21,6 +32,7 @@ export class PoolWatch {
   readonly #allStuck: () => Predicament[] | undefined;
   #cycle: Dependency[] | undefined;
   #ticker: Timer | undefined;
+  #hopelessTicks = 0;
 
   constructor(exchange: Exchange, directory: Directory, runs: Runs) {
     this.#exchange = exchange;
@@ -31,49 +43,31 @@ export class PoolWatch {
       (predicaments) => this.#verdict(predicaments),
       (error) => this.#resolve(error),
     );
-    // Each pool adds a listener, and a host may hold many pools.
-    process.setMaxListeners(process.getMaxListeners() + 1);
-    process.on("beforeExit", this.#onDry);
   }
 
   keepAlive(): void {
-    this.#ticker ??= setInterval(() => {
-      if (!this.#awaited || this.#hopeless()) this.#stopTicking();
-    }, TICK_MS);
+    this.#ticker ??= setInterval(() => this.#tick(), TICK_MS);
   }
 
   stop(): void {
-    this.#stopTicking();
-    process.off("beforeExit", this.#onDry);
-    process.setMaxListeners(process.getMaxListeners() - 1);
-  }
-
-  #stopTicking(): void {
     clearInterval(this.#ticker);
     this.#ticker = undefined;
   }
 
-  get #awaited(): boolean {
-    return this.#exchange.unanswered > 0 || this.#exchange.location.outbox.queuedBytes > 0;
+  #tick(): void {
+    const { location, unanswered } = this.#exchange;
+    const predicaments = this.#directory.pendingRestarts === 0 ? this.#allStuck() : undefined;
+    // A watch alone does not hold the host once no actor can do anything more.
+    const watching = unanswered > 0 && predicaments === undefined;
+    if (location.waits === 0 && location.outbox.queuedBytes === 0 && !watching) this.stop();
+    const hopeless = predicaments !== undefined && location.waits > 0 && hostIsIdle(predicaments.length);
+    this.#hopelessTicks = hopeless ? this.#hopelessTicks + 1 : 0;
+    if (!hopeless || this.#hopelessTicks < HOPELESS_TICKS) return;
+    const error = deadlockError(predicaments, "idle, or waiting for a promise of its own", location.settings.debug);
+    error.message += `\nThe host waits for ${[...new Set(location.describeWaits())].slice(0, 8).join(" and for ")}.`;
+    this.#runs.fail(error);
+    this.#exchange.rejectAll(() => error);
   }
-
-  #hopeless(): Predicament[] | undefined {
-    return this.#directory.pendingRestarts === 0 ? this.#allStuck() : undefined;
-  }
-
-  readonly #onDry = (): void => {
-    const { location } = this.#exchange;
-    const predicaments = this.#hopeless();
-    if (!this.#awaited) return;
-    if (predicaments === undefined || this.#verdict(predicaments) !== undefined) this.keepAlive();
-    else if (location.waits > 0) {
-      const error = deadlockError(predicaments, "idle, or waiting for a promise of its own", location.settings.debug);
-      error.message += `\nThe host waits for ${[...new Set(location.describeWaits())].slice(0, 8).join(" and for ")}.`;
-      this.#runs.fail(error);
-      this.#exchange.rejectAll(() => error);
-      this.keepAlive();
-    }
-  };
 
   #verdict(predicaments: readonly Predicament[]): DeadlockError | undefined {
     this.#cycle = findCycle([

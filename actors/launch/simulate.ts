@@ -142,10 +142,10 @@ class Simulation<Result> {
       if (!this.#stuck) return;
       await new Promise(setImmediate);
       const pending = [...pendingWork()];
-      quiet = pending.every((work) => this.#olderWork.has(work)) ? quiet + 1 : 0;
-      const olderTimers = pending.some((work) => !(work instanceof Promise));
-      if (this.#stuck && quiet >= (olderTimers ? QUIET_CHECKS.withOlderTimers : QUIET_CHECKS.usual)) {
-        const { debug } = this.boards[0]!.location.settings;
+      quiet = pending.every(([work]) => this.#olderWork.has(work)) ? quiet + 1 : 0;
+      const olderTimers = pending.some(([, type]) => type !== "Promise");
+      const { debug, diagnose } = this.boards[0]!.location.settings;
+      if (diagnose && this.#stuck && quiet >= (olderTimers ? QUIET_CHECKS.withOlderTimers : QUIET_CHECKS.usual)) {
         this.fail(deadlockError(this.boards.map(predicamentOf), WAITS_ON_OWN_PROMISE, debug));
       }
     }

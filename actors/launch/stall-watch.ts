@@ -26,7 +26,7 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
   const tick = () => {
     pump.glance();
     if (pump.moved) location.starved = false;
-    else if (pump.parked) {
+    else if (pump.parked && location.settings.diagnose) {
       for (const service of location.services) service.stalled?.();
       if (pump.parked) stopTicking();
     }

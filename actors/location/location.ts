@@ -150,12 +150,12 @@ export class Location implements InboxOwner {
   }
 
   /** Sends a value to a service of another location. It is aggregated, and no fence counts it. */
-  signal(destination: number, port: number, value: unknown, name?: string): Link {
-    return this.signalOn(this.outbox.link(destination), port, value, name);
+  signal(destination: number, port: number, value: unknown): Link {
+    return this.signalOn(this.outbox.link(destination), port, value);
   }
 
-  signalOn(link: Link, port: number, value: unknown, name?: string): Link {
-    const at = link.openWith(SIGNAL, SHORT_HEADER, this.outbox.pack(value, name));
+  signalOn(link: Link, port: number, value: unknown, isList = false): Link {
+    const at = link.openWith(SIGNAL, SHORT_HEADER, this.outbox.pack(value, "value", isList));
     link.memory.words[(at >> 2) + 2] = port;
     return link;
   }

@@ -51,12 +51,12 @@ export class Outbox {
   }
 
   /** Encodes a value so that it fits one record, with what is long as attachments. Valid until the next `pack`. */
-  pack(value: unknown, name?: string): Writer {
+  pack(value: unknown, name?: string, isList = false): Writer {
     // A getter in the value may itself send, so the spare is out of reach while it is written to.
     const parcel = this.#spareParcel ?? this.#newParcel();
     this.#spareParcel = undefined;
     parcel.reset();
-    encodeValue(parcel, value, name);
+    encodeValue(parcel, value, name, isList);
     if (parcel.bytes.length <= KEPT_PARCEL_BYTES) this.#spareParcel = parcel;
     return this.#fitted(parcel);
   }

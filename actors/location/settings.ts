@@ -14,9 +14,11 @@ export interface RuntimeOptions {
   queueLimit?: ByteSize;
   /** Records the source line of each wait, for deadlock reports. Slow. PARAGANG_DEBUG=1. */
   debug?: boolean;
+  /** False stops the search for deadlocks, and for mismatched collectives that exchange no message. PARAGANG_DIAGNOSE=0. */
+  diagnose?: boolean;
 }
 
-export const RUNTIME_OPTIONS = ["memory", "bufferSize", "flushAfter", "queueLimit", "debug"] as const;
+export const RUNTIME_OPTIONS = ["memory", "bufferSize", "flushAfter", "queueLimit", "debug", "diagnose"] as const;
 
 export interface Settings {
   /** Undefined until the number of locations on the host is known. */
@@ -25,6 +27,7 @@ export interface Settings {
   readonly flushAfter: number;
   readonly queueLimit: number;
   readonly debug: boolean;
+  readonly diagnose: boolean;
 }
 
 /** An option's value, or else its environment variable's, with the name to blame if it is wrong. */
@@ -39,10 +42,12 @@ export function integerSetting(option: string, given: unknown, variable: string,
   return found && checkInteger(...found, 1, max);
 }
 
-export function flagSetting(option: string, given: unknown, variable: string): boolean {
+export function flagSetting(option: string, given: unknown, variable: string, otherwise = false): boolean {
   const found = lookUp(option, given, variable);
   const choices = given === undefined ? [0, 1, "false", "true"] : [false, true];
-  return found !== undefined && choices.indexOf(checkChoice(...found, choices as unknown[]) as never) % 2 === 1;
+  return found === undefined
+    ? otherwise
+    : choices.indexOf(checkChoice(...found, choices as unknown[]) as never) % 2 === 1;
 }
 
 function bytesSetting(option: string, given: unknown, variable: string, min: number, max?: number): number | undefined {
@@ -58,6 +63,7 @@ export function resolveSettings(options: RuntimeOptions = {}): Settings {
     flushAfter: integerSetting("flushAfter", options.flushAfter, "PARAGANG_FLUSH_AFTER") ?? 2 ** 30,
     queueLimit: bytesSetting("queueLimit", options.queueLimit, "PARAGANG_QUEUE_LIMIT", 1024) ?? 2 ** 28,
     debug: flagSetting("debug", options.debug, "PARAGANG_DEBUG"),
+    diagnose: flagSetting("diagnose", options.diagnose, "PARAGANG_DIAGNOSE", true),
   };
 }
 

@@ -28,11 +28,12 @@ const PLATFORM_CLASSES = ["Blob", "File", "CryptoKey", "DOMException"];
 
 /**
  * Appends `value`, or throws an UnsendableError whose path starts with `name`. After a throw the writer holds a
- * partial value.
+ * partial value. `isList` vouches that the value is an array with no holes or named properties, which is slow to check.
  */
-export function encodeValue(writer: Writer, value: unknown, name = "value"): void {
+export function encodeValue(writer: Writer, value: unknown, name = "value", isList = false): void {
   try {
-    if (!encodePrimitive(writer, value)) new Encoder(writer).object(value as object, 0);
+    if (isList) new Encoder(writer).list(value as unknown[]);
+    else if (!encodePrimitive(writer, value)) new Encoder(writer).object(value as object, 0);
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
     const path = thrown.path.length > 200 ? `${thrown.path.slice(0, 200)}...` : thrown.path;
@@ -120,12 +121,24 @@ class Encoder {
     // Keys are the faster count for a short array, and values for a long one.
     const count = length < 8 ? Object.keys(array).length : Object.values(array).length;
     const plain = count === length && !(array.includes(undefined) && hasHole(array));
-    this.#writer.byte(plain ? Tag.ARRAY : Tag.KEYED_ARRAY);
-    this.#writer.count(length);
-    if (!plain) {
-      this.#ownFields(array, depth);
+    if (plain) {
+      this.#elements(array, depth);
       return;
     }
+    this.#writer.byte(Tag.KEYED_ARRAY);
+    this.#writer.count(length);
+    this.#ownFields(array, depth);
+  }
+
+  list(values: unknown[]): void {
+    this.#listed.push(values);
+    this.#elements(values, 0);
+  }
+
+  #elements(array: unknown[], depth: number): void {
+    const { length } = array;
+    this.#writer.byte(Tag.ARRAY);
+    this.#writer.count(length);
     let index = 0;
     try {
       for (; index < length; index++) this.#value(array[index], depth);
@@ -191,7 +204,7 @@ class Encoder {
     if (prototype === Map.prototype) this.#map(value as Map<unknown, unknown>, depth);
     else if (prototype === Set.prototype) {
       writer.byte(Tag.SET);
-      this.#array([...(value as Set<unknown>)], depth);
+      this.#elements([...(value as Set<unknown>)], depth);
     } else if (prototype === Date.prototype) {
       writer.byte(Tag.DATE);
       writer.double((value as Date).getTime());

@@ -109,9 +109,10 @@ async function measureCrowd(bench: Bench) {
 async function measureCodec(bench: Bench) {
   if (!bench.has(npmPeer("cbor-x"))) return;
   const figures = await runBun(here("../peers/codec.ts"), { args: [bench.quick ? 0.3 : 1] });
-  for (const [shape, { ours, cbor }] of Object.entries(figures)) {
+  for (const [shape, { ours, cbor, cloning }] of Object.entries(figures)) {
     const peer = { name: "cbor-x", value: cbor * 1e6 };
-    bench.row({ name: `Encode and decode ${shape}`, unit: "µs", ours: ours * 1e6, peer });
+    const note = `${(ours / cloning).toFixed(2)} x with cbor-x keeping cycles too`;
+    bench.row({ name: `Encode and decode ${shape}`, unit: "µs", ours: ours * 1e6, peer, note });
   }
 }
 

@@ -17,6 +17,7 @@ const SHAPES = {
 
 const writer = new Writer();
 const cbor = new Encoder();
+const cloning = new Encoder({ structuredClone: true });
 const CODECS = {
   ours(value: unknown) {
     writer.reset();
@@ -24,6 +25,7 @@ const CODECS = {
     return decodeValue(new Reader(writer.view()));
   },
   cbor: (value: unknown) => cbor.decode(cbor.encode(value)),
+  cloning: (value: unknown) => cloning.decode(cloning.encode(value)),
 };
 
 const figures = {};

@@ -1,0 +1,76 @@
+import { type Bench, checkEqual, commandPeer, defineSuite, npmPeer, runBun, runJson, takeTurns } from "../harness";
+import { PATTERNS_PROGRAM } from "../messaging/compare";
+
+const here = (file: string) => `${import.meta.dir}/${file}`;
+const NODE = commandPeer("Node.js", ["node"], "apt install nodejs");
+
+async function measureCalls(bench: Bench) {
+  const perCall = (count: number, run) => async () => {
+    const { seconds, check } = await run(count);
+    checkEqual("the last reply", check, count + 0.5);
+    return (seconds / count) * 1e6;
+  };
+  const piscina = (runtime: string) =>
+    perCall(2000, (count) => runJson([runtime, here("../peers/piscina-call.mjs"), String(count)]));
+  const contenders = { ours: perCall(50_000, (count) => runBun(here("host.ts"), { args: ["calls", count] })) };
+  if (bench.has(npmPeer("piscina"))) {
+    contenders["Piscina on Bun"] = piscina(process.execPath);
+    if (bench.has(NODE)) contenders["Piscina on Node"] = piscina("node");
+  }
+  const { ours, ...peers } = await takeTurns(bench.quick ? 1 : 3, contenders, (figure) => figure);
+  const row = { name: "Call from the host to an actor", unit: "µs", ours };
+  if (Object.keys(peers).length === 0) bench.row(row);
+  for (const [name, value] of Object.entries(peers))
+    bench.row({ ...row, peer: { name, value }, target: { timesFaster: 10 } });
+}
+
+async function measureCrowd(bench: Bench) {
+  const { bytesEach, check } = await runBun(here("host.ts"), { args: ["crowd", 100_000] });
+  checkEqual("the actors that answered", check, 100_000);
+  bench.row({ name: "Memory for each of 100,000 actors", unit: "bytes", ours: bytesEach, target: { atMost: 1024 } });
+}
+
+async function measureDiagnosis(bench: Bench) {
+  const counts = { "round-trip": 50_000, "all-reduce": 50_000, call: 50_000, "one-way": 1_000_000 };
+  for (const [pattern, count] of Object.entries(counts)) {
+    const withSetting = (PARAGANG_DIAGNOSE: string) => () =>
+      runBun(PATTERNS_PROGRAM, { args: [pattern, count], env: { PARAGANG_DIAGNOSE } });
+    const { on, off } = await takeTurns(
+      bench.quick ? 1 : 9,
+      { on: withSetting("1"), off: withSetting("0") },
+      (run) => run.seconds,
+    );
+    checkEqual(pattern, on.check, off.check);
+    const peer = { name: "diagnosis off", value: (off.seconds / count) * 1e6 };
+    const ours = (on.seconds / count) * 1e6;
+    bench.row({ name: `Diagnosis on: ${pattern}`, unit: "µs", ours, peer, target: { atMost: 1.05 } });
+  }
+}
+
+async function measureEndings(bench: Bench) {
+  for (const [fault, name, error, atMost] of [
+    ["throw", "an uncaught error", "RangeError", 2],
+    ["kill", "a killed location", "LocationLostError", 2],
+    ["deadlock", "a deadlock", "DeadlockError", 5],
+  ] as const) {
+    const { seconds, check } = await runBun(here("trouble.ts"), { args: [fault] });
+    checkEqual(name, check, error);
+    bench.row({ name: `From ${name} to the end of the job`, unit: "s", ours: seconds, target: { atMost } });
+  }
+}
+
+export default defineSuite({
+  title: "Actors and diagnosis",
+  method: `
+A pool of two locations; Piscina has one worker. A call's time is the median of 5 repeats, from the median of 3 runs taken in turn.
+Memory is the growth of the live heaps of the host and both locations, after each actor is spawned with a restart policy
+and called once through a reference that the host keeps.
+The diagnosis rows run the messaging patterns with and without \`PARAGANG_DIAGNOSE=0\`, in turn, 9 times.`,
+
+  async run(bench) {
+    await bench.case("calls", () => measureCalls(bench));
+    await bench.case("crowd", () => measureCrowd(bench));
+    await bench.case("diagnosis", () => measureDiagnosis(bench));
+    await bench.case("endings", () => measureEndings(bench));
+  },
+});

@@ -1,0 +1,62 @@
+import { expect } from "bun:test";
+import { cpSync, mkdirSync, readdirSync } from "node:fs";
+import { projectRoot, testNeeding } from "../support/needs";
+import { runCommand } from "../support/processes";
+import { scratch } from "../support/scratch";
+
+const MINUTES = 60_000;
+
+async function succeed(command, cwd) {
+  const { code, stdout, stderr } = await runCommand(command, { cwd, timeout: 3 * MINUTES });
+  expect(code, `${command.join(" ")}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
+}
+
+/** Installs `source` in an empty project, and runs and type-checks a user's program there. */
+async function useFrom(folder, source, compilerOptions) {
+  const app = folder.file("app");
+  mkdirSync(app);
+  folder.file("app/package.json", '{ "type": "module" }');
+  folder.file(
+    "app/tsconfig.json",
+    JSON.stringify({ compilerOptions: { strict: true, noEmit: true, ...compilerOptions } }),
+  );
+  for (const name of ["user-program.ts", "user-job.ts"]) cpSync(`${import.meta.dir}/${name}`, `${app}/${name}`);
+  await succeed(["npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source], app);
+  expect(readdirSync(`${app}/node_modules/paragang`)).not.toContain("test");
+  const printed = await succeed([process.execPath, "node_modules/.bin/paragang", "run", "user-program.ts"], app);
+  expect(printed).toBe("[69,2000,3,[0,1,2],true]\n");
+  await succeed([`${projectRoot}/node_modules/.bin/tsc`], app);
+}
+
+const testWithNpm = testNeeding("npm and git", Bun.which("npm") && Bun.which("git"));
+const BUNDLER = { target: "ESNext", module: "Preserve", moduleResolution: "bundler", skipLibCheck: true };
+
+testWithNpm(
+  "the packed tarball works in an empty project",
+  async () => {
+    using folder = scratch();
+    await succeed(["npm", "pack", "--pack-destination", folder.path], projectRoot);
+    await useFrom(folder, folder.file(readdirSync(folder.path)[0]), { ...BUNDLER, lib: ["ESNext"] });
+  },
+  5 * MINUTES,
+);
+
+testWithNpm(
+  "so does a git URL, with the browser's types loaded too",
+  async () => {
+    using folder = scratch();
+    const repository = folder.file("repository");
+    for (const part of ["package.json", "actors", "src"])
+      cpSync(`${projectRoot}/${part}`, `${repository}/${part}`, { recursive: true });
+    const git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+    for (const step of [
+      ["init", "-q"],
+      ["add", "."],
+      ["commit", "-qm", "Copy"],
+    ])
+      await succeed([...git, ...step], repository);
+    await useFrom(folder, `git+file://${repository}`, BUNDLER);
+  },
+  5 * MINUTES,
+);
