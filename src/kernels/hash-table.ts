@@ -1,117 +1,126 @@
-import { fingerprint, hashWords, LONG } from "./hash";
-import type { Slices } from "./slices";
+import { fingerprint, hashWords, PRINT_WORDS } from "./hash";
+import { type Slices, viewOf } from "./slices";
 
 /** Strings are looked up this many at a time, so that their fingerprints stay in the first-level cache. */
-const GROUP = 512;
+const GROUP = 256;
 const FIRST_BITS = 4;
-/** From this many words on, the slots outgrow the cache. */
-const PREFETCH_WORDS = 1 << 16;
+/** A fingerprint, and then the id + 1. A long string's second word says where its bytes are in the arena. */
+const SLOT_WORDS = 5;
 
-/**
- * Numbers distinct byte strings 0, 1, 2... in the order first seen. A slot is a fingerprint and an id in 16 bytes,
- * so a short string costs one cache line to find.
- */
+/** Numbers distinct byte strings 0, 1, 2... in the order first seen. Finding a short one touches only its slot. */
 export class SliceTable {
   size = 0;
-  /** Keeps the engine from dropping the loads that warm the cache. */
-  touched = 0;
-  #slots = new Int32Array(4 << FIRST_BITS);
+  #slots = new Int32Array(SLOT_WORDS << FIRST_BITS);
   #shift = 32 - FIRST_BITS;
-  #prints = new Int32Array(0);
-  /** The bytes of strings too long for a slot, and where each id's begin. */
-  #arena = new Uint8Array(0);
+  readonly #prints = new Int32Array(PRINT_WORDS * GROUP);
+  readonly #unsettled = new Int32Array(GROUP);
+  #arena = new DataView(new ArrayBuffer(0));
   #arenaUsed = 0;
-  #offsets = new Int32Array(1 << FIRST_BITS);
 
   get byteLength(): number {
-    return this.#slots.byteLength + this.#offsets.byteLength + this.#arena.length;
+    return this.#slots.byteLength + this.#arena.byteLength;
   }
 
   /** The id of each string. Adds the new ones, and appends their indices in `slices` to `added`. */
-  idsOf(slices: Slices, added: number[]): Int32Array {
-    const ids = new Int32Array(slices.bounds.length / 2);
-    const groupWords = 4 * Math.min(GROUP, ids.length);
-    if (this.#prints.length < groupWords) this.#prints = new Int32Array(groupWords);
+  idsOf({ bytes, bounds }: Slices, added: number[]): Int32Array {
+    const ids = new Int32Array(bounds.length >> 1);
+    const text = viewOf(bytes);
     for (let from = 0; from < ids.length; from += GROUP) {
-      const to = Math.min(ids.length, from + GROUP);
-      while (8 * (this.size + to - from) > this.#slots.length) this.#grow();
-      fingerprint(slices, from, to, 0, this.#prints);
-      if (this.#slots.length >= PREFETCH_WORDS) this.#prefetch(to - from);
-      this.#probe(slices, from, to, ids, added);
+      const count = Math.min(GROUP, ids.length - from);
+      while (2 * SLOT_WORDS * (this.size + count) > this.#slots.length) this.#grow();
+      fingerprint(text, bounds, from, from + count, 0, this.#prints);
+      const left = firstTry(this.#slots, this.#shift, this.#prints, count, ids, from, this.#unsettled);
+      for (let k = 0; k < left; k++) {
+        const index = from + this.#unsettled[k]!;
+        const known = this.size;
+        ids[index] = this.#findOrAdd(PRINT_WORDS * (index - from), text, bounds[2 * index]!);
+        if (this.size > known) added.push(index);
+      }
     }
     return ids;
   }
 
-  /** With no branch between them, these cache misses overlap; in the probe they would come one by one. */
-  #prefetch(count: number): void {
+  /** For the fingerprint at `at`, of the string that starts at `start` in `text`. */
+  #findOrAdd(at: number, text: DataView, start: number): number {
     const slots = this.#slots;
     const prints = this.#prints;
-    const shift = this.#shift;
-    let touched = 0;
-    for (let i = 0; i < count; i++) touched ^= slots[(prints[4 * i + 3]! >>> shift) << 2]!;
-    this.touched = touched;
+    const last = prints[at + 3]!;
+    const longLength = last < 0 ? last & 0x7fffffff : 0;
+    let slot = (prints[at + 4]! >>> this.#shift) * SLOT_WORDS;
+    for (; slots[slot + 4] !== 0; slot = nextSlot(slots, slot)) {
+      if (slots[slot] !== prints[at] || slots[slot + 2] !== prints[at + 2] || slots[slot + 3] !== last) continue;
+      const second = slots[slot + 1]!;
+      const isSame =
+        longLength > 0 ? sameBytes(this.#arena, second, text, start, longLength) : second === prints[at + 1];
+      if (isSame) return slots[slot + 4]! - 1;
+    }
+    for (let word = 0; word < 4; word++) slots[slot + word] = prints[at + word]!;
+    if (longLength > 0) slots[slot + 1] = this.#remember(text, start, longLength);
+    slots[slot + 4] = this.size + 1;
+    return this.size++;
   }
 
-  #probe(slices: Slices, from: number, to: number, ids: Int32Array, added: number[]): void {
-    const slots = this.#slots;
-    const prints = this.#prints;
-    const shift = this.#shift;
-    const mask = slots.length - 1;
-    for (let i = from, at = 0; i < to; i++, at += 4) {
-      const first = prints[at]!;
-      const second = prints[at + 1]!;
-      const third = prints[at + 2]!;
-      for (let slot = (prints[at + 3]! >>> shift) << 2; ; slot = (slot + 4) & mask) {
-        const id = slots[slot + 3]! - 1;
-        if (id < 0) {
-          slots[slot] = first;
-          slots[slot + 1] = second;
-          slots[slot + 2] = third;
-          if (third === LONG) this.#remember(slices.bytes, slices.bounds[2 * i]!, second);
-          ids[i] = this.size++;
-          slots[slot + 3] = this.size;
-          added.push(i);
-          break;
-        }
-        if (((slots[slot]! ^ first) | (slots[slot + 1]! ^ second) | (slots[slot + 2]! ^ third)) !== 0) continue;
-        if (third === LONG && !this.#matches(id, slices.bytes, slices.bounds[2 * i]!, second)) continue;
-        ids[i] = id;
-        break;
-      }
-    }
-  }
-
-  #remember(bytes: Uint8Array, start: number, length: number): void {
-    if (this.#arenaUsed + length > this.#arena.length) {
-      const larger = new Uint8Array(Math.ceil(1.5 * (this.#arenaUsed + length)));
-      larger.set(this.#arena);
-      this.#arena = larger;
-    }
-    this.#offsets[this.size] = this.#arenaUsed;
-    for (let i = 0; i < length; i++) this.#arena[this.#arenaUsed + i] = bytes[start + i]!;
+  #remember(text: DataView, start: number, length: number): number {
+    const offset = this.#arenaUsed;
     this.#arenaUsed += length;
-  }
-
-  #matches(id: number, bytes: Uint8Array, start: number, length: number): boolean {
-    const arena = this.#arena;
-    const offset = this.#offsets[id]!;
-    for (let i = 0; i < length; i++) if (arena[offset + i] !== bytes[start + i]) return false;
-    return true;
+    if (this.#arenaUsed > this.#arena.byteLength) {
+      const larger = new Uint8Array(Math.ceil(1.5 * this.#arenaUsed));
+      larger.set(new Uint8Array(this.#arena.buffer));
+      this.#arena = new DataView(larger.buffer);
+    }
+    for (let i = 0; i < length; i++) this.#arena.setUint8(offset + i, text.getUint8(start + i));
+    return offset;
   }
 
   #grow(): void {
     const old = this.#slots;
     const slots = new Int32Array(2 * old.length);
     const shift = --this.#shift;
-    for (let at = 0; at < old.length; at += 4) {
-      if (old[at + 3] === 0) continue;
-      let slot = (hashWords(old[at]!, old[at + 1]!, old[at + 2]!, 0) >>> shift) << 2;
-      while (slots[slot + 3] !== 0) slot = (slot + 4) & (slots.length - 1);
-      for (let word = 0; word < 4; word++) slots[slot + word] = old[at + word]!;
+    for (let at = 0; at < old.length; at += SLOT_WORDS) {
+      if (old[at + 4] === 0) continue;
+      const last = old[at + 3]!;
+      let slot = (hashWords(old[at]!, last < 0 ? 0 : old[at + 1]!, old[at + 2]!, last, 0) >>> shift) * SLOT_WORDS;
+      while (slots[slot + 4] !== 0) slot = nextSlot(slots, slot);
+      for (let word = 0; word < SLOT_WORDS; word++) slots[slot + word] = old[at + word]!;
     }
     this.#slots = slots;
-    const offsets = new Int32Array(slots.length / 8);
-    offsets.set(this.#offsets.subarray(0, this.size));
-    this.#offsets = offsets;
   }
+}
+
+const nextSlot = (slots: Int32Array, slot: number) => (slot + SLOT_WORDS < slots.length ? slot + SLOT_WORDS : 0);
+
+/**
+ * Settles the short strings that are in their first slot, which most are, and lists the others. With no branch in
+ * the loop its cache misses overlap, and so the others' slots are in the cache by the time they are searched.
+ */
+function firstTry(
+  slots: Int32Array,
+  shift: number,
+  prints: Int32Array,
+  count: number,
+  ids: Int32Array,
+  from: number,
+  unsettled: Int32Array,
+): number {
+  let left = 0;
+  for (let i = 0, at = 0; i < count; i++, at += PRINT_WORDS) {
+    const slot = Math.imul(prints[at + 4]! >>> shift, SLOT_WORDS);
+    const id = slots[slot + 4]! - 1;
+    const last = prints[at + 3]!;
+    const front = (slots[slot]! ^ prints[at]!) | (slots[slot + 1]! ^ prints[at + 1]!);
+    const back = (slots[slot + 2]! ^ prints[at + 2]!) | (slots[slot + 3]! ^ last);
+    const isEmptyOrLong = (id | last) >> 31;
+    const doubt = front | back | isEmptyOrLong;
+    ids[from + i] = id;
+    unsettled[left] = i;
+    left += (doubt | (~doubt + 1)) >>> 31;
+  }
+  return left;
+}
+
+/** `length` is at least 4. */
+function sameBytes(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
+  let differences = a.getInt32(aStart + length - 4, true) ^ b.getInt32(bStart + length - 4, true);
+  for (let i = 0; i < length - 4; i += 4) differences |= a.getInt32(aStart + i, true) ^ b.getInt32(bStart + i, true);
+  return differences === 0;
 }

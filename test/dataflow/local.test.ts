@@ -177,7 +177,7 @@ test("views, vectors and maps go in and out too", () =>
       const reversed = Dataset.fromContainer(vector.reverse());
       expect(await Dataset.fromContainer(vector).concat(reversed).allGather()).toEqual([1, 2, 3, 4, 4, 3, 2, 1]);
       const map = DMap.empty(gang, { combine: (a, b) => a + b });
-      await reversed.forEach((x) => map.update(x % 2, x));
+      await reversed.forEach((x) => void map.update(x % 2, x));
       await map.flush();
       return Dataset.fromLocal(gang, map.local).sort().allGather();
     },

@@ -2,8 +2,9 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { Dataset } from "paragang/dataflow";
 import { simulate } from "paragang/testing";
+import { seededRandom } from "../../actors/base/random";
 import { sweep } from "../support/sweep";
-import { agrees, failure, listOf, smallInteger, word } from "./oracle";
+import { agrees, failure, listOf, smallInteger, spread, word } from "./oracle";
 
 const byValue = (a, b) =>
   Number.isNaN(a) || Number.isNaN(b) ? Number.isNaN(a) - Number.isNaN(b) : a < b ? -1 : +(a > b);
@@ -69,6 +70,30 @@ for (const descending of [false, true]) {
       (items) => items.toSorted(descending ? (a, b) => byKey(b, a) : byKey),
     ));
 }
+
+test("many numbers in memory sort alike, whether or not one histogram can place them", async () => {
+  const random = seededRandom(3);
+  const uniform = Array.from({ length: 30_000 }, () => 1000 * random() - 300);
+  const cases = [
+    [uniform],
+    [uniform.map(Math.round).map((x) => x + 0), (a, b) => a - b],
+    [uniform.with(7, Number.NaN).with(9, -Infinity).with(20_001, 1e300)],
+    [uniform.map(Math.round)],
+    [uniform.map((x) => Math.exp(x / 10))],
+    [uniform.with(11, 5000).with(12, 4000), (a, b) => Math.min(a, 3000) - Math.min(b, 3000)],
+  ];
+  for (const [items, compare] of cases) {
+    const expected = Float64Array.from(items.toSorted(compare ?? byValue));
+    const sort = (gang) => spread(gang, items, "growing").sort(compare).toLocal();
+    for (const locations of [1, 3]) {
+      const parts = await simulate(sort, { locations, memory: "2MB" });
+      expect(Buffer.from(Float64Array.from(parts.flat()).buffer).equals(Buffer.from(expected.buffer))).toBe(true);
+      for (const part of parts) expect(part.length).toBeLessThan((1.25 * items.length) / locations);
+    }
+  }
+  const mixed = (gang) => Dataset.from(gang, uniform.with(12_345, "text")).sort().allGather();
+  expect((await simulate(mixed, { locations: 2 }))[0].at(-1)).toBe("text");
+});
 
 test("a million equal keys spread over 4 locations", async () => {
   const program = async (gang) =>

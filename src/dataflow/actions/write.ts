@@ -2,11 +2,11 @@ import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { formatJsonLine } from "../../formats/json-lines";
 import type { Path } from "../../formats/list-files";
-import { linesOf } from "../../kernels/slices";
+import { joinSlices } from "../../kernels/slices";
 import type { Start } from "../engine/plan";
 import { fileHeader, frame } from "../files/binary-format";
 import { type FileFormat, outputAt, type WriteOptions } from "../files/output";
-import { arrayOf, type Batch, isBlock, type SliceBlock } from "../storage/block";
+import { arrayOf, type Batch, isBlock } from "../storage/block";
 import { pack, packPrimitives } from "../storage/pack";
 
 function writer(call: string, format: FileFormat) {
@@ -20,7 +20,7 @@ function writer(call: string, format: FileFormat) {
 export const writeLines = writer("writeLines", {
   encode(batch) {
     const block = isBlock(batch) && batch.kind === "text" ? batch : packPrimitives(arrayOf(batch));
-    if (block?.kind === "text") return linesOf(block);
+    if (block?.kind === "text") return joinSlices(block, 1);
     const fault = arrayOf(batch).find((item) => typeof item !== "string" || !item.isWellFormed());
     throw new ArgumentError(`writeLines: every item must be a string of whole characters; got ${show(fault)}`);
   },
@@ -37,19 +37,8 @@ export const writeBinary = writer("writeBinary", {
 });
 
 export const writeRecords = writer("writeRecords", {
-  encode: (batch) => (isBlock(batch) && batch.kind === "bytes" ? withoutGaps(batch) : joinRecords(batch)),
+  encode: (batch) => (isBlock(batch) && batch.kind === "bytes" ? joinSlices(batch, 0) : joinRecords(batch)),
 });
-
-function withoutGaps(block: SliceBlock): Uint8Array {
-  const bytes = block.bytes.slice();
-  const { bounds } = block;
-  let length = 0;
-  for (let i = 0; i < bounds.length; i += 2) {
-    if (bounds[i] !== length) bytes.copyWithin(length, bounds[i]!, bounds[i + 1]);
-    length += bounds[i + 1]! - bounds[i]!;
-  }
-  return bytes.subarray(0, length);
-}
 
 function joinRecords(batch: Batch): Uint8Array {
   const records = arrayOf(batch);

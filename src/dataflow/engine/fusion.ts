@@ -9,7 +9,7 @@ import type { Emit, ItemStep, Sink } from "./plan";
 const MAX_STEPS = 6;
 
 /** The end of a chain: gathers items into batches. */
-interface Collector {
+interface Gatherer {
   items: unknown[];
   /** The length at which `full` is next called. */
   limit: number;
@@ -17,7 +17,7 @@ interface Collector {
 }
 
 /** Runs a chain of item steps as one loop, with no array between them. */
-class FusedSink implements Sink, Collector {
+class FusedSink implements Sink, Gatherer {
   readonly steps: readonly ItemStep[];
   readonly next: Sink;
   items: unknown[] = [];
@@ -58,7 +58,7 @@ class FusedSink implements Sink, Collector {
     const site = this.steps.map((step) => `${step.link.name} ${step.callback}`).join("\n");
     const first = this.steps.reduceRight((next, { link, callback }, index) => {
       return specialise(link, site, index)(callback as (item: unknown) => unknown, next, refuse);
-    }, specialise(collectInto, site)(this));
+    }, specialise(gatherInto, site)(this));
     return specialise(feedTo, site)(first);
   }
 }
@@ -77,9 +77,9 @@ function feedTo(first: Emit): (items: ArrayLike<unknown>) => void {
   };
 }
 
-function collectInto(collector: Collector): Emit {
+function gatherInto(gatherer: Gatherer): Emit {
   return (item) => {
-    if (collector.items.push(item) >= collector.limit) collector.full();
+    if (gatherer.items.push(item) >= gatherer.limit) gatherer.full();
   };
 }
 

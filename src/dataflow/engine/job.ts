@@ -1,7 +1,9 @@
 import { DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
+import { isBlock } from "../storage/block";
 import { budgetOf } from "../storage/budget";
+import { packedBytes } from "../storage/footprint";
 import { Store } from "../storage/store";
 import type { Agreement } from "./agreement";
 import { fuse } from "./fusion";
@@ -92,6 +94,7 @@ export class Job {
       for (const batch of output) {
         if (batch.length > 0) outlet.push(batch);
         items += batch.length;
+        if (isBlock(batch)) stage.budget.collector.passed(packedBytes(batch));
         probe.progress(stage.name, items);
         await this.#agreement.pause(started);
       }

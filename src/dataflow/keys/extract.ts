@@ -37,9 +37,3 @@ export function unzip(batch: Batch): [keys: Batch, values: Batch] {
 }
 
 export const keysOfPairs: KeysOf = (batch) => unzip(batch)[0];
-
-export function zipPairs(keys: ArrayLike<unknown>, values: ArrayLike<unknown>, from = 0, to = keys.length): unknown[] {
-  const pairs: unknown[] = [];
-  for (let i = from; i < to; i++) pairs.push([keys[i], values[i]]);
-  return pairs;
-}

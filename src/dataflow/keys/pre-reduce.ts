@@ -1,7 +1,8 @@
 import type { Sink } from "../engine/plan";
 import type { Stage } from "../engine/stage";
-import { arrayOf, type Batch, itemsOf } from "../storage/block";
-import { type KeysOf, zipPairs } from "./extract";
+import { arrayOf, type Batch, pairBlock } from "../storage/block";
+import { pack } from "../storage/pack";
+import type { KeysOf } from "./extract";
 import type { Keying } from "./keying";
 import { type Reduce, Reducer } from "./reducer";
 
@@ -27,7 +28,7 @@ export function preReducer(stage: Stage, { split, reduce, keying, preReduce }: R
     return {
       push(batch) {
         const [keys, values] = split(batch);
-        next.push(zipPairs(itemsOf(keys), itemsOf(values)));
+        next.push(pairBlock(pack(keys), pack(values)));
       },
     };
   }

@@ -1,9 +1,9 @@
 import { specialise } from "../../../actors/base/specialise";
 import { batchLength } from "../storage/batching";
-import { type Batch, itemsOf } from "../storage/block";
+import { type Batch, itemsOf, pairBlock } from "../storage/block";
 import type { Budget } from "../storage/budget";
 import { footprint } from "../storage/footprint";
-import { zipPairs } from "./extract";
+import { pack } from "../storage/pack";
 import type { Keying, KeyTable } from "./keying";
 
 export type Reduce<T> = (a: T, b: T) => T;
@@ -52,7 +52,7 @@ export class Reducer {
     this.dispose();
     for (let from = 0; from < keys.length; ) {
       const to = Math.min(keys.length, from + batchLength([keys[from], values[from]], this.#budget.blockBytes));
-      yield zipPairs(keys, values, from, to);
+      yield pairBlock(pack(keys.slice(from, to)), pack(values.slice(from, to)));
       from = to;
     }
   }

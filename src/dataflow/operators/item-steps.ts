@@ -22,6 +22,8 @@ function stepPlanner(name: string, link: ItemStep["link"]) {
 }
 
 export const map = stepPlanner("map", linkMap);
+/** A map that is part of another operation, and goes by its name. */
+export const mapWithin = (name: string) => stepPlanner(name, linkMap);
 export const filter = stepPlanner("filter", linkFilter);
 export const flatMap = stepPlanner("flatMap", linkFlatMap);
 

@@ -10,7 +10,7 @@ import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
 import { type Reduce, Reducer } from "../keys/reducer";
 import { type Batch, numberBlock } from "../storage/block";
 import type { Store } from "../storage/store";
-import { map } from "./item-steps";
+import { mapWithin } from "./item-steps";
 
 export interface ReduceOptions<Key> extends KeyOptions<Key> {
   /** Whether each location reduces its own items before sending them. Default: true. Of no use if keys rarely repeat. */
@@ -34,7 +34,7 @@ export function reduceByKey<T, Key>(
 ): Plan<T> {
   checkFunction("reduceByKey: key", keyOf);
   const pairs = reducePlan("reduceByKey", input, splitBy(keysBy(keyOf)), reduce, options);
-  return map(pairs, (pair: [Key, T]) => pair[1]);
+  return mapWithin("reduceByKey")(pairs, (pair: [Key, T]) => pair[1]);
 }
 
 export function countByValue<T>(input: Plan<T>, options?: ReduceOptions<T>): Plan<[T, number]> {

@@ -1,9 +1,12 @@
 import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
 import { type Output, Plan } from "../engine/plan";
+import { bucketSort } from "../sorting/bucket-sort";
 import { sortStore } from "../sorting/external-sort";
 import { type Compare, Ordering } from "../sorting/ordering";
 import { rangePartition } from "../sorting/range-partition";
 import { Sampler } from "../sorting/sampler";
+import { inPieces } from "../storage/batching";
+import { numberBlock } from "../storage/block";
 
 export interface SortOptions<T> {
   /** Sorts the items that a location has in memory, in place. The whole sort is stable only if this is. */
@@ -36,6 +39,8 @@ function sortPlan<T>(name: string, input: Plan<T>, ordering: Ordering): Plan<T> 
       return {
         sinks,
         async finish() {
+          const numbers = await bucketSort(stage, sinks[0]!, ordering);
+          if (numbers !== undefined) return inPieces<T>(numberBlock(numbers), stage.budget.blockBytes);
           const [mine] = await rangePartition(stage, sinks, ordering);
           return sortStore(stage, mine!, ordering) as Output<T>;
         },

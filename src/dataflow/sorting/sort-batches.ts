@@ -57,21 +57,25 @@ function join(batches: readonly Batch[]): Batch {
  * Undefined unless the items are all numbers, and sort by value. A comparator cannot be seen into, so the numbers
  * are sorted by value on a guess, and one pass of the comparator then proves that it agrees.
  */
-function sortNumbers(batches: readonly Batch[], { compare, direction }: Ordering): Float64Array | undefined {
+function sortNumbers(batches: readonly Batch[], ordering: Ordering): Float64Array | undefined {
   if (!batches.every(isNumbers)) return undefined;
   const parts = batches.map((batch) => batch.values);
-  const agrees = specialise(isStrictlySorted, compare);
-  if (direction !== 0) return sortByValue(parts, direction);
+  if (ordering.direction !== 0) return sortByValue(parts, ordering.direction);
   const trial = [parts[0]!.subarray(0, 64), parts.at(-1)!.subarray(-64)];
-  const guess = [1, -1].find((sign) => agrees(sortByValue(trial, sign), compare));
+  const guess = [1, -1].find((sign) => isSortedByValue(sortByValue(trial, sign), ordering));
   const sorted = guess === undefined ? undefined : sortByValue(parts, guess);
-  return sorted !== undefined && agrees(sorted, compare) ? sorted : undefined;
+  return sorted !== undefined && isSortedByValue(sorted, ordering) ? sorted : undefined;
 }
 
 /** Reversing before and after keeps a descending sort stable. */
 function sortByValue(parts: readonly Float64Array[], direction: number): Float64Array {
   if (direction > 0) return new NumberSorter().sortParts(parts);
   return new NumberSorter().sortParts(parts.map((part) => part.toReversed()).reverse()).reverse();
+}
+
+/** Whether `values`, which were sorted by value, are as a stable sort by the comparator would have them. */
+export function isSortedByValue(values: Float64Array, { compare }: Ordering): boolean {
+  return specialise(isStrictlySorted, compare)(values, compare);
 }
 
 /** A tie between different values would have to keep their input order, which sorting by value has lost. */

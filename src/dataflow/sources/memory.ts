@@ -5,7 +5,7 @@ import type { Gang } from "../../../actors/gang/gang";
 import { type Plan, sourcePlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan } from "../exchange/rearrange";
-import { map } from "../operators/item-steps";
+import { mapWithin } from "../operators/item-steps";
 import { inPieces } from "../storage/batching";
 import { type Batch, numberBlock } from "../storage/block";
 
@@ -22,7 +22,7 @@ export function generate<T>(length: number, make: (index: number) => T): Plan<T>
       yield batch;
     }
   });
-  return map(indices, make);
+  return mapWithin("generate")(indices, make);
 }
 
 export function fromLocal<T>(items: Iterable<T>): Plan<T> {

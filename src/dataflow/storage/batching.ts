@@ -3,10 +3,12 @@ import { footprint, meanFootprint, packedBytes } from "./footprint";
 
 /** Enough to pay for a batch's bookkeeping, and few enough that its items die young. */
 const MAX_BATCH_ITEMS = 2048;
+const MAX_BATCH_NUMBERS = 8192;
 
 /** How many items like `sample` make a batch. */
 export function batchLength(sample: unknown, blockBytes: number): number {
-  return Math.max(1, Math.min(MAX_BATCH_ITEMS, Math.floor(blockBytes / footprint(sample))));
+  const most = typeof sample === "number" ? MAX_BATCH_NUMBERS : MAX_BATCH_ITEMS;
+  return Math.max(1, Math.min(most, Math.floor(blockBytes / footprint(sample))));
 }
 
 export function* inBatches<T>(items: Iterable<T>, blockBytes: number): Generator<T[]> {

@@ -50,6 +50,11 @@ export function sliceBlock(kind: SliceBlock["kind"], { bytes, bounds }: Slices):
   return { kind, length: bounds.length / 2, bytes, bounds };
 }
 
+/** `[key, value]` pairs. */
+export function pairBlock(keys: Block, values: Block): ColumnBlock {
+  return { kind: "columns", length: keys.length, names: undefined, columns: [keys, values] };
+}
+
 /** The items as values. Those of a block are new each time, so a callback that changes one harms nothing stored. */
 export function itemsOf<T>(batch: Batch<T>): ArrayLike<T> & Iterable<T> {
   return (isBlock(batch) ? unpack(batch) : batch) as readonly T[];
@@ -133,7 +138,7 @@ export function select<T>(whole: Batch<T>, indices: Int32Array): Batch<T> {
     return items;
   }
   if (isNumbers(batch)) return numberBlock(selectNumbers(batch.values, indices));
-  if (isSlices(batch)) return sliceBlock(batch.kind, gatherSlices(batch, indices));
+  if (isSlices(batch)) return sliceBlock(batch.kind, gatherSlices(batch, indices, batch.kind === "text" ? 1 : 0));
   return mapColumns(batch as ColumnBlock, indices.length, (column) => select(column, indices));
 }
 

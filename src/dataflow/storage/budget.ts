@@ -7,6 +7,7 @@ import { encodeValue } from "../../../actors/wire/encode";
 import { Reader } from "../../../actors/wire/reader";
 import { Writer } from "../../../actors/wire/writer";
 import type { Block } from "./block";
+import { Collector } from "./collector";
 import { packedBytes, unpackedBytes } from "./footprint";
 import { type Extent, SpillFile } from "./spill-file";
 
@@ -35,6 +36,7 @@ export class Budget {
   readonly blockBytes: number;
   /** Tables that are filling at the same time, and so share the working bytes. */
   openTables = 0;
+  readonly collector: Collector;
   #room: number;
   readonly #probe: Probe;
   readonly #file = new SpillFile();
@@ -44,6 +46,7 @@ export class Budget {
   constructor(memory: number, probe: Probe) {
     this.#room = memory / 2;
     this.#probe = probe;
+    this.collector = new Collector(memory);
     this.blockBytes = Math.floor(Math.max(MIN_BLOCK_BYTES, Math.min(MAX_BLOCK_BYTES, memory / 512)));
     // The other half of the working share goes on scratch arrays, and on garbage that is not yet collected.
     this.workingBytes = Math.max(4 * MIN_BLOCK_BYTES, Math.min(MAX_WORKING_BYTES, memory / 4));
@@ -68,6 +71,7 @@ export class Budget {
   free({ place, packed }: Held): void {
     if ("kind" in place) this.#room += packed + BLOCK_OVERHEAD;
     else this.#file.free(place.extents);
+    this.collector.released(packed);
   }
 
   close(): void {
@@ -81,6 +85,7 @@ export class Budget {
     const size = this.#writer.length;
     const extents = this.#file.write(stage, this.#writer.view());
     end?.({ bytes: size });
+    this.collector.passed(size);
     return { extents, size };
   }
 }

@@ -1,0 +1,53 @@
+import { edenGC, fullGC } from "bun:jsc";
+
+const YOUNG_BYTES = 2 << 20;
+const MIN_OLD_BYTES = 8 << 20;
+const MAX_OLD_BYTES = 32 << 20;
+/** Collections are skipped rather than let them take more than this share of the time. */
+const MAX_TIME_SHARE = 0.15;
+
+/** Collects once `threshold` bytes have become garbage. */
+class Trigger {
+  readonly #threshold: number;
+  readonly #collect: () => unknown;
+  #bytes = 0;
+  #notBefore = 0;
+
+  constructor(threshold: number, collect: () => unknown) {
+    this.#threshold = threshold;
+    this.#collect = collect;
+  }
+
+  add(bytes: number): void {
+    this.#bytes += bytes;
+    if (this.#bytes < this.#threshold || performance.now() < this.#notBefore) return;
+    const started = performance.now();
+    this.#collect();
+    this.#notBefore = started + (performance.now() - started) / MAX_TIME_SHARE;
+    this.#bytes = 0;
+  }
+}
+
+/**
+ * Has dead blocks collected soon. Left alone, the engine lets them pile up to about the size of the live heap, which
+ * breaks the memory budget; and touching a fresh page costs some twenty times as much as filling a used one.
+ */
+export class Collector {
+  readonly #young = new Trigger(YOUNG_BYTES, edenGC);
+  readonly #old: Trigger;
+
+  constructor(memory: number) {
+    this.#old = new Trigger(Math.max(MIN_OLD_BYTES, Math.min(MAX_OLD_BYTES, memory / 4)), fullGC);
+  }
+
+  /** A block was made and used up. */
+  passed(bytes: number): void {
+    this.#young.add(bytes);
+  }
+
+  /** A block that was held for a while is let go. */
+  released(bytes: number): void {
+    this.#young.add(bytes);
+    this.#old.add(bytes);
+  }
+}
