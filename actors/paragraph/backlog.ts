@@ -80,7 +80,7 @@ export class Backlog {
 
   private resume(): void {
     if (this.size > this.floor + WINDOW / 2) return;
-    for (const rank of this.askers.splice(0)) this.engine.link.to(rank).room(this.engine.rank);
+    while (this.askers.length > 0) this.engine.link.to(this.askers.pop()!).room(this.engine.rank);
     if (this.unanswered.size > 0) return;
     for (const resolve of this.waiters.splice(0)) resolve();
   }

@@ -22,7 +22,7 @@ import { Termination } from "./termination";
 
 /** One location's part of a paragraph: the parts of the protocol, and the life of a run. */
 export class Engine {
-  /** A private duplicate of the user's gang, so that its collectives never meet the user's. */
+  /** The user's gang. A paragraph only registers an object there, so it never meets the user's tags or collectives. */
   readonly gang: Gang;
   readonly rank: number;
   readonly size: number;
@@ -54,7 +54,7 @@ export class Engine {
   /** Collective, and sends nothing. */
   constructor(gang: Gang, settings: Settings) {
     checkGang(gang);
-    this.gang = gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+    this.gang = gang;
     this.rank = gang.rank;
     this.size = gang.size;
     this.settings = settings;
@@ -86,7 +86,7 @@ export class Engine {
         task.elements.push({ slot, element: input });
       }
     }
-    for (const id of plan.after) consumers.consume(task, 0, id, SIGNAL);
+    for (let at = 0; at < plan.after.length; at++) consumers.consume(task, 0, plan.after[at]!, SIGNAL);
     if (task.missing === 0) this.executor.enqueue(task, isChild);
   }
 
@@ -147,7 +147,6 @@ export class Engine {
     for (const child of this.children) child.dispose();
     this.consumers.edges = new EdgeTable();
     this.link.dispose();
-    this.gang.dispose();
   }
 }
 

@@ -34,8 +34,11 @@ const IDS_PER_WORD = 32;
 export class RetiredIds {
   private recent = new Map<TaskId, number>();
   private older = new Map<TaskId, number>();
+  /** Spares the look-ups when ids count upwards. */
+  private greatest = -Infinity;
 
   add(id: TaskId): void {
+    if (typeof id === "number" && id > this.greatest) this.greatest = id;
     if (this.recent.size >= ENTRIES_PER_GENERATION) {
       this.older = this.recent;
       this.recent = new Map();
@@ -45,6 +48,7 @@ export class RetiredIds {
   }
 
   has(id: TaskId): boolean {
+    if (typeof id === "number" && id > this.greatest) return false;
     const key = wordOf(id);
     return (((this.recent.get(key) ?? 0) | (this.older.get(key) ?? 0)) & bitOf(id)) !== 0;
   }

@@ -8,9 +8,6 @@ import type { Stealing } from "./stealing";
 import type { Work } from "./task";
 import type { Verdict } from "./termination";
 
-// Numbers, so that requests about numeric ids take the wire's raw path.
-const STOPS = { home: 0, host: 1 };
-
 /** Every message of a paragraph, and what its receiver does with it. */
 function createInbox(engine: Engine, link: Link) {
   /** A message that can give work to its receiver, which termination detection must therefore count. */
@@ -26,11 +23,10 @@ function createInbox(engine: Engine, link: Link) {
     };
   }
 
-  function request(id: TaskId, stop: number, body: Request): void {
-    if (stop === STOPS.home) engine.directory.onRoute(id, body);
-    else engine.producers.onRequest(id, body);
-  }
-
+  const want = (rank: number, version: Version, consumer: TaskId | undefined): Request =>
+    // The raw path of the wire delivers doubles, which are slow as array indices.
+    ({ kind: "want", rank: rank | 0, version, consumer });
+  const count = (successors: number): Request => ({ kind: "count", successors });
   const edge = (id: TaskId): Edge => engine.consumers.edgeOf(id);
 
   return {
@@ -41,10 +37,14 @@ function createInbox(engine: Engine, link: Link) {
     ),
     declare: counted((id: TaskId, host: number) => engine.directory.onDeclare(id, host)),
     retire: counted((id: TaskId) => engine.directory.onRetire(id)),
-    want: counted((id: TaskId, stop: number, rank: number, version: Version, consumer: TaskId | undefined) =>
-      request(id, stop, { kind: "want", rank, version, consumer }),
+    wantAtHome: counted((id: TaskId, rank: number, version: Version, consumer: TaskId | undefined) =>
+      engine.directory.onRoute(id, want(rank, version, consumer)),
     ),
-    count: counted((id: TaskId, stop: number, successors: number) => request(id, stop, { kind: "count", successors })),
+    wantAtHost: counted((id: TaskId, rank: number, version: Version, consumer: TaskId | undefined) =>
+      engine.producers.onRequest(id, want(rank, version, consumer)),
+    ),
+    countAtHome: counted((id: TaskId, successors: number) => engine.directory.onRoute(id, count(successors))),
+    countAtHost: counted((id: TaskId, successors: number) => engine.producers.onRequest(id, count(successors))),
     whole: counted((id: TaskId, value: unknown) => engine.consumers.onWhole(edge(id), value)),
     filtered: counted((id: TaskId, key: string, value: unknown) => engine.consumers.onFiltered(edge(id), key, value)),
     signal: counted((id: TaskId) => engine.consumers.onSignal(edge(id))),
@@ -93,9 +93,10 @@ export class Link {
     return this.peer(rank);
   }
 
-  sendRequest(rank: number, id: TaskId, request: Request, stop: keyof typeof STOPS): void {
-    if (request.kind === "count") this.to(rank).count(id, STOPS[stop], request.successors);
-    else this.to(rank).want(id, STOPS[stop], request.rank, request.version, request.consumer);
+  sendRequest(rank: number, id: TaskId, request: Request, stop: "home" | "host"): void {
+    const peer = this.to(rank);
+    if (request.kind === "count") (stop === "home" ? peer.countAtHome : peer.countAtHost)(id, request.successors);
+    else (stop === "home" ? peer.wantAtHome : peer.wantAtHost)(id, request.rank, request.version, request.consumer);
   }
 
   read(rank: number, token: number): Promise<unknown> {

@@ -4,7 +4,7 @@ import type { Gang } from "../gang/gang";
 import { Engine } from "./engine";
 import { createGraph } from "./graph";
 import type { TaskId } from "./ids";
-import type { Build } from "./run";
+import { type Build, duplicate } from "./run";
 import { type ParagraphOptions, readSettings } from "./settings";
 import { takeSnapshot } from "./snapshot";
 
@@ -27,12 +27,19 @@ export async function buildParagraph<Result = unknown, Id extends TaskId = TaskI
 ): Promise<PersistentParagraph<Result>> {
   checkFunction("buildParagraph: build", build);
   const engine = new Engine(gang, readSettings("buildParagraph", options));
+  const team = duplicate(gang);
+
+  function free(): void {
+    engine.dispose();
+    team.dispose();
+  }
+
   try {
     engine.persisting = true;
     await engine.runToRest(() => build(createGraph(engine)), false);
     engine.persisting = false;
   } catch (error) {
-    engine.dispose();
+    free();
     throw error;
   }
   const reset = takeSnapshot(engine);
@@ -43,8 +50,8 @@ export async function buildParagraph<Result = unknown, Id extends TaskId = TaskI
   let disposed = false;
 
   function dispose(): void {
+    if (!disposed && !running) free();
     disposed = true;
-    if (!running) engine.dispose();
   }
 
   async function run(): Promise<Map<TaskId, Result>> {
@@ -58,14 +65,14 @@ export async function buildParagraph<Result = unknown, Id extends TaskId = TaskI
     running = true;
     try {
       // No task may read an element, or send a value, before its location has asked for this run.
-      await engine.gang.barrier();
+      await team.barrier();
       return (await engine.run(() => {}, reset)) as Map<TaskId, Result>;
     } catch (error) {
       failed = true;
       throw error;
     } finally {
       running = false;
-      if (disposed) engine.dispose();
+      if (disposed) free();
     }
   }
 

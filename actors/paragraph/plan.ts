@@ -74,12 +74,14 @@ function checkDependencies(inputs: readonly unknown[], after: readonly unknown[]
   if (inputs.length > MAX_INPUTS) {
     throw new ArgumentError(`${inputs.length} inputs are more than the ${MAX_INPUTS} allowed; combine them in stages`);
   }
-  for (const input of inputs) {
+  // Indexed, because iterating over arrays of many storage kinds took a tenth of the time of an empty task.
+  for (let slot = 0; slot < inputs.length; slot++) {
+    const input = inputs[slot];
     if (isInput(input)) continue;
     throw new ArgumentError(`an input must be a task id, constant(), filtered() or element(); got ${show(input)}`);
   }
-  for (const id of after) {
-    if (!isTaskId(id)) throw new ArgumentError(`after must hold task ids; got ${show(id)}`);
+  for (let slot = 0; slot < after.length; slot++) {
+    if (!isTaskId(after[slot])) throw new ArgumentError(`after must hold task ids; got ${show(after[slot])}`);
   }
 }
 

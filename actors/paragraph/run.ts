@@ -46,6 +46,7 @@ export async function drawParagraph<Id extends TaskId = TaskId>(
   const settings = readSettings("drawParagraph", options, ["run"]);
   const run = checkChoice("drawParagraph: run", options?.run ?? false, [true, false]);
   const engine = new Engine(gang, settings);
+  const team = duplicate(gang);
   const sketches: TaskSketch[] = [];
   const graph = createGraph(engine, (plan, rank) => {
     sketches.push(sketchTask(plan, rank));
@@ -53,8 +54,14 @@ export async function drawParagraph<Id extends TaskId = TaskId>(
   });
   try {
     await engine.runToRest(() => build(graph), run);
-    return toDot((await engine.gang.allGather(sketches)).flat(), settings.label === undefined ? String : engine.label);
+    return toDot((await team.allGather(sketches)).flat(), settings.label === undefined ? String : engine.label);
   } finally {
+    team.dispose();
     engine.dispose();
   }
+}
+
+/** Collective, and sends nothing. A gang whose collectives cannot meet those of `gang`. */
+export function duplicate(gang: Gang): Gang {
+  return gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
 }
