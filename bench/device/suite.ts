@@ -1,0 +1,56 @@
+import { existsSync } from "node:fs";
+import { listDevices } from "paragang/device";
+import { C_COMPILER, checkEqual, compileC, defineSuite, type Peer, runBun, runJson, takeTurns } from "../harness";
+
+const OPENCL: Peer = {
+  name: "OpenCL",
+  install: "apt install pocl-opencl-icd ocl-icd-opencl-dev",
+  isPresent: () => existsSync("/usr/include/CL/cl.h") && listDevices().length > 0,
+};
+
+const buildPeer = () => compileC(`${import.meta.dir}/stencil.c`, { flags: ["-lOpenCL"] });
+
+export default defineSuite({
+  title: "Stencils on an OpenCL device",
+  method: `100 Jacobi steps on 2048 x 2048 floats with nearest padding, on the host's first device, from before the upload to
+after the download. The peer is a plain C program with one kernel that clamps its indices, and two buffers. With PoCL the
+device is the same two cores, so these figures say nothing of a GPU. On one location, the bytes that we move must come to one
+upload and one download. The CPU skeleton is \`mapStencilInPlace\` on 2 locations. A figure is the median of 3 processes
+that take turns, each timed once after a run that compiles. A weighted sum of squares of the result must agree to 6 digits.`,
+  async prepare(bench) {
+    if (bench.has(C_COMPILER, OPENCL)) await buildPeer();
+  },
+  async run(bench) {
+    if (!bench.has(C_COMPILER, OPENCL)) return;
+    await bench.case("stencil", async () => {
+      const args = bench.quick ? [512, 20, 1] : [2048, 100, 1];
+      const binary = await buildPeer();
+      const ours = (way: string, locations: number) => () =>
+        runBun(`${import.meta.dir}/stencil.ts`, { locations, args: [way, ...args] });
+      const contenders = {
+        peer: () => runJson([binary], { args }),
+        steps: ours("steps", 1),
+        calls: ours("calls", 1),
+        shared: ours("steps", 2),
+        cpu: ours("cpu", 2),
+      };
+      const runs = await takeTurns(bench.quick ? 1 : 3, contenders, (run) => run.seconds);
+      for (const run of [runs.steps, runs.calls])
+        checkEqual("grids moved", run.gridsMoved, [1, 1], { tolerance: 1e-3 });
+      const report = (name: string, run, target?) => {
+        checkEqual(name, run.checksum, runs.peer.checksum, { tolerance: 1e-6 });
+        bench.row({
+          name,
+          unit: "s",
+          ours: run.seconds,
+          peer: { name: "OpenCL in C", value: runs.peer.seconds },
+          target,
+        });
+      };
+      report("Device, one call with steps", runs.steps, { atMost: 1.2 });
+      report("Device, one call per step", runs.calls, { atMost: 1.2 });
+      report("Device shared by 2 locations", runs.shared, { atMost: 1.2 });
+      report("CPU skeleton", runs.cpu);
+    });
+  },
+});

@@ -1,0 +1,62 @@
+import { parseArgs } from "node:util";
+import { decode, encode } from "fast-png";
+import { spmd } from "paragang";
+import { DMatrix } from "paragang/containers";
+import { openDevices } from "paragang/device";
+
+const USAGE = `Usage: bun examples/blur.ts IMAGE OUTPUT.png [--sigma 2]
+
+Blurs a PNG, JPEG or WebP image with a Gaussian, on OpenCL devices.
+
+  --sigma  the Gaussian's standard deviation in pixels, above 0 and at most 100`;
+
+const { values: flags, positionals: files } = parseArgs({
+  allowPositionals: true,
+  options: { sigma: { type: "string", default: "2" }, help: { type: "boolean", short: "h" } },
+});
+const [input, output] = files;
+const sigma = Number(flags.sigma);
+if (flags.help || !input || !output?.endsWith(".png") || files.length > 2 || !(sigma > 0 && sigma <= 100)) {
+  (flags.help ? console.log : console.error)(USAGE);
+  process.exit(flags.help ? 0 : 2);
+}
+
+const radius = Math.ceil(3 * sigma);
+const bell = Float32Array.from({ length: 2 * radius + 1 }, (_, k) => Math.exp(-(((k - radius) / sigma) ** 2) / 2));
+const total = bell.reduce((sum, weight) => sum + weight);
+const weights = bell.map((weight) => weight / total);
+
+// A Gaussian is a blur along the rows followed by one along the columns.
+const blurLine = {
+  name: "blurLine",
+  source: `
+    float blurLine(Window pixels, __global const float* weights, int radius, int down, int right) {
+      float sum = 0;
+      for (int k = -radius; k <= radius; k++) sum += weights[k + radius] * at(pixels, k * down, k * right);
+      return sum;
+    }`,
+};
+
+const summary = await spmd(async (gang) => {
+  using devices = openDevices(gang);
+  const image = gang.rank === 0 ? decode(await new Bun.Image(input).png({ compressionLevel: 0 }).bytes()) : undefined;
+  const { width, height, channels } = await gang.broadcast(
+    image && { width: image.width, height: image.height, channels: image.channels },
+  );
+
+  for (let channel = 0; channel < channels; channel++) {
+    const samples = image && new Float32Array(width * height).map((_, at) => image.data[at * channels + channel]!);
+    using plane = await DMatrix.scatter(gang, samples, { shape: [height, width] });
+    await devices.mapStencilInPlace(plane, blurLine, { radius: [0, radius], args: [weights, radius, 0, 1] });
+    await devices.mapStencilInPlace(plane, blurLine, { radius: [radius, 0], args: [weights, radius, 1, 0] });
+    const blurred = await plane.gather({ flat: true });
+    blurred?.forEach((value, at) => {
+      image!.data[at * channels + channel] = Math.round(value);
+    });
+  }
+
+  if (image) await Bun.write(output, encode(image));
+  return `Blurred ${width} x ${height} pixels on ${gang.size} locations, with ${devices.list[0]!.name}`;
+});
+
+console.log(summary);

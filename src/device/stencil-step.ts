@@ -1,0 +1,110 @@
+import { ArgumentError } from "../../actors/base/errors";
+import type { Layout } from "../containers/core/layout";
+import type { Reach as Neighbourhood } from "../containers/stencil/options";
+import { arrange, type Binding, cTypeOf } from "./bindings";
+import { encodeScalar } from "./element-types";
+import type { Halo, Site } from "./halo";
+import type { Invocation } from "./invocation";
+import { bindTrailing, type Request } from "./map";
+import type { KernelArgument, Program } from "./program";
+import type { Reach } from "./rectangle";
+import type { Resident } from "./resident";
+import { stencilText, windowSource } from "./stencil-source";
+
+/** One location's part in the steps of a stencil. Making it compiles, and puts everything on the devices. */
+export class StencilStep {
+  readonly reach: Reach;
+  readonly #request: Request;
+  readonly #layout: Layout;
+  readonly #input: Resident;
+  readonly #output: Resident;
+  readonly #bindings: Binding[];
+  readonly #programs: Program[];
+  readonly #faults: Resident;
+  readonly #wraps: boolean;
+  readonly #padding: KernelArgument[];
+
+  constructor(
+    invocation: Invocation,
+    request: Request,
+    layout: Layout,
+    around: Neighbourhood<number>,
+    input: Resident,
+    output: Resident,
+  ) {
+    const { call, fn, workspace } = request;
+    const types = { input: cTypeOf(input), output: cTypeOf(output), dimensions: layout.dimensions };
+    this.reach = { rows: around.rowRadius, cols: around.colRadius };
+    this.#request = request;
+    this.#layout = layout;
+    this.#input = input;
+    this.#output = output;
+    this.#wraps = around.padding === "wrap";
+    this.#padding = [
+      Int32Array.of(Number(around.padding === "constant")),
+      encodeScalar(`${call}: value`, types.input, around.value ?? 0),
+    ];
+    invocation.prelude = windowSource(types, this.reach);
+    this.#bindings = bindTrailing(invocation, request, ["the Window"], layout);
+    this.#programs = workspace.programs(stencilText(fn, types, this.reach, this.#bindings));
+    this.#faults = invocation.everywhere(new Int32Array(1));
+    arrange(call, input, output, this.#bindings);
+  }
+
+  /** Queues the step. `sites` are this location's. */
+  async run(halo: Halo, sites: readonly Site[]): Promise<void> {
+    await halo.exchange(() => {
+      for (const site of sites) {
+        const { rows, cols } = this.#insideOf(site);
+        this.#programs[site.device]!.launch("pg_inside", this.#argumentsFor(site), cols, rows);
+      }
+    });
+    for (const site of sites) {
+      const { device, area } = site;
+      const inside = this.#insideOf(site);
+      const counts = [inside.rows === 0 ? area.rows : this.reach.rows, inside.rows].map((count) =>
+        Int32Array.of(count),
+      );
+      const edge = [halo.frameOn(device), this.#limitsOf(site), ...this.#padding, ...counts];
+      const cells = area.rows * area.cols - inside.rows * inside.cols;
+      this.#programs[device]!.launch("pg_edge", [...this.#argumentsFor(site), ...edge], cells);
+    }
+  }
+
+  /** Waits for the devices, and throws if the function has read beyond the radius. */
+  checkReads(): void {
+    const { call, fn, workspace } = this.#request;
+    const fault = new Int32Array(1);
+    for (const [index, device] of workspace.devices.entries()) {
+      device.read(this.#faults.buffers[index]!, fault);
+      if (fault[0] === 0) continue;
+      const { rows, cols } = this.reach;
+      const radius = this.#layout.dimensions === 1 || rows === cols ? cols : `[${rows}, ${cols}]`;
+      throw new ArgumentError(`${call}: ${fn.name} reads further than the radius ${radius}; raise that option`);
+    }
+  }
+
+  #insideOf({ area }: Site): Reach {
+    const [rows, cols] = [area.rows - 2 * this.reach.rows, area.cols - 2 * this.reach.cols];
+    return rows > 0 && cols > 0 ? { rows, cols } : { rows: 0, cols: 0 };
+  }
+
+  /** The first and last row and column that the piece can read without padding, counted from its corner. */
+  #limitsOf({ area }: Site): Int32Array {
+    const along = (start: number, size: number, radius: number, length: number) =>
+      this.#wraps
+        ? [-radius, size - 1 + radius]
+        : [Math.max(-radius, -start), Math.min(size - 1 + radius, length - 1 - start)];
+    return Int32Array.of(
+      ...along(area.row, area.rows, this.reach.rows, this.#layout.rows.length),
+      ...along(area.col, area.cols, this.reach.cols, this.#layout.cols.length),
+    );
+  }
+
+  #argumentsFor({ device, area }: Site): KernelArgument[] {
+    const buffers = [this.#output, this.#input, this.#faults].map((resident) => resident.buffers[device]!);
+    const piece = this.#input.pieces[device]!;
+    const values = this.#bindings.flatMap((binding) => binding.values(device, piece));
+    return [...buffers, Int32Array.of(area.rows), Int32Array.of(area.cols), ...values];
+  }
+}
