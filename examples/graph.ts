@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { spmd } from "paragang";
+import { ArgumentError, FileError, FormatError, type Gang, spmd } from "paragang";
 import {
   bfs,
   connectedComponents,
@@ -85,7 +85,11 @@ async function describeDistances(graph: Graph, search: typeof bfs): Promise<Summ
 
 async function describeScores(graph: Graph, result: VertexNumbers): Promise<Summary> {
   const { local, localIds } = result;
-  const best = [...local.keys()].sort((a, b) => local[b]! - local[a]!).slice(0, 5);
+  let best: number[] = [];
+  for (let vertex = 0; vertex < local.length; vertex++) {
+    if (best.length === 5 && local[vertex]! <= local[best[4]!]!) continue;
+    best = [...best, vertex].sort((a, b) => local[b]! - local[a]!).slice(0, 5);
+  }
   const candidates = await graph.gang.allGather(
     best.map((vertex) => ({ id: localIds[vertex], score: local[vertex]! })),
   );
@@ -129,10 +133,17 @@ const ALGORITHMS: Record<string, (graph: Graph) => Promise<Summary>> = {
 const [name = "", file] = positionals;
 if (file === undefined || positionals.length > 2) fail("Name one algorithm and one file.");
 if (!Object.hasOwn(ALGORITHMS, name)) fail(`There is no algorithm "${name}".`);
-if (name === "triangles" && args.output !== undefined)
-  fail("triangles gives one number, so there is nothing for --output.");
+const USERS = {
+  source: ["bfs", "sssp"],
+  k: ["bfs", "sssp", "components", "strong", "kcore"],
+  iterations: ["pagerank", "communities"],
+  output: Object.keys(ALGORITHMS).filter((each) => each !== "triangles"),
+};
+for (const [option, users] of Object.entries(USERS)) {
+  if (option in args && !users.includes(name)) fail(`--${option} is for ${users.join(", ")}, and not for ${name}.`);
+}
 
-await spmd(async (gang) => {
+async function analyse(gang: Gang, file: string): Promise<void> {
   const since = (start: number) => `${((performance.now() - start) / 1000).toFixed(2)} s`;
   const opened = performance.now();
   using graph = await Graph.read(gang, file, {
@@ -149,4 +160,17 @@ await spmd(async (gang) => {
     `${lines.join("\n")}\n${name} took ${since(started)} on ${gang.size} location${gang.size === 1 ? "" : "s"}`,
   );
   if (args.output !== undefined) await result?.write(args.output);
-});
+}
+
+// Bad input is refused on every location alike, so each can catch it.
+const complaint = await spmd((gang) =>
+  analyse(gang, file).catch((error) => {
+    if (error instanceof ArgumentError || error instanceof FormatError || error instanceof FileError)
+      return error.message;
+    throw error;
+  }),
+);
+if (complaint !== undefined) {
+  console.error(complaint);
+  process.exitCode = 1;
+}

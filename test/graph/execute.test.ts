@@ -208,6 +208,16 @@ test("messages of any kind are copied, to this location too, and edges may chang
     { counts },
   ));
 
+test("nothing runs without a vertex to start from", () =>
+  sweep(
+    async (gang) => {
+      const operators = { vertex: () => 1, neighbour: () => true };
+      return execute(await Graph.grid(gang, 2, 2), operators, { start: [], occupancy: ["none", "some", "some"] });
+    },
+    { supersteps: 0, frontier: "list", remoteVisits: 0 },
+    { counts },
+  ));
+
 test("maxSupersteps and until stop a run that would not end", () =>
   sweep(
     async (gang) => {

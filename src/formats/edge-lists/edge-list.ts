@@ -50,7 +50,6 @@ export function* blocksOf(gang: Gang, input: TextInput): Generator<TextBlock> {
     done += block.bytes.length;
     probe.progress("reading edges: bytes", done, Number.isFinite(total) ? total : undefined);
   }
-  probe.progressDone();
 }
 
 /** Collective. Lines of `source target [weight] [anything]`, separated by spaces or tabs. */

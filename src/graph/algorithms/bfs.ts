@@ -150,5 +150,4 @@ async function searchByLevel(site: Site, start: number[], depths: Float64Array):
     end({ active: search.to - search.from, direction: isBottomUp ? "bottom-up" : "top-down" });
     probe.progress("bfs: levels", depth + 1);
   }
-  probe.progressDone();
 }

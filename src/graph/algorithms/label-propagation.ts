@@ -36,7 +36,6 @@ export async function labelPropagation<Id extends VertexId>(
       probe.progress("labelPropagation: iterations", iteration + 1, iterations);
       if (changes === 0) break;
     }
-    probe.progressDone();
     return labels.subarray(0, count);
   });
 }

@@ -48,7 +48,6 @@ export async function pageRank<Id extends VertexId>(
       end({ active: count });
       probe.progress("pageRank: iterations", iteration + 1, iterations);
     }
-    probe.progressDone();
     return ranks;
   });
 }

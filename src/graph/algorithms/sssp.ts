@@ -10,6 +10,9 @@ import { sumAll } from "../storage/exchange";
 import type { Site } from "../storage/shard";
 import { findVertices } from "../storage/vertex-set";
 
+/** In mean weights per mean degree. Within the flat optimum measured on a Kronecker graph and on a grid. */
+const BAND_WIDTH = 8;
+
 export interface SsspOptions extends LevelOptions {
   /** The width of a band of distances that is settled before any beyond it. Default: from the weights and degrees. */
   delta?: number | undefined;
@@ -94,7 +97,7 @@ async function surveyWeights(site: Site, state: GraphState): Promise<number> {
     else if (weight < Number.POSITIVE_INFINITY) sum += weight;
   }
   const [total = 0, edges = 0, faults] = await sumAll(gang, sum, targets.length, negative < 0 ? 0 : 1);
-  if (faults === 0) return total > 0 ? (4 * (total / edges)) / (edges / placement.total) ** 1.5 : 1;
+  if (faults === 0) return total > 0 ? (BAND_WIDTH * (total / edges)) / (edges / placement.total) : 1;
 
   const ids = await state.idsWithGhosts(gang, site);
   const describe = () =>

@@ -1,4 +1,5 @@
-import { type Graph, stateOf } from "../graph";
+import type { Graph } from "../graph";
+import { stateOf } from "../graph-members";
 import type { VertexId } from "../storage/directory";
 import { sumOf } from "../storage/exchange";
 import { findTriangles } from "./triangles";

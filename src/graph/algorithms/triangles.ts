@@ -41,7 +41,6 @@ export async function findTriangles(site: Site, links?: Float64Array): Promise<T
     end();
     probe.progress("triangles: rounds", shift + 1, gang.size);
   }
-  probe.progressDone();
   if (links !== undefined) await halo.addToOwners(gang, links);
   return { count, degrees };
 }

@@ -22,7 +22,11 @@ export interface FromEdgesOptions<Id extends VertexId = VertexId> extends GraphO
   vertices?: Iterable<Id> | undefined;
 }
 
-export type EdgeSource<Id extends VertexId> = Dataset<Edge<Id>> | Iterable<Edge<Id>> | EdgeArrays<Id>;
+/** TypeScript infers `number[]` for `[1, 2]`, so plain arrays pass too, and are checked as they are read. */
+type EdgeLike<Id extends VertexId> = Edge<Id> | readonly Id[];
+
+export type EdgeSource<Id extends VertexId> =
+  Pick<Dataset<EdgeLike<Id>>, "forEach" | "gang"> | Iterable<EdgeLike<Id>> | EdgeArrays<Id>;
 
 const refuse = (reason: string) => new ArgumentError(`Graph.fromEdges: ${reason}`);
 
@@ -91,7 +95,7 @@ export async function draftFromEdges(
   const { edges, table } = intake;
   const reports = await gatherOrFail(gang, async () => {
     if (source instanceof Dataset) await source.forEach(intake.addTuple.bind(intake));
-    else intake.addLocal(source);
+    else intake.addLocal(source as Iterable<Edge> | EdgeArrays);
     for (const id of options.vertices ?? []) intake.codeOf(id);
     return {
       name: table.someName,

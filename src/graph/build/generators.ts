@@ -69,7 +69,6 @@ export async function draftFromRecipe(gang: Gang, recipe: Recipe, options: Gener
     }
     probe.progress("generating edges", end, recipe.edgeCount);
   }
-  probe.progressDone();
   return { edges, directory: Directory.consecutive(0, recipe.vertexCount), directed, weighted };
 }
 

@@ -28,7 +28,6 @@ async function stream(
     for (const parcel of await gang.allToAll(pack(blocks[round] ?? NO_EDGES))) take(parcel);
     probe.progress("sorting edges", round + 1, rounds);
   }
-  probe.progressDone();
 }
 
 /** Collective. The length of each row that `gatherRows` will fill. */

@@ -1,6 +1,7 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import { type Graph, stateOf } from "../graph";
+import type { Graph } from "../graph";
+import { stateOf } from "../graph-members";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { sumOf } from "../storage/exchange";
@@ -49,7 +50,8 @@ const BITMAP_ABOVE_RATIO = 0.75;
 /**
  * Collective. Runs an algorithm given by its operators until no vertex is active, k levels between synchronisations.
  * All vertex operators of a frontier run before any of their visits. With k > 1, later levels overlap in any order,
- * so the operators must reach the same end whatever the order of visits. An operator that throws ends the job.
+ * so the operators must reach the same end whatever the order of visits. Do not catch what an operator throws:
+ * the other locations cannot go on, so it must end the job.
  */
 export async function execute<Id extends VertexId, Message = number>(
   graph: Graph<Id>,

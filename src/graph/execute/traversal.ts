@@ -140,7 +140,6 @@ export class Traversal<Message> implements Step {
 
   [Symbol.dispose](): void {
     this.handle.unregister();
-    probeOf(this.site.gang).progressDone();
   }
 
   private activationsAt(level: number): Activations {

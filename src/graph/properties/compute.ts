@@ -1,4 +1,5 @@
-import { type Graph, stateOf } from "../graph";
+import type { Graph } from "../graph";
+import { stateOf } from "../graph-members";
 import type { GraphState } from "../state";
 import type { Column } from "../storage/columns";
 import type { VertexId } from "../storage/directory";

@@ -1,4 +1,5 @@
 import type { Gang } from "../../../actors/gang/gang";
+import { probeOf } from "../../../actors/gang/internals";
 import { type Column, columnLike, joinColumns } from "./columns";
 
 /** The destination of each position of `keys`. */
@@ -64,6 +65,7 @@ export async function inPrivate<Result>(gang: Gang, body: (gang: Gang) => Promis
   try {
     return await body(copy);
   } finally {
+    probeOf(gang).progressDone();
     copy.dispose();
   }
 }
