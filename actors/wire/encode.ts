@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { UnsendableError } from "../base/errors";
 import { type Binary, binaryBytes, binaryKind } from "./binary";
 import { BUILT_IN_ERRORS, classOfPrototype, REFERENCE_KEY } from "./classes";
@@ -118,10 +119,7 @@ class Encoder {
 
   #array(array: unknown[], depth: number): void {
     const { length } = array;
-    // Keys are the faster count for a short array, and values for a long one.
-    const count = length < 8 ? Object.keys(array).length : Object.values(array).length;
-    const plain = count === length && !(array.includes(undefined) && hasHole(array));
-    if (plain) {
+    if (!(array.includes(undefined) && hasHole(array)) && !hasNamedProperty(array)) {
       this.#elements(array, depth);
       return;
     }
@@ -283,6 +281,11 @@ class Encoder {
     );
     this.#fields(error, shown, depth);
   }
+}
+
+/** Listing keys makes a string of each index, so a long array is compared with a copy of its elements instead. */
+function hasNamedProperty(array: unknown[]): boolean {
+  return array.length < 8 ? Object.keys(array).length > array.length : !isDeepStrictEqual(array, array.slice());
 }
 
 function hasHole(array: unknown[]): boolean {

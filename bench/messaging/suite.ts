@@ -109,9 +109,9 @@ async function measureCrowd(bench: Bench) {
 async function measureCodec(bench: Bench) {
   if (!bench.has(npmPeer("cbor-x"))) return;
   const figures = await runBun(here("../peers/codec.ts"), { args: [bench.quick ? 0.3 : 1] });
-  for (const [shape, { ours, cbor, cloning }] of Object.entries(figures)) {
+  for (const [shape, { ours, cbor, checked }] of Object.entries(figures)) {
     const peer = { name: "cbor-x", value: cbor * 1e6 };
-    const note = `${(ours / cloning).toFixed(2)} x with cbor-x keeping cycles too`;
+    const note = `${(ours / checked).toFixed(2)} x against checked cbor-x`;
     bench.row({ name: `Encode and decode ${shape}`, unit: "µs", ours: ours * 1e6, peer, note });
   }
 }
@@ -124,7 +124,8 @@ A run gives the median of 5 repeats after a warm-up. Both sides take turns for 3
 (Piscina, the codecs, the idle job and the barriers have one run). Each pattern ends in a value that both sides must agree on.
 Open MPI's message rate is the better of blocking sends and windows of 64 non-blocking ones.
 C receives every large array into one buffer, as \`recv(rank, { into })\` does. The NAS kernels verify against the published values.
-The codec rows run in one process, with cbor-x in its fast record mode.`,
+The codec rows run in one process, with cbor-x in its fast record mode. "Checked" cbor-x also keeps cycles,
+and first walks the value for what it would lose, as our codec does.`,
 
   async prepare(bench) {
     if (bench.has(OPEN_MPI)) await buildPeer("openmpi");

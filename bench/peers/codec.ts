@@ -18,14 +18,31 @@ const SHAPES = {
 const writer = new Writer();
 const cbor = new Encoder();
 const cloning = new Encoder({ structuredClone: true });
+
+/** The least that a wrapper around cbor-x must do: find what it would change, on the sending side alone. */
+function isSafe(value, seen = new Set()): boolean {
+  if (typeof value === "string") return value.isWellFormed();
+  if (typeof value !== "object" || value === null) return !Object.is(value, -0) && typeof value !== "function";
+  if (seen.size === seen.add(value).size) return true;
+  const keys = Object.keys(value);
+  if (Array.isArray(value)) return keys.length === value.length && value.every((item) => isSafe(item, seen));
+  if (Object.getPrototypeOf(value) !== Object.prototype || Object.getOwnPropertySymbols(value).length > 0) return false;
+  return keys.every((key) => key !== "__proto__" && isSafe(value[key], seen));
+}
+
+const reader = new Reader(writer.bytes);
 const CODECS = {
   ours(value: unknown) {
     writer.reset();
     encodeValue(writer, value);
-    return decodeValue(new Reader(writer.view()));
+    // One reader serves every message, as in a location.
+    reader.bytes = writer.bytes;
+    reader.data = writer.data;
+    reader.at = 0;
+    return decodeValue(reader);
   },
   cbor: (value: unknown) => cbor.decode(cbor.encode(value)),
-  cloning: (value: unknown) => cloning.decode(cloning.encode(value)),
+  checked: (value: unknown) => isSafe(value) && cloning.decode(cloning.encode(value)),
 };
 
 const figures = {};

@@ -98,6 +98,13 @@ test("cycles and shared parts keep their identity, among few objects or many", (
   }
 });
 
+test("arrays of any length keep their named properties", () => {
+  for (const length of [0, 7, 8, 100]) {
+    const copy = throughBytes(Object.assign(new Array(length).fill(NaN), { note: undefined }));
+    expect([copy.length, "note" in copy]).toEqual([length, true]);
+  }
+});
+
 test("arrays keep holes and named properties; regular expressions and blobs arrive", async () => {
   const holey = Object.assign(new Array(3), { 0: 1, 2: 3, note: "kept" });
   const [array, pattern, blob] = throughBytes([holey, /a+/giu, new Blob(["text"])]);
