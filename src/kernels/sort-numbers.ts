@@ -2,10 +2,13 @@ import { mergeSortOrder } from "./merge-sort";
 
 /** Buckets up to this size are left to insertion sort. */
 const SMALL = 24;
-/** A range this long fits the second-level cache, so it can take one bucket per key. */
-const IN_CACHE = 1 << 14;
-/** Longer ranges are cut into this many buckets at most: more write streams than that thrash the cache. */
-const WIDE_BUCKETS = 1024;
+/** A range this long fits the second-level cache. */
+const IN_CACHE = 1 << 15;
+/** More write streams than this thrash the cache. */
+const MAX_BUCKETS = 1024;
+/** A range in the cache is sorted by two digits of this many bits. */
+const DIGIT_BITS = 9;
+const DIGITS = 1 << DIGIT_BITS;
 /** Keys that have not spread after this many cuts span many orders of magnitude, and go to another algorithm. */
 const MAX_DEPTH = 6;
 
@@ -29,6 +32,8 @@ interface Columns {
 export class NumberSorter {
   #spareKeys = new Float64Array(0);
   #sparePayload = new Int32Array(0);
+  readonly #lowDigits = new Int32Array(DIGITS);
+  readonly #highDigits = new Int32Array(DIGITS);
   readonly #counts: Int32Array[] = [];
 
   /** Sorts `keys[from..to)` in place, and `payload` along with them. */
@@ -64,22 +69,44 @@ export class NumberSorter {
     if (this.#spareKeys.length < length) this.#spareKeys = new Float64Array(length);
     if (columns.payload && this.#sparePayload.length < length) this.#sparePayload = new Int32Array(length);
     const spare = { keys: this.#spareKeys.subarray(0, length), payload: columns.payload && this.#sparePayload };
+    if (length > DIGITS && length <= IN_CACHE) {
+      const range = { keys, payload: columns.payload?.subarray(from, to) };
+      if (this.#sortByDigits(range, spare, span)) return;
+    }
     spare.keys.set(keys);
     spare.payload?.set(columns.payload!.subarray(from, to));
     if (!this.#distribute([spare], columns, from, to, depth, span)) sortByComparing(spare, columns, from);
   }
 
+  /**
+   * Two stable passes leave few keys out of place if they spread evenly, so the insertion sort after them hardly
+   * ever mispredicts. False if they do not spread; they are then partly sorted.
+   */
+  #sortByDigits(range: Columns, spare: Columns, { least, greatest }: Span): boolean {
+    const { keys } = range;
+    const scale = (DIGITS * DIGITS - 0.5) / (greatest - least);
+    if (!(scale > 0 && scale < Infinity)) return false;
+    const low = this.#lowDigits.fill(0);
+    const high = this.#highDigits.fill(0);
+    countDigits(keys, least, scale, low, high);
+    startCursors(low, DIGITS, 0);
+    startCursors(high, DIGITS, 0);
+    scatter(range, spare, least, scale, low, 0, DIGITS - 1);
+    scatter(spare, range, least, scale, high, DIGIT_BITS, DIGITS - 1);
+    return insertionSort(range, 0, keys.length, keys.length);
+  }
+
   /** Sorts `sources` into `target[from..to)`. False, with nothing done, if their span cannot be cut. */
   #distribute(sources: Columns[], target: Columns, from: number, to: number, depth: number, span: Span): boolean {
-    const buckets = to - from <= IN_CACHE ? to - from : WIDE_BUCKETS;
+    const buckets = Math.min(to - from, MAX_BUCKETS);
     const scale = (buckets - 0.5) / (span.greatest - span.least);
     if (!(scale > 0 && scale < Infinity) || depth >= MAX_DEPTH) return false;
 
-    this.#counts[depth] ??= new Int32Array(IN_CACHE);
+    this.#counts[depth] ??= new Int32Array(MAX_BUCKETS);
     const cursors = this.#counts[depth].fill(0, 0, buckets);
     for (const source of sources) count(source.keys, span.least, scale, cursors);
     const largest = startCursors(cursors, buckets, from);
-    for (const source of sources) scatter(source, target, span.least, scale, cursors);
+    for (const source of sources) scatter(source, target, span.least, scale, cursors, 0, -1);
 
     if (largest > SMALL) {
       for (let bucket = 0, start = from; bucket < buckets; start = cursors[bucket++]!) {
@@ -116,6 +143,14 @@ function count(keys: Float64Array, least: number, scale: number, counts: Int32Ar
   for (let i = 0; i < keys.length; i++) counts[((keys[i]! - least) * scale) | 0]!++;
 }
 
+function countDigits(keys: Float64Array, least: number, scale: number, low: Int32Array, high: Int32Array): void {
+  for (let i = 0; i < keys.length; i++) {
+    const cell = ((keys[i]! - least) * scale) | 0;
+    low[cell & (DIGITS - 1)]!++;
+    high[cell >> DIGIT_BITS]!++;
+  }
+}
+
 /** Turns counts into start positions, and returns the largest count. */
 function startCursors(counts: Int32Array, buckets: number, start: number): number {
   let largest = 0;
@@ -128,29 +163,42 @@ function startCursors(counts: Int32Array, buckets: number, start: number): numbe
   return largest;
 }
 
-function scatter({ keys, payload }: Columns, target: Columns, least: number, scale: number, cursors: Int32Array): void {
+function scatter(
+  { keys, payload }: Columns,
+  target: Columns,
+  least: number,
+  scale: number,
+  cursors: Int32Array,
+  shift: number,
+  mask: number,
+): void {
   const { keys: targetKeys, payload: targetPayload } = target;
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i]!;
-    const at = cursors[((key - least) * scale) | 0]!++;
+    const at = cursors[(((key - least) * scale) >> shift) & mask]!++;
     targetKeys[at] = key;
     if (payload !== undefined) targetPayload![at] = payload[i]!;
   }
 }
 
-function insertionSort({ keys, payload }: Columns, from: number, to: number): void {
+/** Gives up, and returns false, after `maxMoves`. */
+function insertionSort({ keys, payload }: Columns, from: number, to: number, maxMoves = 2 ** 30): boolean {
+  let moves = 0;
   for (let i = from + 1; i < to; i++) {
     const key = keys[i]!;
     if (keys[i - 1]! <= key) continue;
+    if (moves > maxMoves) return false;
     let at = i;
     do keys[at] = keys[--at]!;
     while (at > from && keys[at - 1]! > key);
     keys[at] = key;
+    moves += i - at;
     if (payload === undefined) continue;
     const carried = payload[i]!;
     for (let j = i; j > at; j--) payload[j] = payload[j - 1]!;
     payload[at] = carried;
   }
+  return true;
 }
 
 /** For infinities, NaN and keys of wildly different magnitudes. `source` is a copy of `target` at `from`. */

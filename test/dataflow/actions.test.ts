@@ -182,6 +182,12 @@ test("an error on one location rejects on all, at whatever stage, and nothing ha
   }, 4950);
 });
 
+test("locations that run different jobs, and async callbacks, are refused", async () => {
+  const differing = (gang) => Dataset.from(gang, [1, 2])[gang.rank === 2 ? "sum" : "size"]();
+  expect(await failure(differing)).toContain("rank 0 runs [from, size] and rank 2 [from, sum]");
+  expect(await failure((gang) => Dataset.from(gang, [1]).filter(async () => false))).toContain("must not be async");
+});
+
 test("empty and mistyped input to a fold is refused", async () => {
   expect(await failure((gang) => Dataset.from(gang, []).min())).toContain("min: the dataset is empty");
   expect(await failure((gang) => Dataset.from(gang, ["1", "2"]).sum())).toContain('cannot add "1" and "2"');

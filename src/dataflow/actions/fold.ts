@@ -1,6 +1,7 @@
-import { checkFunction, checkOptions, show } from "../../../actors/base/checks";
+import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
+import { checkCallback } from "../engine/callbacks";
 import type { Sink, Start } from "../engine/plan";
 import { compareKeys } from "../keys/compare";
 import type { Reduce } from "../keys/reducer";
@@ -62,7 +63,7 @@ function folding<T>(reduce: Reduce<T>, initial: T | undefined, finish: (total: M
 }
 
 export function allReduce<T>(call: string, reduce: Reduce<T>, initial: T | undefined): Start<T> {
-  checkFunction(`${call}: reduce`, reduce);
+  checkCallback(`${call}: reduce`, reduce);
   return folding(reduce, initial, (total) => {
     if (total.length === 1) return total[0];
     throw new ArgumentError(`${call}: the dataset is empty, and no initial value was given`);
@@ -88,7 +89,7 @@ export interface ExtremeOptions<T> {
 export function extreme<T>(call: "min" | "max", options: ExtremeOptions<T> = {}): Start<T> {
   checkOptions(call, options, ["compare", "initial"]);
   const { compare = compareKeys, initial } = options;
-  checkFunction(`${call}: compare`, compare);
+  checkCallback(`${call}: compare`, compare);
   const sign = call === "min" ? -1 : 1;
   const better: Reduce<T> = (best, item) => {
     const order = compare(item, best);

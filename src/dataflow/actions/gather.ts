@@ -1,4 +1,4 @@
-import { checkFunction } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import type { Sink, Start } from "../engine/plan";
 import { type Batch, type Block, collect, itemsOf } from "../storage/block";
 import { pack } from "../storage/pack";
@@ -42,7 +42,7 @@ export function listing(items: readonly unknown[], label: string | undefined): s
 }
 
 export function forEach<T>(visit: (item: T) => unknown): Start<void> {
-  checkFunction("forEach: the callback", visit);
+  checkCallback("forEach: the callback", visit);
   const push = (batch: Batch) => {
     for (const item of itemsOf(batch as Batch<T>)) visit(item);
   };

@@ -1,4 +1,4 @@
-import { DisposedError } from "../../../actors/base/errors";
+import { CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
 import { isBlock } from "../storage/block";
@@ -38,6 +38,7 @@ export class Job {
   async run(actions: readonly Action[]): Promise<unknown[]> {
     try {
       const plans = inputsFirst(actions.map((action) => action.input));
+      await this.#checkSameEverywhere(plans, actions);
       const operators = [];
       for (const { name, input, start } of actions) {
         const operator = await start(this.#stage(name));
@@ -57,6 +58,21 @@ export class Job {
     } finally {
       this.#dispose();
     }
+  }
+
+  /** All jobs' steps look alike to the gang, so it could not tell that locations run different ones. */
+  async #checkSameEverywhere(plans: readonly Plan[], actions: readonly Action[]): Promise<void> {
+    const stages = plans.filter(({ kept, operation }) => kept !== undefined || "start" in operation!);
+    const names = [
+      ...stages.map(({ name, kept }) => (kept ? `kept ${name}` : name)),
+      ...actions.map(({ name }) => name),
+    ];
+    const outlines = await this.#agreement.share(names.join(", "));
+    const odd = outlines.findIndex((outline) => outline !== outlines[0]);
+    if (odd < 0) return;
+    throw new CollectiveMismatchError(
+      `every location must run the same dataset actions, but rank 0 runs [${outlines[0]}] and rank ${odd} [${outlines[odd]}]`,
+    );
   }
 
   /** Builds the sinks from the actions back to the origins, and returns those last first. */

@@ -1,7 +1,8 @@
-import { checkFunction, show } from "../../../actors/base/checks";
+import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { hashSlices } from "../../kernels/hash";
 import { SliceTable } from "../../kernels/hash-table";
+import { checkCallback } from "../engine/callbacks";
 import { type Batch, itemsOf, numberBlock, select } from "../storage/block";
 import { compareKeys } from "./compare";
 import { keyBytes } from "./key-bytes";
@@ -36,12 +37,12 @@ export const BY_VALUE: Keying = {
 };
 
 export function keyingOf<Key>(call: string, { hash, equals }: KeyOptions<Key>): Keying {
-  if (equals !== undefined) checkFunction(`${call}: equals`, equals);
+  if (equals !== undefined) checkCallback(`${call}: equals`, equals);
   if (hash === undefined) {
     if (equals === undefined) return BY_VALUE;
     throw new ArgumentError(`${call}: equals needs a hash too, so that equal keys meet on one location`);
   }
-  checkFunction(`${call}: hash`, hash);
+  checkCallback(`${call}: hash`, hash);
   const hashes = (keys: Batch): Int32Array => {
     const codes = Float64Array.from(itemsOf(keys), (key) => {
       const code = hash(key as Key);

@@ -31,9 +31,11 @@ export class Reducer {
 
   /** A single key cannot be split up, however large its value grows. */
   get isFull(): boolean {
-    const count = this.#values.length;
-    const share = this.#budget.workingBytes / this.#budget.openTables;
-    return count > 1 && this.#table!.byteLength + count * this.#entryBytes > share;
+    return this.#values.length > 1 && this.#bytes > this.#budget.workingBytes / this.#budget.openTables;
+  }
+
+  get #bytes(): number {
+    return (this.#table?.byteLength ?? 0) + this.#values.length * this.#entryBytes;
   }
 
   add(keys: Batch, values: Batch): void {
@@ -49,12 +51,14 @@ export class Reducer {
   *drain(): Generator<Batch> {
     const keys = this.#table?.keys ?? [];
     const values = this.#values;
+    const bytes = this.#bytes;
     this.dispose();
     for (let from = 0; from < keys.length; ) {
       const to = Math.min(keys.length, from + batchLength([keys[from], values[from]], this.#budget.blockBytes));
       yield pairBlock(pack(keys.slice(from, to)), pack(values.slice(from, to)));
       from = to;
     }
+    this.#budget.collector.released(bytes);
   }
 
   dispose(): void {

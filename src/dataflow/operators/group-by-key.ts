@@ -1,4 +1,5 @@
-import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import { shuffleByKey } from "../exchange/shuffle";
 import { type Cogroup, cogroup, type Group } from "../keys/cogroup";
@@ -21,7 +22,7 @@ export function groupingPlan<U, Key>(
   results: (cogroups: Iterable<Cogroup>) => Iterable<U>,
   options: GroupOptions<Key> = {},
 ): Plan<U> {
-  for (const keyOf of keyFunctions) checkFunction(`${name}: key`, keyOf);
+  for (const keyOf of keyFunctions) checkCallback(`${name}: key`, keyOf);
   checkOptions(name, options, [...KEY_OPTIONS, "detectLocations"]);
   const locate = checkChoice(`${name}: detectLocations`, options.detectLocations ?? false, [true, false]);
   const keying = keyingOf(name, options);
@@ -40,7 +41,7 @@ export function groupByKey<T, Key, U>(
   combine: (items: Group<T>, key: Key) => U,
   options?: GroupOptions<Key>,
 ): Plan<U> {
-  checkFunction("groupByKey: the callback", combine);
+  checkCallback("groupByKey: the callback", combine);
   function* results(cogroups: Iterable<Cogroup>): Generator<U> {
     for (const [key, [items]] of cogroups) yield combine(items as Group<T>, key as Key);
   }

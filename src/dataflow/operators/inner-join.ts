@@ -1,4 +1,4 @@
-import { checkFunction } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import type { Plan } from "../engine/plan";
 import type { Cogroup, Group } from "../keys/cogroup";
 import { type GroupOptions, groupingPlan } from "./group-by-key";
@@ -12,7 +12,7 @@ export function innerJoin<Left, Right, Key, U>(
   join: (left: Left, right: Right) => U,
   options?: GroupOptions<Key>,
 ): Plan<U> {
-  checkFunction("innerJoin: the callback", join);
+  checkCallback("innerJoin: the callback", join);
   function* results(cogroups: Iterable<Cogroup>): Generator<U> {
     for (const [, groups] of cogroups) {
       const [lefts, stored] = groups as [Group<Left>, Group<Right>];

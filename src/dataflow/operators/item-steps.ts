@@ -1,4 +1,4 @@
-import { checkFunction } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import { type ItemStep, Plan } from "../engine/plan";
 
 const linkMap: ItemStep["link"] = (change, next) => (item) => next(change(item));
@@ -16,7 +16,7 @@ const linkFlatMap: ItemStep["link"] = (expand, next, refuse) => (item) => {
 
 function stepPlanner(name: string, link: ItemStep["link"]) {
   return <U>(input: Plan, callback: ItemStep["callback"]): Plan<U> => {
-    checkFunction(`${name}: the callback`, callback);
+    checkCallback(`${name}: the callback`, callback);
     return new Plan(name, [input], { step: { link, callback } });
   };
 }

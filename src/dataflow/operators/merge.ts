@@ -1,5 +1,6 @@
-import { checkFunction, show } from "../../../actors/base/checks";
+import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { checkCallback } from "../engine/callbacks";
 import { Plan, type Sink } from "../engine/plan";
 import { concatEvenly } from "../exchange/rearrange";
 import { mergeRuns } from "../sorting/external-sort";
@@ -9,7 +10,7 @@ import { Sampler } from "../sorting/sampler";
 import { type Batch, itemsOf } from "../storage/block";
 
 export function merge<T>(inputs: readonly Plan<T>[], compare?: Compare<T>): Plan<T> {
-  if (compare !== undefined) checkFunction("merge: the comparator", compare);
+  if (compare !== undefined) checkCallback("merge: the comparator", compare);
   const ordering = new Ordering({ compare });
   return new Plan<T>("merge", inputs, {
     start(stage) {

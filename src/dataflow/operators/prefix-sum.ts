@@ -1,6 +1,6 @@
-import { checkFunction } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { add, Folder, foldAll, type Maybe, maybe } from "../actions/fold";
+import { checkCallback } from "../engine/callbacks";
 import { Plan, type Sink } from "../engine/plan";
 import type { Reduce } from "../keys/reducer";
 import { eachItem } from "../storage/block";
@@ -8,7 +8,7 @@ import { eachItem } from "../storage/block";
 /** An exclusive sum has an `initial` value, or starts from zero. */
 export function prefixSum<T>(input: Plan<T>, exclusive: boolean, reduce: Reduce<T> = add, initial?: T): Plan<T> {
   const name = exclusive ? "exclusivePrefixSum" : "prefixSum";
-  checkFunction(`${name}: the operator`, reduce);
+  checkCallback(`${name}: the operator`, reduce);
   if (exclusive && reduce !== add && initial === undefined) {
     throw new ArgumentError(`${name}: with an operator of your own, give the initial value too`);
   }

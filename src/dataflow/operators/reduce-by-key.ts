@@ -1,4 +1,5 @@
-import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { hashChoices, scatter } from "../exchange/scatter";
@@ -32,7 +33,7 @@ export function reduceByKey<T, Key>(
   reduce: Reduce<T>,
   options?: ReduceOptions<Key>,
 ): Plan<T> {
-  checkFunction("reduceByKey: key", keyOf);
+  checkCallback("reduceByKey: key", keyOf);
   const pairs = reducePlan("reduceByKey", input, splitBy(keysBy(keyOf)), reduce, options);
   return mapWithin("reduceByKey")(pairs, (pair: [Key, T]) => pair[1]);
 }
@@ -53,7 +54,7 @@ function reducePlan<Key, Value>(
   reduce: Reduce<Value>,
   options: ReduceOptions<Key> = {},
 ): Plan<[Key, Value]> {
-  checkFunction(`${name}: reduce`, reduce);
+  checkCallback(`${name}: reduce`, reduce);
   checkOptions(name, options, [...KEY_OPTIONS, "preReduce", "detectDuplicates"]);
   const preReduce = checkChoice(`${name}: preReduce`, options.preReduce ?? true, [true, false]);
   const locate = checkChoice(`${name}: detectDuplicates`, options.detectDuplicates ?? false, [true, false]);

@@ -1,4 +1,5 @@
-import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import { type Output, Plan } from "../engine/plan";
 import { bucketSort } from "../sorting/bucket-sort";
 import { sortStore } from "../sorting/external-sort";
@@ -19,14 +20,14 @@ export interface SortByOptions {
 }
 
 export function sort<T>(input: Plan<T>, compare?: Compare<T>, options: SortOptions<T> = {}): Plan<T> {
-  if (compare !== undefined) checkFunction("sort: the comparator", compare);
+  if (compare !== undefined) checkCallback("sort: the comparator", compare);
   checkOptions("sort", options, ["algorithm"]);
-  if (options.algorithm !== undefined) checkFunction("sort: algorithm", options.algorithm);
+  if (options.algorithm !== undefined) checkCallback("sort: algorithm", options.algorithm);
   return sortPlan("sort", input, new Ordering({ compare, algorithm: options.algorithm }));
 }
 
 export function sortBy<T>(input: Plan<T>, keyOf: (item: T) => unknown, options: SortByOptions = {}): Plan<T> {
-  checkFunction("sortBy: key", keyOf);
+  checkCallback("sortBy: key", keyOf);
   checkOptions("sortBy", options, ["descending"]);
   const descending = checkChoice("sortBy: descending", options.descending ?? false, [true, false]);
   return sortPlan("sortBy", input, new Ordering({ keyOf, descending }));

@@ -1,6 +1,7 @@
-import { checkChoice, checkFunction, checkInteger, checkOptions } from "../../../actors/base/checks";
+import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { copyValue } from "../../../actors/wire/copy";
+import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { checkedIndices, type IndexPart, partsByIndex, shuffleByIndex } from "../exchange/by-index";
@@ -28,8 +29,8 @@ export interface ReduceToIndexOptions<T> extends ToIndexOptions<T> {
 const EMPTY = Symbol("empty");
 
 function checkCall(call: string, index: unknown, combine: unknown, options: ToIndexOptions<unknown>, more: string[]) {
-  checkFunction(`${call}: index`, index);
-  checkFunction(`${call}: the callback`, combine);
+  checkCallback(`${call}: index`, index);
+  checkCallback(`${call}: the callback`, combine);
   checkOptions(call, options, ["size", "neutral", ...more]);
   checkInteger(`${call}: size`, options?.size, 0);
   if (!("neutral" in options)) throw new ArgumentError(`${call}: give neutral, the item for an index that none has`);

@@ -1,4 +1,5 @@
-import { checkChoice, checkFunction, checkInteger, checkOptions } from "../../../actors/base/checks";
+import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/checks";
+import { checkCallback } from "../engine/callbacks";
 import { type Plan, storingPlan } from "../engine/plan";
 import { layoutOf, rearrange, type Span } from "../exchange/rearrange";
 import { eachItem } from "../storage/block";
@@ -18,7 +19,7 @@ export function window<T, U>(
   options: WindowOptions = {},
 ): Plan<U> {
   checkInteger(`${name}: size`, size, 1);
-  checkFunction(`${name}: the callback`, combine);
+  checkCallback(`${name}: the callback`, combine);
   checkOptions(name, options, ["disjoint", "partial"]);
   const disjoint = checkChoice(`${name}: disjoint`, options.disjoint ?? false, [true, false]);
   const partial = checkChoice(`${name}: partial`, options.partial ?? disjoint, [true, false]);

@@ -1,5 +1,6 @@
-import { checkChoice, checkFunction, checkInteger, checkOptions, show } from "../../../actors/base/checks";
+import { checkChoice, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { checkCallback } from "../engine/callbacks";
 import { type Plan, storingPlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan, type Layout, layoutOf, rearrange } from "../exchange/rearrange";
@@ -58,7 +59,7 @@ export function zipWindow<U>(
 }
 
 export function zipWithIndex<T, U>(input: Plan<T>, combine: (item: T, index: number) => U) {
-  checkFunction("zipWithIndex: the callback", combine);
+  checkCallback("zipWithIndex: the callback", combine);
   return storingPlan<U, T>("zipWithIndex", [input], async (stage, [store]) => {
     let index = (await layoutOf(stage, store!)).mine.start;
     return stage.inBatches(eachItem<T>(store!.drain()).map((item) => combine(item, index++)));
@@ -71,7 +72,7 @@ function checkCall(
   combine: unknown,
   options: ZipWindowOptions<readonly unknown[]>,
 ) {
-  checkFunction(`${call}: the callback`, combine);
+  checkCallback(`${call}: the callback`, combine);
   const mode = checkChoice(`${call}: mode`, options.mode ?? "strict", ["strict", "cut", "pad"]);
   const { padding } = options;
   if (mode === "pad" ? !Array.isArray(padding) || padding.length !== inputs.length : padding !== undefined) {

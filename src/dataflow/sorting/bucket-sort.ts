@@ -5,10 +5,10 @@ import type { Ordering } from "./ordering";
 import type { Sampler } from "./sampler";
 import { isSortedByValue } from "./sort-batches";
 
-const BUCKETS_PER_RANK = 1024;
+const BUCKETS_PER_RANK = 512;
 const MAX_BUCKETS = 1 << 16;
 /** Fewer items per location than this do not pay for the histogram. */
-const MIN_SHARE = 4 * BUCKETS_PER_RANK;
+const MIN_SHARE = 8 * BUCKETS_PER_RANK;
 const MAX_IMBALANCE = 1.1;
 const ROUND_ITEMS = 1 << 18;
 
@@ -34,13 +34,13 @@ export async function bucketSort(
   if (buckets === undefined) return undefined;
 
   // One more entry counts what cannot be handled here.
-  const own = new Float64Array(buckets.count + 1);
+  const own = new Int32Array(buckets.count + 1);
   for (const block of store.blocks()) {
     if (isNumbers(block)) countInto(own, block.values, buckets);
     else own[buckets.count]!++;
   }
   await stage.agree();
-  const histogram = await stage.gang.allReduce(own, (a, b) => a + b);
+  const histogram = await stage.gang.allReduce(Float64Array.from(own), (a, b) => a + b);
   const owners = histogram[buckets.count] === 0 ? dealOut(histogram.subarray(0, -1), stage.size) : undefined;
   if (owners === undefined) return undefined;
 
@@ -65,7 +65,7 @@ async function agreeOnBuckets(stage: Stage, { samples, store }: Sampler, orderin
   const keys = Float64Array.from(areNumbers ? samples : [], ({ key }) => key as number).sort();
   const finite = keys.filter(Number.isFinite);
   const reports = await stage.share({
-    isPromising: areNumbers && (ordering.direction > 0 || isSortedByValue(keys, ordering)),
+    isPromising: areNumbers && store.length < 2 ** 31 && (ordering.direction > 0 || isSortedByValue(keys, ordering)),
     length: store.length,
     room: stage.budget.workingBytes / 8,
     least: finite[0] ?? Infinity,
@@ -85,7 +85,7 @@ function bucketOf(key: number, least: number, scale: number, count: number): num
   return position < 0 ? 0 : count - 1;
 }
 
-function countInto(histogram: Float64Array, keys: Float64Array, { least, scale, count }: Buckets): void {
+function countInto(histogram: Int32Array, keys: Float64Array, { least, scale, count }: Buckets): void {
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i]!;
     // Equal numbers arrive in any order here, which would show if some were -0 and some 0.

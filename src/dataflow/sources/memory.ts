@@ -1,7 +1,8 @@
-import { checkFunction, checkInteger, show } from "../../../actors/base/checks";
+import { checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
+import { checkCallback } from "../engine/callbacks";
 import { type Plan, sourcePlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan } from "../exchange/rearrange";
@@ -13,7 +14,7 @@ const INDICES_PER_BATCH = 4096;
 
 export function generate<T>(length: number, make: (index: number) => T): Plan<T> {
   checkInteger("generate: length", length, 0);
-  checkFunction("generate: the callback", make);
+  checkCallback("generate: the callback", make);
   const indices = sourcePlan("generate", function* ({ rank, size }) {
     const { start, end } = evenSpan(length, rank, size);
     for (let from = start; from < end; from += INDICES_PER_BATCH) {

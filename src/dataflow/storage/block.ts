@@ -154,6 +154,7 @@ function mapColumns(block: ColumnBlock, length: number, change: (column: Block) 
 
 /** One item, without unpacking the others. */
 export function itemAt<T>(batch: Batch<T>, index: number): T {
+  if (isNumbers(batch)) return batch.values[index] as T;
   return isBlock(batch) ? itemsOf<T>(rangeOf(batch, index, index + 1))[0]! : batch[index]!;
 }
 

@@ -57,7 +57,9 @@ export class Budget {
     const fits = !onDisk && packed + BLOCK_OVERHEAD <= this.#room;
     if (fits) this.#room -= packed + BLOCK_OVERHEAD;
     const place = fits ? block : this.#spill(stage, block);
-    return { length: block.length, packed, unpacked: unpackedBytes(block), place };
+    const unpacked = unpackedBytes(block);
+    if (!fits) this.collector.passed(unpacked);
+    return { length: block.length, packed, unpacked, place };
   }
 
   load(stage: string, { place }: Held): Block {
@@ -68,10 +70,11 @@ export class Budget {
     return decodeValue(new Reader(bytes)) as Block;
   }
 
-  free({ place, packed }: Held): void {
+  free({ place, packed, unpacked }: Held): void {
     if ("kind" in place) this.#room += packed + BLOCK_OVERHEAD;
     else this.#file.free(place.extents);
-    this.collector.released(packed);
+    // Its items are about to become garbage too, if they were ever made.
+    this.collector.released("kind" in place ? packed : unpacked);
   }
 
   close(): void {
@@ -85,7 +88,6 @@ export class Budget {
     const size = this.#writer.length;
     const extents = this.#file.write(stage, this.#writer.view());
     end?.({ bytes: size });
-    this.collector.passed(size);
     return { extents, size };
   }
 }

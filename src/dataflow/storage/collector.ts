@@ -1,10 +1,8 @@
 import { edenGC, fullGC } from "bun:jsc";
 
-const YOUNG_BYTES = 2 << 20;
-const MIN_OLD_BYTES = 8 << 20;
-const MAX_OLD_BYTES = 32 << 20;
+const MB = 1 << 20;
 /** Collections are skipped rather than let them take more than this share of the time. */
-const MAX_TIME_SHARE = 0.15;
+const MAX_TIME_SHARE = 0.3;
 
 /** Collects once `threshold` bytes have become garbage. */
 class Trigger {
@@ -33,11 +31,12 @@ class Trigger {
  * breaks the memory budget; and touching a fresh page costs some twenty times as much as filling a used one.
  */
 export class Collector {
-  readonly #young = new Trigger(YOUNG_BYTES, edenGC);
+  readonly #young: Trigger;
   readonly #old: Trigger;
 
   constructor(memory: number) {
-    this.#old = new Trigger(Math.max(MIN_OLD_BYTES, Math.min(MAX_OLD_BYTES, memory / 4)), fullGC);
+    this.#young = new Trigger(Math.max(4 * MB, Math.min(12 * MB, memory / 8)), edenGC);
+    this.#old = new Trigger(Math.max(8 * MB, Math.min(32 * MB, memory / 4)), fullGC);
   }
 
   /** A block was made and used up. */
@@ -45,7 +44,7 @@ export class Collector {
     this.#young.add(bytes);
   }
 
-  /** A block that was held for a while is let go. */
+  /** A block or table that was held for a while is let go. */
   released(bytes: number): void {
     this.#young.add(bytes);
     this.#old.add(bytes);
