@@ -18,7 +18,7 @@ const BANDWIDTH = { pattern: "bandwidth", name: "4 MiB arrays", unit: "GB/s", ta
 const ONE_WAY = { pattern: "one-way", name: "One-way calls", unit: "M/s" };
 
 const ON_ONE_HOST = [
-  { ...ROUND_TRIP, count: 40_000, target: { atMost: 4 } },
+  { ...ROUND_TRIP, count: 200_000, target: { atMost: 4 } },
   { ...BANDWIDTH, count: 300 },
 ];
 const ON_TWO_HOSTS = [

@@ -54,7 +54,7 @@ export class Inbox {
       this.#arrive(receiver, receives.take());
       moved = true;
       // A lone packet is usually a request or its reply, and looking for a second would delay the answer.
-      if (receives.streak === 1) break;
+      if (receives.streak === 1 || this.#world.size === 2) break;
     }
     if (this.#backlogs.size === 0) return moved;
     for (const [source, backlog] of this.#backlogs) moved = this.#advance(receiver, source, backlog) || moved;

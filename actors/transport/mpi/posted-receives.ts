@@ -82,10 +82,16 @@ export class PostedReceives {
 
   #postTaken(slot: ReceiveSlot): void {
     this.#taken = undefined;
+    const grows = this.#oldest === 0 && this.#slots.length < this.#maxReceives && this.#isOutrun();
     this.#post(slot);
-    if (this.#streak >= this.#slots.length && this.#slots.length < this.#maxReceives) {
-      this.#slots.splice(this.#oldest++, 0, this.#newSlot());
+    for (let more = grows ? this.#slots.length : 0; more > 0 && this.#slots.length < this.#maxReceives; more--) {
+      this.#slots.push(this.#newSlot());
     }
+  }
+
+  /** Whether a packet has found no receive to land in. Asked once per lap: a longer ring is slower for light traffic. */
+  #isOutrun(): boolean {
+    return this.#streak >= this.#slots.length && this.#world.mpi.probe(this.#world.comm, Tag.frame) >= 0;
   }
 
   #newSlot(): ReceiveSlot {
