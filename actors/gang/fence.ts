@@ -3,9 +3,13 @@ import { allReduce } from "./reductions";
 import type { Round } from "./round";
 import type { GangState } from "./state";
 
-type Totals = [sent: number, finished: number];
+type Totals = [sent: number, finished: number, finishedBefore: number];
 
-const add = (some: Totals, other: Totals): Totals => [some[0] + other[0], some[1] + other[1]];
+const add = (some: Totals, other: Totals): Totals => [
+  some[0] + other[0],
+  some[1] + other[1],
+  Math.min(some[2], other[2]),
+];
 
 /**
  * Termination detection by counting (Mattern's four counters): nothing is left once the calls made, summed in one
@@ -15,7 +19,7 @@ const add = (some: Totals, other: Totals): Totals => [some[0] + other[0], some[1
  * At the `end` of a program it also waits for messages in flight, and no longer for objects to be registered.
  */
 export async function settle(location: Location, round: Round, state: GangState, end: boolean): Promise<void> {
-  // With nothing sent since the last fence, one wave shows it.
+  // With nothing sent since the last fence, one wave shows it. Where fences overlap, members may remember different ones.
   let finishedBefore = end ? -1 : state.settled;
   for (;;) {
     while (state.running > 0 || (!end && state.deferred > 0)) {
@@ -25,12 +29,12 @@ export async function settle(location: Location, round: Round, state: GangState,
       if (state.world.abandoned !== undefined) throw state.world.abandoned;
     }
     const own: Totals = end
-      ? [state.sent + state.notesSent, state.finished + state.deferred + state.notesArrived]
-      : [state.sent, state.finished];
+      ? [state.sent + state.notesSent, state.finished + state.deferred + state.notesArrived, finishedBefore]
+      : [state.sent, state.finished, finishedBefore];
     location.outbox.flush();
-    const [sent, finished] = await allReduce(round, own, add);
-    if (sent === finishedBefore) break;
+    const [sent, finished, before] = await allReduce(round, own, add);
     finishedBefore = finished;
+    if (sent === before) break;
     // Alone, a member exchanges no message in a wave, and its calls to itself need a step.
     if (state.size === 1) await location.driver.breathe();
   }

@@ -58,7 +58,9 @@ export class Switchboard implements Service {
    */
   release(state: GangState, epoch: number): void {
     if (state.rank < 0 || state.status === "freed" || this.location.outbox.closed) return;
-    if (state.size === 1 && state.sent === state.finished) this.#countRelease(state, epoch);
+    // Nothing can call into a gang that has no objects, so its members need not agree.
+    if (epoch === 0 && state.registry.epoch === 0 && state.collectives.waiters().length === 0) this.table.free(state);
+    else if (state.size === 1 && state.sent === state.finished) this.#countRelease(state, epoch);
     else for (const member of state.members) this.location.signal(member, Port.release, [state.path, epoch]);
   }
 

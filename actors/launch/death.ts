@@ -25,12 +25,15 @@ export function outOfMemoryKills(): number {
 }
 
 const OUT_OF_MEMORY = /out of memory|OutOfMemory|MemoryExhaustion|ENOMEM/i;
+/** The address that the engine crashes on deliberately, as it does when its heap cannot grow. */
+const ENGINE_ABORT = "0xBBADBEEF";
 const REMEDY = "Use fewer locations, or lower PARAGANG_MEMORY so that dataflow spills sooner.";
 
 function causeOf({ code, signal, lastWords }: Ending, kernelKilled: boolean): string {
   if (signal === "SIGKILL" && kernelKilled) return `ran out of memory, and the kernel killed it (SIGKILL). ${REMEDY}`;
   if (signal === null) return `exited with code ${code} before the job ended`;
   if (signal !== "SIGKILL" && OUT_OF_MEMORY.test(lastWords)) return `ran out of memory (${signal}). ${REMEDY}`;
+  if (lastWords.includes(ENGINE_ABORT)) return `probably ran out of memory: the engine gave up (${signal}). ${REMEDY}`;
   if (signal === "SIGBUS") return "was killed by SIGBUS; the file system that holds shared memory may be full";
   return `was killed by ${signal}`;
 }

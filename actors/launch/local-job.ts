@@ -15,13 +15,15 @@ import { traceFailure } from "./trace-file";
 
 /** When one location calls `process.exit(0)`, how long the others have to do the same. */
 const QUIT_GRACE_MS = 1000;
+/** 128 + SIGPIPE. */
+const BROKEN_PIPE = 141;
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 type Outcome =
   | { readonly kind: "returned"; readonly value: unknown; readonly code: number }
   | { readonly kind: "failed"; readonly error: unknown; readonly location?: number; readonly code: number }
-  /** Every location called `process.exit(0)`. */
-  | { readonly kind: "quit" }
+  /** Every location called `process.exit(0)`, or nobody reads the output. */
+  | { readonly kind: "quit"; readonly code: number }
   | { readonly kind: "signalled"; readonly signal: NodeJS.Signals };
 
 /** A location's side of `spmd` on one host. */
@@ -69,7 +71,7 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       process.kill(process.pid, outcome.signal);
       return exitAfterOutput(exitCodeOf({ id: -1, code: null, signal: outcome.signal, lastWords: "" }));
     default:
-      return exitAfterOutput(0);
+      return outcome.code === 0 ? exitAfterOutput(0) : process.exit(outcome.code);
   }
 }
 
@@ -89,6 +91,9 @@ function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): v
     (predicaments) => deadlockError(predicaments, WAITS_ON_OWN_PROMISE, settings.debug),
     (error) => decide({ kind: "failed", error, code: 1 }),
   );
+  // As for any program in a pipeline, a reader that has gone ends it without a word.
+  supervisor.onBrokenOutput = (error) =>
+    decide(error.code === "EPIPE" ? { kind: "quit", code: BROKEN_PIPE } : { kind: "failed", error, code: 1 });
   supervisor.onEnding = (ending, deathError) => {
     const code = exitCodeOf(ending);
     const fail = () => decide({ kind: "failed", error: deathError(), location: ending.id, code: code || 1 });
@@ -96,7 +101,7 @@ function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): v
       exitCode ||= code;
       if (++ended === size) decide({ kind: "returned", value: results.get(0), code: exitCode });
     } else if (code !== 0) fail();
-    else if (++quitters === size) decide({ kind: "quit" });
+    else if (++quitters === size) decide({ kind: "quit", code: 0 });
     else setTimeout(fail, QUIT_GRACE_MS).unref();
     if (quitters > 0 && ended > 0 && quitters + ended === size) fail();
   };

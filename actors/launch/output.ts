@@ -5,20 +5,52 @@ const NEWLINE = 10;
 const LONGEST_LINE = 2 ** 24;
 const TAIL_BYTES = 2048;
 
+/** One of the supervisor's output streams, which all locations share. */
+export class Outlet {
+  /** A function, since opening a stream takes milliseconds and most jobs never write to one of the two. */
+  readonly #open: () => NodeJS.WriteStream;
+  readonly #onBroken: (error: Error) => void;
+  #broken = false;
+  /** The relay whose last write did not end its line. */
+  #unfinished: object | undefined;
+
+  constructor(open: () => NodeJS.WriteStream, onBroken: (error: Error) => void) {
+    this.#open = open;
+    this.#onBroken = onBroken;
+  }
+
+  /** Output is left as written, so that it may be binary, unless another location's would run into it. */
+  async write(relay: object, bytes: Uint8Array): Promise<void> {
+    if (this.#broken) return;
+    const stream = this.#open();
+    const parted = this.#unfinished !== undefined && this.#unfinished !== relay;
+    this.#unfinished = bytes.at(-1) === NEWLINE ? undefined : relay;
+    const error = await new Promise<Error | null | undefined>((resolve) => {
+      stream.write(parted ? Buffer.concat([Uint8Array.of(NEWLINE), bytes]) : bytes, (failure) => {
+        // The stream raises the same error next, which would end the process.
+        if (failure) stream.once("error", () => {});
+        resolve(failure);
+      });
+    });
+    if (!error) return;
+    this.#broken = true;
+    this.#onBroken(error);
+  }
+}
+
 /** Passes one location's output stream on in whole lines. */
 export class LineRelay {
   readonly #ended: Promise<void>;
   readonly #stream: Readable & { unref?(): void };
   readonly #chunks: AsyncIterator<Uint8Array>;
-  /** A function, since opening a stream takes milliseconds and most jobs never write to one of the two. */
-  readonly #target: () => NodeJS.WriteStream;
+  readonly #target: Outlet;
   #reading = false;
   readonly #prefix: Buffer;
   #partial: Uint8Array[] = [];
   #partialBytes = 0;
   #tail: Uint8Array = new Uint8Array(0);
 
-  constructor(stream: ReadableStream<Uint8Array>, target: () => NodeJS.WriteStream, prefix: string) {
+  constructor(stream: ReadableStream<Uint8Array>, target: Outlet, prefix: string) {
     this.#target = target;
     this.#prefix = Buffer.from(prefix);
     // Unlike a web stream's reader, this one can be told not to keep the process alive. Locations never load it.
@@ -55,7 +87,7 @@ export class LineRelay {
       if (whole < chunk.length) this.#partial.push(chunk.subarray(whole));
       this.#partialBytes += chunk.length - whole;
     }
-    if (this.#partialBytes > 0) await this.#write([...this.#takePartial(), Uint8Array.of(NEWLINE)]);
+    if (this.#partialBytes > 0) await this.#write(this.#takePartial());
   }
 
   #takePartial(): Uint8Array[] {
@@ -76,6 +108,6 @@ export class LineRelay {
       }
       lines = Buffer.concat(prefixed);
     }
-    return new Promise((resolve) => this.#target().write(lines, resolve));
+    return this.#target.write(this, lines);
   }
 }

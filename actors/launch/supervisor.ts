@@ -15,7 +15,7 @@ import { TransportService } from "../transport/transport";
 import { acquireSharedMemory } from "./child";
 import { deathError, type Ending, outOfMemoryKills } from "./death";
 import { acquirePumped } from "./live-location";
-import { LineRelay } from "./output";
+import { LineRelay, Outlet } from "./output";
 import { type Served, TICKET_VARIABLE, type Ticket } from "./ticket";
 import { acquireTraceFile } from "./trace-file";
 
@@ -72,11 +72,21 @@ export class Supervisor {
   readonly transport: SharedMemoryTransport;
   /** Called when a process has ended, after all that it had sent was handled. */
   onEnding: (ending: Ending, error: () => LocationLostError) => void = () => {};
+  /** Called when output can no longer be written. Later output is dropped. */
+  onBrokenOutput: (error: NodeJS.ErrnoException) => void = () => {};
   /** What the trace says went wrong. */
   failure: TraceFailure | undefined;
   readonly progress: ProgressLine;
   readonly #region: { descriptor: number; layout: Layout };
   readonly #children = new Map<number, Child>();
+  readonly #stdout = new Outlet(
+    () => this.progress.makeRoom(process.stdout),
+    (error) => this.onBrokenOutput(error),
+  );
+  readonly #stderr = new Outlet(
+    () => this.progress.makeRoom(process.stderr),
+    (error) => this.onBrokenOutput(error),
+  );
   #oomKills = outOfMemoryKills();
 
   constructor(
@@ -106,8 +116,8 @@ export class Supervisor {
     // This reaches the pipes too, but only before they are read.
     if (served !== undefined) child.unref();
     const label = prefix ? `[${id}] ` : "";
-    const stdout = new LineRelay(child.stdout, () => this.progress.makeRoom(process.stdout), label);
-    const stderr = new LineRelay(child.stderr, () => this.progress.makeRoom(process.stderr), label);
+    const stdout = new LineRelay(child.stdout, this.#stdout, label);
+    const stderr = new LineRelay(child.stderr, this.#stderr, label);
     const gone = child.exited.then(async () => {
       while (this.transport.holdsFrom(id) && this.board.location.step());
       await Promise.all([stdout.end(OUTPUT_GRACE_MS), stderr.end(OUTPUT_GRACE_MS)]);

@@ -1,9 +1,10 @@
 import { expect, test } from "bun:test";
 import { deathError } from "../../actors/launch/death";
-import { runProgram } from "../support/processes";
+import { runCommand, runProgram } from "../support/processes";
 import { faults } from "./programs/faults";
 
-const run = (args, options = {}) => runProgram("test/launch/programs/cases.ts", { args, ...options });
+const CASES = "test/launch/programs/cases.ts";
+const run = (args, options = {}) => runProgram(CASES, { args, ...options });
 
 test.concurrent.each(Object.keys(faults))("real processes diagnose %s", async (name) => {
   expect(await run(["fault", name], { locations: 3 })).toMatchObject({
@@ -21,7 +22,13 @@ test.concurrent.each(["sleep", "compute", "read"])("a long %s is no deadlock", a
   expect(await run(["patient", kind])).toMatchObject({ code: 0, stderr: "", stdout: '"done"\n' });
 });
 
-test("running out of memory is named as such", () => {
+test("a location whose heap cannot grow is said to be out of memory", async () => {
+  const command = ["sh", "-c", 'ulimit -c 0; ulimit -d 900000; exec "$@"', "sh", process.execPath, CASES, "hog"];
+  const { stderr } = await runCommand(command, { env: { PARAGANG_LOCATIONS: "2", BUN_ENABLE_CRASH_REPORTING: "0" } });
+  expect(stderr).toMatch(/location 1 failed\n.*out of memory/i);
+});
+
+test("so is one that the kernel kills for it", () => {
   const ending = { id: 2, code: null, signal: "SIGKILL", lastWords: "" };
   expect(deathError(ending, true).message).toStartWith("location 2 ran out of memory, and the kernel killed it");
   expect(deathError(ending, false).message).toBe("location 2 was killed by SIGKILL");

@@ -53,6 +53,14 @@ describe("a job", () => {
     }
   });
 
+  test("adds nothing to one location's output, and ends quietly when its reader has gone", async () => {
+    expect((await run(["unfinished"])).stdout).toBe("no newline");
+    const piped = await runCommand(["sh", "-c", '"$@" | head -c 4', "sh", process.execPath, CASES, "endless"], {
+      timeout: 20_000,
+    });
+    expect(piped).toMatchObject({ code: 0, stdout: "line", stderr: "" });
+  });
+
   test("makes a sender wait for a stalled receiver", async () => {
     expect(Number((await run(["flood"])).stdout)).toBeWithin(2 ** 20, 2 ** 24);
   });

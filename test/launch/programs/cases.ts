@@ -22,6 +22,16 @@ const cases = {
   async input(gang) {
     return gang.allGather(await Bun.stdin.text());
   },
+  async unfinished(gang) {
+    if (gang.rank === 0) process.stdout.write("no newline");
+  },
+  async endless() {
+    for (;;) await Bun.sleep(console.log("line ".repeat(1000)) ?? 0);
+  },
+  hog(gang) {
+    const held = [];
+    while (gang.rank === 1) held.push(Array.from({ length: 1e6 }, (_, index) => ({ index })));
+  },
   async chatter(gang) {
     for (let line = 0; line < 1000; line++) {
       process.stdout.write(`rank ${gang.rank} `);

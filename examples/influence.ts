@@ -1,0 +1,30 @@
+import { parseArgs } from "node:util";
+import { spmd } from "paragang";
+import { analyse } from "./influence/analyse";
+
+const USAGE = `Usage: bun examples/influence.ts LINKS.csv [--from COLUMN] [--to COLUMN]
+
+Ranks the names in a CSV of links by PageRank, along the links and against them, and says how closely rank follows
+the plain count of links. The columns are "from" and "to" by default.`;
+
+const { values, positionals } = parseArgs({
+  options: {
+    from: { type: "string", default: "from" },
+    to: { type: "string", default: "to" },
+    help: { type: "boolean" },
+  },
+  allowPositionals: true,
+});
+const [path] = positionals;
+if (values.help || path === undefined || positionals.length > 1) {
+  (values.help ? console.log : console.error)(USAGE);
+  process.exit(values.help ? 0 : 2);
+}
+
+const results = await spmd((gang) => analyse(gang, { path, from: values.from, to: values.to }));
+
+for (const [index, { vertices, edges, leaders, correlation }] of results.entries()) {
+  console.log(`${index === 0 ? "Along" : "Against"} ${edges} links between ${vertices} names:`);
+  for (const [name, rank] of leaders) console.log(`  ${name} ${rank.toFixed(6)}`);
+  console.log(`  correlation of rank and links: ${correlation.toFixed(6)}`);
+}
