@@ -35,6 +35,10 @@ export interface Production {
   readers: Reader[];
 }
 
+export function newProduction(successors: number): Production {
+  return { successors, registered: 0, consumers: [], readers: [] };
+}
+
 export const NOWHERE = -1;
 
 /** One location's record of one task's value. */

@@ -12,8 +12,7 @@ export class Elements {
     this.engine = engine;
   }
 
-  lend(element: ElementInput | LentElement): LentElement {
-    if (element.kind === "lent") return element;
+  lend(element: ElementInput): LentElement {
     const token = this.nextToken++;
     this.lent.set(token, element);
     return { kind: "lent", rank: this.engine.rank, token };

@@ -4,7 +4,7 @@ import { checkGang } from "../gang/internals";
 import { Backlog } from "./backlog";
 import { Consumers } from "./consumers";
 import { Directory } from "./directory";
-import { SIGNAL, WHOLE } from "./edge";
+import { type Production, SIGNAL, WHOLE } from "./edge";
 import { EdgeTable } from "./edge-table";
 import { Elements } from "./elements";
 import { sendable } from "./errors";
@@ -71,11 +71,12 @@ export class Engine {
   }
 
   /** Makes a task local: opens its edge, subscribes to its inputs, and queues it if they are all here. */
-  install(plan: TaskPlan, isChild: boolean): void {
+  install(plan: TaskPlan, isChild: boolean, moved?: Production): void {
     const { consumers } = this;
     const task = newTask(plan, new Array(plan.inputs.length));
     this.backlog.grow();
-    if (plan.id !== undefined) this.producers.open(plan.id, plan.successors);
+    if (moved !== undefined) this.producers.takeOver(plan.id!, moved);
+    else if (plan.id !== undefined) this.producers.open(plan.id, plan.successors);
     for (let slot = 0; slot < plan.inputs.length; slot++) {
       const input = plan.inputs[slot]!;
       if (typeof input !== "object") consumers.consume(task, slot, input, WHOLE);

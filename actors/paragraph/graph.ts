@@ -55,7 +55,10 @@ export function createGraph(engine: Engine, observe?: TaskObserver): TaskGraph {
     if (observe?.(plan, rank) === false) return;
     try {
       if (rank === engine.rank) engine.install(plan, engine.executor.addingFromTask);
-      else engine.placing.place(plan, rank);
+      else {
+        engine.placing.send(plan, rank);
+        engine.backlog.notePlaced(rank);
+      }
     } catch (error) {
       // Half a task is in the graph, so catching this must not let the run go on.
       engine.fail(error);

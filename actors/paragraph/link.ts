@@ -4,7 +4,6 @@ import type { Edge, Request, Version } from "./edge";
 import type { Engine } from "./engine";
 import type { TaskId } from "./ids";
 import type { Outcome } from "./outcomes";
-import type { Stealing } from "./stealing";
 import type { Work } from "./task";
 import type { Verdict } from "./termination";
 
@@ -51,7 +50,6 @@ function createInbox(engine: Engine, link: Link) {
     forget: counted((id: TaskId) => engine.consumers.forget(edge(id))),
     hungry: counted((thief: number) => engine.stealing.onHungry(thief)),
     fed: counted((victim: number) => engine.stealing.onFed(victim)),
-    stolen: counted((...task: Parameters<Stealing["onStolen"]>) => engine.stealing.onStolen(...task)),
     askRoom: counted((rank: number) => engine.backlog.onAskRoom(rank)),
     room: counted((rank: number) => engine.backlog.onRoom(rank)),
 

@@ -1,3 +1,4 @@
+import { newProduction, type Production, readerAt } from "./edge";
 import type { Engine } from "./engine";
 import { TaskError } from "./errors";
 import type { TaskId } from "./ids";
@@ -7,11 +8,14 @@ import type { TaskPlan, Work } from "./task";
 const NAMED = 1;
 const RESULT = 2;
 const MOVABLE = 4;
+/** The task was stolen, so the directory knows of it already. */
+const MOVED = 8;
 
 /** What the second half of a pair is. */
 const INPUT = 0;
 const CONSTANT = 1;
 const AFTER = 2;
+const PRODUCTION = 3;
 
 /** More pairs than this travel as one array, since arguments must fit on the stack. */
 const MAX_LOOSE_PAIRS = 32;
@@ -30,34 +34,43 @@ export class Placing {
     this.engine = engine;
   }
 
-  place(plan: TaskPlan, rank: number): void {
-    const { link, elements, backlog } = this.engine;
+  /** `production` is the edge of a stolen task that has an id. */
+  send(plan: TaskPlan, rank: number, production?: Production): void {
+    const { link, elements } = this.engine;
     const { id, priority, successors } = plan;
-    const flags = (id === undefined ? 0 : NAMED) | (plan.result ? RESULT : 0) | (plan.movable ? MOVABLE : 0);
+    let flags = (id === undefined ? 0 : NAMED) | (plan.result ? RESULT : 0) | (plan.movable ? MOVABLE : 0);
     const pairs: unknown[] = [];
     for (const input of plan.inputs) {
       if (typeof input === "object" && input.kind === "constant") pairs.push(CONSTANT, input.value);
       else pairs.push(INPUT, typeof input === "object" && input.kind === "element" ? elements.lend(input) : input);
     }
     for (const producer of plan.after) pairs.push(AFTER, producer);
+    if (production !== undefined) {
+      flags |= MOVED;
+      if (production.registered > 0 || production.readers.length > 0) pairs.push(PRODUCTION, production);
+    }
     try {
       const work = this.numberOf(plan.work, rank);
       const rest = pairs.length > 2 * MAX_LOOSE_PAIRS ? [pairs] : pairs;
       link.to(rank).place(id ?? 0, work, flags, priority, successors, ...rest);
     } catch (cause) {
-      throw new TaskError(id, `${this.engine.describe({ ...plan, args: [] })} cannot be placed on rank ${rank}`, cause);
+      const args = plan.inputs.map((input) => (typeof input === "object" && "value" in input ? input.value : input));
+      throw new TaskError(id, `${this.engine.describe({ ...plan, args })} cannot move to rank ${rank}`, cause);
     }
-    backlog.notePlaced(rank);
   }
 
   onPlace(id: TaskId, work: number, flags: number, priority: number, successors: number, rest: unknown[]): void {
     const pairs = rest.length === 1 ? (rest[0] as unknown[]) : rest;
     const inputs: TaskPlan["inputs"][number][] = [];
     const after: TaskId[] = [];
+    let production = flags & MOVED ? newProduction(successors) : undefined;
     for (let at = 0; at < pairs.length; at += 2) {
       if (pairs[at] === AFTER) after.push(pairs[at + 1] as TaskId);
+      else if (pairs[at] === PRODUCTION) production = pairs[at + 1] as Production;
       else inputs.push(pairs[at] === CONSTANT ? constant(pairs[at + 1]) : (pairs[at + 1] as TaskId));
     }
+    // The victim keeps a record of the edge, and so must hear when the value is freed.
+    if (production !== undefined) readerAt(production, (work % this.engine.size) | 0);
     const plan: TaskPlan = {
       id: flags & NAMED ? id : undefined,
       work: this.known.get(work)!,
@@ -68,13 +81,14 @@ export class Placing {
       result: (flags & RESULT) !== 0,
       movable: (flags & MOVABLE) !== 0,
     };
-    this.engine.install(plan, false);
+    this.engine.install(plan, false, production);
   }
 
   onName(number: number, work: Work): void {
     this.known.set(number, work);
   }
 
+  /** The number leaves the sender's rank as its remainder by the gang's size. */
   private numberOf(work: Work, rank: number): number {
     this.named[rank] ??= new Map();
     const numbers = this.named[rank];

@@ -1,6 +1,7 @@
 import {
   type Edge,
   NOWHERE,
+  newProduction,
   type Production,
   type Request,
   readerAt,
@@ -30,7 +31,7 @@ export class Producers {
     const { consumers, directory, label } = this.engine;
     const edge = consumers.edgeOf(id);
     if (edge.declared || edge.production !== undefined) throw duplicateId(label, id);
-    edge.production = { successors, registered: 0, consumers: [], readers: [] };
+    edge.production = newProduction(successors);
     directory.declare(id);
     edge.declared = true;
   }
@@ -80,8 +81,7 @@ export class Producers {
   handOver(id: TaskId, thief: number): Production {
     const edge = this.engine.consumers.edgeOf(id);
     const production = edge.production!;
-    const here = readerAt(production, this.engine.rank);
-    for (const { version } of edge.waiters) subscribe(here, version);
+    for (const { version } of edge.waiters) subscribe(readerAt(production, this.engine.rank), version);
     edge.production = undefined;
     edge.movedTo = thief;
     return production;

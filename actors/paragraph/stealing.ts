@@ -1,8 +1,6 @@
-import type { Production } from "./edge";
 import type { Engine } from "./engine";
-import { TaskError } from "./errors";
-import type { TaskId } from "./ids";
-import { type ElementSlot, newTask, type Task, type Work } from "./task";
+import { constant } from "./inputs";
+import { type Task, type TaskPlan, UNKNOWN_COUNT } from "./task";
 
 const MAX_TASKS_PER_GIFT = 1024;
 
@@ -51,38 +49,19 @@ export class Stealing {
     this.asked.delete(victim);
   }
 
-  onStolen(
-    id: TaskId | undefined,
-    work: Work,
-    args: unknown[],
-    priority: number,
-    result: boolean,
-    elements: ElementSlot[] | undefined,
-    production: Production | undefined,
-  ): void {
-    const { producers, backlog, executor } = this.engine;
-    const task = newTask({ id, work, priority, result, movable: true }, args);
-    task.elements = elements;
-    if (id !== undefined) producers.takeOver(id, production!);
-    backlog.grow();
-    executor.enqueue(task);
-  }
-
   reset(): void {
     this.asked.clear();
     this.thieves = [];
   }
 
   private migrate(task: Task, thief: number): void {
-    const { producers, link, backlog, elements } = this.engine;
-    const { id, work, args, priority, result } = task;
+    const { producers, placing, backlog } = this.engine;
+    const { id, work, priority, result } = task;
     const production = id === undefined ? undefined : producers.handOver(id, thief);
-    const lent = task.elements?.map(({ slot, element }) => ({ slot, element: elements.lend(element) }));
-    try {
-      link.to(thief).stolen(id, work, args, priority, result, lent, production);
-    } catch (cause) {
-      throw new TaskError(id, `${this.engine.describe(task)} cannot move to rank ${thief}`, cause);
-    }
+    const inputs: TaskPlan["inputs"][number][] = Array.from(task.args, (value) => constant(value));
+    for (const { slot, element } of task.elements ?? []) inputs[slot] = element;
+    const successors = production?.successors ?? UNKNOWN_COUNT;
+    placing.send({ id, work, inputs, after: [], priority, successors, result, movable: true }, thief, production);
     backlog.shrink();
   }
 }

@@ -44,10 +44,7 @@ export interface Task {
   order: number;
 }
 
-export function newTask(
-  plan: Pick<TaskPlan, "id" | "work" | "priority" | "result" | "movable">,
-  args: unknown[],
-): Task {
+export function newTask(plan: TaskPlan, args: unknown[]): Task {
   const { id, work, priority, result, movable } = plan;
   return { id, work, priority, result, movable, args, elements: undefined, missing: 0, order: 0 };
 }

@@ -52,15 +52,11 @@ async function memory(bench: Bench) {
 }
 
 async function stealing(bench: Bench) {
-  const { fixed, stealing: stolen } = await ours("stealing", bench.quick ? 400 : 2000);
-  checkEqual("sum of the results", stolen.result, fixed.result);
-  bench.row({
-    name: "Stealing, all tasks start on one location",
-    unit: "ms",
-    ours: stolen.seconds * 1000,
-    peer: { name: "no stealing", value: fixed.seconds * 1000 },
-    target: { timesFaster: 1.7 },
-  });
+  const { fixed, stealing: stolen, dealt } = await ours("stealing", bench.quick ? 400 : 2000);
+  checkEqual("sum of the results", [stolen.sum, dealt.sum], [fixed.sum, fixed.sum]);
+  const row = { name: "Stealing, all tasks start on one location", unit: "ms", ours: stolen.seconds * 1000 };
+  bench.row({ ...row, peer: { name: "no stealing", value: fixed.seconds * 1000 }, target: { timesFaster: 1.7 } });
+  bench.row({ ...row, peer: { name: "placed evenly beforehand", value: dealt.seconds * 1000 } });
 }
 
 async function skeletons(bench: Bench) {
@@ -88,7 +84,8 @@ roughly a process's first 100,000 tasks, its threads take cores from the locatio
   Tasks shrink until the arithmetic is half of the wall time; the figure is wall time x cores / tasks at that point.
   5,000 rows for paragang (median of 5), 100 for Piscina (median of 3), 40 for Dask (one run).
 - **Memory** is the peak resident size on the same stencil with empty tasks, added as the run goes.
-- **Stealing** runs 2,000 tasks of uneven length (1 to 19 units) that rank 0 adds, with the option on and off; median of 5.
+- **Stealing** runs 2,000 tasks of uneven length (1 to 19 units) that rank 0 adds, in turn with the option on, with it off,
+  and with the tasks dealt to both ranks; median of 9.
 - **Skeletons** run on 10 million doubles, in turn with the container's own call, after 200 runs of both on a small array;
   median of 15.`,
   async run(bench) {

@@ -174,7 +174,7 @@ const refusals = {
   ],
   "a constant that cannot travel": [
     (graph, { on, identity }) => on(0) && graph.add("t", identity, { inputs: [constant(one)], location: 1 }),
-    /task "t" cannot be placed on rank 1/,
+    /task "t" cannot move to rank 1/,
   ],
   "a filter that throws": [
     (graph, { on, call }) => (on(0) ? graph.add("t", one) : graph.spawn(one, { inputs: [filtered("t", call, "no")] })),
