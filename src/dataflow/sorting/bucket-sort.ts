@@ -1,3 +1,4 @@
+import type { Gang } from "../../../actors/gang/gang";
 import { NumberSorter } from "../../kernels/sort-numbers";
 import type { Stage } from "../engine/stage";
 import { isNumbers, type NumberBlock } from "../storage/block";
@@ -122,6 +123,7 @@ async function deliver(
   const length = sizes.reduce((sum, each) => sum + each);
   const roundItems = Math.ceil(Math.min(ROUND_ITEMS, budget.workingBytes / 32) / size);
   const target = new Float64Array(length + size * roundItems);
+  const inbox = new Float64Array(size * roundItems);
   const waitingAt = (other: number) => length + other * roundItems;
   const firstBucket = owners.indexOf(rank);
   const cursorOf = owners.map((owner, bucket) => (owner === rank ? size + bucket - firstBucket : owner));
@@ -139,12 +141,19 @@ async function deliver(
     }
     const parcels = Array.from({ length: size }, (_, other) => target.subarray(waitingAt(other), cursors[other]));
     hasMore = (await stage.share(unplaced !== undefined)).includes(true);
-    for (const keys of await stage.gang.allToAll(parcels)) {
-      place(keys, buckets, cursorOf, cursors, target);
-      budget.collector.passed(keys.byteLength);
-    }
+    const lengths = await stage.gang.allToAll(parcels.map((parcel) => parcel.length));
+    const arrivals = lengths.map((count, other) => inbox.subarray(other * roundItems, other * roundItems + count));
+    await swap(stage.gang, parcels, arrivals);
+    for (const keys of arrivals) place(keys, buckets, cursorOf, cursors, target);
   }
   return target.subarray(0, length);
+}
+
+/** An all-to-all into arrays that are used again. */
+function swap(gang: Gang, parcels: readonly Float64Array[], arrivals: readonly Float64Array[]): Promise<unknown> {
+  const receipts = arrivals.map((into, source) => into.length > 0 && gang.recv(source, { into }));
+  const sends = parcels.map((parcel, target) => parcel.length > 0 && gang.send(target, parcel));
+  return Promise.all([...receipts, ...sends]);
 }
 
 function place(keys: Float64Array, buckets: Buckets, cursorOf: Int32Array, cursors: Int32Array, target: Float64Array) {

@@ -5,7 +5,7 @@ import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
 import { sortBatches } from "./sort-batches";
 
-const MAX_FAN_IN = 128;
+const MAX_FAN_IN = 64;
 
 /** Local. Sorts and empties `store`: in memory if it fits, or else as sorted runs on disk that are then merged. */
 export function* sortStore(stage: Stage, store: Store, ordering: Ordering): Generator<Batch> {
@@ -37,7 +37,7 @@ function saveRun(stage: Stage, batches: Iterable<Batch>): Store {
 /** Local. Merges and empties sorted runs. Of equal items, those of the earlier run come first. */
 export function* mergeRuns(stage: Stage, allRuns: readonly Store[], ordering: Ordering): Generator<Batch> {
   const { workingBytes, blockBytes } = stage.budget;
-  const fanIn = Math.max(2, Math.min(MAX_FAN_IN, Math.floor(workingBytes / blockBytes)));
+  const fanIn = Math.max(2, Math.min(MAX_FAN_IN, Math.floor(workingBytes / blockBytes / 2)));
   const runs = [...allRuns];
   // Merges just enough neighbours ahead of time for the rest to fit one last merge.
   for (let first = 0; runs.length > fanIn; first++) {
@@ -49,67 +49,71 @@ export function* mergeRuns(stage: Stage, allRuns: readonly Store[], ordering: Or
 }
 
 /**
- * Each step finds the run whose block ends first, cuts all that comes no later from every run's block, and sorts
- * those pieces. So merging has the speed of the sorting kernels, and makes no value of a packed item.
+ * Each step finds the run whose loaded items end first, cuts all that comes no later from every run, and sorts those
+ * pieces. So merging has the speed of the sorting kernels, and makes no value of a packed item.
  */
 function* mergeAtOnce(runs: readonly Store[], ordering: Ordering, blockBytes: number): Generator<Batch> {
   const { compare } = ordering;
-  let cursors = runs.filter((run) => run.length > 0).map((run) => new RunCursor(run, ordering));
-  while (cursors.length > 0) {
-    let leader = 0;
-    for (const [index, { lastKey }] of cursors.entries()) {
-      if (compare(lastKey, cursors[leader]!.lastKey) < 0) leader = index;
-    }
-    const bound = cursors[leader]!.lastKey;
-    const pieces = cursors
-      .map((cursor, index) => {
-        if (index === leader) return cursor.takeWhile(undefined);
-        return cursor.takeWhile(
-          index < leader ? (key) => !(compare(key, bound) > 0) : (key) => compare(key, bound) < 0,
-        );
-      })
-      .filter((piece) => piece.length > 0);
-    yield* pieces.length === 1 ? pieces : sortBatches(pieces, ordering, blockBytes);
-    cursors = cursors.filter((cursor) => !cursor.done);
+  let cursors = runs.map((run) => new RunCursor(run, ordering));
+  for (;;) {
+    cursors = cursors.filter((cursor) => cursor.refill());
+    if (cursors.length === 0) return;
+    const ends = cursors.map((cursor) => cursor.lastKey());
+    const leader = ends.reduce<number>((best, key, index) => (compare(key, ends[best]) < 0 ? index : best), 0);
+    const bound = ends[leader];
+    const upToBound = (key: unknown) => !(compare(key, bound) > 0);
+    const belowBound = (key: unknown) => compare(key, bound) < 0;
+    const pieces = cursors.flatMap((cursor, index) => {
+      return cursor.takeWhile(index === leader ? () => true : index < leader ? upToBound : belowBound);
+    });
+    yield* cursors.length === 1 ? pieces : sortBatches(pieces, ordering, blockBytes);
   }
 }
 
 class RunCursor {
-  done = false;
-  /** The key that ends the current block. */
-  lastKey: unknown;
   readonly #blocks: Iterator<Block>;
   readonly #ordering: Ordering;
-  #batch: Batch = [];
-  #at = 0;
+  readonly #loaded: Batch[] = [];
 
   constructor(run: Store, ordering: Ordering) {
     this.#blocks = run.drain();
     this.#ordering = ordering;
-    this.#load();
   }
 
-  /** The leading items of the current block whose keys pass `test`; with no test, all of them. */
-  takeWhile(test: ((key: unknown) => boolean) | undefined): Batch {
-    const batch = this.#batch;
-    let low = test === undefined ? batch.length : this.#at;
-    for (let high = batch.length; low < high; ) {
+  /**
+   * False at the end of the run. With a whole block loaded behind the one begun, a step takes about a block from
+   * every run; without it, about one block from all together.
+   */
+  refill(): boolean {
+    while (this.#loaded.length < 2) {
+      const { done, value } = this.#blocks.next();
+      if (done) break;
+      this.#loaded.push(isNumbers(value) || isSlices(value) ? value : arrayOf(value));
+    }
+    return this.#loaded.length > 0;
+  }
+
+  lastKey(): unknown {
+    const batch = this.#loaded.at(-1)!;
+    return this.#ordering.keyAt(batch, batch.length - 1);
+  }
+
+  /** Removes the leading loaded items whose keys pass `test`. */
+  takeWhile(test: (key: unknown) => boolean): Batch[] {
+    const passes = (batch: Batch, index: number) => test(this.#ordering.keyAt(batch, index));
+    const loaded = this.#loaded;
+    const pieces: Batch[] = [];
+    while (loaded.length > 0 && passes(loaded[0]!, loaded[0]!.length - 1)) pieces.push(loaded.shift()!);
+    const [batch] = loaded;
+    if (batch === undefined) return pieces;
+    let low = 0;
+    for (let high = batch.length - 1; low < high; ) {
       const middle = (low + high) >>> 1;
-      if (test!(this.#ordering.keyAt(batch, middle))) low = middle + 1;
+      if (passes(batch, middle)) low = middle + 1;
       else high = middle;
     }
-    const piece = low === this.#at ? [] : rangeOf(batch, this.#at, low);
-    this.#at = low;
-    if (low === batch.length) this.#load();
-    return piece;
-  }
-
-  #load(): void {
-    const next = this.#blocks.next();
-    this.done = next.done === true;
-    if (next.done) return;
-    this.#batch = isNumbers(next.value) || isSlices(next.value) ? next.value : arrayOf(next.value);
-    this.#at = 0;
-    this.lastKey = this.#ordering.keyAt(this.#batch, this.#batch.length - 1);
+    if (low > 0) pieces.push(rangeOf(batch, 0, low));
+    loaded[0] = rangeOf(batch, low, batch.length);
+    return pieces;
   }
 }
