@@ -175,6 +175,34 @@ test("pageRank with a tolerance stops near the fixed point", () =>
     { counts: [2] },
   ));
 
+test("pageRank with a tolerance cancels the slow swing of a star, and survives a cycle", () =>
+  sweep(
+    async (gang) => {
+      const star = await Graph.fromEdges(
+        gang,
+        [
+          [0, 1],
+          [0, 2],
+          [0, 3],
+        ],
+        { directed: false },
+      );
+      const hub = (0.15 / 4 + 0.85) / 1.85;
+      expect(await (await pageRank(star, { tolerance: 1e-12, iterations: 8 })).get(0)).toBeCloseTo(hub, 12);
+
+      const cycle = await Graph.fromEdges(gang, [
+        [0, 1],
+        [1, 2],
+        [2, 0],
+        [3, 0],
+      ]);
+      const exact = await (await pageRank(cycle, { iterations: 250 })).get(1);
+      expect(await (await pageRank(cycle, { tolerance: 1e-12 })).get(1)).toBeCloseTo(exact, 10);
+    },
+    undefined,
+    { counts: [1, 3] },
+  ));
+
 test("algorithms may overlap each other and the user's own messages", () =>
   sweep(
     async (gang) => {

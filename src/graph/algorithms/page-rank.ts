@@ -4,7 +4,7 @@ import { probeOf } from "../../../actors/gang/internals";
 import type { Graph } from "../graph";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
 import type { VertexId } from "../storage/directory";
-import { sumAll } from "../storage/exchange";
+import { sumOf } from "../storage/exchange";
 import type { Adjacency } from "../storage/shard";
 
 export interface PageRankOptions {
@@ -12,7 +12,7 @@ export interface PageRankOptions {
   iterations?: number | undefined;
   /** Default: 0.85. */
   damping?: number | undefined;
-  /** Stops once an iteration changes the ranks by less than this, summed over all vertices. */
+  /** Stops once an iteration changes the ranks by less than this, summed over all vertices, and extrapolates to get there sooner. */
   tolerance?: number | undefined;
 }
 
@@ -23,7 +23,7 @@ function checkFraction(name: string, value: unknown): number {
 
 /**
  * Collective. PageRank as LDBC Graphalytics defines it: ranks start at 1/n and sum to 1, vertices without outgoing
- * edges share theirs with all, and weights are ignored. One exchange and one reduction an iteration.
+ * edges share theirs with all, and weights are ignored. One exchange an iteration.
  */
 export async function pageRank<Id extends VertexId>(
   graph: Graph<Id>,
@@ -39,9 +39,12 @@ export async function pageRank<Id extends VertexId>(
     const ranks = new Float64Array(count).fill(1 / placement.total);
     const shares = new Float64Array(indices.length);
     let localChange = Number.POSITIVE_INFINITY;
+    const extrapolation = tolerance > 0 && damping < 1 ? new Extrapolation(damping) : undefined;
     for (let iteration = 0; iteration < iterations; iteration++) {
-      const [dangling = 0, change = 0] = await sumAll(gang, divide(ranks, outgoing, shares), localChange);
+      const change = tolerance > 0 ? await sumOf(gang, localChange) : localChange;
       if (change < tolerance) break;
+      extrapolation?.consider(ranks, change);
+      const dangling = await sumOf(gang, divide(ranks, outgoing, shares));
       const end = probe.begin("superstep", "pageRank");
       await halo.refresh(gang, shares);
       localChange = collect(shares, incoming, (1 - damping + damping * dangling) / placement.total, damping, ranks);
@@ -50,6 +53,36 @@ export async function pageRank<Id extends VertexId>(
     }
     return ranks;
   });
+}
+
+/**
+ * Power extrapolation (Haveliwala and others). Small closed pieces of a graph leave errors that shrink only by a factor
+ * of plus or minus the damping. Once those are all that is left, ranks from two iterations apart cancel them.
+ * It is done once, since it enlarges the other errors.
+ */
+class Extrapolation {
+  private readonly damping: number;
+  private lastChange = Number.POSITIVE_INFINITY;
+  private earlier: Float64Array | undefined;
+  private iterationsSince = 0;
+
+  constructor(damping: number) {
+    this.damping = damping;
+  }
+
+  /** Called before each iteration, with the change that the last one made. */
+  consider(ranks: Float64Array, change: number): void {
+    const { damping, earlier } = this;
+    if (earlier === undefined) {
+      if (Math.abs(change / this.lastChange - damping) < 0.01 * damping) this.earlier = ranks.slice();
+      this.lastChange = change;
+    } else if (++this.iterationsSince === 2) {
+      const shrinkage = damping ** 2;
+      for (let vertex = 0; vertex < ranks.length; vertex++) {
+        ranks[vertex] = (ranks[vertex]! - shrinkage * earlier[vertex]!) / (1 - shrinkage);
+      }
+    }
+  }
 }
 
 /** Sets what each vertex gives to each of its edges. Returns the rank of the vertices that have none. */
