@@ -20,11 +20,13 @@ const earlier = (a: Failure, b: Failure) => (a && (!b || a.pivot <= b.pivot) ? a
 
 /**
  * Subtracts `panel` times the transpose of `across` from the lower triangle that follows `step`. The triangle is halved
- * again and again, so that a few large products cover most of it. Later steps' diagonal blocks are updated whole.
+ * again and again, so that a few large products cover most of it. The small squares that remain on the diagonal
+ * are updated whole: each lies within the diagonal block of a later step, which clears its upper part.
  */
 function updateTrailing(kernel: DenseKernel, matrix: Dense, step: Step, panel: Block, across: Block): void {
   const { rows, localRows, localCols } = matrix.layout;
   const width = step.to - step.from;
+  const leaf = width / 2;
   const update = (top: number, bottom: number, left: number, right: number) => {
     const [row, col] = [localRows.countBelow(top), localCols.countBelow(left)];
     const [height, breadth] = [localRows.countBelow(bottom) - row, localCols.countBelow(right) - col];
@@ -34,13 +36,13 @@ function updateTrailing(kernel: DenseKernel, matrix: Dense, step: Step, panel: B
     else kernel.multiply(own, subBlock(across, col - step.colTo, 0, breadth, width), target, SUBTRACT_TRANSPOSED);
   };
   const updateTriangle = (from: number, to: number) => {
-    if (to - from <= width) return update(from, to, from, to);
-    const middle = from + width * Math.ceil((to - from) / (2 * width));
+    if (to - from <= leaf) return update(from, to, from, to);
+    const middle = from + leaf * Math.ceil((to - from) / (2 * leaf));
     updateTriangle(from, middle);
     update(middle, to, from, middle);
     updateTriangle(middle, to);
   };
-  updateTriangle(step.to, rows.length);
+  if (step.to < rows.length) updateTriangle(step.to, rows.length);
 }
 
 /** The rows of the panel below `step` that have the indices of this location's columns. */

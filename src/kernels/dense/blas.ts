@@ -1,5 +1,6 @@
 import { CString, dlopen } from "bun:ffi";
 import { type Block, scaleBlock } from "./block";
+import { factorByHalves } from "./cholesky";
 import type { DenseKernel } from "./kernel";
 
 // The enumerations of cblas.h.
@@ -67,6 +68,26 @@ function openEnvironment() {
 const start = (block: Block) => block.data.subarray(block.offset);
 const isEmpty = (block: Block) => block.rows === 0 || block.cols === 0;
 
+/** LAPACK's Cholesky factorisation, which some builds of OpenBLAS leave out. */
+function openFactorisation(library: string): DenseKernel["factorLower"] | undefined {
+  const args = ["ptr", "ptr", "ptr", "ptr", "ptr", "u64"] as const;
+  try {
+    const potrf = dlopen(library, { dpotrf_: { args } }).symbols.dpotrf_;
+    return (a) => {
+      if (isEmpty(a)) return -1;
+      const info = new Int32Array(1);
+      // Fortran reads by columns, so its upper triangle is our lower one.
+      potrf(cText("U"), Int32Array.of(a.rows), start(a), Int32Array.of(a.stride), info, 1);
+      const done = info[0] === 0 ? a.rows : info[0]! - 1;
+      // OpenBLAS lets a pivot that is NaN pass.
+      for (let k = 0; k < done; k++) if (!Number.isFinite(a.data[a.offset + k * (a.stride + 1)])) return k;
+      return info[0]! - 1;
+    };
+  } catch {
+    return undefined;
+  }
+}
+
 /** Loads an OpenBLAS and limits it to one thread. Throws the loader's error if `library` is none. */
 export function openBlas(library: string): Blas {
   const blas = withOneThread(() => dlopen(library, SYMBOLS).symbols);
@@ -77,6 +98,7 @@ export function openBlas(library: string): Blas {
 
   const kernel: DenseKernel = {
     name: "blas",
+    factorLower: openFactorisation(library) ?? ((a) => factorByHalves(kernel, a)),
     multiply(a, b, c, { alpha, beta, transposeA, transposeB }) {
       if (isEmpty(c)) return;
       if (isEmpty(a)) return scaleBlock(c, beta);

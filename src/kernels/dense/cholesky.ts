@@ -9,7 +9,7 @@ const SMALL = 16;
  * index of the first pivot that is not positive and finite, whose value is then left on the diagonal.
  */
 export function factorCholesky(kernel: DenseKernel, a: Block): number {
-  const failed = factorByHalves(kernel, a);
+  const failed = kernel.factorLower(a);
   for (let i = 0; i < a.rows; i++) {
     const row = a.offset + i * a.stride;
     a.data.fill(0, row + i + 1, row + a.cols);
@@ -17,7 +17,8 @@ export function factorCholesky(kernel: DenseKernel, a: Block): number {
   return failed;
 }
 
-function factorByHalves(kernel: DenseKernel, a: Block): number {
+/** `factorLower` from a kernel's other operations. */
+export function factorByHalves(kernel: DenseKernel, a: Block): number {
   if (a.rows <= SMALL) return factorByRows(a);
   const { half, first, below, last } = quarters(a);
   const failedEarly = factorByHalves(kernel, first);

@@ -26,6 +26,8 @@ export interface DenseKernel {
   solveLeft(t: Block, b: Block, shape: TriangularShape): void;
   /** B = B L⁻ᵀ for a lower triangle L. */
   solveRightTransposed(l: Block, b: Block): void;
+  /** As `factorCholesky`, but what lies above the diagonal may hold anything afterwards. */
+  factorLower(a: Block): number;
 }
 
 /** C -= A B. */

@@ -3,7 +3,7 @@ import { dlopen, ptr } from "bun:ffi";
 const MADV_POPULATE_WRITE = 23;
 const PAGE_BYTES = 4096;
 /** Below this, the system call costs more than the faults that it saves. */
-const WORTHWHILE_BYTES = 2 * PAGE_BYTES;
+const WORTHWHILE_BYTES = PAGE_BYTES / 2;
 
 function openMadvise() {
   if (process.platform !== "linux") return undefined;

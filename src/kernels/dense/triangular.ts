@@ -2,7 +2,27 @@ import { type Block, colRange, rowRange, subBlock } from "./block";
 import { type DenseKernel, SUBTRACT, SUBTRACT_TRANSPOSED, type TriangularShape } from "./kernel";
 
 /** Triangles up to this order are solved by substitution; larger ones are halved, so most work is in products. */
-const SMALL = 16;
+const LARGEST_TRIANGLE = 128;
+
+/** A matrix whose entry (i, j) is `data[offset + i * down + j * across]`. Negative steps turn it round. */
+export interface Strided {
+  readonly data: Float64Array;
+  readonly offset: number;
+  readonly down: number;
+  readonly across: number;
+}
+
+/** X = L⁻¹ X, for a lower triangle of at most `LARGEST_TRIANGLE` rows and an X of `cols` columns. */
+export type Substitute = (l: Strided, x: Strided, order: number, cols: number, unitDiagonal: boolean) => void;
+
+const plain = ({ data, offset, stride }: Block): Strided => ({ data, offset, down: stride, across: 1 });
+
+const upsideDown = ({ data, offset, stride, rows }: Block): Strided => ({
+  data,
+  offset: offset + (rows - 1) * stride,
+  down: -stride,
+  across: 1,
+});
 
 /** The blocks of a square matrix cut near its middle, at a multiple of four so that products have whole strips. */
 export function quarters(square: Block) {
@@ -17,68 +37,53 @@ export function quarters(square: Block) {
   };
 }
 
-/** B = T⁻¹ B. */
-export function solveLeftByHalves(kernel: DenseKernel, t: Block, b: Block, shape: TriangularShape): void {
-  if (t.rows <= SMALL) {
-    substituteLeft(t, b, shape);
-    return;
-  }
-  const { half, first, above, below, last } = quarters(t);
-  const top = rowRange(b, 0, half);
-  const bottom = rowRange(b, half);
-  if (shape.triangle === "lower") {
-    solveLeftByHalves(kernel, first, top, shape);
-    kernel.multiply(below, top, bottom, SUBTRACT);
-    solveLeftByHalves(kernel, last, bottom, shape);
-  } else {
-    solveLeftByHalves(kernel, last, bottom, shape);
-    kernel.multiply(above, bottom, top, SUBTRACT);
-    solveLeftByHalves(kernel, first, top, shape);
-  }
-}
-
-/** B = B L⁻ᵀ. */
-export function solveRightByHalves(kernel: DenseKernel, l: Block, b: Block): void {
-  if (l.rows <= SMALL) {
-    substituteRight(l, b);
-    return;
-  }
-  const { half, first, below, last } = quarters(l);
-  const left = colRange(b, 0, half);
-  const right = colRange(b, half);
-  solveRightByHalves(kernel, first, left);
-  kernel.multiply(left, below, right, SUBTRACT_TRANSPOSED);
-  solveRightByHalves(kernel, last, right);
-}
-
-function substituteLeft(t: Block, b: Block, { triangle, unitDiagonal }: TriangularShape): void {
-  const { data, cols } = b;
-  const rowAt = (step: number) => (triangle === "lower" ? step : t.rows - 1 - step);
-  for (let step = 0; step < t.rows; step++) {
-    const i = rowAt(step);
-    const row = b.offset + i * b.stride;
-    for (let earlier = 0; earlier < step; earlier++) {
-      const k = rowAt(earlier);
-      const factor = t.data[t.offset + i * t.stride + k]!;
-      const solved = b.offset + k * b.stride;
-      for (let j = 0; j < cols; j++) data[row + j]! -= factor * data[solved + j]!;
+/** The triangular solves of a kernel that has only products and forward substitution. */
+export function solvesByHalves(multiply: DenseKernel["multiply"], substitute: Substitute) {
+  function solveLeft(t: Block, b: Block, shape: TriangularShape): void {
+    const { triangle, unitDiagonal = false } = shape;
+    if (t.rows > LARGEST_TRIANGLE) {
+      const { half, first, above, below, last } = quarters(t);
+      const [top, bottom] = [rowRange(b, 0, half), rowRange(b, half)];
+      const [early, late] = triangle === "lower" ? [top, bottom] : [bottom, top];
+      solveLeft(triangle === "lower" ? first : last, early, shape);
+      multiply(triangle === "lower" ? below : above, early, late, SUBTRACT);
+      solveLeft(triangle === "lower" ? last : first, late, shape);
+    } else if (triangle === "lower") {
+      substitute(plain(t), plain(b), t.rows, b.cols, unitDiagonal);
+    } else {
+      // Read from its last row and column backwards, an upper triangle is a lower one.
+      const turned = upsideDown(t);
+      substitute(
+        { ...turned, offset: turned.offset + t.cols - 1, across: -1 },
+        upsideDown(b),
+        t.rows,
+        b.cols,
+        unitDiagonal,
+      );
     }
-    if (unitDiagonal) continue;
-    const pivot = t.data[t.offset + i * t.stride + i]!;
-    for (let j = 0; j < cols; j++) data[row + j]! /= pivot;
   }
+
+  function solveRightTransposed(l: Block, b: Block): void {
+    if (l.rows > LARGEST_TRIANGLE) {
+      const { half, first, below, last } = quarters(l);
+      const [left, right] = [colRange(b, 0, half), colRange(b, half)];
+      solveRightTransposed(first, left);
+      multiply(left, below, right, SUBTRACT_TRANSPOSED);
+      solveRightTransposed(last, right);
+    } else {
+      substitute(plain(l), { data: b.data, offset: b.offset, down: 1, across: b.stride }, l.rows, b.rows, false);
+    }
+  }
+
+  return { solveLeft, solveRightTransposed };
 }
 
-function substituteRight(l: Block, b: Block): void {
-  const { data, cols } = b;
-  const factors = l.data;
-  for (let i = 0; i < b.rows; i++) {
-    const row = b.offset + i * b.stride;
-    for (let j = 0; j < cols; j++) {
-      const factorRow = l.offset + j * l.stride;
-      let rest = data[row + j]!;
-      for (let k = 0; k < j; k++) rest -= data[row + k]! * factors[factorRow + k]!;
-      data[row + j] = rest / factors[factorRow + j]!;
-    }
+export function copyStrided(source: Strided, target: Strided, rows: number, cols: number): void {
+  const { data: from, across: fromStep } = source;
+  const { data: to, across: toStep } = target;
+  for (let i = 0; i < rows; i++) {
+    let read = source.offset + i * source.down;
+    let write = target.offset + i * target.down;
+    for (let j = 0; j < cols; j++, read += fromStep, write += toStep) to[write] = from[read]!;
   }
 }

@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
 import { type Block, copyBlock, scaleBlock, subBlock } from "./block";
+import { factorByHalves } from "./cholesky";
 import { type DenseKernel, type Product, SUBTRACT_TRANSPOSED } from "./kernel";
 import { multiplyVector } from "./matrix-vector";
-import { solveLeftByHalves, solveRightByHalves } from "./triangular";
+import { copyStrided, type Substitute, solvesByHalves } from "./triangular";
 
 /** Addresses are in bytes. See assembly/dense.as. */
 interface Exports {
+  substitute(l: number, x: number, order: number): void;
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   packRows(source: number, lanes: number, depth: number, factor: number, target: number): void;
   packColumns(source: number, lanes: number, depth: number, factor: number, target: number): void;
@@ -24,6 +26,7 @@ const PACKED_B = PACKED_A + TILE_ROWS * TILE_DEPTH;
 const TILE_C = PACKED_B + TILE_DEPTH * TILE_COLS;
 const DOUBLED_STRIP = TILE_C + TILE_ROWS * TILE_COLS;
 const HEAP_LENGTH = DOUBLED_STRIP + 8 * TILE_DEPTH;
+const SUBSTITUTED_COLS = 16;
 const PAGE_BYTES = 65536;
 
 const roundToStrips = (lanes: number) => (lanes + 3) & ~3;
@@ -77,12 +80,27 @@ function instantiate(): DenseKernel {
     }
   }
 
+  const substitute: Substitute = (l, x, order, cols, unitDiagonal) => {
+    copyStrided(l, { data: heap, offset: STAGE, down: order, across: 1 }, order, order);
+    if (unitDiagonal) for (let k = 0; k < order; k++) heap[STAGE + k * (order + 1)] = 1;
+    const staged = { data: heap, offset: TILE_C, down: SUBSTITUTED_COLS, across: 1 };
+    for (let col = 0; col < cols; col += SUBSTITUTED_COLS) {
+      const width = Math.min(SUBSTITUTED_COLS, cols - col);
+      const part = { ...x, offset: x.offset + col * x.across };
+      // What an earlier call left in the unused columns might be subnormal, and slow.
+      if (width < SUBSTITUTED_COLS) heap.fill(0, TILE_C, TILE_C + order * SUBSTITUTED_COLS);
+      copyStrided(part, staged, order, width);
+      wasm.substitute(STAGE * 8, TILE_C * 8, order);
+      copyStrided(staged, part, order, width);
+    }
+  };
+
   const kernel: DenseKernel = {
     name: "wasm",
     multiply,
     subtractGram: (a, c) => multiply(a, a, c, SUBTRACT_TRANSPOSED),
-    solveLeft: (t, b, shape) => solveLeftByHalves(kernel, t, b, shape),
-    solveRightTransposed: (l, b) => solveRightByHalves(kernel, l, b),
+    ...solvesByHalves(multiply, substitute),
+    factorLower: (a) => factorByHalves(kernel, a),
   };
   return kernel;
 }

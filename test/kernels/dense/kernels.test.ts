@@ -60,9 +60,9 @@ testOnKernels("an empty inner dimension only scales", () => {
 });
 
 testOnKernels("triangular solves read only their triangle", () => {
-  for (const n of [1, 16, 17, 45]) {
+  for (const n of [1, 17, 131]) {
     const lower = randomLower(n);
-    const x = randomMatrix(n, 3);
+    const x = randomMatrix(n, 19);
     for (const triangle of ["lower", "upper"]) {
       for (const unitDiagonal of [false, true]) {
         const t = triangle === "lower" ? lower : transposed(lower);
@@ -75,6 +75,13 @@ testOnKernels("triangular solves read only their triangle", () => {
   }
 });
 
+testOnKernels("a solve from the right spans several substitutions", () => {
+  const [lower, x] = [randomLower(133), randomMatrix(35, 133)];
+  const b = framed(product(x, transposed(lower)));
+  selectKernel().solveRightTransposed(framed(lower), b);
+  expectClose(entriesOf(b), x);
+});
+
 testOnKernels("Cholesky recovers a factor, or stops at the first bad pivot", () => {
   const lower = randomLower(53);
   const a = product(lower, transposed(lower));
@@ -83,6 +90,8 @@ testOnKernels("Cholesky recovers a factor, or stops at the first bad pivot", () 
   expectClose(entriesOf(block), lower);
   a[40][40] = -1;
   expect(factorCholesky(selectKernel(), framed(a))).toBe(40);
+  a[33][2] = Number.NaN;
+  expect(factorCholesky(selectKernel(), framed(a))).toBe(33);
 });
 
 testOnKernels("LU of a tall panel has multipliers of at most 1", () => {

@@ -97,3 +97,39 @@ export function multiplyPacked(
     }
   }
 }
+
+@inline
+function lessProduct(rest: v128, factor: v128, solved: v128): v128 {
+  return f64x2.sub(rest, f64x2.mul(factor, solved));
+}
+
+/** X = L⁻¹ X for a lower triangle L and an X of sixteen columns. A row of X stays in eight registers until it is solved. */
+export function substitute(l: usize, x: usize, order: usize): void {
+  const ROW_BYTES: usize = 16 * 8;
+  for (let i: usize = 0; i < order; i++) {
+    const row = x + i * ROW_BYTES;
+    let x0 = v128.load(row), x1 = v128.load(row, 16), x2 = v128.load(row, 32), x3 = v128.load(row, 48);
+    let x4 = v128.load(row, 64), x5 = v128.load(row, 80), x6 = v128.load(row, 96), x7 = v128.load(row, 112);
+    let entry = l + i * order * 8;
+    for (let solved = x; solved < row; solved += ROW_BYTES, entry += 8) {
+      const factor = v128.load64_splat(entry);
+      x0 = lessProduct(x0, factor, v128.load(solved));
+      x1 = lessProduct(x1, factor, v128.load(solved, 16));
+      x2 = lessProduct(x2, factor, v128.load(solved, 32));
+      x3 = lessProduct(x3, factor, v128.load(solved, 48));
+      x4 = lessProduct(x4, factor, v128.load(solved, 64));
+      x5 = lessProduct(x5, factor, v128.load(solved, 80));
+      x6 = lessProduct(x6, factor, v128.load(solved, 96));
+      x7 = lessProduct(x7, factor, v128.load(solved, 112));
+    }
+    const pivot = v128.load64_splat(entry);
+    v128.store(row, f64x2.div(x0, pivot));
+    v128.store(row, f64x2.div(x1, pivot), 16);
+    v128.store(row, f64x2.div(x2, pivot), 32);
+    v128.store(row, f64x2.div(x3, pivot), 48);
+    v128.store(row, f64x2.div(x4, pivot), 64);
+    v128.store(row, f64x2.div(x5, pivot), 80);
+    v128.store(row, f64x2.div(x6, pivot), 96);
+    v128.store(row, f64x2.div(x7, pivot), 112);
+  }
+}
