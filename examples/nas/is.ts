@@ -57,34 +57,62 @@ function placeKeys(keys: Int32Array, shift: number, first: number, next: Int32Ar
   }
 }
 
-/** Where each count's items start, with the total last. */
-function startsOf(counts: Int32Array): Int32Array {
-  const starts = new Int32Array(counts.length + 1);
-  for (let i = 0; i < counts.length; i++) starts[i + 1] = starts[i]! + counts[i]!;
-  return starts;
+/** Replaces each count by the sum of those before it. */
+function countsToStarts(counts: Int32Array): Int32Array {
+  for (let i = 0, total = 0; i < counts.length; i++) {
+    const count = counts[i]!;
+    counts[i] = total;
+    total += count;
+  }
+  return counts;
+}
+
+/** Arrays that every round uses again. With fresh ones, page faults made two locations slower than one. */
+interface Workspace {
+  readonly grouped: Int32Array;
+  readonly counts: Int32Array;
+  incoming: Int32Array;
+}
+
+/** Collective. Gives location r the buckets `cuts[r]..cuts[r + 1]`, which lie at `startsOf[source]` in each `grouped`. */
+async function exchange(gang: Gang, work: Workspace, startsOf: Int32Array[], cuts: number[]): Promise<Int32Array[]> {
+  const bounds = (from: number, to: number) => [startsOf[from]![cuts[to]!]!, startsOf[from]![cuts[to + 1]!]!] as const;
+  const others = [...startsOf.keys()].filter((rank) => rank !== gang.rank);
+  const lengths = others.map((source) => bounds(source, gang.rank)).map(([start, end]) => end - start);
+  const total = lengths.reduce(add, 0);
+  if (total > work.incoming.length) work.incoming = new Int32Array(total + (total >> 3));
+
+  let filled = 0;
+  const receives = others.map((source, index) => {
+    filled += lengths[index]!;
+    return gang.recv(source, { into: work.incoming.subarray(filled - lengths[index]!, filled) });
+  });
+  // Keys land in place only if their receive is posted before they arrive.
+  await gang.barrier();
+  const sends = others.map((rank) => gang.send(rank, work.grouped.subarray(...bounds(gang.rank, rank))));
+  await Promise.all([...sends, ...receives]);
+  return [work.grouped.subarray(...bounds(gang.rank, gang.rank)), work.incoming.subarray(0, total)];
 }
 
 /** Collective. This location's range of values, its keys, and the rank `before + starts[value - first]` of each value. */
-async function rankKeys(gang: Gang, keys: Int32Array, valueBits: number, grouped: Int32Array) {
+async function rankKeys(gang: Gang, keys: Int32Array, valueBits: number, work: Workspace) {
   const shift = valueBits - BUCKET_BITS;
-  const bucketSizes = new Int32Array(BUCKETS);
-  countKeys(keys, shift, 0, bucketSizes);
-  const myStarts = startsOf(bucketSizes);
-  placeKeys(keys, shift, 0, myStarts.slice(), grouped);
+  const myStarts = new Int32Array(BUCKETS + 1);
+  countKeys(keys, shift, 0, myStarts);
+  placeKeys(keys, shift, 0, countsToStarts(myStarts).slice(), work.grouped);
 
-  // Location r takes the buckets cuts[r]..cuts[r + 1], so that each gets about as many keys.
-  const allStarts = startsOf(await gang.allReduce(bucketSizes, add));
+  // The buckets are cut into runs with about equally many keys.
+  const startsOf = await gang.allGather<Int32Array>(myStarts);
+  const allStarts = myStarts.map((_, bucket) => startsOf.reduce((sum, starts) => sum + starts[bucket]!, 0));
   const firstBucket = (rank: number) => allStarts.findIndex((at) => at >= (allStarts[BUCKETS]! * rank) / gang.size);
   const cuts = [...Array.from({ length: gang.size }, (_, rank) => firstBucket(rank)), BUCKETS];
-  const outgoing = cuts.slice(1).map((cut, rank) => grouped.subarray(myStarts[cuts[rank]!], myStarts[cut]));
-  // This location's own part need not travel, so it need not be copied.
-  const [own] = outgoing.splice(gang.rank, 1, new Int32Array(0));
-  const parts = [own!, ...(await gang.allToAll(outgoing))];
+  const parts = await exchange(gang, work, startsOf, cuts);
 
   const first = cuts[gang.rank]! << shift;
-  const counts = new Int32Array((cuts[gang.rank + 1]! << shift) - first);
+  const end = cuts[gang.rank + 1]! << shift;
+  const counts = work.counts.subarray(0, end - first + 1).fill(0);
   for (const part of parts) countKeys(part, 0, first, counts);
-  return { parts, first, end: first + counts.length, before: allStarts[cuts[gang.rank]!]!, starts: startsOf(counts) };
+  return { parts, first, end, before: allStarts[cuts[gang.rank]!]!, starts: countsToStarts(counts) };
 }
 
 /** Collective. Puts every key where its rank says, and checks that all `total` are then in order. */
@@ -102,13 +130,14 @@ async function sortsByRank(gang: Gang, ranking: Awaited<ReturnType<typeof rankKe
   );
 }
 
-/** Collective. As in NASA's version, the time covers the ten rounds, without making the keys or the last check. */
+/** Collective. The time covers the ten rounds: not making the keys, a first ranking to warm up, or the last check. */
 export async function is(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   const { keys: total, valueBits, indices, ranks, shift } = PUBLISHED[problem];
   const { start, end } = shareOf(gang, total);
   const keys = generateKeys(start, end, 2 ** valueBits);
-  const grouped = new Int32Array(keys.length).fill(0);
+  const work = { grouped: keys.slice(), counts: new Int32Array(2 ** valueBits + 1), incoming: new Int32Array(0) };
   const owns = (index: number) => index >= start && index < end;
+  await rankKeys(gang, keys, valueBits, work);
   await gang.barrier();
   const started = performance.now();
 
@@ -119,7 +148,7 @@ export async function is(gang: Gang, problem: ProblemClass): Promise<Outcome> {
     if (owns(t + ROUNDS)) keys[t + ROUNDS - start] = 2 ** valueBits - t;
     const myProbes = Int32Array.from(indices, (index) => (owns(index) ? keys[index - start]! : 0));
     const probes = await gang.allReduce(myProbes, add);
-    ranking = await rankKeys(gang, keys, valueBits, grouped);
+    ranking = await rankKeys(gang, keys, valueBits, work);
     for (const [i, value] of probes.entries()) {
       if (value < ranking.first || value >= ranking.end) continue;
       if (ranking.before + ranking.starts[value - ranking.first]! === ranks[i]! + shift(t, i)) myPassed++;

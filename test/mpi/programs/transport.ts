@@ -100,7 +100,10 @@ async function bulkArrivesByEveryRoute() {
   };
   const cases = [{ spaceSize: 2 ** 30 }, { spaceSize: 2 ** 30, sleep: 30 }, { spaceSize: 100_001 }];
   for (const [index, { spaceSize, sleep = 0 }] of cases.entries()) {
-    const bytes = new Uint8Array(5_000_003).map((_, i) => i * 7 + (i >> 11) + index);
+    const bytes = Buffer.alloc(
+      5_000_003,
+      Uint8Array.from({ length: 4099 }, (_, i) => i * 7 + (i >> 8) + index),
+    );
     await pollUntil(() => transport.pendingSends === 0);
     world.barrier();
     if (rank === 0) {
@@ -116,7 +119,7 @@ async function bulkArrivesByEveryRoute() {
     } else if (rank === 1) {
       Bun.sleepSync(sleep);
       await pollUntil(() => inbox.numbers.includes(index) && inbox.filled === bytes.length);
-      assert(Buffer.from(bytes).equals(inbox.bulk), `case ${index}`);
+      assert(bytes.equals(inbox.bulk), `case ${index}`);
     }
   }
   if (rank === 1) assert(handovers > 0);
