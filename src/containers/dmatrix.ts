@@ -432,7 +432,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
   /** Reduces `f(element, row, col)` without storing it. */
   async cata<U, E extends Evaluation = "rows">(
     f: (value: T, row: number, col: number) => U,
-    operators: OperatorsFor<NoInfer<U>, E>,
+    operators: OperatorsFor<U, E>,
     options?: EvaluationOptions<E>,
   ): Promise<U> {
     return cataStore<T, U>("cata", this[STORE], f, operators, evaluationOf("cata", options));
@@ -453,7 +453,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
 
   /** Equals `this.zip(this.map(lift).scan2d(scan), combine).reduce(reduce)`, with one temporary instead of three. */
   async accumulate<A, R, E extends Evaluation = "rows">(
-    stages: Accumulation<T, A, R, OperatorsFor<NoInfer<R>, E>>,
+    stages: Accumulation<T, A, R, OperatorsFor<R, E>>,
     options?: EvaluationOptions<E>,
   ): Promise<R> {
     return accumulateStore<T, A, R>(this[STORE], stages, evaluationOf("accumulate", options));

@@ -101,6 +101,11 @@ export class Sink<T> {
     return this.values;
   }
 
+  /** Like `widen`, for values of which at least one is no number. */
+  widenFor(values: readonly unknown[]): Elements<T> {
+    return this.widen(values[values.findIndex((value) => typeof value !== "number")]);
+  }
+
   /** Stores one value. Hot loops do the same inline. */
   put(position: number, value: T): void {
     if (typeof value !== "number" && this.numeric) this.widen(value);

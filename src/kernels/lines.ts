@@ -1,6 +1,6 @@
-import { specialise } from "../../actors/base/specialise";
-import type { Elements, Sink } from "./elements";
+import { type Elements, Sink } from "./elements";
 import type { Operator } from "./fold";
+import { instantiate } from "./instantiate";
 
 /** The rows or the columns of a row-major block: `count` lines of `length` elements. */
 export interface Lines {
@@ -30,25 +30,26 @@ interface Band {
   first: number;
   step: number;
   count: number;
-  reverse: boolean;
-  exclusive: boolean;
 }
 
-function sweepLoop<T>(sink: Sink<T> | undefined, values: Elements<T>, op: Operator<T>, totals: T[], band: Band): void {
-  const { lines, lineStep, first, step, count, reverse, exclusive } = band;
-  for (let line = 0; line < lines; line++) {
-    let total = totals[line] as T;
-    for (let n = 0, k = first + line * lineStep; n < count; n++, k += step) {
-      const next = reverse ? op(values[k]!, total) : op(total, values[k]!);
-      if (sink !== undefined) {
-        const result = exclusive ? total : next;
-        if (typeof result !== "number" && sink.numeric) sink.widen(result);
-        sink.values[k] = result;
+function makeLoop({ reverse, exclusive, stores }: Required<Direction> & { stores: boolean }) {
+  return <T>(sink: Sink<T>, values: Elements<T>, op: Operator<T>, totals: T[], band: Band): void => {
+    const { lines, lineStep, first, step, count } = band;
+    let out = sink.values;
+    for (let line = 0; line < lines; line++) {
+      let total = totals[line] as T;
+      for (let n = 0, k = first + line * lineStep; n < count; n++, k += step) {
+        const next = reverse ? op(values[k]!, total) : op(total, values[k]!);
+        if (stores) {
+          const result = exclusive ? total : next;
+          if (typeof result !== "number" && sink.numeric) out = sink.widen(result);
+          out[k] = result;
+        }
+        total = next;
       }
-      total = next;
+      totals[line] = total;
     }
-    totals[line] = total;
-  }
+  };
 }
 
 /** Columns advance together by a few rows at a time, so each cache line is fetched once. */
@@ -68,19 +69,13 @@ function sweep<T>(
   const start = reverse ? (length - 1) * lines.step : 0;
   const totals = seeds?.slice() ?? Array.from({ length: count }, (_, line) => values[start + line * lineStep]!);
   if (seeds === undefined) for (let line = 0; line < count; line++) sink?.put(start + line * lineStep, totals[line]!);
-  const loop = specialise(sweepLoop, op, values.constructor, sink?.values.constructor, reverse, exclusive);
+  const target = sink ?? new Sink<T>("fold", []);
+  const constants = { reverse, exclusive, stores: sink !== undefined };
+  const loop = instantiate(makeLoop, constants, op, values.constructor, target.values.constructor);
   const atOnce = lines.step === 1 ? CONSECUTIVE_BAND : STRIDED_BAND;
   for (let done = seeds === undefined ? 1 : 0; done < length; done += atOnce) {
     const first = start + done * step;
-    loop(sink, values, op, totals, {
-      lines: count,
-      lineStep,
-      first,
-      step,
-      count: Math.min(atOnce, length - done),
-      reverse,
-      exclusive,
-    });
+    loop(target, values, op, totals, { lines: count, lineStep, first, step, count: Math.min(atOnce, length - done) });
   }
   return totals;
 }

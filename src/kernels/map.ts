@@ -1,5 +1,5 @@
-import { specialise } from "../../actors/base/specialise";
 import type { Elements, Sink } from "./elements";
+import { instantiate } from "./instantiate";
 
 /** Indices in order, as arithmetic progressions. A partition's domain is one. */
 export interface Runs {
@@ -15,7 +15,6 @@ export interface Indices {
 
 /** A rectangle of the block whose rows and columns are each one progression. */
 interface Tile {
-  flat: boolean;
   offset: number;
   width: number;
   rows: number;
@@ -26,14 +25,80 @@ interface Tile {
   colStep: number;
 }
 
-type Callback<U> = (...args: unknown[]) => U;
+type Callback = (...args: unknown[]) => unknown;
+type Values = Elements<unknown>;
+type Apply = (f: Callback, a: Values, b: Values, k: number, row: number, col: number) => unknown;
+
+interface Constants {
+  /** How many arrays the callback gets an element of. */
+  readonly sources: 0 | 1 | 2;
+  readonly flat: boolean;
+  /** Whether the columns are consecutive and below 2^31, which spares the index arithmetic its overflow checks. */
+  readonly simple: boolean;
+}
+
+/**
+ * The first one to four elements of a row go singly, and the rest by fours, which share their bounds checks.
+ * Without that, a light callback took 1.6 times a hand-written loop.
+ */
+function makeLoop({ sources, flat, simple }: Constants) {
+  const withOneIndex: Apply[] = [
+    (f, _a, _b, _k, _row, col) => f(col),
+    (f, a, _b, k, _row, col) => f(a[k], col),
+    (f, a, b, k, _row, col) => f(a[k], b[k], col),
+  ];
+  const withTwoIndices: Apply[] = [
+    (f, _a, _b, _k, row, col) => f(row, col),
+    (f, a, _b, k, row, col) => f(a[k], row, col),
+    (f, a, b, k, row, col) => f(a[k], b[k], row, col),
+  ];
+  const apply = (flat ? withOneIndex : withTwoIndices)[sources]!;
+  const after = (col: number, places: number, step: number) => (simple ? (col + places) | 0 : col + places * step);
+  return (sink: Sink<unknown>, a: Values, b: Values, f: Callback, tile: Tile): void => {
+    const { offset, width, rows, rowStep, cols, colStep } = tile;
+    let out = sink.values;
+    for (let r = 0; r < rows; r++) {
+      const row = tile.row + r * rowStep;
+      let col = tile.col;
+      let k = offset + r * width;
+      const end = k + cols;
+      for (const singlesEnd = k + ((cols - 1) & 3) + 1; k < singlesEnd; k++, col = after(col, 1, colStep)) {
+        const value = apply(f, a, b, k, row, col);
+        if (typeof value !== "number" && sink.numeric) out = sink.widen(value);
+        out[k] = value;
+      }
+      for (; k < end; k += 4, col = after(col, 4, colStep)) {
+        const v0 = apply(f, a, b, k, row, col);
+        const v1 = apply(f, a, b, k + 1, row, after(col, 1, colStep));
+        const v2 = apply(f, a, b, k + 2, row, after(col, 2, colStep));
+        const v3 = apply(f, a, b, k + 3, row, after(col, 3, colStep));
+        const numbers =
+          typeof v0 === "number" && typeof v1 === "number" && typeof v2 === "number" && typeof v3 === "number";
+        if (!numbers && sink.numeric) out = sink.widenFor([v0, v1, v2, v3]);
+        out[k] = v0;
+        out[k + 1] = v1;
+        out[k + 2] = v2;
+        out[k + 3] = v3;
+      }
+    }
+  };
+}
 
 /** Calls are kept short so that the engine enters fully optimised code, rather than replacing a running loop. */
 const TILE_ELEMENTS = 8192;
 
-function forEachTile({ rows, cols }: Indices, visit: (tile: Tile) => void): void {
+function runLoop(sink: Sink<unknown>, sources: Values[], f: unknown, { rows, cols }: Indices): void {
   const width = cols.size;
-  const tile = { flat: rows === undefined, offset: 0, width, rows: 0, row: 0, rowStep: 0, cols: 0, col: 0, colStep: 0 };
+  if (width === 0) return;
+  let simple = true;
+  cols.forEachRun((_offset, count, first, step) => {
+    simple &&= (step === 1 || count === 1) && first + count < 2 ** 31;
+  });
+  const constants = { sources: sources.length as 0 | 1 | 2, flat: rows === undefined, simple };
+  const loop = instantiate(makeLoop, constants, f, ...[sink.values, ...sources].map((values) => values.constructor));
+  const [a = sink.values, b = a] = sources;
+
+  const tile: Tile = { offset: 0, width, rows: 0, row: 0, rowStep: 0, cols: 0, col: 0, colStep: 0 };
   const rowsAtOnce = Math.ceil(TILE_ELEMENTS / width);
   const visitRows = (rowOffset: number, rowCount: number, row: number, rowStep: number) => {
     for (let r = 0; r < rowCount; r += rowsAtOnce) {
@@ -46,7 +111,7 @@ function forEachTile({ rows, cols }: Indices, visit: (tile: Tile) => void): void
           tile.cols = Math.min(TILE_ELEMENTS, colCount - c);
           tile.col = col + c * colStep;
           tile.colStep = colStep;
-          visit(tile);
+          loop(sink, a, b, f as Callback, tile);
         }
       });
     }
@@ -55,49 +120,9 @@ function forEachTile({ rows, cols }: Indices, visit: (tile: Tile) => void): void
   else rows.forEachRun(visitRows);
 }
 
-function generateLoop<U>(sink: Sink<U>, f: Callback<U>, tile: Tile): void {
-  const { flat, offset, width, rows, row, rowStep, cols, col, colStep } = tile;
-  let out = sink.values;
-  for (let r = 0; r < rows; r++) {
-    const i = row + r * rowStep;
-    for (let k = offset + r * width, end = k + cols, j = col; k < end; k++, j += colStep) {
-      const value = flat ? f(j) : f(i, j);
-      if (typeof value !== "number" && sink.numeric) out = sink.widen(value);
-      out[k] = value;
-    }
-  }
-}
-
-function mapLoop<T, U>(sink: Sink<U>, source: Elements<T>, f: Callback<U>, tile: Tile): void {
-  const { flat, offset, width, rows, row, rowStep, cols, col, colStep } = tile;
-  let out = sink.values;
-  for (let r = 0; r < rows; r++) {
-    const i = row + r * rowStep;
-    for (let k = offset + r * width, end = k + cols, j = col; k < end; k++, j += colStep) {
-      const value = flat ? f(source[k], j) : f(source[k], i, j);
-      if (typeof value !== "number" && sink.numeric) out = sink.widen(value);
-      out[k] = value;
-    }
-  }
-}
-
-function zipLoop<A, B, U>(sink: Sink<U>, a: Elements<A>, b: Elements<B>, f: Callback<U>, tile: Tile): void {
-  const { flat, offset, width, rows, row, rowStep, cols, col, colStep } = tile;
-  let out = sink.values;
-  for (let r = 0; r < rows; r++) {
-    const i = row + r * rowStep;
-    for (let k = offset + r * width, end = k + cols, j = col; k < end; k++, j += colStep) {
-      const value = flat ? f(a[k], b[k], j) : f(a[k], b[k], i, j);
-      if (typeof value !== "number" && sink.numeric) out = sink.widen(value);
-      out[k] = value;
-    }
-  }
-}
-
 /** Stores `f(...index)` for each index. */
 export function generateElements<U>(sink: Sink<U>, f: (...index: number[]) => U, indices: Indices): void {
-  const loop = specialise(generateLoop, f, sink.values.constructor, indices.rows === undefined);
-  forEachTile(indices, (tile) => loop(sink, f as Callback<U>, tile));
+  runLoop(sink, [], f, indices);
 }
 
 /** Stores `f(element, ...index)` for each element. The sink may be the source itself. */
@@ -107,8 +132,7 @@ export function mapElements<T, U>(
   f: (value: T, ...index: number[]) => U,
   indices: Indices,
 ): void {
-  const loop = specialise(mapLoop, f, sink.values.constructor, source.constructor, indices.rows === undefined);
-  forEachTile(indices, (tile) => loop(sink, source, f as Callback<U>, tile));
+  runLoop(sink, [source], f, indices);
 }
 
 /** Stores `f(a's element, b's element, ...index)` for each position. The sink may be either source. */
@@ -119,13 +143,5 @@ export function zipElements<A, B, U>(
   f: (a: A, b: B, ...index: number[]) => U,
   indices: Indices,
 ): void {
-  const loop = specialise(
-    zipLoop,
-    f,
-    sink.values.constructor,
-    a.constructor,
-    b.constructor,
-    indices.rows === undefined,
-  );
-  forEachTile(indices, (tile) => loop(sink, a, b, f as Callback<U>, tile));
+  runLoop(sink, [a, b], f, indices);
 }

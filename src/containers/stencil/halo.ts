@@ -1,16 +1,13 @@
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
 import { allocate, type Elements, type ElementType } from "../../kernels/elements";
-import { type Lattice, latticeCopierFor } from "../../kernels/rectangles";
+import { latticeCopierFor } from "../../kernels/rectangles";
 import type { Layout } from "../core/layout";
 import type { Reach } from "./options";
-import { type Frame, frameOf, type Move, movesBetween, packed } from "./patches";
+import { type Frame, type Move, planOf, type Route } from "./patches";
 
-/** The cells that travel to or from one peer at each step. */
-interface Link<T> {
-  readonly peer: number;
-  readonly moves: readonly Move[];
-  readonly lattices: readonly Lattice[];
+/** A route and the buffer of its message. */
+interface Link<T> extends Route {
   readonly message: Elements<T>;
 }
 
@@ -36,26 +33,20 @@ export class Halo<T> {
   readonly cells: Elements<T>;
   readonly #team: Gang;
   readonly #own: readonly Move[];
-  readonly #outgoing: Link<T>[] = [];
-  readonly #incoming: Link<T>[] = [];
+  readonly #outgoing: readonly Link<T>[];
+  readonly #incoming: readonly Link<T>[];
   #arrivals: Promise<Elements<T>[]> = Promise.resolve([]);
 
   /** The parts of `layout` are ranges. */
   constructor(team: Gang, layout: Layout, type: ElementType, reach: Reach<T>) {
-    const { rank } = team;
-    this.frame = frameOf(layout, rank, reach);
-    this.cells = paddedBuffer(type, this.frame.cells, reach);
+    const { frame, own, outgoing, incoming } = planOf(layout, reach);
+    const link = (route: Route): Link<T> => ({ ...route, message: allocate(type, route.length) });
+    this.frame = frame;
+    this.cells = paddedBuffer(type, frame.cells, reach);
     this.#team = team;
-    this.#own = movesBetween(layout, rank, rank, reach);
-    const link = (links: Link<T>[], peer: number, moves: Move[]) => {
-      const { lattices, length } = packed(moves);
-      if (length > 0) links.push({ peer, moves, lattices, message: allocate(type, length) });
-    };
-    for (let peer = 0; peer < team.size && !layout.replicated; peer++) {
-      if (peer === rank) continue;
-      link(this.#outgoing, peer, movesBetween(layout, rank, peer, reach));
-      link(this.#incoming, peer, movesBetween(layout, peer, rank, reach));
-    }
+    this.#own = own;
+    this.#outgoing = outgoing.map(link);
+    this.#incoming = incoming.map(link);
   }
 
   /** Takes all that any halo needs from `values`, which may then be overwritten. */
@@ -63,7 +54,7 @@ export class Halo<T> {
     const receive = ({ peer, message }: Link<T>) =>
       isTypedArray(message) ? this.#team.recv(peer, { into: message }) : this.#team.recv<Elements<T>>(peer);
     this.#arrivals = Promise.all(this.#incoming.map(receive));
-    // If the callback throws before `complete`, its error is the one to report.
+    // If a send fails before `complete`, its error is the one to report.
     this.#arrivals.catch(() => {});
     for (const { peer, moves, lattices, message } of this.#outgoing) {
       const copy = latticeCopierFor(message, values);

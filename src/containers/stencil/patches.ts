@@ -85,7 +85,7 @@ function offsets(positions: readonly number[], stride: number, base = 0): Int32A
 }
 
 /** What the halo of `reader` takes from the block of `owner`. Both compute the same list. */
-export function movesBetween(layout: Layout, owner: number, reader: number, reach: Reach<unknown>): Move[] {
+function movesBetween(layout: Layout, owner: number, reader: number, reach: Reach<unknown>): Move[] {
   const { rowRadius, colRadius, padding } = reach;
   const ownerRows = layout.rowsOf(owner);
   const ownerCols = layout.colsOf(owner);
@@ -106,7 +106,7 @@ export function movesBetween(layout: Layout, owner: number, reader: number, reac
 }
 
 /** Where each move's cells lie in a message that holds them one after another, and that message's length. */
-export function packed(moves: readonly Move[]): { lattices: Lattice[]; length: number } {
+function packed(moves: readonly Move[]): { lattices: Lattice[]; length: number } {
   let length = 0;
   const lattices = moves.map(({ block: { rows, cols } }) => {
     const at = length;
@@ -114,4 +114,52 @@ export function packed(moves: readonly Move[]): { lattices: Lattice[]; length: n
     return { rows: rows.map((_, row) => at + row * cols.length), cols: cols.map((_, col) => col) };
   });
   return { lattices, length };
+}
+
+/** The cells that travel to or from one peer at each step, as one message of `length` elements. */
+export interface Route {
+  readonly peer: number;
+  readonly moves: readonly Move[];
+  readonly lattices: readonly Lattice[];
+  readonly length: number;
+}
+
+export interface HaloPlan {
+  readonly frame: Frame;
+  /** What this location's halo takes from its own block. */
+  readonly own: readonly Move[];
+  readonly outgoing: readonly Route[];
+  readonly incoming: readonly Route[];
+}
+
+function makePlan(layout: Layout, reach: Reach<unknown>): HaloPlan {
+  const { rank } = layout;
+  const ranks = Array.from({ length: layout.replicated ? 0 : layout.locations }, (_, peer) => peer);
+  const routes = (movesOf: (peer: number) => Move[]) =>
+    ranks
+      .filter((peer) => peer !== rank)
+      .map((peer) => ({ peer, moves: movesOf(peer) }))
+      .filter(({ moves }) => moves.length > 0)
+      .map((route) => ({ ...route, ...packed(route.moves) }));
+  return {
+    frame: frameOf(layout, rank, reach),
+    own: movesBetween(layout, rank, rank, reach),
+    outgoing: routes((peer) => movesBetween(layout, rank, peer, reach)),
+    incoming: routes((peer) => movesBetween(layout, peer, rank, reach)),
+  };
+}
+
+/** A larger plan would be a noticeable share of its container's memory. */
+const MOST_CELLS_KEPT = 2 ** 17;
+
+// A memo of a pure function of immutable layouts. Planning anew took a tenth of a step on a 2048 x 2048 block.
+const latestPlans = new WeakMap<Layout, { readonly key: string; readonly plan: HaloPlan }>();
+
+export function planOf(layout: Layout, reach: Reach<unknown>): HaloPlan {
+  const key = `${reach.rowRadius} ${reach.colRadius} ${reach.padding}`;
+  const latest = latestPlans.get(layout);
+  if (latest?.key === key) return latest.plan;
+  const plan = makePlan(layout, reach);
+  if (plan.frame.cells <= MOST_CELLS_KEPT) latestPlans.set(layout, { key, plan });
+  return plan;
 }

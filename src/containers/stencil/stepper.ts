@@ -14,12 +14,11 @@ const CHUNK = 4096;
 /** Applies a stencil to one location's block, whose rows and columns are ranges. */
 export class Stepper<T, U> {
   readonly #block: Block<T>;
-  readonly #f: StencilFunction<U>;
   readonly #reach: Reach<T>;
   readonly #sink: Sink<U>;
   readonly #halo: Halo<T>;
-  readonly #interiorLoop: StencilLoop;
-  readonly #patchLoop: StencilLoop;
+  readonly #interiorLoop: StencilLoop<T, U>;
+  readonly #patchLoop: StencilLoop<T, U>;
   readonly #run: StencilRun = { width: 0, from: 0, count: 0, to: 0, row: 0, col: 0 };
   /** A step in place holds results back here until the cells that they replace have been read for the last time. */
   readonly #waiting: Sink<U>[] = [];
@@ -30,16 +29,15 @@ export class Stepper<T, U> {
     const { layout, values } = block;
     const { rowRadius, colRadius } = reach;
     this.#block = block;
-    this.#f = f;
     this.#reach = reach;
     this.#sink = sink;
     this.#halo = new Halo(team, layout, typeOf(values), reach);
     const flat = layout.dimensions === 1;
     const width = layout.localCols.size;
-    const shape = { flat, rowRadius, colRadius, fixedWidth: 0, wide: layout.cols.length >= 2 ** 31 };
     const fixedWidth = !flat && values.length >= LARGE_BLOCK ? width : 0;
-    this.#interiorLoop = stencilLoop(f, { ...shape, fixedWidth }, values, sink.values);
-    this.#patchLoop = stencilLoop(f, shape, this.#halo.cells, sink.values);
+    const wide = layout.cols.length >= 2 ** 31;
+    this.#interiorLoop = stencilLoop(f, { flat, rowRadius, colRadius }, { fixedWidth, wide }, sink.values);
+    this.#patchLoop = stencilLoop(f, { flat, rowRadius, colRadius }, { fixedWidth: 0, wide }, sink.values);
     this.#chunk = Math.min(values.length, Math.max(CHUNK, rowRadius * width + colRadius));
     if ((sink.values as unknown) === values) {
       this.#waiting = [0, 1].map(() => new Sink(call, allocate<U>(typeOf(values), this.#chunk)));
@@ -49,8 +47,11 @@ export class Stepper<T, U> {
   /** Collective. The interior is computed while the halo is on its way. */
   async step(): Promise<void> {
     await this.#halo.send(this.#block.values);
-    this.#computeInterior();
-    await this.#halo.complete();
+    try {
+      this.#computeInterior();
+    } finally {
+      await this.#halo.complete();
+    }
     this.#computePatches();
   }
 
@@ -86,7 +87,7 @@ export class Stepper<T, U> {
       run.to = to + run.from - start;
       run.row = firstRow + row;
       run.col = firstCol + run.from - row * width;
-      this.#interiorLoop(sink, values, this.#f, run);
+      this.#interiorLoop(sink, values, run);
     }
   }
 
@@ -103,7 +104,7 @@ export class Stepper<T, U> {
         run.from = patch.at + (row + rowRadius) * patch.width + colRadius;
         run.to = (patch.top + row) * localCols.size + patch.left;
         run.row = firstRow + patch.top + row;
-        this.#patchLoop(this.#sink, this.#halo.cells, this.#f, run);
+        this.#patchLoop(this.#sink, this.#halo.cells, run);
       }
     }
   }

@@ -11,7 +11,7 @@ import { scanBlocks } from "./scan2d";
 /** The four stages of `accumulate`, which turn elements `T` into running totals `A`, and those into the result `R`. */
 export interface Accumulation<T, A, R, Reducers = Operators<R>> {
   readonly lift: (value: T, row: number, col: number) => A;
-  readonly scan: Operators<NoInfer<A>>;
+  readonly scan: Operators<A>;
   /** Gets an element, and the total of the rectangle from the top left corner to it. */
   readonly combine: (value: T, total: A, row: number, col: number) => R;
   readonly reduce: Reducers;

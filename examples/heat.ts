@@ -1,0 +1,39 @@
+import { spmd } from "paragang";
+import { DMatrix } from "paragang/containers";
+import { readArguments } from "./containers/arguments";
+import { encodePng } from "./containers/png";
+
+const { size, steps, out } = readArguments(
+  `Usage: bun examples/heat.ts [--size 512] [--steps 500] [--out heat.png]
+
+Lets a hot ring and a hot bar diffuse through an insulated square plate, and draws the temperatures.`,
+  { size: 512, steps: 500, out: "heat.png" },
+);
+
+function startsHot(y: number, x: number): boolean {
+  const fromCentre = Math.hypot(x - 0.5, y - 0.4);
+  return (fromCentre > 0.18 && fromCentre < 0.26) || (y > 0.78 && y < 0.88 && x > 0.15 && x < 0.85);
+}
+
+const { pixels, before, after, peak } = await spmd(async (gang) => {
+  const plate = DMatrix.generate(gang, size, size, (i, j) => (startsHot(i / size, j / size) ? 100 : 0));
+  const totalHeat = () => plate.fold((a, b) => a + b);
+  const before = await totalHeat();
+
+  // Beyond an edge lies the edge's own temperature, so no heat crosses it.
+  await plate.mapStencilInPlace((at) => at(0, 0) + 0.2 * (at(-1, 0) + at(1, 0) + at(0, -1) + at(0, 1) - 4 * at(0, 0)), {
+    padding: "nearest",
+    steps,
+  });
+
+  const peak = await plate.fold((a, b) => Math.max(a, b));
+  const pixels = await plate.map((heat) => Math.round((255 * heat) / (peak || 1)), { type: Uint8Array }).gather();
+  return { pixels: pixels!, before, after: await totalHeat(), peak };
+});
+
+const blackToRedToWhite = (level: number) => [3 * level, 3 * level - 255, 3 * level - 510];
+await Bun.write(out, encodePng(pixels, blackToRedToWhite));
+console.log(
+  `Total heat ${before.toFixed(1)} before and ${after.toFixed(1)} after ${steps} steps; peak ${peak.toFixed(3)}.`,
+);
+console.log(`Wrote ${out}`);
