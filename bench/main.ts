@@ -49,6 +49,12 @@ if (options.help) {
 for (const name of positionals) if (!available.includes(name)) refuse(`There is no suite "${name}".`);
 if (options.write && options.quick) refuse("--write records full runs only; leave out --quick.");
 
+/** The project's checks want the page's tables aligned. */
+function formatPage(): void {
+  const biome = Bun.which("biome", { PATH: join(import.meta.dir, "../node_modules/.bin") });
+  if (biome) Bun.spawnSync([biome, "format", "--write", pagePath], { cwd: join(import.meta.dir, "..") });
+}
+
 async function runSuite(name: string): Promise<Bench> {
   const bench = new Bench({ quick: options.quick, only: options.only });
   try {
@@ -61,6 +67,7 @@ async function runSuite(name: string): Promise<Bench> {
     else if (options.write && bench.rows.length > 0) {
       const page = existsSync(pagePath) ? readFileSync(pagePath, "utf8") : "";
       writeFileSync(pagePath, withSection(page, name, suite, bench, options.only.length > 0));
+      formatPage();
     }
   } catch (error) {
     bench.failures.push(name);

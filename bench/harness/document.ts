@@ -17,9 +17,16 @@ function hardware(): string {
 const tableLine = (cells: readonly string[]) =>
   `| ${cells.map((cell) => cell.replace(/[|<]/g, "\\$&").replace(/\s+/g, " ")).join(" | ")} |`;
 
+/** Without the padding that a formatter may have added. */
+const cellsIn = (line: string) =>
+  line
+    .split(/(?<!\\)\|/)
+    .slice(1, -1)
+    .map((cell) => cell.trim());
+
 /** A row is known by its measure and its peer. */
 function keyOf(line: string): string {
-  const [, measure, , peer] = line.split(/(?<!\\)\|/);
+  const [measure, , peer] = cellsIn(line);
   return `${measure}|${peer}`;
 }
 
@@ -30,7 +37,7 @@ function sectionsOf(page: string): Map<string, string> {
 
 function rowsOf(section: string): string[] {
   const lines = section.split("\n");
-  const header = lines.indexOf(tableLine(COLUMNS));
+  const header = lines.findIndex((line) => Bun.deepEquals(cellsIn(line), COLUMNS));
   return header < 0 ? [] : lines.slice(header + 2).filter((line) => line.startsWith("|"));
 }
 

@@ -54,6 +54,8 @@ test("writing a section leaves the others, and a partial run keeps the rows it l
   };
   const page = write(write("", "one", { "a|b": 1, c: 2 }), "two", { d: 3 });
   expect(write(page, "one", { "a|b": 7 }, true)).toBe(page.replace("| 1 s |", "| 7 s |"));
+  const padded = page.replaceAll(" |", "   |");
+  expect(write(padded, "one", { c: 7 }, true).match(/\d s/g)).toEqual(["1 s", "7 s", "3 s"]);
   expect(write(page, "one", { c: 2 }, false)).toBe(page.replace(/\| a\\\|b.*\n/, ""));
 });
 
