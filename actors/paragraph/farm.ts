@@ -4,7 +4,7 @@ import type { Gang } from "../gang/gang";
 import { checkGang, release } from "../gang/internals";
 import type { TaskGraph } from "./graph";
 import { constant } from "./inputs";
-import { runParagraph } from "./run";
+import { duplicate, runParagraph } from "./run";
 
 /** What a farm's work function can do besides return a value. */
 export interface Farm<Item> {
@@ -69,13 +69,19 @@ export async function runFarm<Item, Value>(
     else if (combine !== undefined || value !== undefined) values.push(value);
   }
 
-  await harvest(gang, seeds, work, keep, limits);
-  // A second graph, so that a value which cannot travel fails on every location.
-  const shares = await runParagraph<Value[]>(gang, (graph) => graph.add(gang.rank, () => values, { result: true }), {
-    label: (rank) => `"the farm's values from rank ${rank}"`,
-  });
-  const all = [...shares.values()].flat() as Value[];
-  return combine === undefined ? all : all.reduce((total, value) => combine(total, value), initial as Value);
+  // Made before the first await, so that farms which run at once may end in any order.
+  const team = duplicate(gang);
+  try {
+    await harvest(gang, seeds, work, keep, limits);
+    // A second graph, so that a value which cannot travel fails on every location.
+    const shares = await runParagraph<Value[]>(team, (graph) => graph.add(gang.rank, () => values, { result: true }), {
+      label: (rank) => `"the farm's values from rank ${rank}"`,
+    });
+    const all = [...shares.values()].flat() as Value[];
+    return combine === undefined ? all : all.reduce((total, value) => combine(total, value), initial as Value);
+  } finally {
+    team.dispose();
+  }
 }
 
 /** Collective. Runs a farm, and calls `keep` with each value on the location that computed it. */

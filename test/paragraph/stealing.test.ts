@@ -117,3 +117,11 @@ test("a failing item is shown in the error, on every location", async () => {
     ["TaskError", true, "SyntaxError"],
   );
 });
+
+test("farms that run at once on one gang keep their values apart", async () => {
+  for (let seed = 0; seed < 40; seed += 10) {
+    const farms = (gang) =>
+      Promise.all([1, 10, 100].map((value) => runFarm(gang, [value], (item) => item, { combine: add, initial: 0 })));
+    await sweep(farms, (_, size) => [size, 10 * size, 100 * size], { seed });
+  }
+});

@@ -192,3 +192,15 @@ test("drain lets the builder go on when every task waits for one not yet added",
     { counts: [1, 3] },
   );
 });
+
+test("a placed task may have many inputs", () =>
+  sweep(async (gang) => {
+    const sum = gang.define((...values) => values.reduce((a, b) => a + b));
+    const inputs = Array.from({ length: 500 }, (_, index) => (index % 2 === 0 ? constant(index) : "one"));
+    const results = await runParagraph(gang, (graph) => {
+      if (gang.rank > 0) return;
+      graph.add("sum", sum, { inputs, location: gang.size - 1, result: true });
+      graph.add("one", () => 1, { successors: 250 });
+    });
+    return results.get("sum");
+  }, 62_500));
