@@ -42,6 +42,7 @@ export default defineSuite({
   method: `
 The programs of the section on one host, on two ranks under each MPI, beside C on the same MPI and with the same repeats and checks.
 "Two hosts" are two network namespaces of one machine, joined by a veth pair: real TCP, but no wire.
+On a virtual machine C's round trip on one host can vary severalfold between runs, and that ratio with it.
 In the one-way rows paragang aggregates its calls, and C makes one blocking send of 16 bytes for each.`,
 
   async prepare(bench) {
