@@ -23,16 +23,15 @@ const report = await spmd(async (gang) => {
     if (operation === "cholesky-in-place") b.local.set(a.local);
     return gang.barrier();
   };
-  const { seconds, result } = await timeMedian(
-    async () => {
-      const result = await calls[operation]();
-      await gang.barrier();
-      return result;
-    },
-    { repeats, warmups, before },
-  );
+  const call = async () => {
+    const result = await calls[operation]();
+    await gang.barrier();
+    return result;
+  };
+  const { seconds: first } = await timeMedian(call, { repeats: 1, warmups: 0, before });
+  const { seconds, result } = await timeMedian(call, { repeats, warmups: warmups - 1, before });
   const weighted = result.mapInPlace((value, i, j) => value * weight(i, j));
-  return { seconds, checksum: await weighted.fold((x, y) => x + y, 0, { commutative: true }) };
+  return { seconds, first, checksum: await weighted.fold((x, y) => x + y, 0, { commutative: true }) };
 });
 
 console.log(JSON.stringify(report));

@@ -26,7 +26,7 @@ const ML_MATRIX = npmPeer("ml-matrix");
 /** Warm-up calls and timed calls in one process, and our block size. */
 const OPERATIONS = {
   multiply: { title: "Multiply", calls: [1, 3], block: 128 },
-  cholesky: { title: "Cholesky", calls: [6, 7], block: 64 },
+  cholesky: { title: "Cholesky", calls: [12, 9], block: 64 },
 };
 type Operation = keyof typeof OPERATIONS;
 
@@ -43,7 +43,7 @@ function runOurs(
   kernel: string,
   { block = OPERATIONS[operation].block, call = operation as string } = {},
 ) {
-  const calls = kernel === "wasm" ? [1, 3] : OPERATIONS[operation].calls;
+  const calls = kernel === "wasm" && operation === "cholesky" ? [3, 3] : OPERATIONS[operation].calls;
   return runBun(`${import.meta.dir}/dense.ts`, {
     args: [call, orderOf(bench), ...calls, block],
     env: { PARAGANG_KERNEL: kernel },
@@ -90,7 +90,8 @@ async function besideScalapack(bench: Bench, operation: Operation) {
   const peer = { name: "ScaLAPACK", value: runs.peer.seconds };
   const report = (name: string, run, atMost?: number) => {
     checkEqual(name, run.checksum, runs.peer.checksum, TOLERANCE);
-    bench.row({ name, unit: "s", ours: run.seconds, peer, target: atMost ? { atMost } : undefined, note: tuned.note });
+    const note = `our first call: ${run.first.toPrecision(2)} s; ${tuned.note}`;
+    bench.row({ name, unit: "s", ours: run.seconds, peer, target: atMost ? { atMost } : undefined, note });
   };
   report(`${title}, system BLAS`, runs.blas, 1.15);
   if (runs.inPlace) report(`${title}, system BLAS, in place`, runs.inPlace, 1.15);
@@ -122,8 +123,8 @@ and 64. The last row of each is the default distribution, bands of rows. Our tim
 Cholesky the check for symmetry, except in place: \`{ out: a, checkSymmetry: false }\` does just what \`pdpotrf\` does.
 ScaLAPACK's \`pdgemm\` and \`pdpotrf\` write to memory that is already there, on 2 Open MPI
 ranks with the same OpenBLAS, one thread each, and the fastest of two grids and three block sizes. A figure is the median of
-3 processes that take turns, each the median of 3 calls after 1; for Cholesky with a BLAS, on both sides, of 7 after 6.
-Our first calls are slower, while the engine compiles the message path on the same two cores. ml-matrix runs once, on its one
+3 processes that take turns, each the median of 3 calls after 1; for Cholesky, of 9 after 12 on both sides (in WebAssembly, 3 after 3).
+Our first calls are slower, while the engine compiles the message path on the same two cores: a note gives the very first. ml-matrix runs once, on its one
 thread, after a warm-up at n = 256. A weighted sum of all entries of the result must agree to 11 digits.`,
   async prepare(bench) {
     if (bench.has(OPEN_MPI, SCALAPACK)) await buildPeer();

@@ -5,6 +5,8 @@ import { type ClHandle, checkStatus, create, cText, queryNumber, queryText } fro
 import { type DeviceFunction, withoutComments } from "./signature";
 
 const BUILD_PROGRAM_FAILURE = -11;
+/** Some drivers print how many warnings there were to standard error, and not what they were. */
+const NO_WARNINGS = "-w";
 const PROGRAM_BUILD_LOG = 0x1183;
 const KERNEL_WORK_GROUP_SIZE = 0x11b0;
 
@@ -83,7 +85,7 @@ export class Program {
 
   #build(fn: DeviceFunction): void {
     const { cl, id, info } = this.#device;
-    const status = cl.clBuildProgram(this.#handle, 1, BigUint64Array.of(id), cText(""), null, null);
+    const status = cl.clBuildProgram(this.#handle, 1, BigUint64Array.of(id), cText(NO_WARNINGS), null, null);
     if (status === BUILD_PROGRAM_FAILURE) {
       const log = queryText((...answer) => cl.clGetProgramBuildInfo(this.#handle, id, PROGRAM_BUILD_LOG, ...answer));
       throw new DeviceCompileError(`${fn.name} does not compile for ${info.name}:\n${withQuotedLines(log, fn)}`, log);

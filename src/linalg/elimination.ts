@@ -55,10 +55,11 @@ async function eliminateInPlace(context: Context, matrix: Dense, pivots: Int32Ar
   probeOf(team).progressDone();
 }
 
-/** Collective. Gaussian elimination with partial pivoting, on a copy. */
-export async function eliminate(context: Context, a: Dense): Promise<Elimination> {
+/** Collective. Gaussian elimination with partial pivoting, on a copy. A right-hand side `b` is only checked. */
+export async function eliminate(context: Context, a: Dense, b?: Dense): Promise<Elimination> {
   const { call, team } = context;
   await checkFinite(context, "the matrix", a);
+  if (b !== undefined) await checkFinite(context, "b", b);
   const factors = await copied(team, a, tiled(a.layout));
   const { layout } = factors;
   const known = new Int32Array(layout.rows.length);

@@ -34,8 +34,8 @@ export interface LogDeterminant {
   readonly log: number;
 }
 
-async function eliminateRegular(context: Context, a: Dense): Promise<Elimination> {
-  const elimination = await eliminate(context, a);
+async function eliminateRegular(context: Context, a: Dense, b?: Dense): Promise<Elimination> {
+  const elimination = await eliminate(context, a, b);
   if (elimination.singular >= 0) throw new SingularMatrixError(context.call, elimination.singular);
   return elimination;
 }
@@ -60,8 +60,7 @@ export async function solve<B extends Matrix | Vector>(a: Matrix, b: B): Promise
   const matrix = squareOf("solve", a);
   const sides = rightSideOf("solve", b, a.rows);
   const result = await produce("solve", [matrix, sides], { layout: sides.layout }, async (context) => {
-    await checkFinite(context, "b", denseOf(sides));
-    const { factors, pivots } = await eliminateRegular(context, denseOf(matrix));
+    const { factors, pivots } = await eliminateRegular(context, denseOf(matrix), denseOf(sides));
     return solveFactored(context, factors, pivots, denseOf(sides));
   });
   return containerOf(result);

@@ -99,6 +99,7 @@ async function stencils(gang, devices, placed) {
   const shapes = [
     [1, 1, "row"],
     [4, 2, "row"],
+    [600, 5, "row"],
     [31, 270, "row"],
     [17, 13, "column"],
     [12, 11, "rectangle"],

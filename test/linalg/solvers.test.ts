@@ -166,7 +166,7 @@ test("NaN, asymmetry and wrong shapes are named", () =>
         [() => cholesky(spoilt(3, 20, Number.NaN)), "the matrix holds NaN at row 3, column 20"],
         [() => cholesky(spoilt(5, 5, Infinity)), "the matrix holds Infinity at row 5, column 5"],
         [() => cholesky(spoilt(3, 20, 1)), "not symmetric: row 3"],
-        [() => solve(spoilt(9, 8, Number.NaN), b), "the matrix holds NaN at row 9, column 8"],
+        [() => solve(spoilt(9, 8, Number.NaN), spoilt(0, 0, Number.NaN)), "the matrix holds NaN at row 9, column 8"],
         [() => solve(a, spread(gang, withEntry(X, 28, 6, -Infinity))), "b holds -Infinity at row 28, column 6"],
         [
           () =>
