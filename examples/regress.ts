@@ -72,6 +72,9 @@ const { model, rmse, accuracy } = await spmd(async (gang) => {
     rmse: Math.sqrt(sums[1]! / sums[0]!),
     accuracy: classes.length === 2 ? sums[2]! / sums[0]! : undefined,
   };
+}).catch((error: Error) => {
+  console.error(error.message);
+  process.exit(1);
 });
 
 const how = values.test ? "test" : `${folds}-fold`;

@@ -12,13 +12,15 @@ export function eventsOf(part: Part, offset: number): TraceEvent[] {
   const spans = spanEvents(part, pid, offset);
   const threads = [...new Set(spans.map((span) => span.tid))];
   const threadName = (tid: number) => ["waits", "spans"][tid] ?? `overlapping spans ${tid - 1}`;
-  return [
+  const events: TraceEvent[] = [
     { ph: "M", name: "process_name", pid, tid: 0, args: { name: `location ${pid}` } },
     { ph: "M", name: "process_sort_index", pid, tid: 0, args: { sort_index: pid } },
     ...threads.map((tid): TraceEvent => ({ ph: "M", name: "thread_name", pid, tid, args: { name: threadName(tid) } })),
     ...spans,
     ...counterEvents(part, pid, offset),
   ];
+  // Viewers take thread ids for the system's, where they are unique across processes and 0 is the idle thread.
+  return events.map((event) => Object.assign(event, { tid: 100 * (pid + 1) + event.tid }));
 }
 
 /** Spans of concurrent async work overlap without nesting, which one thread may not show. */

@@ -9,23 +9,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { EnvironmentError } from "../base/errors";
 import type { TraceFile } from "./format";
 import { type Ending, mergeParts } from "./merge";
 import { Part } from "./part";
-import type { TracePlan } from "./plan";
+import { preparing, type TracePlan } from "./plan";
 
 const PLAN_FILE = "plan.json";
-
-/** Runs file calls at the start of a job, so that a trace that cannot be written stops it before any work is done. */
-export function preparing<Result>(plan: TracePlan, calls: () => Result): Result {
-  try {
-    if (statSync(plan.path, { throwIfNoEntry: false })?.isFile() === false) throw new Error("it is not a regular file");
-    return calls();
-  } catch (cause) {
-    throw new EnvironmentError(`cannot write the trace ${plan.path} (PARAGANG_TRACE): ${(cause as Error).message}`);
-  }
-}
 
 export function makeFolder(plan: TracePlan): void {
   preparing(plan, () => {
@@ -33,8 +22,6 @@ export function makeFolder(plan: TracePlan): void {
     writeFileSync(join(plan.folder, PLAN_FILE), JSON.stringify(plan));
   });
 }
-
-export const partPath = (plan: TracePlan, id: number): string => join(plan.folder, `${id}.part`);
 
 export const planIn = (folder: string): TracePlan => ({
   ...JSON.parse(readFileSync(join(folder, PLAN_FILE), "utf8")),
@@ -55,9 +42,17 @@ export function finishTrace(plan: TracePlan, ending: Omit<Ending, "program">, pa
     const draft = join(plan.folder, `${process.pid}.draft`);
     writeFileSync(draft, plan.path.endsWith(".gz") ? Bun.gzipSync(text) : text);
     renameSync(draft, statSync(plan.path, { throwIfNoEntry: false }) ? realpathSync(plan.path) : plan.path);
-    rmSync(plan.folder, { recursive: true, force: true });
+    removeFolder(plan);
   } catch (error) {
     console.error(`paragang: cannot write the trace ${plan.path} from ${plan.folder}: ${(error as Error).message}`);
+  }
+}
+
+export function removeFolder({ folder }: TracePlan): void {
+  try {
+    rmSync(folder, { recursive: true, force: true });
+  } catch {
+    // A network file system keeps a mapped file, and so its folder, until the process has ended.
   }
 }
 

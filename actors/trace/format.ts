@@ -9,7 +9,7 @@ export interface TraceFile {
   readonly otherData: TraceSummary;
 }
 
-/** `pid` is the location. Thread 0 holds its waits, and the others its spans, properly nested. */
+/** `pid` is the location. One thread holds its waits, and the others its spans, properly nested. */
 export interface TraceEvent {
   /** A span, a counter, an instant, or a name for a process or thread. */
   readonly ph: "X" | "C" | "i" | "M";

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import type { SpanCategory } from "../location/probe";
 
 /** Of the layout below. */
@@ -92,7 +92,7 @@ export class Part {
   readonly waits: Float64Array;
   readonly memory: Float64Array;
 
-  private constructor(bytes: Uint8Array) {
+  constructor(bytes: Uint8Array) {
     this.bytes = bytes;
     const all = new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
     let at = 0;
@@ -123,22 +123,22 @@ export class Part {
     return new Part(Bun.mmap(path, { shared: true }));
   }
 
-  /** Undefined if the bytes are no complete part of this version. */
-  static of(bytes: Uint8Array): Part | undefined {
-    if (bytes.length < 8 * HEAD_NUMBERS || bytes.length % 8 !== 0) return undefined;
-    const aligned = new Uint8Array(bytes);
-    const head = new Float64Array(aligned.buffer);
-    const needed = fixedNumbers(head[Head.locations]!) + head[Head.spans]! * ROW;
-    return head[Head.version] === PART_VERSION && head.length >= needed ? new Part(aligned) : undefined;
-  }
-
+  /** A copy of what is in use, with room for the spans that are still under way. Undefined if the file is not complete. */
   static read(path: string): Part | undefined {
-    return Part.of(readFileSync(path));
-  }
-
-  /** The bytes without the unused rows of spans. */
-  used(): Uint8Array {
-    return this.bytes.subarray(0, 8 * (fixedNumbers(this.head[Head.locations]!) + this.head[Head.spans]! * ROW));
+    const descriptor = openSync(path, "r");
+    try {
+      const head = new Float64Array(HEAD_NUMBERS);
+      readSync(descriptor, head, 0, head.byteLength, 0);
+      if (head[Head.version] !== PART_VERSION) return undefined;
+      const rows = Math.min(head[Head.capacity]!, head[Head.spans]! + MAX_OPEN + 1);
+      const bytes = new Uint8Array(8 * (fixedNumbers(head[Head.locations]!) + rows * ROW));
+      if (readSync(descriptor, bytes, 0, bytes.length, 0) < bytes.length) return undefined;
+      // The location may have gone on meanwhile.
+      bytes.set(new Uint8Array(head.buffer));
+      return new Part(bytes);
+    } finally {
+      closeSync(descriptor);
+    }
   }
 }
 

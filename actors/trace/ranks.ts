@@ -2,9 +2,9 @@ import { closeSync, existsSync, openSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
-import { finishTrace, makeFolder, partPath } from "./folder";
+import { finishTrace, makeFolder, removeFolder } from "./folder";
 import { Part } from "./part";
-import type { TracePlan } from "./plan";
+import { partPath, type TracePlan } from "./plan";
 
 const SALVAGE = join(import.meta.dir, "salvage.ts");
 
@@ -26,14 +26,14 @@ export class RankTrace {
     if (id === 0) startWatcher(plan.folder);
     // This runs after MPI's closing barrier, so rank 0 is done with the folder, unless all ranks called `process.exit`.
     process.on("exit", () => {
-      if (this.#finished) rmSync(plan.folder, { recursive: true, force: true });
+      if (this.#finished) removeFolder(plan);
       else if (id === 0 && existsSync(plan.folder)) finishTrace(plan, {});
     });
   }
 
   listenAt(location: Location): void {
     location.listen(Port.trace, (bytes: Uint8Array, source) => {
-      this.#arrived[source] = Part.of(bytes)!;
+      this.#arrived[source] = new Part(bytes.slice());
       this.#onArrival();
     });
   }
@@ -46,7 +46,7 @@ export class RankTrace {
     const own = Part.read(partPath(this.#plan, this.#id))!;
     const { locations } = location.transport;
     if (this.#id !== 0) {
-      location.signal(0, Port.trace, own.used());
+      location.signal(0, Port.trace, own.bytes);
       return;
     }
     this.#arrived[0] = own;

@@ -22,10 +22,10 @@ const speedUp = ({ one, two }) => ({
 export default defineSuite({
   title: "Sparse grids",
   method: `Evaluation: a regular hat grid of level 6 in 8 dimensions at 2,000 random positions, beside a loop over all
-points that leaves each at its first zero factor. Regression: \`fitRegression\` with its defaults on 200,000 rows of
+points that leaves each at its first zero factor. Regression: \`fitRegression\` with its defaults on rows of
 Friedman's first function, after a small fit that warms the compiler. Adaptive levels: 2,000 Clenshaw-Curtis points in 8
 dimensions, for a function that keeps its core busy for 1 ms, twice in one process. One and two locations take turns three times, and the
-medians count. Sums, grid sizes, training errors and integrals are checked equal.`,
+medians count. Every pass over the rows ends in a reduction, so regression runs at the pace of the slower core. Sums, grid sizes, training errors and integrals are checked equal.`,
 
   async run(bench) {
     const rounds = bench.quick ? 1 : 3;
@@ -44,12 +44,15 @@ medians count. Sums, grid sizes, training errors and integrals are checked equal
       });
     });
 
-    await bench.case("regression", async () => {
-      const runs = await onOneAndTwo("regress", bench.quick ? 30_000 : 200_000, rounds);
-      checkEqual("grid points", runs.two.points, runs.one.points);
-      checkEqual("training RMSE", runs.two.rmse, runs.one.rmse, { tolerance: 1e-9 });
-      bench.row({ name: "Regression, 2 locations", ...speedUp(runs), note: `${runs.two.points} grid points` });
-    });
+    for (const rows of bench.quick ? [30_000] : [200_000, 1_000_000]) {
+      await bench.case(`regression ${rows}`, async () => {
+        const runs = await onOneAndTwo("regress", rows, rounds);
+        checkEqual("grid points", runs.two.points, runs.one.points);
+        checkEqual("training RMSE", runs.two.rmse, runs.one.rmse, { tolerance: 1e-9 });
+        const name = `Regression on ${rows.toLocaleString("en-US")} rows, 2 locations`;
+        bench.row({ name, ...speedUp(runs), note: `${runs.two.points} grid points` });
+      });
+    }
 
     await bench.case("adaptive levels", async () => {
       const runs = await onOneAndTwo("levels", bench.quick ? 500 : 2000, rounds);

@@ -11,9 +11,9 @@ function generated(name: string, count: number, piece: (random: () => number) =>
 
 const edges = () =>
   generated(
-    "trace-edges.txt",
-    400_000,
-    (random) => `${Math.floor(5e4 * random())} ${Math.floor(5e4 * random() ** 2)}\n`,
+    "trace-edges-100k.txt",
+    100_000,
+    (random) => `${Math.floor(1e4 * random())} ${Math.floor(1e4 * random() ** 2)}\n`,
   );
 const letters = (name: string) => generated(`trace-${name}.txt`, 20_000, (random) => "acgt"[Math.floor(4 * random())]);
 
@@ -22,8 +22,8 @@ const EXAMPLES: Record<string, (folder: string) => Promise<string[]>> = {
   nas: async () => ["is", "--class", "A", "--no-baseline"],
   heat: async (folder) => ["--steps", "1000", "--out", join(folder, "heat.png")],
   "edit-distance": async () => ["--files", await letters("a"), await letters("b")],
-  "pagerank-join": async () => [await edges(), "--iterations", "3"],
-  graph: async () => ["pagerank", await edges(), "--iterations", "500"],
+  "pagerank-join": async () => [await edges(), "--iterations", "5"],
+  graph: async () => ["pagerank", await edges(), "--iterations", "1000"],
 };
 
 const withoutTimes = (output: string) => output.replace(/[\d.]+ m?s\b/g, "");

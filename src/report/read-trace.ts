@@ -1,3 +1,4 @@
+import { show } from "../../actors/base/checks";
 import { TRACE_FORMAT, TRACE_VERSION, type TraceFile } from "../../actors/trace/format";
 import { FormatError } from "../formats/errors";
 import { readJsonDocument } from "../formats/json-document";
@@ -35,7 +36,7 @@ export function readTrace(path: string): TraceFile {
   }
   const { version, locations, locationCount } = trace.otherData;
   if (version !== TRACE_VERSION)
-    throw refuse(`it has format version ${version}, and this paragang reads version ${TRACE_VERSION}`);
+    throw refuse(`it has format version ${show(version)}, and this paragang reads version ${TRACE_VERSION}`);
   const fault = faultIn(trace, TRACE);
   if (fault !== undefined) throw refuse(`the trace is damaged at ${fault.slice(1)}`);
   const ids = locations.flatMap(({ id, sent }) => [id, ...sent.map(({ to }) => to)]);

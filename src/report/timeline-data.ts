@@ -20,7 +20,10 @@ export function timelineData({ traceEvents, otherData }: TraceFile) {
       end,
       compute: counter(COMPUTE_COUNTER),
       memory: counter(MEMORY_COUNTER),
-      lanes: [spans.filter(({ tid }) => tid === 0).map(sliceOf), ...lanesOf(spans.filter(({ tid }) => tid > 0))],
+      lanes: [
+        spans.filter(({ cat }) => cat === "wait").map(sliceOf),
+        ...lanesOf(spans.filter(({ cat }) => cat !== "wait")),
+      ],
     };
   });
   return { duration: otherData.duration, locations };

@@ -1,3 +1,4 @@
+import { show } from "../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../actors/base/errors";
 import { FormatError } from "../formats/errors";
 import { readJsonDocument } from "../formats/json-document";
@@ -26,7 +27,7 @@ export function readStored<Result>(
   const fields = readJsonDocument(name) as Record<string, unknown> | null;
   if (fields?.format !== format) throw new FormatError(name, undefined, `it does not say "format": "${format}"`);
   if (fields.version !== version) {
-    const reason = `it has format version ${fields.version}, and this paragang reads version ${version}`;
+    const reason = `it has format version ${show(fields.version)}, and this paragang reads version ${version}`;
     throw new FormatError(name, undefined, reason);
   }
   try {

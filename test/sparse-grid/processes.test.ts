@@ -43,3 +43,10 @@ testWithData("the example reads ARFF, and meets the marks on friedman1 and Riple
   });
   expect(Number(/test accuracy (.*)%/.exec(ripley.stdout)[1])).toBeGreaterThanOrEqual(88);
 });
+
+test("the example names a missing value, and does not fit around it", async () => {
+  using folder = scratch();
+  const path = folder.file("gaps.csv", "x,y\n1,2\n2,nan\n3,6\n");
+  const { code, stdout, stderr } = await runProgram("examples/regress.ts", { args: [path] });
+  expect([code, stdout, stderr]).toEqual([1, "", `${path}: data row 2 has a missing or infinite value\n`]);
+});

@@ -11,7 +11,7 @@ function newLedger(capacity: number) {
   return new Ledger(Part.create(folder.file("0.part"), { id: 0, locations: 1, host: 0, capacity }));
 }
 
-const traceOf = ({ part }) => mergeParts([Part.of(part.used())], { program: "test" });
+const traceOf = ({ part }) => mergeParts([new Part(part.bytes.slice())], { program: "test" });
 const spansOf = (ledger) => traceOf(ledger).traceEvents.filter(({ ph }) => ph === "X");
 
 test("totals are exact, and no dropped span is longer than the stated bound", () => {

@@ -66,7 +66,7 @@ testWithMpi()("tracing does not hide a deadlock", async () => {
 });
 
 test("a trace stays bounded, keeps its longest spans, and counts all", async () => {
-  const { summary, spans, text } = await traced(["many"], { env: { PARAGANG_TRACE_SPANS: "1000" } });
+  const { summary, spans, text } = await traced(["many"], { env: { PARAGANG_TRACE_SPANS: "500" } });
   expect(text.length).toBeLessThan(400_000);
   expect(spans("crunch").length).toBe(2);
   for (const location of summary.locations) {

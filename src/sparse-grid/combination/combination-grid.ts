@@ -1,7 +1,7 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
-import { probeOf } from "../../../actors/gang/internals";
+import { checkGang, probeOf } from "../../../actors/gang/internals";
 import type { Path } from "../../formats/list-files";
 import { decideOnce } from "../../formats/together";
 import { MAX_DIMENSIONS } from "../hierarchy/point-set";
@@ -51,6 +51,7 @@ export class CombinationGrid {
 
   /** Local. The grid starts with no levels. `f` may be async, and must not make collective calls. */
   constructor(gang: Gang, f: GridFunction, options: CombinationOptions) {
+    checkGang(gang);
     checkFunction("CombinationGrid: f", f);
     checkOptions("CombinationGrid", options ?? null, ["dimensions", "points", "bounds", "goal"]);
     this.#gang = gang;

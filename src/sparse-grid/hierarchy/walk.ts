@@ -89,17 +89,18 @@ export class Walk {
   #enter(position: Float64Array, offset: number): boolean {
     const { ratios, steps, axisStarts } = this;
     const { basis, dimensions, links } = this.#set;
+    const hasBoundary = basis === "boundary";
     const extrapolates = +(basis === "modified");
     let point = 0;
     let value = 1;
     for (let k = 0; k < dimensions; k++) {
       const x = position[offset + k]!;
-      const first = basis === "boundary" ? Math.max(x, 1 - x) : basisValue(basis, 1, 1, x);
+      const first = extrapolates ? 1 : hasBoundary ? Math.max(x, 1 - x) : basisValue(basis, 1, 1, x);
       if (first < 1e-300) return false;
       value *= first;
       let stage = axisStarts[k]!;
       ratios[stage++] = 1;
-      if (basis === "boundary") {
+      if (hasBoundary) {
         if (x > 0.5) point = links[(point * dimensions + k) * 2 + 1]!;
         ratios[stage] = Math.min(x, 1 - x) / first;
         steps[stage++] = 2 * k + 1;
@@ -107,14 +108,15 @@ export class Walk {
         steps[stage++] = 2 * k;
       }
       const inverse = 1 / first;
+      const belowOne = x < 1 ? x : 1 - Number.EPSILON;
       for (let cells = 2, end = axisStarts[k + 1]!; stage < end; cells <<= 1, stage++) {
-        const cell = Math.min(cells - 1, (x * cells) | 0);
+        const cell = (belowOne * cells) | 0;
         const within = x * cells - cell;
-        // As `basisValue`, but without its branches, which a random x would mispredict.
+        // As `basisValue`, but with no branch or Math.min, which a random x would mispredict.
         const leftmost = extrapolates & +(cell === 0);
         const rightmost = extrapolates & +(cell === cells - 1);
-        const height = Math.min(within + leftmost, 1 - within + rightmost);
-        ratios[stage] = 2 * height * inverse;
+        const height = 1 + leftmost + rightmost - Math.abs(2 * within - 1 + leftmost - rightmost);
+        ratios[stage] = height * inverse;
         steps[stage] = 2 * k + (cell & 1);
       }
     }

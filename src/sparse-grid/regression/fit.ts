@@ -1,7 +1,7 @@
 import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
-import { probeOf } from "../../../actors/gang/internals";
+import { checkGang, probeOf } from "../../../actors/gang/internals";
 import { BASES, type Basis, MAX_LEVEL } from "../hierarchy/basis";
 import { regularPointCount, regularPoints } from "../hierarchy/generate";
 import { MAX_COORDINATES } from "../hierarchy/point-set";
@@ -38,6 +38,7 @@ export async function fitRegression(
   targets: ArrayLike<number>,
   options: RegressionOptions = {},
 ): Promise<RegressionModel> {
+  checkGang(gang);
   const { basis, lambda, refinements, minSupport } = checkedOptions(options);
   const { samples, scaling, first } = await scaleSamples(gang, rows, targets);
   const dimensions = scaling.lows.length;

@@ -58,13 +58,17 @@ export async function scaleSamples(gang: Gang, givenRows: unknown, givenTargets:
   const [least, most] = [output.lows[0]! / 2, output.highs[0]! / 2];
   const scaling: Scaling = { lows, highs, offset: least + most, scale: most - least };
 
-  for (let at = 0; at < rows.length; at += lows.length) {
-    for (let k = 0; k < lows.length; k++) rows[at + k] = toUnit(rows[at + k]!, lows[k]!, highs[k]!);
-  }
-  for (let row = 0; row < targets.length; row++) targets[row] = (targets[row]! - scaling.offset) / (scaling.scale || 1);
+  scaleInPlace(rows, targets, scaling);
   const countOf = (some: typeof shares) => some.reduce((sum, share) => sum + share.count, 0);
   const samples: Samples = { rows, targets, total: countOf(shares) };
   return { samples, scaling, first: countOf(shares.slice(0, gang.rank)) };
+}
+
+function scaleInPlace(rows: Float64Array, targets: Float64Array, { lows, highs, offset, scale }: Scaling): void {
+  for (let at = 0; at < rows.length; at += lows.length) {
+    for (let k = 0; k < lows.length; k++) rows[at + k] = toUnit(rows[at + k]!, lows[k]!, highs[k]!);
+  }
+  for (let row = 0; row < targets.length; row++) targets[row] = (targets[row]! - offset) / (scale || 1);
 }
 
 const HELD_OUT_OF = 5;
