@@ -10,6 +10,9 @@ const SLOT_WORDS = 5;
 /** Numbers distinct byte strings 0, 1, 2... in the order first seen. Finding a short one touches only its slot. */
 export class SliceTable {
   size = 0;
+  /** Keeps the engine from dropping the loads that warm the cache. */
+  touched = 0;
+  #ids = new Int32Array(0);
   #slots = new Int32Array(SLOT_WORDS << FIRST_BITS);
   #shift = 32 - FIRST_BITS;
   readonly #prints = new Int32Array(PRINT_WORDS * GROUP);
@@ -21,14 +24,17 @@ export class SliceTable {
     return this.#slots.byteLength + this.#arena.byteLength;
   }
 
-  /** The id of each string. Adds the new ones, and appends their indices in `slices` to `added`. */
+  /** The id of each string, valid until the next call. Adds the new ones, and appends their indices to `added`. */
   idsOf({ bytes, bounds }: Slices, added: number[]): Int32Array {
-    const ids = new Int32Array(bounds.length >> 1);
+    const length = bounds.length >> 1;
+    if (this.#ids.length < length) this.#ids = new Int32Array(length + (length >> 2));
+    const ids = this.#ids.subarray(0, length);
     const text = viewOf(bytes);
     for (let from = 0; from < ids.length; from += GROUP) {
       const count = Math.min(GROUP, ids.length - from);
       while (2 * SLOT_WORDS * (this.size + count) > this.#slots.length) this.#grow();
       fingerprint(text, bounds, from, from + count, 0, this.#prints);
+      this.touched = prefetch(this.#slots, this.#shift, this.#prints, count);
       const left = firstTry(this.#slots, this.#shift, this.#prints, count, ids, from, this.#unsettled);
       for (let k = 0; k < left; k++) {
         const index = from + this.#unsettled[k]!;
@@ -89,10 +95,17 @@ export class SliceTable {
 
 const nextSlot = (slots: Int32Array, slot: number) => (slot + SLOT_WORDS < slots.length ? slot + SLOT_WORDS : 0);
 
-/**
- * Settles the short strings that are in their first slot, which most are, and lists the others. With no branch in
- * the loop its cache misses overlap, and so the others' slots are in the cache by the time they are searched.
- */
+/** Lookups wait mostly for memory, and the shorter a loop is, the more of its cache misses overlap. */
+function prefetch(slots: Int32Array, shift: number, prints: Int32Array, count: number): number {
+  let touched = 0;
+  for (let at = 4, end = count * PRINT_WORDS; at < end; at += PRINT_WORDS) {
+    const slot = Math.imul(prints[at]! >>> shift, SLOT_WORDS);
+    touched ^= slots[slot]! ^ slots[slot + 4]!;
+  }
+  return touched;
+}
+
+/** Settles, with no branch, the short strings that are in their first slot, which most are. Lists the others. */
 function firstTry(
   slots: Int32Array,
   shift: number,

@@ -1,7 +1,7 @@
 import { CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
-import { isBlock } from "../storage/block";
+import { isSlices } from "../storage/block";
 import { budgetOf } from "../storage/budget";
 import { packedBytes } from "../storage/footprint";
 import { Store } from "../storage/store";
@@ -89,7 +89,8 @@ export class Job {
       const operation = plan.operation!;
       if (kept !== undefined) origins.push({ stage: this.#stage(name), open: () => kept.blocks(), outlet });
       else if ("step" in operation) this.#connect(inputs, [fuse(operation.step, outlet, budget.blockBytes)]);
-      else if ("transform" in operation) this.#connect(inputs, fanIn(operation.transform(outlet), inputs.length));
+      else if ("transform" in operation)
+        this.#connect(inputs, fanIn(operation.transform(outlet, budget), inputs.length));
       else {
         const stage = this.#stage(name);
         const operator = await operation.start(stage);
@@ -110,7 +111,7 @@ export class Job {
       for (const batch of output) {
         if (batch.length > 0) outlet.push(batch);
         items += batch.length;
-        if (isBlock(batch)) stage.budget.collector.passed(packedBytes(batch));
+        if (isSlices(batch)) stage.budget.collector.passed(packedBytes(batch));
         probe.progress(stage.name, items);
         await this.#agreement.pause(started);
       }

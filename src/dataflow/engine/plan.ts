@@ -1,4 +1,5 @@
 import type { Batch } from "../storage/block";
+import type { Budget } from "../storage/budget";
 import type { Store } from "../storage/store";
 import type { Stage } from "./stage";
 
@@ -33,7 +34,7 @@ export type Operation<T> =
   | { readonly start: Start<Output<T>> }
   | { readonly step: ItemStep }
   /** A local operation on whole batches. */
-  | { readonly transform: (next: Sink<T>) => Sink };
+  | { readonly transform: (next: Sink<T>, budget: Budget) => Sink };
 
 /** How a dataset is computed: a node of a graph that is the same on every location. */
 export class Plan<T = unknown> {

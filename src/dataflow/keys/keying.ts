@@ -22,6 +22,7 @@ export interface KeyTable {
   readonly keys: readonly unknown[];
   /** Not counting the keys. */
   readonly byteLength: number;
+  /** Valid until the next call. */
   idsOf(keys: Batch): Int32Array;
 }
 

@@ -2,6 +2,7 @@ import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { Tokenizer } from "../../kernels/tokenizer";
 import { Plan } from "../engine/plan";
+import { bytesOfBatch } from "../storage/batching";
 import { arrayOf, type Batch, isSlices, type SliceBlock, sliceBlock } from "../storage/block";
 import { pack } from "../storage/pack";
 
@@ -18,13 +19,14 @@ export function tokenize(input: Plan<string>, options: TokenizeOptions = {}): Pl
   checkChoice("tokenize: lowerCase", lowerCase, [true, false]);
   const isSeparator = separatorTest(separators);
   return new Plan<string>("tokenize", [input], {
-    transform(next) {
+    transform(next, { collector }) {
       const tokenizer = new Tokenizer(isSeparator, lowerCase);
       return {
         push(batch) {
           const found = tokenizer.cut(textOf(batch));
           const tokens = Array.isArray(found) ? found : sliceBlock("text", found);
           if (tokens.length > 0) next.push(tokens);
+          collector.passed(bytesOfBatch(tokens));
         },
         end: () => next.end?.(),
       };

@@ -48,14 +48,17 @@ export async function bucketSort(
   const sizes = histogram.filter((_, bucket) => owners[bucket] === stage.rank);
   const mine = await deliver(stage, store.blocks() as Iterator<NumberBlock>, buckets, owners, sizes);
   const sorter = new NumberSorter();
+  let agrees = true;
   let start = 0;
   for (const size of sizes) {
     sorter.sort(mine, undefined, start, start + size);
+    // Checked while the bucket is in the cache, together with the item before it.
+    agrees &&= ordering.direction > 0 || isSortedByValue(mine.subarray(Math.max(0, start - 1), start + size), ordering);
     start += size;
   }
   if (ordering.direction > 0) return mine;
 
-  const reports = await stage.share({ agrees: isSortedByValue(mine, ordering), ends: [mine[0]!, mine.at(-1)!] });
+  const reports = await stage.share({ agrees, ends: [mine[0]!, mine.at(-1)!] });
   const ends = Float64Array.from(reports.flatMap((report) => report.ends));
   return reports.every((report) => report.agrees) && isSortedByValue(ends, ordering) ? mine : undefined;
 }

@@ -35,7 +35,7 @@ export class Collector {
   readonly #old: Trigger;
 
   constructor(memory: number) {
-    this.#young = new Trigger(Math.max(4 * MB, Math.min(12 * MB, memory / 8)), edenGC);
+    this.#young = new Trigger(Math.max(4 * MB, Math.min(8 * MB, memory / 8)), edenGC);
     this.#old = new Trigger(Math.max(8 * MB, Math.min(32 * MB, memory / 4)), fullGC);
   }
 
