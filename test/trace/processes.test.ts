@@ -109,3 +109,13 @@ test("a pool's trace has its runs across a restart, and idle time as waiting", a
   expect(spans("die").at(-1)).toMatchObject({ pid: 1, args: { unfinished: 1 } });
   for (const { wait } of summary.locations) expect(wait).toBeGreaterThan(300);
 });
+
+test("every layer's work is in the trace", async () => {
+  const { stderr, trace, summary } = await traced([], { program: "test/trace/layers.program.ts" });
+  expect(stderr).toBe("");
+  const spans = trace.traceEvents.filter(({ ph }) => ph === "X");
+  const kinds = ["collective", "skeleton", "task", "stage", "spill", "superstep", "solver"];
+  expect([...new Set(spans.map(({ cat }) => cat))]).toEqual(expect.arrayContaining(kinds));
+  expect(spans.find(({ cat, pid }) => cat === "task" && pid === 1).name).toContain("piece 1");
+  expect(totalOf(summary.locations[0], "generate").items).toBe(50_000);
+});
