@@ -45,7 +45,7 @@ test("reduceByKey, whose result may have another key", async () => {
 test("countByValue", () =>
   agrees(
     pairs,
-    (_, of, items) => of(items.map(([key]) => key)).countByValue(),
+    (_, of, items) => of(items.map(([key]) => key)).countByValue({ preReduce: items.length % 3 > 0 }),
     (items) => groupsOf(items).map((group) => [group[0][0], group.length]),
     anyOrder,
   ));

@@ -7,8 +7,8 @@ import type { Keying } from "./keying";
 import { type Reduce, Reducer } from "./reducer";
 
 export interface Reduction {
-  /** A batch's keys and values. */
-  split(batch: Batch): [keys: Batch, values: Batch];
+  /** A batch's keys and values. With no values, each key counts as 1. */
+  split(batch: Batch): [keys: Batch, values?: Batch];
   readonly reduce: Reduce<unknown>;
   readonly keying: Keying;
   readonly preReduce: boolean;
@@ -27,7 +27,7 @@ export function preReducer(stage: Stage, { split, reduce, keying, preReduce }: R
   if (!preReduce) {
     return {
       push(batch) {
-        const [keys, values] = split(batch);
+        const [keys, values = Array(batch.length).fill(1)] = split(batch);
         next.push(pairBlock(pack(keys), pack(values)));
       },
     };

@@ -10,6 +10,8 @@ export type Reduce<T> = (a: T, b: T) => T;
 
 /** Entries that are weighed after each batch. */
 const SAMPLES = 4;
+/** A table is emptied after counting this many keys, so that no count passes 32 bits. */
+const MAX_COUNTED = 2 ** 30;
 
 /** Folds the values of equal keys, in the order given, and knows when it has outgrown its share of memory. */
 export class Reducer {
@@ -19,6 +21,9 @@ export class Reducer {
   readonly #fold: typeof foldByIds;
   #table: KeyTable | undefined;
   #values: unknown[] = [];
+  /** In place of the values, when keys come without any. */
+  #counts = new Int32Array(0);
+  #counted = 0;
   #entryBytes = 0;
   #turn = 0;
 
@@ -31,26 +36,34 @@ export class Reducer {
 
   /** A single key cannot be split up, however large its value grows. */
   get isFull(): boolean {
-    return this.#values.length > 1 && this.#bytes > this.#budget.workingBytes / this.#budget.openTables;
+    if (this.#counted > MAX_COUNTED) return true;
+    return this.#size > 1 && this.#bytes > this.#budget.workingBytes / this.#budget.openTables;
+  }
+
+  get #size(): number {
+    return this.#table?.keys.length ?? 0;
   }
 
   get #bytes(): number {
-    return (this.#table?.byteLength ?? 0) + this.#values.length * this.#entryBytes;
+    return (this.#table?.byteLength ?? 0) + this.#size * this.#entryBytes;
   }
 
-  add(keys: Batch, values: Batch): void {
+  /** Without `values`, which must then always be left out, it counts the keys. */
+  add(keys: Batch, values?: Batch): void {
     if (this.#table === undefined) {
       this.#table = this.#keying.table();
       this.#budget.openTables++;
     }
-    this.#fold(this.#table.idsOf(keys), itemsOf(values), this.#values, this.#reduce);
+    const ids = this.#table.idsOf(keys);
+    if (values === undefined) this.#count(ids);
+    else this.#fold(ids, itemsOf(values), this.#values, this.#reduce);
     this.#weigh(this.#table.keys);
   }
 
   /** Empties the table, as batches of `[key, value]` pairs. */
   *drain(): Generator<Batch> {
     const keys = this.#table?.keys ?? [];
-    const values = this.#values;
+    const values = this.#counted > 0 ? [...this.#counts.subarray(0, keys.length)] : this.#values;
     const bytes = this.#bytes;
     this.dispose();
     for (let from = 0; from < keys.length; ) {
@@ -65,6 +78,19 @@ export class Reducer {
     if (this.#table !== undefined) this.#budget.openTables--;
     this.#table = undefined;
     this.#values = [];
+    this.#counts = new Int32Array(0);
+    this.#counted = 0;
+  }
+
+  #count(ids: Int32Array): void {
+    if (this.#counts.length < this.#size) {
+      const larger = new Int32Array(2 * this.#size);
+      larger.set(this.#counts);
+      this.#counts = larger;
+    }
+    const counts = this.#counts;
+    for (let i = 0; i < ids.length; i++) counts[ids[i]!]!++;
+    this.#counted += ids.length;
   }
 
   /** Values can grow as they are reduced, so this is a running mean over entries spread by the golden ratio. */

@@ -9,7 +9,7 @@ import { keysBy, keysOfPairs, unzip } from "../keys/extract";
 import { KEY_OPTIONS, type KeyOptions, keyingOf } from "../keys/keying";
 import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
 import { type Reduce, Reducer } from "../keys/reducer";
-import { type Batch, numberBlock } from "../storage/block";
+import type { Batch } from "../storage/block";
 import type { Store } from "../storage/store";
 import { mapWithin } from "./item-steps";
 
@@ -39,12 +39,13 @@ export function reduceByKey<T, Key>(
 }
 
 export function countByValue<T>(input: Plan<T>, options?: ReduceOptions<T>): Plan<[T, number]> {
-  let ones = new Float64Array(0);
-  const withOnes = (batch: Batch): [Batch, Batch] => {
-    if (ones.length < batch.length) ones = new Float64Array(2 * batch.length).fill(1);
-    return [batch, numberBlock(ones.subarray(0, batch.length))];
-  };
-  return reducePlan("countByValue", input, withOnes, (some: number, more: number) => some + more, options);
+  return reducePlan(
+    "countByValue",
+    input,
+    (batch) => [batch],
+    (some: number, more: number) => some + more,
+    options,
+  );
 }
 
 function reducePlan<Key, Value>(
