@@ -2,6 +2,7 @@ import { CString, dlopen } from "bun:ffi";
 import { type Block, scaleBlock } from "./block";
 import { factorByHalves } from "./cholesky";
 import type { DenseKernel } from "./kernel";
+import { halvingRightSolve } from "./triangular";
 
 // The enumerations of cblas.h.
 const ROW_MAJOR = 101;
@@ -13,6 +14,9 @@ const NON_UNIT = 131;
 const UNIT = 132;
 const LEFT = 141;
 const RIGHT = 142;
+
+/** OpenBLAS's triangular solve ran at 22 GFLOP/s and its product at 37, so larger triangles are halved. */
+const LARGEST_SOLVE = 64;
 
 const MATRIX = ["ptr", "i32"] as const;
 const SYMBOLS = {
@@ -121,10 +125,14 @@ export function openBlas(library: string): Blas {
       const diagonal = unitDiagonal ? UNIT : NON_UNIT;
       trsm(ROW_MAJOR, LEFT, half, PLAIN, diagonal, b.rows, b.cols, 1, start(t), t.stride, start(b), b.stride);
     },
-    solveRightTransposed(l, b) {
-      if (isEmpty(b)) return;
-      trsm(ROW_MAJOR, RIGHT, LOWER, TRANSPOSED, NON_UNIT, b.rows, b.cols, 1, start(l), l.stride, start(b), b.stride);
-    },
+    solveRightTransposed: halvingRightSolve(
+      (...operands) => kernel.multiply(...operands),
+      LARGEST_SOLVE,
+      (l, b) => {
+        if (isEmpty(b)) return;
+        trsm(ROW_MAJOR, RIGHT, LOWER, TRANSPOSED, NON_UNIT, b.rows, b.cols, 1, start(l), l.stride, start(b), b.stride);
+      },
+    ),
   };
   return { library, description, kernel };
 }

@@ -37,6 +37,24 @@ export function quarters(square: Block) {
   };
 }
 
+type RightSolve = DenseKernel["solveRightTransposed"];
+
+/** B = B L⁻ᵀ by products, and by `solveSmall` for triangles of at most `largest` rows. */
+export function halvingRightSolve(
+  multiply: DenseKernel["multiply"],
+  largest: number,
+  solveSmall: RightSolve,
+): RightSolve {
+  return function solve(l, b) {
+    if (l.rows <= largest) return solveSmall(l, b);
+    const { half, first, below, last } = quarters(l);
+    const [left, right] = [colRange(b, 0, half), colRange(b, half)];
+    solve(first, left);
+    multiply(left, below, right, SUBTRACT_TRANSPOSED);
+    solve(last, right);
+  };
+}
+
 /** The triangular solves of a kernel that has only products and forward substitution. */
 export function solvesByHalves(multiply: DenseKernel["multiply"], substitute: Substitute) {
   function solveLeft(t: Block, b: Block, shape: TriangularShape): void {
@@ -63,18 +81,9 @@ export function solvesByHalves(multiply: DenseKernel["multiply"], substitute: Su
     }
   }
 
-  function solveRightTransposed(l: Block, b: Block): void {
-    if (l.rows > LARGEST_TRIANGLE) {
-      const { half, first, below, last } = quarters(l);
-      const [left, right] = [colRange(b, 0, half), colRange(b, half)];
-      solveRightTransposed(first, left);
-      multiply(left, below, right, SUBTRACT_TRANSPOSED);
-      solveRightTransposed(last, right);
-    } else {
-      substitute(plain(l), { data: b.data, offset: b.offset, down: 1, across: b.stride }, l.rows, b.rows, false);
-    }
-  }
-
+  const solveRightTransposed = halvingRightSolve(multiply, LARGEST_TRIANGLE, (l, b) =>
+    substitute(plain(l), { data: b.data, offset: b.offset, down: 1, across: b.stride }, l.rows, b.rows, false),
+  );
   return { solveLeft, solveRightTransposed };
 }
 
