@@ -62,20 +62,20 @@ export class DomainBuilder {
   #size = 0;
   #last = -1;
 
-  /** Adds `count` consecutive indices, all greater than those added so far. */
-  add(first: number, count = 1): void {
+  /** Adds `count` indices that lie `step` apart, all greater than those added so far. */
+  add(first: number, count = 1, step = 1): void {
     if (count === 0) return;
     const run = this.#firsts.length - 1;
     const gap = first - this.#last;
-    const canJoin = run >= 0 && (count === 1 || gap === 1);
+    const canJoin = run >= 0 && (count === 1 || gap === step);
     if (canJoin && this.#size - this.#offsets[run]! === 1) this.#steps[run] = gap;
     else if (!canJoin || this.#steps[run] !== gap) {
       this.#firsts.push(first);
-      this.#steps.push(1);
+      this.#steps.push(count === 1 ? 1 : step);
       this.#offsets.push(this.#size);
     }
     this.#size += count;
-    this.#last = first + count - 1;
+    this.#last = first + (count - 1) * step;
   }
 
   build(): Domain {

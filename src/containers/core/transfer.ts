@@ -21,6 +21,13 @@ function positionsByPart(own: Domain, other: Partition1D): Domain[] {
   const builders = Array.from({ length: other.size }, () => new DomainBuilder());
   const domains = builders.map((_, part) => other.domain(part));
   own.forEachRun((offset, count, first, step) => {
+    if (other.blockSize === 1 && step === 1) {
+      // Dealt singly, a stretch gives each part one progression, so there is no need to visit its indices.
+      for (let k = 0; k < Math.min(count, other.size); k++) {
+        builders[other.find(first + k)]!.add(offset + k, Math.ceil((count - k) / other.size), other.size);
+      }
+      return;
+    }
     for (let k = 0; k < count; ) {
       const index = first + k * step;
       const part = other.find(index);
