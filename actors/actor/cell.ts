@@ -1,15 +1,13 @@
 import { ActorStoppedError, MailboxFullError } from "../base/errors";
-import { Fifo } from "../base/fifo";
 import { methodOf, missingMethod } from "../gang/executor";
 import type { Dependency } from "../location/location";
 import { type Address, type Exchange, keyOf, type Letter, labelOf, STOP } from "./exchange";
+import { Mailbox } from "./mailbox";
 import type { Recipe } from "./spawning";
 import type { ActorContext, ActorExit, ActorHooks } from "./types";
 
 /** The method of a letter that the location wrote itself. Its first argument is the function to run. */
 export const TASK = "(task)";
-/** What a waiting letter costs beyond its arguments. */
-const LETTER_BYTES = 128;
 
 /** What a cell needs from its location. */
 export interface CellKeeper {
@@ -17,11 +15,14 @@ export interface CellKeeper {
   /** Runs `body`, and all that it awaits, on behalf of a letter. */
   during<Result>(letter: Letter, body: () => Result): Result;
   contextOf(cell: Cell): ActorContext;
+  ownLetter(cell: Cell, method: string, args: unknown[]): Letter;
   /** The host decides what follows. */
   failed(cell: Cell, error: unknown): void;
   ended(cell: Cell): Promise<void>;
   /** An error that no caller will see. */
   complain(error: unknown): void;
+  /** Like `complain`, but a loop of tells to a stopped actor is one fault, not a million. */
+  complainOnce(error: Error): void;
 }
 
 /** One actor at its location: its instance, which a restart replaces, and its mailbox, which a restart keeps. */
@@ -38,9 +39,10 @@ export class Cell implements Address {
   readonly #reentrant: boolean;
   readonly #capacity: number;
   /** Both exist only while they hold something, as most actors are idle. */
-  #mailbox: Fifo<Letter> | undefined;
+  #mailbox: Mailbox | undefined;
   #running: Set<Letter> | undefined;
-  #waiting = 0;
+  /** While it starts: the failures that have escalated to it meanwhile. */
+  #earlyFailures: unknown[] | undefined;
   #closed = false;
   #overflowing = false;
   #draining = false;
@@ -63,6 +65,8 @@ export class Cell implements Address {
   async start(letter: Letter, create: () => ActorHooks): Promise<void> {
     this.lives++;
     this.#begin(letter);
+    const failures: unknown[] = [];
+    this.#earlyFailures = failures;
     try {
       const instance = await this.#keeper.during(letter, async () => {
         const created = create();
@@ -72,25 +76,24 @@ export class Cell implements Address {
       });
       this.instance = instance[0];
     } finally {
+      this.#earlyFailures = undefined;
+      this.#running?.delete(letter);
+      if (failures.length > 0) this.fail(failures[0]);
       this.#end(letter);
     }
   }
 
   deliver(letter: Letter): void {
     if (this.#closed) this.turnAway(letter);
-    else if (this.#mailbox === undefined && this.#mayStart(letter)) this.#handle(letter);
-    else if (this.#waiting >= this.#capacity && letter.method !== STOP && letter.method !== TASK)
+    else if (this.#mailbox === undefined && this.#mayStart(letter)) {
+      this.#overflowing = false;
+      this.#handle(letter);
+    } else if ((this.#mailbox?.size ?? 0) >= this.#capacity && letter.method !== STOP && letter.method !== TASK) {
       this.#overflow(letter);
-    else {
-      this.#mailbox ??= new Fifo();
+    } else {
+      this.#mailbox ??= new Mailbox();
       this.#mailbox.push(letter);
-      this.#count(letter, 1);
     }
-  }
-
-  #count(letter: Letter, change: number): void {
-    this.#waiting += change;
-    letter.source.unclaimedBytes += change * (letter.bytes + LETTER_BYTES);
   }
 
   #mayStart(letter: Letter): boolean {
@@ -142,38 +145,49 @@ export class Cell implements Address {
   #end(letter: Letter): void {
     this.#running?.delete(letter);
     if (this.#running?.size === 0) this.#running = undefined;
-    if (this.#draining) return;
-    this.#draining = true;
-    for (let next = this.#mailbox?.first; next !== undefined; next = this.#mailbox?.first) {
-      const cancelled = !next.oneWay && next.number === 0;
-      if (!cancelled && !this.#mayStart(next)) break;
-      this.#takeFirst();
-      if (!cancelled) this.#handle(next);
-    }
-    this.#draining = false;
+    this.#drain();
   }
 
-  #takeFirst(): Letter {
-    const letter = this.#mailbox!.shift()!;
-    if (letter.oneWay || letter.number !== 0) this.#count(letter, -1);
-    if (this.#mailbox!.length === 0) {
+  #drain(): void {
+    if (this.#draining) return;
+    this.#draining = true;
+    for (let next = this.#mailbox?.first; next !== undefined && this.#mayStart(next); next = this.#mailbox?.first) {
+      this.#mailbox!.shift();
+      this.#handle(next);
+    }
+    if (this.#mailbox?.size === 0) {
       this.#mailbox = undefined;
       this.#overflowing = false;
     }
-    return letter;
+    this.#draining = false;
   }
 
   #threw(instance: ActorHooks, letter: Letter, error: unknown): void {
     if (!letter.oneWay) this.#keeper.exchange.refuse(letter, error);
     else if (instance === this.instance) this.fail(error);
-    else this.#keeper.complain(error);
+    else if (!letter.aborter?.signal.aborted || error !== letter.aborter.signal.reason) this.#keeper.complain(error);
   }
 
   /** Suspends the actor until the host restarts or halts it. */
   async fail(error: unknown): Promise<void> {
+    this.#earlyFailures?.push(error);
     if (this.instance === undefined) return;
-    await this.#retire({ reason: "failed", error });
+    const interrupted = this.#running ?? [];
+    // As a letter, onStop shows in the search for rings of calls.
+    const hook = this.#keeper.ownLetter(this, "onStop", []);
+    this.#running = new Set([hook]);
+    for (const letter of interrupted) this.#interrupt(letter, error);
+    await this.#keeper.during(hook, () => this.#retire({ reason: "failed", error }));
     this.#keeper.failed(this, error);
+    this.#end(hook);
+  }
+
+  /** A failed instance gets no more messages, so a call that it was still handling might never finish. */
+  #interrupt(letter: Letter, cause: unknown): void {
+    const error = new ActorStoppedError(`${labelOf(this, letter.method)} was cut short: the actor failed`, { cause });
+    this.#keeper.exchange.refuse(letter, error);
+    letter.number = 0;
+    abort(letter, error);
   }
 
   async #retire(exit: ActorExit): Promise<void> {
@@ -197,7 +211,8 @@ export class Cell implements Address {
   close(cause?: unknown): void {
     this.#closed = true;
     const letters: Letter[] = [];
-    while (this.#mailbox !== undefined) letters.push(this.#takeFirst());
+    while (this.#mailbox?.first !== undefined) letters.push(this.#mailbox.shift()!);
+    this.#mailbox = undefined;
     const firstTell = letters.find((letter) => letter.oneWay && letter.method !== STOP && letter.method !== TASK);
     for (const letter of letters) if (!letter.oneWay || letter === firstTell) this.turnAway(letter, cause);
   }
@@ -208,16 +223,12 @@ export class Cell implements Address {
 
   /** Its sender has given a call up. */
   cancel(source: number, number: number): void {
-    const isIt = (letter: Letter) => letter.source.id === source && letter.number === number;
-    const running = [...(this.#running ?? [])].find(isIt);
-    if (running !== undefined) {
-      running.aborter ??= new AbortController();
-      running.aborter.abort();
+    if (this.#mailbox?.withdraw(source, number)) {
+      this.#drain();
+      return;
     }
-    const waiting = running === undefined ? this.#mailbox?.toArray().find(isIt) : undefined;
-    if (waiting === undefined || waiting.method === STOP) return;
-    this.#count(waiting, -1);
-    waiting.number = 0;
+    const running = this.#running?.values().find((letter) => letter.source.id === source && letter.number === number);
+    if (running !== undefined) abort(running);
   }
 
   /** A letter in the mailbox waits for those that are being handled. */
@@ -227,6 +238,11 @@ export class Cell implements Address {
       .filter((letter) => letter.number !== 0)
       .flatMap((letter) => running.map((on) => ({ waiting: keyOf(letter, this.location), on })));
   }
+}
+
+function abort(letter: Letter, reason?: unknown): void {
+  letter.aborter ??= new AbortController();
+  letter.aborter.abort(reason);
 }
 
 function invoke(instance: object, { method, args }: Letter): unknown {
@@ -244,6 +260,6 @@ export function turnAway(keeper: CellKeeper, label: string, letter: Letter, caus
     `${label} ${outcome}: the actor has stopped`,
     cause === undefined ? {} : { cause },
   );
-  if (letter.oneWay) keeper.complain(error);
+  if (letter.oneWay) keeper.complainOnce(error);
   else keeper.exchange.refuse(letter, error);
 }

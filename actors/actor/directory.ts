@@ -61,10 +61,14 @@ export class Directory {
     return this.#listings.size;
   }
 
+  hasActorsAt(location: number): boolean {
+    return this.#loads[location]! > 0;
+  }
+
   async spawn(given: Recipe, { location: chosen, name, parent }: Placement): Promise<Address> {
     // A crowd of like actors shares one recipe.
-    const recipe = given.args.length === 0 && Bun.deepEquals(given, this.#lastRecipe) ? this.#lastRecipe! : given;
-    if (recipe.args.length === 0) this.#lastRecipe = recipe;
+    const recipe = given.args === undefined && Bun.deepEquals(given, this.#lastRecipe) ? this.#lastRecipe! : given;
+    if (recipe.args === undefined) this.#lastRecipe = recipe;
     if (name !== undefined && this.#names.has(name)) throw new ArgumentError(`an actor named "${name}" already lives`);
     const elder = parent === undefined ? undefined : this.#listings.get(parent);
     if (parent !== undefined && elder === undefined) throw new ArgumentError("an actor that has stopped cannot spawn");
@@ -94,7 +98,7 @@ export class Directory {
       throw error;
     }
     // Only a restart needs the arguments again.
-    if (typeof recipe.supervision === "string" && recipe.args.length > 0) listing.recipe = { ...recipe, args: [] };
+    if (typeof recipe.supervision === "string" && recipe.args) listing.recipe = { ...recipe, args: undefined };
     return { location, id: listing.id, type };
   }
 

@@ -57,7 +57,9 @@ export function keyOf(letter: Letter, here: number): string {
 }
 
 export function labelOf({ id, type, location }: Address, method: string): string {
-  return id === SYSTEM ? method : `${type}.${method} (actor ${id} at location ${location})`;
+  if (id === SYSTEM) return method === "start" ? `the start of an actor at location ${location}` : method;
+  const call = method === STOP ? `the stop of ${type}` : `${type}.${method}`;
+  return `${call} (actor ${id} at location ${location})`;
 }
 
 /** A refusal names a path within the whole message. Copying the user's part alone gives one that the user will know. */
@@ -91,17 +93,22 @@ export class Exchange implements Service {
     this.location = location;
     this.deaths = deaths;
     location.services.push(this);
-    location.listen(Port.actorCall, (call: Call, from, bytes) => {
+    location.listen(Port.actorCall, (call: Call, from, bytes, fault) => {
       const { 0: number, 1: actor, 2: method, 3: deaths } = call;
       const args = call.slice(4);
       const source = location.inbox.sources[from]!;
       const link = location.outbox.link(from);
       const oneWay = number === 0;
-      this.onLetter({ source, link, number, oneWay, actor, method, args, deaths, bytes, aborter: undefined });
+      const letter = { source, link, number, oneWay, actor, method, args, deaths, bytes, aborter: undefined };
+      // Word of a failure must arrive, even with plain data in place of an instance.
+      if (fault === undefined || (actor === SYSTEM && oneWay)) this.onLetter(letter);
+      else if (oneWay) this.tell(this.system(), "complain", [sendableFailure(fault, location.id)]);
+      else this.refuse(letter, fault);
     });
-    location.listen(Port.actorReply, ([number, failed, value]: Reply) => {
+    location.listen(Port.actorReply, ([number, failed, value]: Reply, _from, _bytes, fault) => {
       const pending = this.#take(number);
       if (failed) pending?.reject(value);
+      else if (fault !== undefined) pending?.reject(fault);
       else pending?.resolve(value as never);
     });
     location.listen(Port.actorCancel, ([number, actor]: [number, number], from) => this.onCancel(from, number, actor));

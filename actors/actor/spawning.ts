@@ -1,7 +1,10 @@
 import { checkChoice, checkInteger, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { checkDuration } from "../base/limits";
-import { copyValue } from "../wire/copy";
+import { decodeValue } from "../wire/decode";
+import { encodeValue } from "../wire/encode";
+import { Reader, type Surroundings } from "../wire/reader";
+import { Writer } from "../wire/writer";
 import type { Address } from "./exchange";
 import { actorGroup } from "./group";
 import type { RefMaker } from "./ref";
@@ -10,7 +13,8 @@ import type { ActorGroup, ActorOptions, ActorRef, GroupOptions, RestartPolicy, S
 /** All that it takes to start an actor, or to start it again. */
 export interface Recipe {
   readonly type: string;
-  readonly args: unknown[];
+  /** Encoded, since the host, which keeps them, may not know their classes. Undefined if there are none. */
+  readonly args: Uint8Array | undefined;
   readonly reentrant: boolean;
   readonly mailbox: number;
   readonly supervision: "stop" | "escalate" | Required<RestartPolicy>;
@@ -40,12 +44,23 @@ function policyOf(supervision: ActorOptions["supervision"] = "escalate"): Recipe
   };
 }
 
+function encodeArguments(args: unknown[]): Uint8Array {
+  const writer = new Writer(64);
+  writer.references = "named";
+  encodeValue(writer, args, "args");
+  return new Uint8Array(writer.view());
+}
+
+export function argumentsOf({ args }: Recipe, surroundings: Surroundings): unknown[] {
+  return args === undefined ? [] : (decodeValue(new Reader(args, surroundings)) as unknown[]);
+}
+
 function recipeOf(type: string, options: ActorOptions & { args?: unknown[] }, group?: Recipe["group"]): Recipe {
   const { args = [], reentrant = false, mailbox } = options;
   if (!Array.isArray(args)) throw new ArgumentError(`args must be an array of arguments; got ${show(args)}`);
   return {
     type,
-    args: copyValue(args, "args"),
+    args: args.length === 0 ? undefined : encodeArguments(args),
     reentrant: checkChoice("reentrant", reentrant, [true, false]),
     mailbox: mailbox === undefined ? Number.POSITIVE_INFINITY : checkInteger("mailbox", mailbox, 0),
     supervision: policyOf(options.supervision),
@@ -57,6 +72,9 @@ function recipeOf(type: string, options: ActorOptions & { args?: unknown[] }, gr
 export class Spawner {
   readonly #refs: RefMaker;
   readonly #parent: number | undefined;
+
+  /** At the host: a restart that is under way, and would kill what is spawned now. */
+  obstacle: Promise<void> | undefined;
 
   constructor(refs: RefMaker, parent?: number) {
     this.#refs = refs;
@@ -98,6 +116,7 @@ export class Spawner {
 
   async #request<Actor>(recipe: Recipe, placement: Placement): Promise<ActorRef<Actor>> {
     const { exchange } = this.#refs;
+    if (this.obstacle !== undefined) await this.obstacle;
     return this.#refs.ref(await exchange.ask<Address>(exchange.system(), "spawn", [recipe, placement]));
   }
 

@@ -10,10 +10,12 @@ import { Cell, type CellKeeper, turnAway } from "./cell";
 import { CellContext } from "./context";
 import { type Exchange, type Letter, labelOf, STOP, SYSTEM } from "./exchange";
 import type { RefMaker } from "./ref";
-import type { Recipe } from "./spawning";
+import { argumentsOf, type Recipe } from "./spawning";
 import type { ActorContext, ActorHooks } from "./types";
 
 export type Module = Readonly<Record<string, unknown>>;
+
+const REMEMBERED_COMPLAINTS = 1000;
 
 const isClass = (value: unknown) => typeof value === "function" && /^class\b/.test(String(value));
 
@@ -37,7 +39,7 @@ export class Stage implements CellKeeper, Service {
   /** Calls that came before the host said which actors live here. */
   #early: Letter[] | undefined = [];
   #systemLetter: Letter | undefined;
-  #lastComplaint = "";
+  readonly #complaints = new Set<string>();
   #onEmpty: (() => void) | undefined;
 
   /** `services` answers the host's other calls. */
@@ -77,7 +79,8 @@ export class Stage implements CellKeeper, Service {
     const type = exportOf(this.module, recipe.type, "class") as new (...args: unknown[]) => ActorHooks;
     const cell = this.#cells.get(id) ?? new Cell(this, id, recipe);
     this.#cells.set(id, cell);
-    return cell.start({ ...this.#systemLetter!, actor: id, method: "onStart" }, () => new type(...recipe.args));
+    const create = () => new type(...argumentsOf(recipe, this.exchange.location.inbox));
+    return cell.start({ ...this.#systemLetter!, actor: id, method: "onStart" }, create);
   }
 
   /** Removes an actor that has failed. */
@@ -161,10 +164,14 @@ export class Stage implements CellKeeper, Service {
   }
 
   complain(error: unknown): void {
-    // A loop of tells to a stopped actor is one fault, not a million.
-    if (String(error) === this.#lastComplaint) return;
-    this.#lastComplaint = String(error);
     this.exchange.tell(this.exchange.system(), "complain", [sendableFailure(error, this.exchange.location.id)]);
+  }
+
+  complainOnce(error: Error): void {
+    if (this.#complaints.has(error.message)) return;
+    if (this.#complaints.size >= REMEMBERED_COMPLAINTS) this.#complaints.clear();
+    this.#complaints.add(error.message);
+    this.complain(error);
   }
 
   dependencies(): Dependency[] {

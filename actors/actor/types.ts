@@ -117,7 +117,7 @@ export interface Actors {
 export interface ActorContext<Actor = unknown> extends Actors {
   readonly self: ActorRef<Actor>;
   readonly location: LocationInfo;
-  /** Aborted when the caller gives up the message that is being handled. */
+  /** Aborted when the caller gives up the message that is being handled, or the actor fails meanwhile. */
   readonly signal: AbortSignal;
   /** For a member of `spawnGroup`: the gang of all members, for collectives within a call to the whole group. */
   readonly gang: Gang;

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
@@ -14,6 +14,7 @@ import type { AnyModule, LaunchOptions, Pool } from "./pool-types";
 import { awaited, runEffect } from "./run-scoped";
 import { bunFlags, isCompiled } from "./script";
 import { acquireSupervisor, planJob } from "./supervisor";
+import { ownTicket } from "./ticket";
 
 const LAUNCH_OPTIONS = ["locations", "prefix", "timeout", "signal", "grace", "onError", ...RUNTIME_OPTIONS];
 
@@ -24,8 +25,19 @@ function moduleUrl(module: unknown): string {
       `launch takes a file URL or an absolute path, such as new URL("./job.ts", import.meta.url); got ${show(module)}`,
     );
   }
-  if (!existsSync(url)) throw new ArgumentError(`launch: there is no module at ${fileURLToPath(url)}`);
+  if (!existsSync(url) || statSync(url).isDirectory())
+    throw new ArgumentError(`launch: there is no module at ${fileURLToPath(url)}`);
   return url.href;
+}
+
+/** A module that launches itself as it loads would start processes without end. */
+function checkNotOwnModule(url: string): void {
+  const own = ownTicket()?.served?.module;
+  if (own === undefined || realpathSync(new URL(own)) !== realpathSync(new URL(url))) return;
+  throw new ArgumentError(
+    `launch: a location of ${fileURLToPath(url)} tried to launch that module again. Each location loads it, with ` +
+      "all that it imports, so put the host's code under `if (import.meta.main)` or in a file of its own.",
+  );
 }
 
 /**
@@ -44,13 +56,14 @@ export async function launch<Module = AnyModule>(
   if (isCompiled()) throw new EnvironmentError("launch cannot load a module in a compiled executable; use spmd there");
   const grace = checkDuration("launch: grace", options.grace ?? 1000);
   const served = { module: moduleUrl(module), pool: crypto.randomUUID() };
+  checkNotOwnModule(served.module);
   const plan = planJob(options, [...bunFlags(), `${import.meta.dir}/pool-location.ts`], served);
 
   const scope = Scope.makeUnsafe();
   const start = Effect.gen(function* () {
     let pool: WarmPool | undefined;
     const supervisor = yield* acquireSupervisor(plan, (error) => pool?.breakDown(error));
-    const started = new WarmPool(supervisor, scope, { grace, onError, signal });
+    const started = new WarmPool(supervisor, scope, { timeout, grace, onError, signal });
     pool = started;
     const stopWatching = watchLimits("launch", options, (reason) => started.breakDown(reason));
     yield* awaited(() => started.start().finally(stopWatching));

@@ -82,9 +82,10 @@ function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): v
   let ended = 0;
   let quitters = 0;
   let exitCode = 0;
-  location.listen(Port.report, (message: Report, id) => {
-    if (message.kind === "returned") results.set(id, message.value);
-    else if (message.kind === "failed") decide({ kind: "failed", error: message.error, location: id, code: 1 });
+  location.listen(Port.report, (message: Report, id, _bytes, fault) => {
+    if (message.kind === "failed") decide({ kind: "failed", error: message.error, location: id, code: 1 });
+    else if (fault !== undefined) decide({ kind: "failed", error: fault, code: 1 });
+    else results.set(id, message.value);
   });
   judgeStalls(
     location,

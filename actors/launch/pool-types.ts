@@ -33,7 +33,7 @@ export type AnyModule = Record<
 >;
 
 export interface LaunchOptions extends ProcessOptions {
-  /** Milliseconds for the locations to start and load the module. */
+  /** Milliseconds for the locations to start and load the module, at the launch and at each `restart`. */
   timeout?: number;
   /** When aborted, a launch that is under way rejects, and a running pool is disposed. */
   signal?: AbortSignal;

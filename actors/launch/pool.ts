@@ -5,8 +5,9 @@ import { Directory } from "../actor/directory";
 import { Exchange } from "../actor/exchange";
 import { RefMaker } from "../actor/ref";
 import { Spawner } from "../actor/spawning";
-import { DisposedError, LocationLostError, PoolFailedError } from "../base/errors";
-import { type CallLimits, checkLimits } from "../base/limits";
+import { ActorStoppedError, DisposedError, LocationLostError, PoolFailedError, TimeoutError } from "../base/errors";
+import { type CallLimits, checkLimits, watchLimits } from "../base/limits";
+import { formatRanges } from "../base/ranges";
 import { Port } from "../location/ports";
 import type { Ending } from "./death";
 import { PoolWatch } from "./pool-watch";
@@ -19,10 +20,19 @@ import { traceFailure } from "./trace-file";
 /** A location that is killed this often in a row before it is ready is not replaced again. */
 const START_ATTEMPTS = 5;
 
+/** What actors are bound to meet when all of them stop at once. */
+const SHUTDOWN_ERRORS = [ActorStoppedError, DisposedError, LocationLostError];
+
 interface PoolSettings {
+  /** For the locations to start. */
+  readonly timeout: number | undefined;
   readonly grace: number;
   readonly onError: (error: unknown) => void;
   readonly signal: AbortSignal | undefined;
+}
+
+function cannotStart(cause: unknown): PoolFailedError {
+  return new PoolFailedError("the pool's locations cannot start; call pool.restart()", { cause });
 }
 
 /** The host's side of a pool: it keeps a process alive for each location. `Pool` is its typed face. */
@@ -48,7 +58,7 @@ export class WarmPool {
   #disposal: Promise<void> | undefined;
   #restart: Promise<void> | undefined;
   #launched = false;
-  #lastReported: unknown;
+  #lastDeath: LocationLostError | undefined;
 
   constructor(supervisor: Supervisor, scope: Scope.Closeable, settings: PoolSettings) {
     const { location } = supervisor.board;
@@ -101,10 +111,11 @@ export class WarmPool {
     return [...this.#supervisor.transport.hosts.keys()];
   }
 
-  #checkUsable(): void {
+  /** `patient`: the call waits for a restart that is under way. */
+  #checkUsable(patient = false): void {
     if (this.#disposal !== undefined) throw new DisposedError("the pool was disposed");
-    if (this.#broken === undefined) return;
-    throw new PoolFailedError("the pool's locations cannot start; call pool.restart()", { cause: this.#broken.error });
+    if (this.#broken === undefined || (patient && this.#restart !== undefined)) return;
+    throw cannotStart(this.#broken.error);
   }
 
   async start(): Promise<void> {
@@ -146,6 +157,7 @@ export class WarmPool {
     this.#exchange.lossCause = error;
     this.#supervisor.board.location.step();
     this.#runs.locationLost(error);
+    if (this.#disposal !== undefined && crashed && !seenByRun) this.#report(reported);
     if (this.#disposal !== undefined || this.#broken !== undefined) return;
     const deaths = killed ? undefined : this.#starting.get(id);
     if (deaths !== undefined && (signal === null || deaths + 1 >= START_ATTEMPTS)) {
@@ -157,10 +169,13 @@ export class WarmPool {
     this.#startLocation(id, error, killed && this.#restart !== undefined);
   }
 
-  /** A death that escalates from many actors is reported once. */
   #report(error: unknown): void {
-    if (error === this.#lastReported || this.#disposal !== undefined) return;
-    this.#lastReported = error;
+    if (this.#disposal !== undefined && SHUTDOWN_ERRORS.some((type) => error instanceof type)) return;
+    if (error instanceof LocationLostError) {
+      // A death that escalates from many actors is reported once.
+      if (error === this.#lastDeath) return;
+      this.#lastDeath = error;
+    }
     // A throw from the user's handler must not unwind the runtime.
     queueMicrotask(() => this.#settings.onError(error));
   }
@@ -169,12 +184,12 @@ export class WarmPool {
   breakDown(error: unknown): void {
     if (this.#broken !== undefined) return;
     this.#broken = { error };
-    const refusal = new PoolFailedError("the pool's locations cannot start", { cause: error });
+    const refusal = cannotStart(error);
     this.#runs.refuseAll(refusal);
     this.#exchange.rejectAll(() => refusal);
     for (const id of this.#ids) this.#supervisor.kill(id);
     this.#allReady.reject(error);
-    if (this.#launched && this.#restart === undefined) this.#report(refusal);
+    if (this.#launched && (this.#restart ?? this.#disposal) === undefined) this.#report(refusal);
   }
 
   async run(name: string, ...args: unknown[]): Promise<unknown> {
@@ -184,20 +199,19 @@ export class WarmPool {
   with(limits: CallLimits) {
     const checked = checkLimits("with", limits);
     const run = async (name: string, ...args: unknown[]): Promise<unknown> => {
-      if (this.#restart !== undefined) await this.#restart;
-      this.#checkUsable();
+      this.#checkUsable(true);
       return this.#runs.run(name, args, checked);
     };
     return { run };
   }
 
   async spawn(name: string, options?: object): Promise<unknown> {
-    this.#checkUsable();
+    this.#checkUsable(true);
     return this.#spawner.spawn(name, options);
   }
 
   async spawnGroup(name: string, options?: object): Promise<unknown> {
-    this.#checkUsable();
+    this.#checkUsable(true);
     return this.#spawner.spawnGroup(name, options);
   }
 
@@ -208,14 +222,23 @@ export class WarmPool {
 
   restart(): Promise<void> {
     if (this.#disposal !== undefined) return Promise.reject(new DisposedError("the pool was disposed"));
-    this.#restart ??= this.#replaceAll().finally(() => {
+    if (this.#restart !== undefined) return this.#restart;
+    const { timeout } = this.#settings;
+    const stopWatching = watchLimits("restart", { timeout }, (reason) => this.breakDown(reason));
+    this.#restart = this.#replaceAll().finally(() => {
+      stopWatching();
       this.#restart = undefined;
+      this.#spawner.obstacle = undefined;
+      if (this.#broken !== undefined) this.#runs.refuseAll(cannotStart(this.#broken.error));
+      this.#runs.resume();
     });
+    this.#spawner.obstacle = this.#restart;
     return this.#restart;
   }
 
   async #replaceAll(): Promise<void> {
     this.#runs.refuseAll(new DisposedError("the pool was restarted"));
+    this.#runs.pause();
     this.#allReady = Promise.withResolvers();
     const { promise } = this.#allReady;
     promise.catch(() => {});
@@ -230,7 +253,6 @@ export class WarmPool {
       if (this.#disposal === undefined) for (const id of this.#ids) this.#startLocation(id, error, true);
     }
     await promise;
-    this.#runs.clearFailure();
   }
 
   dispose(): Promise<void> {
@@ -250,6 +272,7 @@ export class WarmPool {
       await this.#supervisor.allGone();
     };
     const dismiss = async () => {
+      this.#reportCutOff();
       this.#directory.clear();
       // The host's own watchers hear of it through its loop-back.
       await exchange.location.driver.breathe();
@@ -259,6 +282,16 @@ export class WarmPool {
       Effect.timeoutOption(this.#settings.grace),
       Effect.andThen(Effect.promise(dismiss)),
     );
+  }
+
+  #reportCutOff(): void {
+    const { grace } = this.#settings;
+    const late = this.#ids.filter((id) => this.#supervisor.pidOf(id) !== undefined && this.#directory.hasActorsAt(id));
+    if (late.length === 0 || grace === 0) return;
+    const message =
+      `dispose: the actors at location ${formatRanges(late, ", ")} were killed after ${grace} ms, ` +
+      "with messages or onStop hooks unfinished. Stop them first, or raise the grace option.";
+    this.#report(new TimeoutError(message));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

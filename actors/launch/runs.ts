@@ -14,7 +14,7 @@ interface Run {
   readonly busy: Set<number>;
 }
 
-/** A pool's runs, one at a time. After one fails, the rest are refused until `clearFailure`. */
+/** A pool's runs, one at a time. After one fails, the rest are refused until `resume`. */
 export class Runs {
   failure: { readonly error: unknown } | undefined;
   readonly #exchange: Exchange;
@@ -24,6 +24,7 @@ export class Runs {
   readonly #knownNames = new Set<string>();
   #active: Run | undefined;
   #world = 0;
+  #paused = false;
 
   constructor(exchange: Exchange, grace: number, kill: (location: number) => void) {
     this.#exchange = exchange;
@@ -59,7 +60,7 @@ export class Runs {
   }
 
   #startNext(): void {
-    while (this.#active === undefined && this.#queue.length > 0) {
+    while (!this.#paused && this.#active === undefined && this.#queue.length > 0) {
       const run = this.#queue.shift()!;
       if (run.settled) continue;
       if (this.failure === undefined) {
@@ -130,8 +131,16 @@ export class Runs {
     this.fail(error);
   }
 
-  clearFailure(): void {
+  /** New runs wait, with their limits running, until `resume`. */
+  pause(): void {
+    this.#paused = true;
+  }
+
+  /** The processes are new, so the last failure no longer counts. */
+  resume(): void {
+    this.#paused = false;
     this.failure = undefined;
     this.#knownNames.clear();
+    this.#startNext();
   }
 }

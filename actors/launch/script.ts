@@ -3,7 +3,12 @@ import { ArgumentError } from "../base/errors";
 
 const INSTEAD = 'Use launch from "paragang" with a module, or in tests simulate from "paragang/testing".';
 /** Flags that make sense for the supervisor alone. */
-const SUPERVISOR_FLAGS = /^--(watch|hot|inspect)/;
+const SUPERVISOR_FLAGS = /^(--(watch|hot|inspect|(eval|print|cwd)=)|-[ep].|-$)/;
+/** The same, with a value that follows. Code given to `bun -e` would run in place of a location's own. */
+const SUPERVISOR_OPTIONS = /^(-[ep]|--(eval|print|cwd))$/;
+
+/** How the script began. It may change either before `spmd`, and will do so again in each location. */
+export const START = { folder: process.cwd(), args: process.argv.slice(2) };
 
 function underTestRunner(): boolean {
   if (process.env.NODE_ENV !== "test" && !/[._](test|spec)\.[cm]?[jt]sx?$/.test(Bun.main)) return false;
@@ -21,7 +26,13 @@ export function isCompiled(): boolean {
 }
 
 export function bunFlags(): string[] {
-  return process.execArgv.filter((flag) => !SUPERVISOR_FLAGS.test(flag));
+  const flags = [];
+  for (let at = 0; at < process.execArgv.length; at++) {
+    const flag = process.execArgv[at]!;
+    if (SUPERVISOR_OPTIONS.test(flag)) at++;
+    else if (!SUPERVISOR_FLAGS.test(flag)) flags.push(flag);
+  }
+  return flags;
 }
 
 /** The arguments that make Bun run this script again, or an error that says why it cannot. */
@@ -29,8 +40,8 @@ export function rerunCommand(): string[] {
   const refuse = (reason: string) =>
     new ArgumentError(`spmd runs its script again in each location, which it cannot do ${reason}. ${INSTEAD}`);
   if (!Bun.isMainThread) throw refuse("in a worker thread");
-  if (isCompiled()) return process.argv.slice(2);
+  if (isCompiled()) return START.args;
   if (!existsSync(Bun.main)) throw refuse("for code that is not in a file, as with bun -e");
   if (underTestRunner()) throw refuse("under a test runner");
-  return [...bunFlags(), Bun.main, ...process.argv.slice(2)];
+  return [...bunFlags(), Bun.main, ...START.args];
 }

@@ -3,6 +3,7 @@ import * as Random from "effect/Random";
 import type * as Scope from "effect/Scope";
 import { formatRanges } from "../base/ranges";
 import { type Transport, TransportService } from "../transport/transport";
+import { UndecodableError } from "../wire/decode";
 import { SHORT_HEADER, SIGNAL } from "../wire/records";
 import { callSite } from "./call-site";
 import { Inbox, type InboxOwner } from "./inbox";
@@ -56,6 +57,9 @@ export interface Service {
 /** After a `fatal` failure the process cannot go on, even in a pool. */
 export type FailureHandler = (error: unknown, fatal?: boolean) => void;
 
+/** With a `fault`, the value holds plain data where this process could not rebuild an instance. */
+type Listener<Value> = (value: Value, source: number, bytes: number, fault: Error | undefined) => void;
+
 export interface Surround {
   readonly transport: Transport;
   readonly settings: Settings;
@@ -98,7 +102,7 @@ export class Location implements InboxOwner {
   starved = false;
   /** Ends the job, or in a pool the run or the location. */
   readonly fail: FailureHandler;
-  readonly #listeners: ((value: never, source: number, bytes: number) => void)[] = [];
+  readonly #listeners: Listener<never>[] = [];
   readonly #namedWaits = new Set<() => string>();
   #held: (() => void)[] | undefined;
 
@@ -115,9 +119,16 @@ export class Location implements InboxOwner {
     this.settings = { ...settings, memory: settings.memory ?? defaultMemory(neighbours.length) };
     this.outbox = new Outbox(transport, settings.bufferSize, () => this.driver.wake());
     this.inbox.handlers[SIGNAL] = (source, memory, at) => {
-      const value = this.inbox.valueAt(source, memory, at + SHORT_HEADER);
+      let value: unknown;
+      let fault: UndecodableError | undefined;
+      try {
+        value = this.inbox.valueAt(source, memory, at + SHORT_HEADER);
+      } catch (error) {
+        if (!(error instanceof UndecodableError)) throw error;
+        [value, fault] = [error.value, error];
+      }
       const bytes = memory.words[(at >> 2) + 1]! + source.attachedBytes;
-      this.#listeners[memory.words[(at >> 2) + 2]!]?.(value as never, source.id, bytes);
+      this.#listeners[memory.words[(at >> 2) + 2]!]?.(value as never, source.id, bytes, fault);
     };
   }
 
@@ -145,7 +156,7 @@ export class Location implements InboxOwner {
     return this.waits > 0 || this.starved;
   }
 
-  listen<Value>(port: number, listener: (value: Value, source: number, bytes: number) => void): void {
+  listen<Value>(port: number, listener: Listener<Value>): void {
     this.#listeners[port] = listener;
   }
 

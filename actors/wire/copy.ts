@@ -32,6 +32,14 @@ function copyOrDescribe(value: unknown): unknown {
   }
 }
 
+function fieldOf(error: Error, key: string): unknown {
+  try {
+    return Reflect.get(error, key);
+  } catch {
+    return "(its getter threw)";
+  }
+}
+
 /**
  * Readies whatever was thrown for sending, since a failure must arrive even if part of it cannot: such parts become
  * text. An error is marked with the `location` where it was first seen.
@@ -44,8 +52,7 @@ export function sendableFailure(thrown: unknown, location: number): unknown {
     for (const key of new Set(["name", "message", "stack", "cause", ...Object.keys(thrown)])) {
       if (!(key in thrown)) continue;
       const enumerable = Object.prototype.propertyIsEnumerable.call(thrown, key);
-      const field = Reflect.get(thrown, key);
-      const value = copyOrDescribe(field);
+      const value = copyOrDescribe(fieldOf(thrown, key));
       Object.defineProperty(stand, key, { value, enumerable, writable: true, configurable: true });
     }
     error = stand;

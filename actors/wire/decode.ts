@@ -1,13 +1,33 @@
+import { show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { allocateBinary, binaryBytes } from "./binary";
 import { BUILT_IN_ERRORS, type ClassEntry, classNamed } from "./classes";
 import { Reader } from "./reader";
 import * as Tag from "./tags";
 
+/** A value holds an instance that this process cannot rebuild. All its bytes were read, so what follows is intact. */
+export class UndecodableError extends ArgumentError {
+  #value: unknown;
+
+  /** The value, with plain data in place of each such instance. */
+  get value(): unknown {
+    return this.#value;
+  }
+
+  within(value: unknown): this {
+    this.#value = value;
+    return this;
+  }
+}
+
 /** Reads one value. The result shares no memory with the reader's bytes. */
 export function decodeValue(reader: Reader): unknown {
   const tag = reader.byte();
-  return isPrimitive(tag) ? decodePrimitive(reader, tag) : new Decoder(reader).object(tag);
+  if (isPrimitive(tag)) return decodePrimitive(reader, tag);
+  const decoder = new Decoder(reader);
+  const value = decoder.object(tag);
+  if (decoder.fault !== undefined) throw decoder.fault.within(value);
+  return value;
 }
 
 function isPrimitive(tag: number): boolean {
@@ -40,6 +60,7 @@ function decodePrimitive(reader: Reader, tag: number): unknown {
 
 /** Decodes one value, numbering objects and key lists in the order that the encoder met them. */
 class Decoder {
+  fault: UndecodableError | undefined;
   readonly #reader: Reader;
   readonly #objects: unknown[] = [];
   readonly #shapes: string[][] = [];
@@ -94,10 +115,12 @@ class Decoder {
         return this.#assignFields(this.#keep(new Array(reader.count())));
       case Tag.BARE_OBJECT:
         return this.#assignFields(this.#keep(Object.create(null)));
-      case Tag.INSTANCE:
-        return this.#defineFields(this.#keep(Object.create(knownClass(reader.string()).type.prototype)), true);
+      case Tag.INSTANCE: {
+        const prototype = this.#knownClass(reader.string())?.type.prototype ?? Object.prototype;
+        return this.#defineFields(this.#keep(Object.create(prototype)), true);
+      }
       case Tag.CONVERTED:
-        return this.#keep(knownClass(reader.string()).decode!(decodeValue(reader)));
+        return this.#keep(this.#converted());
       case Tag.SET: {
         const set = this.#keep(new Set());
         reader.byte();
@@ -122,6 +145,30 @@ class Decoder {
         return decodeValue(new Reader(reader.surroundings!.nextAttachment() as Uint8Array, reader.surroundings));
       default:
         throw new ArgumentError(`the bytes are not an encoded value: tag ${tag} at offset ${reader.at - 1}`);
+    }
+  }
+
+  #knownClass(name: string): ClassEntry | undefined {
+    const entry = classNamed(name);
+    if (entry !== undefined) return entry;
+    const message = `an instance of ${name} arrived, but this process has not called registerClass(${name})`;
+    this.fault ??= new UndecodableError(message);
+    return undefined;
+  }
+
+  #converted(): unknown {
+    const entry = this.#knownClass(this.#reader.string());
+    // The encoded form numbers its objects afresh.
+    const inner = new Decoder(this.#reader);
+    const data = inner.#value();
+    this.fault ??= inner.fault;
+    if (entry === undefined || inner.fault !== undefined) return data;
+    try {
+      return entry.decode!(data);
+    } catch (cause) {
+      const reason = cause instanceof Error ? cause.message : show(cause);
+      this.fault ??= new UndecodableError(`the decode function of ${entry.name} failed: ${reason}`, { cause });
+      return data;
     }
   }
 
@@ -158,10 +205,4 @@ class Decoder {
 
 function define(object: object, key: string, value: unknown, enumerable: boolean): void {
   Object.defineProperty(object, key, { value, enumerable, writable: true, configurable: true });
-}
-
-function knownClass(name: string): ClassEntry {
-  const entry = classNamed(name);
-  if (entry !== undefined) return entry;
-  throw new ArgumentError(`an instance of ${name} arrived, but this process has not called registerClass(${name})`);
 }

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { launch } from "paragang";
 import { eventually, isAlive } from "../support/liveness";
 import { projectRoot } from "../support/needs";
-import { runProgram } from "../support/processes";
+import { runCommand, runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
 
 const JOB = new URL("./programs/job.ts", import.meta.url);
@@ -107,4 +107,32 @@ test("a host that forgets its pool still ends, and takes the pool with it", asyn
   const [total, pids] = JSON.parse(stdout);
   expect([total, stderr, code]).toEqual([2, "", 0]);
   await eventually(() => !pids.some(isAlive));
+});
+
+test("a host may be code given to bun -e, or the pool's own module under import.meta.main", async () => {
+  using folder = scratch();
+  const entry = JSON.stringify(Bun.resolveSync("paragang", import.meta.dir));
+  const host = (url) => `
+    const pool = await (await import(${entry})).launch(${url}, { locations: 1 });
+    console.log(await pool.run("size"));`;
+  const program = "export const size = (gang) => gang.size;";
+  await Bun.write(folder.file("guarded.ts"), `${program} if (import.meta.main) { ${host("import.meta.url")} }`);
+  await Bun.write(folder.file("unguarded.ts"), `${program} ${host("import.meta.url")}`);
+  const bun = (...args) => runCommand([process.execPath, ...args], { timeout: 20_000 });
+  expect((await bun(folder.file("guarded.ts"))).stdout).toBe("1\n");
+  expect((await bun("-e", host(JSON.stringify(folder.file("guarded.ts"))))).stdout).toBe("1\n");
+  expect((await bun(folder.file("unguarded.ts"))).stderr).toContain("tried to launch that module again");
+});
+
+test("the launch's timeout also limits a restart", async () => {
+  using folder = scratch();
+  const stuck = JSON.stringify(folder.file("stuck"));
+  const text = `if (await Bun.file(${stuck}).exists()) await Bun.sleep(60_000); export const one = () => 1;`;
+  await Bun.write(folder.file("job.ts"), text);
+  await using pool = await launch(folder.file("job.ts"), { locations: 1, timeout: 2500 });
+  await Bun.write(folder.file("stuck"), "");
+  const outcomes = await Promise.allSettled([pool.restart(), pool.run("one")]);
+  expect(outcomes.map(({ reason }) => reason._tag)).toEqual(["TimeoutError", "PoolFailedError"]);
+  await Bun.file(folder.file("stuck")).delete();
+  expect(await Promise.all([pool.restart(), pool.run("one")])).toEqual([undefined, 1]);
 });

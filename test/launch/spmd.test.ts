@@ -138,3 +138,16 @@ test.each(["SIGINT", "SIGTERM", "SIGKILL"])("no location survives %s to the supe
   await supervisor.exited;
   expect(supervisor.signalCode).toBe(signal);
 });
+
+test("code above the call may change folder and consume arguments, as it would in one process", async () => {
+  using folder = scratch();
+  const program = folder.file(
+    "program.ts",
+    `import { spmd } from ${JSON.stringify(Bun.resolveSync("paragang", import.meta.dir))};
+     process.chdir("test");
+     const last = process.argv.pop();
+     console.log(String(await spmd((gang) => gang.allGather(last + " " + process.cwd()))));`,
+  );
+  const { stdout } = await runProgram(program, { args: ["first", "last"] });
+  expect(stdout).toBe(`last ${projectRoot}/test,last ${projectRoot}/test\n`);
+});

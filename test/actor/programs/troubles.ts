@@ -1,0 +1,76 @@
+import { registerClass } from "paragang";
+
+/** The tests' host never imports this module, so it does not know this class. */
+class Point {
+  x = 1;
+}
+registerClass(Point);
+
+export const point = () => new Point();
+export const size = (gang) => gang.size;
+export const echo = (_gang, value) => value;
+
+export class Geometer {
+  constructor(origin) {
+    this.origin = origin;
+  }
+  onStart(context) {
+    this.context = context;
+  }
+  point(padding) {
+    return [padding, new Point(), padding];
+  }
+  echo(value) {
+    return value;
+  }
+  failAtPoint() {
+    throw Object.assign(new Error("off the map"), { point: new Point() });
+  }
+  hasOrigin() {
+    return this.origin instanceof Point;
+  }
+  spawnWithOrigin() {
+    return this.context.spawn(Geometer, { args: [new Point()] });
+  }
+}
+
+export class Waiter {
+  onStart(context) {
+    this.context = context;
+  }
+  wait() {
+    return new Promise((resolve) => {
+      this.open = resolve;
+    });
+  }
+  sleep(milliseconds) {
+    return Bun.sleep(milliseconds);
+  }
+  raise(thrown) {
+    throw thrown;
+  }
+  ping() {
+    return "pong";
+  }
+}
+
+export class BadLeaver extends Waiter {
+  onStop() {
+    throw new Error("cannot save");
+  }
+}
+
+export class SelfCaller extends Waiter {
+  async onStop({ reason }) {
+    if (reason === "failed") await this.context.self.ask.ping();
+  }
+}
+
+export class EarlyParent extends Waiter {
+  async onStart(context) {
+    const child = await context.spawn(Waiter);
+    child.tell.raise(new Error("the child failed early"));
+    await child.watch();
+    await context.lookup("a round trip, which the escalation precedes");
+  }
+}
