@@ -83,6 +83,23 @@ function columnOf(name: string, store: Operand, order: number): Operand {
   throw new ArgumentError(`${CALL}: ${name} must be one column of ${order} entries; got ${store.layout.shape}`);
 }
 
+/** The iteration, with its span in a trace and its progress on a terminal. */
+async function iterateInView({ team }: Context, ...[system, ...rest]: Parameters<typeof iterateConjugateGradients>) {
+  const probe = probeOf(team);
+  const end = probe.begin("solver", CALL);
+  let products = 0;
+  const apply: LinearSystem["apply"] = (vector, into) => {
+    probe.progress(CALL, products++);
+    return system.apply(vector, into);
+  };
+  try {
+    return await iterateConjugateGradients({ ...system, apply }, ...rest);
+  } finally {
+    probe.progressDone();
+    end({ products });
+  }
+}
+
 function checkOutcome({ outcome, iterations, residual }: Iteration): void {
   if (outcome === "exhausted") throw new ConvergenceError(CALL, iterations, residual);
   if (outcome !== "indefinite") return;
@@ -129,9 +146,7 @@ export async function conjugateGradients<B extends Matrix | Vector>(
     const x = (initial ? await copied(team, denseOf(initial), layout) : zeros(layout)).values.map(
       (value) => value / scale,
     );
-    const end = probeOf(team).begin("solver", CALL);
-    iteration = await iterateConjugateGradients(system, scaled, x, { tolerance, maxIterations });
-    end({ iterations: iteration.iterations });
+    iteration = await iterateInView(context, system, scaled, x, { tolerance, maxIterations });
     checkOutcome(iteration);
     return { layout, values: x.map((value) => value * scale) };
   });
