@@ -45,7 +45,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     return this[STATE]("vertexCount").shard.placement.total;
   }
 
-  /** As of the last commit. An undirected edge counts once. */
+  /** As of the last flush. An undirected edge counts once. */
   get edgeCount(): number {
     return this[STATE]("edgeCount").shard.edgeCount;
   }
@@ -88,7 +88,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     return state.operate((site) => state.localEdges(site)) as Promise<EdgeArrays<Id>>;
   }
 
-  /** One-sided, like the queries below: any location may ask at any time, and sees the last commit. */
+  /** One-sided, like the queries below: any location may ask at any time, and sees the last flush. */
   async hasVertex(id: Id): Promise<boolean> {
     return (await lookUp(this.#live("hasVertex"), id)) >= 0;
   }
@@ -107,13 +107,13 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     return nameAll(handle, await handle.at(owner).neighboursOf(index, direction)) as Promise<Id[]>;
   }
 
-  /** Local, for any two vertices. Takes effect at the next commit. */
+  /** Local, for any two vertices. Takes effect at the next flush. */
   addEdge(source: Id, target: Id, weight?: number): void {
     if (weight === undefined && this.weighted) checkWeight("addEdge", weight, source, target);
     this[STATE]("addEdge").record("addEdge", ADD, source, target, weight);
   }
 
-  /** Local. At the next commit, removes every edge from `source` to `target`; or one, if its weight is given. */
+  /** Local. At the next flush, removes every edge from `source` to `target`; or one, if its weight is given. */
   removeEdge(source: Id, target: Id, weight?: number): void {
     this[STATE]("removeEdge").record(
       "removeEdge",
@@ -128,8 +128,8 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
    * Collective. Applies every location's edits, in rank order and then in the order made; algorithms do so first too.
    * It rebuilds the arrays, so edit in batches. Edits that name an unknown vertex are left out, and make it reject.
    */
-  async commit(): Promise<void> {
-    await this[STATE]("commit").operate(async () => {});
+  async flush(): Promise<void> {
+    await this[STATE]("flush").operate(async () => {});
   }
 
   /** Every location must call it, in the same order. `initial` runs on each vertex's owner, and may return anything. */

@@ -10,7 +10,7 @@ import { inPrivate, sumOf } from "./storage/exchange";
 import { adjacenciesOf, type Direction, edgesBetween, type Shard, type Site } from "./storage/shard";
 import { unknownVertex, VertexServer } from "./storage/vertex-set";
 
-/** Something kept beside the outgoing edges, which must follow them through a commit. */
+/** Something kept beside the outgoing edges, which must follow them through a flush. */
 export interface EdgeFollower {
   /** `ids` names each local number of the new shard, and `origins` gives each edge's old number, or -1. */
   follow(shard: Shard, ids: IdColumn, origins: Int32Array): void;
@@ -24,7 +24,7 @@ export class GraphState extends VertexServer {
   shard!: Shard;
   weightFault: Error | undefined;
   private log = new EditLog();
-  private lastCommit: Promise<unknown> = Promise.resolve();
+  private lastFlush: Promise<unknown> = Promise.resolve();
 
   constructor(gang: Gang, multiEdges: boolean) {
     super();
@@ -52,10 +52,10 @@ export class GraphState extends VertexServer {
     const log = this.log;
     this.log = new EditLog();
     return inPrivate(this.gang, async (gang) => {
-      // Operations may overlap, but their commits must take turns.
-      const committed = this.lastCommit.then(() => this.commit(gang, log));
-      this.lastCommit = committed.catch(() => {});
-      return body({ ...(await committed), gang });
+      // Operations may overlap, but their flushes must take turns.
+      const flushed = this.lastFlush.then(() => this.flush(gang, log));
+      this.lastFlush = flushed.catch(() => {});
+      return body({ ...(await flushed), gang });
     });
   }
 
@@ -102,7 +102,7 @@ export class GraphState extends VertexServer {
     return from === to ? undefined : (this.shard.outgoing.weights?.[from] ?? 1);
   }
 
-  private async commit(gang: Gang, log: EditLog): Promise<Shard> {
+  private async flush(gang: Gang, log: EditLog): Promise<Shard> {
     if ((await sumOf(gang, log.kinds.length)) === 0) return this.shard;
     const { shard, origins, unknown } = await applyEdits(gang, this.vertices, this.shard, log, this.multiEdges);
     const isFollowed = (await sumOf(gang, this.followers.size)) > 0;
@@ -119,7 +119,7 @@ export class GraphState extends VertexServer {
       }
       if (faults.length > 0) throw faults[0];
       if (unknown !== undefined)
-        throw unknownVertex("an edit was left out of the commit", this.vertices.directory, unknown);
+        throw unknownVertex("an edit was left out of the flush", this.vertices.directory, unknown);
     });
     return shard;
   }

@@ -55,7 +55,7 @@ test("edits from any location apply in rank order, and then in the order made", 
               if (kind === "add") graph.addEdge(u, v, w);
               else graph.removeEdge(u, v, kind === "removeOne" ? w : undefined);
             }
-            await graph.commit();
+            await graph.flush();
             for (const edit of edits.toSorted((a, b) => a[4] - b[4])) edges = applyEdit(edges, edit, shape);
             const arcs = arcsOf(edges, shape);
             expect(graph.edgeCount).toBe(edges.length);
@@ -72,7 +72,7 @@ test("edits from any location apply in rank order, and then in the order made", 
     { seed: 8, numRuns: 50 },
   ));
 
-test("an algorithm commits first, and a bad edit loses no good one", () =>
+test("an algorithm flushes first, and a bad edit loses no good one", () =>
   sweep(
     async (gang) => {
       const graph = await Graph.fromEdges(gang, [[10, 20]], { vertices: [35, 50] });
@@ -84,9 +84,9 @@ test("an algorithm commits first, and a bad edit loses no good one", () =>
       }
       expect(() => graph.addEdge("10", 20)).toThrow('no vertex "10"; its ids are integers');
       expect(() => graph.addEdge(10, 20, 2.5)).toThrow("not made with weighted: true");
-      return [depth, await messageOf(graph.commit()), graph.edgeCount];
+      return [depth, await messageOf(graph.flush()), graph.edgeCount];
     },
-    [2, "an edit was left out of the commit: the graph has no vertex 36", 3],
+    [2, "an edit was left out of the flush: the graph has no vertex 36", 3],
     { counts },
   ));
 

@@ -51,7 +51,7 @@ test("vertices and edges may hold containers", () =>
     { counts },
   ));
 
-test("edge values follow their edges through a commit, at both ends", () =>
+test("edge values follow their edges through a flush, at both ends", () =>
   sweep(
     async (gang) => {
       const graph = await Graph.fromEdges(
@@ -70,7 +70,7 @@ test("edge values follow their edges through a commit, at both ends", () =>
         graph.removeEdge(2, 1);
         graph.addEdge(9, 1, 8);
       }
-      await graph.commit();
+      await graph.flush();
       expect([...doubled.local]).toEqual([...(await graph.localEdges()).weights].map((weight) => 2 * weight));
       return Promise.all([
         notes.get(4, 9),

@@ -11,7 +11,7 @@ export const ADD = 0;
 export const REMOVE_ONE = 1;
 export const REMOVE_ALL = 2;
 
-/** The changes that one location has asked for since the last commit, in order. */
+/** The changes that one location has asked for since the last flush, in order. */
 export class EditLog {
   /** Source and target by turns. */
   readonly ends: VertexId[] = [];

@@ -61,7 +61,7 @@ export class EdgeValues extends VertexServer implements EdgeFollower {
 
 /**
  * A value for each edge, kept with the edge's source. Each end of an undirected edge has its own copy.
- * A commit keeps the values of the edges that stay, and gives each new edge its initial value.
+ * A flush keeps the values of the edges that stay, and gives each new edge its initial value.
  */
 export class EdgeProperty<Id extends VertexId, Value, Local extends Column<Value> = Column<Value>>
   implements Disposable
@@ -76,7 +76,7 @@ export class EdgeProperty<Id extends VertexId, Value, Local extends Column<Value
     releaseWhenCollected(this, this.#handle);
   }
 
-  /** This location's values, in the order of `graph.localEdges()`. A commit that changes edges replaces the array. */
+  /** This location's values, in the order of `graph.localEdges()`. A flush that changes edges replaces the array. */
   get local(): Local {
     return this.#live("local").local.values as Local;
   }

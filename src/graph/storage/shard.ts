@@ -13,7 +13,7 @@ export interface Adjacency {
 }
 
 /**
- * One location's share of a graph. It never changes: a commit makes a new one.
+ * One location's share of a graph. It never changes: a flush makes a new one.
  *
  * A vertex has three names. Its *id* is the user's. Its *index* is the rank of that id among all ids, so the least
  * index is the least id. Its *local number* is a position in one location's arrays, and is what `targets` hold.
