@@ -42,19 +42,22 @@ def empty(client, tasks):
 
 
 def stencil(client, steps):
+    # Each column has its worker, as in paragang. Left to itself, the scheduler often puts both on one.
+    workers = list(client.scheduler_info()["workers"])
+
     def run(iterations):
-        name = f"stencil-{iterations}"
-        graph = {}
-        for step in range(steps):
-            inputs = [(name, step - 1, column) for column in range(2)] if step > 0 else []
-            for column in range(2):
-                graph[(name, step, column)] = (stencil_task, iterations, column, *inputs)
-        return client.get(graph, [(name, steps - 1, column) for column in range(2)])
+        row = []
+        for _ in range(steps):
+            row = [
+                client.submit(stencil_task, iterations, column, *row, workers=[worker], pure=False)
+                for column, worker in enumerate(workers)
+            ]
+        return client.gather(row)
 
     rate = min(timed(lambda: burn(100_000))[0] for _ in range(10)) / 100_000
     run(1)
     runs = []
-    for milliseconds in [32, 16, 8, 4, 2]:
+    for milliseconds in [64, 32, 16, 8, 4, 2]:
         iterations = round(milliseconds / 1000 / rate)
         seconds, row = timed(lambda: run(iterations))
         runs.append({"steps": steps, "taskSeconds": iterations * rate, "seconds": seconds, "row": row})

@@ -1,4 +1,4 @@
-import { type Bench, checkEqual, defineSuite, npmPeer, pythonPeer, runBun, runPython } from "../harness";
+import { type Bench, checkEqual, defineSuite, median, npmPeer, pythonPeer, runBun, runPython } from "../harness";
 import { minimumEffectiveGranularity, STENCIL_WIDTH, type StencilRun, stencilAnswer } from "./workload";
 
 const DASK = pythonPeer("distributed", "python3-distributed");
@@ -27,11 +27,15 @@ function granularity(runs: StencilRun[]): number {
 }
 
 async function stencil(bench: Bench) {
-  const figure = granularity(await ours("stencil", bench.quick ? 1000 : 5000));
-  const row = { name: "Smallest task at 50% efficiency (METG)", unit: "µs", ours: figure };
-  bench.row({ ...row, target: { atMost: 10 } });
+  const figures = [];
+  for (let round = 0; round < (bench.quick ? 1 : 3); round++) {
+    figures.push(granularity(await ours("stencil", bench.quick ? 1000 : 5000)));
+  }
+  const note = `runs gave ${figures.map((figure) => figure.toFixed(1)).join(", ")}`;
+  const row = { name: "Smallest task at 50% efficiency (METG)", unit: "µs", ours: median(figures) };
+  bench.row({ ...row, target: { atMost: 10 }, note });
   if (bench.quick) return;
-  if (bench.has(DASK)) bench.row({ ...row, peer: { name: "Dask", value: granularity(await dask("stencil", 40)) } });
+  if (bench.has(DASK)) bench.row({ ...row, peer: { name: "Dask", value: granularity(await dask("stencil", 25)) } });
   if (bench.has(PISCINA)) {
     bench.row({ ...row, peer: { name: "Piscina", value: granularity(await piscina("stencil", 100)) } });
   }
@@ -82,7 +86,8 @@ roughly a process's first 100,000 tasks, its threads take cores from the locatio
   100,000 for paragang (median of 5), 2,000 for Dask and 5,000 for Piscina (median of 3).
 - **METG** is Task Bench's measure on a stencil two columns wide, where each task reads both tasks of the row before.
   Tasks shrink until the arithmetic is half of the wall time; the figure is wall time x cores / tasks at that point.
-  5,000 rows for paragang (median of 5), 100 for Piscina (median of 3), 40 for Dask (one run).
+  Every row waits for the slower location, so the figure is very sensitive to other load on the host.
+  5,000 rows for paragang (median of 5, in each of 3 jobs), 100 for Piscina (median of 3), 25 for Dask (one run).
 - **Memory** is the peak resident size on the same stencil with empty tasks, added as the run goes.
 - **Stealing** runs 2,000 tasks of uneven length (1 to 19 units) that rank 0 adds, in turn with the option on, with it off,
   and with the tasks dealt to both ranks; median of 9.
