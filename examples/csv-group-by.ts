@@ -37,7 +37,9 @@ await spmd(async (gang) => {
   const columns = [by, "rows", `mean ${mean}`];
   if (output) await groups.map(Object.values).writeCsv(output, { columns });
   else {
-    gang.print(columns.join("\t"));
-    await groups.map((group) => [group.key, group.rows, group.mean.toFixed(6)].join("\t")).print();
+    const lines = groups.map((group) => [group.key, group.rows, group.mean.toFixed(6)].join("\t"));
+    await Dataset.from(gang, [columns.join("\t")])
+      .concat(lines)
+      .print();
   }
 });

@@ -182,6 +182,11 @@ test("an error on one location rejects on all, at whatever stage, and nothing ha
   }, 4950);
 });
 
+test("a failure cuts short the others' pass, however long it would be", async () => {
+  const failFirst = (i) => i || JSON.parse("{");
+  expect(await failure((gang) => Dataset.generate(gang, 1e15, failFirst).size())).toStartWith("SyntaxError");
+});
+
 test("locations that run different jobs, and async callbacks, are refused", async () => {
   const differing = (gang) => Dataset.from(gang, [1, 2])[gang.rank === 2 ? "sum" : "size"]();
   expect(await failure(differing)).toContain("rank 0 runs [from, size] and rank 2 [from, sum]");

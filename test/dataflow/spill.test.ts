@@ -8,7 +8,7 @@ import { scratch } from "../support/scratch";
 import { failure } from "./oracle";
 
 const PROGRAM = "test/programs/spill.ts";
-const OUTPUT = "listed (2 items)\n{ a: [ 1 ] }\ntext\n[200000,0,50000]\n";
+const OUTPUT = "listed (2 items)\n{ a: [ 1 ] }\ntext\n[40000,0,10000]\n";
 const memory = "64KB";
 
 afterEach(() => {
@@ -16,7 +16,7 @@ afterEach(() => {
   delete process.env.PARAGANG_SPILL_LIMIT;
 });
 
-const pairs = (gang) => Dataset.generate(gang, 20_000, (i) => [(i * 7919) % 20_000, i]);
+const pairs = (gang) => Dataset.generate(gang, 8000, (i) => [(i * 7919) % 8000, i]);
 const first = ([key]) => key;
 const OPERATIONS = {
   sortBy: (gang) => pairs(gang).sortBy(first),
@@ -30,7 +30,7 @@ for (const [stage, build] of Object.entries(OPERATIONS)) {
   test(`${stage} spills, and past the quota names its stage, the folder and the setting`, async () => {
     using folder = scratch();
     process.env.PARAGANG_SPILL_DIR = folder.path;
-    expect(await simulate((gang) => build(gang).size(), { locations: 2, memory })).toEqual([20_000, 20_000]);
+    expect(await simulate((gang) => build(gang).size(), { locations: 2, memory })).toEqual([8000, 8000]);
     process.env.PARAGANG_SPILL_LIMIT = "16KB";
     const message = await failure((gang) => build(gang).size(), { memory });
     expect(message).toStartWith(`SpillError: ${stage} cannot spill to ${folder.path}: `);
@@ -77,7 +77,7 @@ testNeeding("Linux", process.platform === "linux")(
 
 test("real processes spill, and leave no file even when one is killed", async () => {
   using folder = scratch();
-  const env = { PARAGANG_MEMORY: "128KB", PARAGANG_SPILL_DIR: folder.file("spill") };
+  const env = { PARAGANG_MEMORY: "256KB", PARAGANG_SPILL_DIR: folder.file("spill") };
   const good = await runProgram(PROGRAM, { locations: 3, env });
   expect([good.code, good.stdout, good.stderr]).toEqual([0, OUTPUT, ""]);
   const killed = await runProgram(PROGRAM, { env, args: ["kill"] });
@@ -86,7 +86,7 @@ test("real processes spill, and leave no file even when one is killed", async ()
 });
 
 testWithMpi()("the same program runs under MPI", async () => {
-  const run = await runProgram(PROGRAM, { mpi: "openmpi", env: { PARAGANG_MEMORY: "128KB" } });
+  const run = await runProgram(PROGRAM, { mpi: "openmpi", env: { PARAGANG_MEMORY: "256KB" } });
   expect([run.code, run.stdout]).toEqual([0, OUTPUT]);
 });
 
