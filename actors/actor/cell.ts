@@ -1,17 +1,13 @@
 import { ActorStoppedError, MailboxFullError } from "../base/errors";
-import { methodOf, missingMethod } from "../gang/executor";
 import type { Dependency } from "../location/location";
-import { type Address, type Exchange, keyOf, type Letter, labelOf, STOP } from "./exchange";
+import { type Address, keyOf, type Letter, labelOf, STOP } from "./exchange";
+import { abort, invoke, type Returns, TASK, turnAway } from "./handling";
 import { Mailbox } from "./mailbox";
 import type { Recipe } from "./spawning";
 import type { ActorContext, ActorExit, ActorHooks } from "./types";
 
-/** The method of a letter that the location wrote itself. Its first argument is the function to run. */
-export const TASK = "(task)";
-
 /** What a cell needs from its location. */
-export interface CellKeeper {
-  readonly exchange: Exchange;
+export interface CellKeeper extends Returns {
   /** Runs `body`, and all that it awaits, on behalf of a letter. */
   during<Result>(letter: Letter, body: () => Result): Result;
   contextOf(cell: Cell): ActorContext;
@@ -21,8 +17,6 @@ export interface CellKeeper {
   ended(cell: Cell): Promise<void>;
   /** An error that no caller will see. */
   complain(error: unknown): void;
-  /** Like `complain`, but a loop of tells to a stopped actor is one fault, not a million. */
-  complainOnce(error: Error): void;
 }
 
 /** One actor at its location: its instance, which a restart replaces, and its mailbox, which a restart keeps. */
@@ -43,6 +37,7 @@ export class Cell implements Address {
   #running: Set<Letter> | undefined;
   /** While it starts: the failures that have escalated to it meanwhile. */
   #earlyFailures: unknown[] | undefined;
+  #life: AbortController | undefined;
   #closed = false;
   #overflowing = false;
   #draining = false;
@@ -62,7 +57,19 @@ export class Cell implements Address {
     return this.instance === undefined && this.#running === undefined && !this.#closed;
   }
 
+  /** Aborted when the present instance is replaced, or the actor ends. */
+  get lifetime(): AbortSignal {
+    this.#life ??= new AbortController();
+    return this.#life.signal;
+  }
+
+  #endLife(): void {
+    this.#life?.abort();
+    this.#life = undefined;
+  }
+
   async start(letter: Letter, create: () => ActorHooks): Promise<void> {
+    this.#endLife();
     this.lives++;
     this.#begin(letter);
     const failures: unknown[] = [];
@@ -210,6 +217,7 @@ export class Cell implements Address {
   /** Turns away what waits and whatever comes later. */
   close(cause?: unknown): void {
     this.#closed = true;
+    this.#endLife();
     const letters: Letter[] = [];
     while (this.#mailbox?.first !== undefined) letters.push(this.#mailbox.shift()!);
     this.#mailbox = undefined;
@@ -238,28 +246,4 @@ export class Cell implements Address {
       .filter((letter) => letter.number !== 0)
       .flatMap((letter) => running.map((on) => ({ waiting: keyOf(letter, this.location), on })));
   }
-}
-
-function abort(letter: Letter, reason?: unknown): void {
-  letter.aborter ??= new AbortController();
-  letter.aborter.abort(reason);
-}
-
-function invoke(instance: object, { method, args }: Letter): unknown {
-  if (method === TASK) return (args[0] as () => unknown)();
-  const isHook = method === "onStart" || method === "onStop";
-  const found = isHook ? undefined : methodOf(instance, method);
-  if (found === undefined) throw missingMethod(instance, method);
-  return found.apply(instance, args);
-}
-
-export function turnAway(keeper: CellKeeper, label: string, letter: Letter, cause?: unknown): void {
-  if (letter.oneWay && (letter.method === STOP || letter.method === TASK)) return;
-  const outcome = letter.oneWay ? "was dropped, with any tells behind it" : "was refused";
-  const error = new ActorStoppedError(
-    `${label} ${outcome}: the actor has stopped`,
-    cause === undefined ? {} : { cause },
-  );
-  if (letter.oneWay) keeper.complainOnce(error);
-  else keeper.exchange.refuse(letter, error);
 }

@@ -2,8 +2,9 @@ import { checkFunction, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import type { Gang } from "../gang/gang";
 import type { LocationInfo } from "../location/location";
-import { type Cell, TASK } from "./cell";
+import type { Cell } from "./cell";
 import { STOP } from "./exchange";
+import { TASK } from "./handling";
 import { Spawner } from "./spawning";
 import type { Stage } from "./stage";
 import type { ActorContext, ActorExit, ActorGroup, ActorRef, Actors } from "./types";
@@ -68,13 +69,19 @@ export class CellContext extends LocalActors implements ActorContext {
 
   watch<Other>(other: ActorRef<Other>, handler: (exit: ActorExit) => unknown): void {
     checkFunction("watch: the handler", handler);
+    if (typeof other?.watch !== "function") {
+      throw new ArgumentError(`watch takes a reference to one actor; got ${show(other)}`);
+    }
     const cell = this.#cell;
     const life = cell.lives;
     const deliver = (exit: ActorExit) => {
       // After a restart the handler belongs to an instance that is gone.
       cell.deliver(this.stage.ownLetter(cell, TASK, [() => (cell.lives === life ? handler(exit) : undefined)]));
     };
-    other.watch().then(deliver, () => {});
+    other
+      .with({ signal: cell.lifetime })
+      .watch()
+      .then(deliver, () => {});
   }
 
   stop(): void {

@@ -3,6 +3,7 @@ import { ArgumentError } from "../base/errors";
 import { type Address, type Exchange, type Letter, STOP } from "./exchange";
 import type { Placement, Recipe } from "./spawning";
 import type { ActorExit } from "./types";
+import { Watchers } from "./watchers";
 
 /** What the host knows of one living actor. */
 interface Listing extends Address {
@@ -15,10 +16,7 @@ interface Listing extends Address {
   attempt: number;
   restartTimes: number[] | undefined;
   children: Set<Listing> | undefined;
-  watchers: ((exit: ActorExit) => void)[] | undefined;
 }
-
-const REMEMBERED_EXITS = 1000;
 
 export interface DirectoryOwner {
   /** Runs an effect until it ends or the pool closes. */
@@ -39,8 +37,7 @@ export class Directory {
   readonly #listings = new Map<number, Listing>();
   readonly #names = new Map<string, Listing>();
   readonly #loads: number[];
-  /** The last failures, for a watcher that comes a little late. */
-  readonly #recentExits = new Map<number, ActorExit>();
+  readonly #watchers = new Watchers();
   #lastRecipe: Recipe | undefined;
   #lastId = 0;
 
@@ -50,6 +47,7 @@ export class Directory {
     this.#loads = new Array(exchange.location.transport.locations).fill(0);
     let serving: Letter | undefined;
     exchange.current = () => serving;
+    exchange.onCancel = (source, number) => this.#watchers.withdraw(source, number);
     exchange.onLetter = (letter) => {
       serving = letter;
       exchange.serve(letter, letter.method in services ? services : this);
@@ -85,7 +83,6 @@ export class Directory {
       attempt: 0,
       restartTimes: undefined,
       children: undefined,
-      watchers: undefined,
     };
     this.#listings.set(listing.id, listing);
     this.#loads[location]!++;
@@ -114,12 +111,8 @@ export class Directory {
   }
 
   watch(id: number): ActorExit | Promise<ActorExit> {
-    const listing = this.#listings.get(id);
-    if (listing === undefined) return this.#recentExits.get(id) ?? { reason: "stopped" };
-    return new Promise((resolve) => {
-      listing.watchers ??= [];
-      listing.watchers.push(resolve);
-    });
+    const { source, number } = this.#exchange.current()!;
+    return this.#listings.has(id) ? this.#watchers.add(id, source.id, number) : this.#watchers.exitOf(id);
   }
 
   complain(error: unknown): void {
@@ -187,9 +180,7 @@ export class Directory {
     this.#freeName(listing);
     if (listing.parent !== undefined) this.#listings.get(listing.parent)?.children?.delete(listing);
     this.#dismissChildren(listing);
-    for (const notify of listing.watchers ?? []) notify(exit);
-    if (exit.reason === "failed") this.#recentExits.set(listing.id, exit);
-    if (this.#recentExits.size > REMEMBERED_EXITS) this.#recentExits.delete(this.#recentExits.keys().next().value!);
+    this.#watchers.announce(listing.id, exit);
   }
 
   #freeName(listing: Listing): void {
@@ -209,6 +200,7 @@ export class Directory {
 
   /** Deals with the actors of a process that died, and tells its replacement which of them come back. */
   locationLost(location: number, error: unknown, excused: boolean): void {
+    this.#watchers.lost(location);
     const residents = () => [...this.#listings.values()].filter((listing) => listing.location === location);
     // Parents come first. An actor that is still new fails through its spawn.
     for (const { id, phase } of residents()) if (phase !== "new") this.failed(id, error, excused);
@@ -218,8 +210,7 @@ export class Directory {
 
   /** The pool is closing. */
   clear(): void {
-    for (const listing of this.#listings.values())
-      for (const notify of listing.watchers ?? []) notify({ reason: "stopped" });
+    for (const id of this.#listings.keys()) this.#watchers.announce(id, { reason: "stopped" });
     this.#listings.clear();
     this.#names.clear();
   }

@@ -72,11 +72,11 @@ function recipeOf(type: string, options: ActorOptions & { args?: unknown[] }, gr
 export class Spawner {
   readonly #refs: RefMaker;
   readonly #parent: number | undefined;
+  readonly #restarting: (() => Promise<void> | undefined) | undefined;
 
-  /** At the host: a restart that is under way, and would kill what is spawned now. */
-  obstacle: Promise<void> | undefined;
-
-  constructor(refs: RefMaker, parent?: number) {
+  /** At the host, `restarting` gives a restart that is under way, and would kill what is spawned now. */
+  constructor(refs: RefMaker, parent?: number, restarting?: () => Promise<void> | undefined) {
+    this.#restarting = restarting;
     this.#refs = refs;
     this.#parent = parent;
   }
@@ -116,7 +116,8 @@ export class Spawner {
 
   async #request<Actor>(recipe: Recipe, placement: Placement): Promise<ActorRef<Actor>> {
     const { exchange } = this.#refs;
-    if (this.obstacle !== undefined) await this.obstacle;
+    const restart = this.#restarting?.();
+    if (restart !== undefined) await restart;
     return this.#refs.ref(await exchange.ask<Address>(exchange.system(), "spawn", [recipe, placement]));
   }
 

@@ -17,9 +17,10 @@ export function checkDuration(name: string, milliseconds: unknown): number {
 }
 
 export function checkLimits(call: string, limits: CallLimits): CallLimits {
-  checkOptions(call, limits, ["timeout", "signal"]);
+  checkOptions(call, limits ?? null, ["timeout", "signal"]);
   if (limits.timeout !== undefined) checkDuration(`${call}: timeout`, limits.timeout);
-  if (limits.signal !== undefined && !limits.signal.aborted) checkSignal(call, limits.signal);
+  // One that is already aborted rejects each call, rather than throwing here.
+  if (limits.signal !== undefined && !(limits.signal instanceof AbortSignal)) checkSignal(call, limits.signal);
   return { ...limits };
 }
 

@@ -11,6 +11,10 @@ const add = (some: Totals, other: Totals): Totals => [
   Math.min(some[2], other[2]),
 ];
 
+function unfinishedCalls({ running, deferred }: GangState): string {
+  return running + deferred === 1 ? "1 unfinished call" : `${running + deferred} unfinished calls`;
+}
+
 /**
  * Termination detection by counting (Mattern's four counters): nothing is left once the calls made, summed in one
  * wave, equal the calls finished, summed in the wave before. A member joins a wave only while nothing runs or is
@@ -25,7 +29,7 @@ export async function settle(location: Location, round: Round, state: GangState,
     while (state.running > 0 || (!end && state.deferred > 0)) {
       const quiet = new Promise<void>((resolve) => state.onQuiet.push(resolve));
       const what = end ? "the end of the program" : `fence${state.where}`;
-      await location.waitFor(quiet, () => `${state.running + state.deferred} unfinished calls, at ${what}`);
+      await location.waitFor(quiet, () => `${unfinishedCalls(state)}, at ${what}`);
       if (state.world.abandoned !== undefined) throw state.world.abandoned;
     }
     const own: Totals = end

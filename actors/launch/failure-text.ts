@@ -3,6 +3,20 @@ import { ParagangError } from "../base/errors";
 /** Stack frames inside the runtime and Effect say nothing to a user. */
 const PLUMBING = new RegExp(`${RegExp.escape(import.meta.dir.replace(/launch$/, ""))}|/node_modules/effect/|\\(native`);
 
+const SHOWN_MEMBERS = 5;
+
+/** A SuppressedError, which `using` makes when disposal fails as an error unwinds, says nothing but through these. */
+function innerErrors(error: Error): [label: string, inner: unknown][] {
+  const { cause, errors, error: latest, suppressed } = error as Partial<AggregateError & SuppressedError>;
+  const inner: [string, unknown][] = [];
+  if (error.name === "SuppressedError") inner.push(["First", suppressed], ["Then, in disposal", latest]);
+  if (error instanceof AggregateError && Array.isArray(errors)) {
+    for (const member of errors.slice(0, SHOWN_MEMBERS)) inner.push([`One of ${errors.length}`, member]);
+  }
+  if (cause !== undefined) inner.push(["Caused by", cause]);
+  return inner;
+}
+
 function errorText(error: unknown, depth: number): string {
   if (!(error instanceof Error)) return Bun.inspect(error);
   const frames = (error.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line) && !PLUMBING.test(line));
@@ -10,7 +24,8 @@ function errorText(error: unknown, depth: number): string {
     .filter(([key]) => !["_tag", "location", "name", "message", "stack", "cause"].includes(key))
     .map(([key, value]) => `  ${key}: ${Bun.inspect(value, { compact: true })}`);
   const lines = [`${error.name}: ${error.message}`, ...(error instanceof ParagangError ? [] : fields), ...frames];
-  if (error.cause !== undefined && depth < 8) lines.push(`Caused by: ${errorText(error.cause, depth + 1)}`);
+  if (depth < 8)
+    for (const [label, inner] of innerErrors(error)) lines.push(`${label}: ${errorText(inner, depth + 1)}`);
   return lines.join("\n");
 }
 

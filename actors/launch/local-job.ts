@@ -31,6 +31,8 @@ export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<nev
   return serveAsLocation(ticket, async (board) => {
     const result = await new World(board).run(program);
     const value = ticket.id === 0 ? copyValue(result, "the program's result") : undefined;
+    // Done here, a disposal that throws fails the job like any other error.
+    board.location.storage.destroyAll();
     await report(board, { kind: "returned", value });
   });
 }

@@ -73,13 +73,23 @@ class RunServer {
   }
 }
 
+/** Bun keeps the place of a syntax error in fields that would not reach the host. */
+function loadError(url: string, thrown: unknown): Error {
+  const first = thrown instanceof AggregateError ? thrown.errors[0] : thrown;
+  if (first instanceof BuildMessage && first.position) {
+    const { file, line, column } = first.position;
+    return new SyntaxError(`${file}:${line}:${column}: ${first.message}`);
+  }
+  return thrown instanceof Error ? thrown : new Error(`cannot load ${url}: ${thrown}`);
+}
+
 const ticket = ownTicket();
 if (ticket?.served === undefined) throw new Error("this file is started by launch");
 const { module: url, pool } = ticket.served;
 // Loaded before any message is read, since messages may hold instances of the classes that it registers.
 const loaded = await import(url).then(
   (module: Record<string, unknown>) => ({ module }),
-  (error: unknown) => ({ error: error instanceof Error ? error : new Error(`cannot load ${url}: ${error}`) }),
+  (error: unknown) => ({ error: loadError(url, error) }),
 );
 let server: RunServer | undefined;
 await serveAsLocation(

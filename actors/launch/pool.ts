@@ -5,20 +5,15 @@ import { Directory } from "../actor/directory";
 import { Exchange } from "../actor/exchange";
 import { RefMaker } from "../actor/ref";
 import { Spawner } from "../actor/spawning";
-import { ActorStoppedError, DisposedError, LocationLostError, PoolFailedError, TimeoutError } from "../base/errors";
-import { type CallLimits, checkLimits, watchLimits } from "../base/limits";
+import { ActorStoppedError, DisposedError, LocationLostError, TimeoutError } from "../base/errors";
+import { type CallLimits, checkLimits } from "../base/limits";
 import { formatRanges } from "../base/ranges";
-import { Port } from "../location/ports";
-import type { Ending } from "./death";
+import { Crew, cannotStart } from "./crew";
 import { PoolWatch } from "./pool-watch";
 import { runEffect } from "./run-scoped";
 import { Runs } from "./runs";
 import type { Supervisor } from "./supervisor";
-import type { Report } from "./ticket";
 import { traceFailure } from "./trace-file";
-
-/** A location that is killed this often in a row before it is ready is not replaced again. */
-const START_ATTEMPTS = 5;
 
 /** What actors are bound to meet when all of them stop at once. */
 const SHUTDOWN_ERRORS = [ActorStoppedError, DisposedError, LocationLostError];
@@ -31,11 +26,7 @@ interface PoolSettings {
   readonly signal: AbortSignal | undefined;
 }
 
-function cannotStart(cause: unknown): PoolFailedError {
-  return new PoolFailedError("the pool's locations cannot start; call pool.restart()", { cause });
-}
-
-/** The host's side of a pool: it keeps a process alive for each location. `Pool` is its typed face. */
+/** The host's side of a pool, from its launch to its disposal. `Pool` is its typed face. */
 export class WarmPool {
   readonly size: number;
   readonly #supervisor: Supervisor;
@@ -46,18 +37,8 @@ export class WarmPool {
   readonly #spawner: Spawner;
   readonly #runs: Runs;
   readonly #watch: PoolWatch;
-  /** What a location reported just before its process ended. */
-  readonly #lastErrors = new Map<number, unknown>();
-  /** For each location that is not ready, how many of its processes have died before they were. */
-  readonly #starting = new Map<number, number>();
-  /** Locations that this host has killed. */
-  readonly #killed = new Set<number>();
-  #allReady = Promise.withResolvers<void>();
-  /** Set when locations cannot be kept alive, so that actors are out of reach too. */
-  #broken: { readonly error: unknown } | undefined;
+  readonly #crew: Crew;
   #disposal: Promise<void> | undefined;
-  #restart: Promise<void> | undefined;
-  #launched = false;
   #lastDeath: LocationLostError | undefined;
 
   constructor(supervisor: Supervisor, scope: Scope.Closeable, settings: PoolSettings) {
@@ -68,22 +49,19 @@ export class WarmPool {
     this.#settings = settings;
     const exchange = new Exchange(location, () => supervisor.transport.deaths);
     this.#exchange = exchange;
-    this.#runs = new Runs(exchange, settings.grace, (id) => this.#kill(id));
+    this.#runs = new Runs(exchange, settings.grace, (id) => this.#crew.kill(id));
     const fork = (effect: Effect.Effect<void>) => void Effect.runSync(Effect.forkIn(effect, scope));
     const runFailed = (world: string, error: unknown) => this.#runs.runFailed(world, error);
-    this.#directory = new Directory(exchange, { fork, onError: (error) => this.#report(error) }, { runFailed });
-    this.#spawner = new Spawner(new RefMaker(exchange, supervisor.plan.served!.pool));
+    const report = (error: unknown) => this.#report(error);
+    this.#directory = new Directory(exchange, { fork, onError: report }, { runFailed });
+    this.#crew = new Crew(supervisor, { exchange, directory: this.#directory, runs: this.#runs, report });
+    const refs = new RefMaker(exchange, supervisor.plan.served!.pool);
+    this.#spawner = new Spawner(refs, undefined, () => this.#crew.restarting);
     this.#watch = new PoolWatch(exchange, this.#directory, this.#runs);
     exchange.onCall = (byUser) => {
       if (byUser) this.#checkUsable();
       this.#watch.keepAlive();
     };
-    location.listen(Port.report, (report: Report, id) => {
-      if (report.kind !== "failed") return;
-      this.#lastErrors.set(id, report.error);
-      this.#runs.fail(report.error);
-    });
-    supervisor.onEnding = (ending, deathError) => this.#replace(ending, deathError());
     const dispose = () => void this.dispose();
     settings.signal?.addEventListener("abort", dispose);
     const release = () => {
@@ -96,77 +74,30 @@ export class WarmPool {
 
   get state(): "ready" | "failed" | "disposed" {
     if (this.#disposal !== undefined) return "disposed";
-    return (this.#broken ?? this.#runs.failure) ? "failed" : "ready";
+    return (this.#crew.broken ?? this.#runs.failure) ? "failed" : "ready";
   }
 
   get failure(): unknown {
-    return (this.#broken ?? this.#runs.failure)?.error;
+    return (this.#crew.broken ?? this.#runs.failure)?.error;
   }
 
   get pids(): number[] {
-    return this.#ids.flatMap((id) => this.#supervisor.pidOf(id) ?? []);
-  }
-
-  get #ids(): number[] {
-    return [...this.#supervisor.transport.hosts.keys()];
+    return this.#crew.ids.flatMap((id) => this.#supervisor.pidOf(id) ?? []);
   }
 
   /** `patient`: the call waits for a restart that is under way. */
   #checkUsable(patient = false): void {
     if (this.#disposal !== undefined) throw new DisposedError("the pool was disposed");
-    if (this.#broken === undefined || (patient && this.#restart !== undefined)) return;
-    throw cannotStart(this.#broken.error);
+    if (this.#crew.broken === undefined || (patient && this.#crew.restarting !== undefined)) return;
+    throw cannotStart(this.#crew.broken.error);
   }
 
-  async start(): Promise<void> {
-    for (const id of this.#ids) this.#startLocation(id, undefined, true);
-    await this.#allReady.promise;
-    this.#launched = true;
+  start(): Promise<void> {
+    return this.#crew.start();
   }
 
-  #startLocation(id: number, cause: unknown, excused: boolean): void {
-    this.#starting.set(id, this.#starting.get(id) ?? 0);
-    try {
-      this.#supervisor.start(id);
-    } catch (error) {
-      this.breakDown(error);
-      return;
-    }
-    this.#directory.locationLost(id, cause, excused);
-    const markReady = () => {
-      this.#starting.delete(id);
-      if (this.#starting.size === 0 && this.#killed.size === 0) this.#allReady.resolve();
-    };
-    this.#exchange.ask(this.#exchange.system(id), "ready", []).then(markReady, () => {});
-  }
-
-  #kill(id: number): void {
-    this.#killed.add(id);
-    this.#supervisor.kill(id);
-  }
-
-  #replace({ id, signal }: Ending, death: LocationLostError): void {
-    const crashed = this.#lastErrors.has(id);
-    const reported = this.#lastErrors.get(id);
-    const crash = new LocationLostError(`location ${id} ended on an uncaught error`, { cause: reported });
-    const error = crashed ? Object.assign(crash, { location: id }) : death;
-    const killed = this.#killed.delete(id);
-    const seenByRun = this.#runs.active || (crashed && this.#runs.failure?.error === reported);
-    this.#lastErrors.delete(id);
-    this.#supervisor.transport.announceDeath(id);
-    this.#exchange.lossCause = error;
-    this.#supervisor.board.location.step();
-    this.#runs.locationLost(error);
-    if (this.#disposal !== undefined && crashed && !seenByRun) this.#report(reported);
-    if (this.#disposal !== undefined || this.#broken !== undefined) return;
-    const deaths = killed ? undefined : this.#starting.get(id);
-    if (deaths !== undefined && (signal === null || deaths + 1 >= START_ATTEMPTS)) {
-      this.breakDown(crashed ? reported : error);
-      return;
-    }
-    if (deaths !== undefined) this.#starting.set(id, deaths + 1);
-    if (!killed && !seenByRun) this.#report(error);
-    this.#startLocation(id, error, killed && this.#restart !== undefined);
+  breakDown(error: unknown): void {
+    this.#crew.breakDown(error);
   }
 
   #report(error: unknown): void {
@@ -178,18 +109,6 @@ export class WarmPool {
     }
     // A throw from the user's handler must not unwind the runtime.
     queueMicrotask(() => this.#settings.onError(error));
-  }
-
-  /** Gives up keeping the locations alive, until `restart`. */
-  breakDown(error: unknown): void {
-    if (this.#broken !== undefined) return;
-    this.#broken = { error };
-    const refusal = cannotStart(error);
-    this.#runs.refuseAll(refusal);
-    this.#exchange.rejectAll(() => refusal);
-    for (const id of this.#ids) this.#supervisor.kill(id);
-    this.#allReady.reject(error);
-    if (this.#launched && (this.#restart ?? this.#disposal) === undefined) this.#report(refusal);
   }
 
   async run(name: string, ...args: unknown[]): Promise<unknown> {
@@ -222,37 +141,7 @@ export class WarmPool {
 
   restart(): Promise<void> {
     if (this.#disposal !== undefined) return Promise.reject(new DisposedError("the pool was disposed"));
-    if (this.#restart !== undefined) return this.#restart;
-    const { timeout } = this.#settings;
-    const stopWatching = watchLimits("restart", { timeout }, (reason) => this.breakDown(reason));
-    this.#restart = this.#replaceAll().finally(() => {
-      stopWatching();
-      this.#restart = undefined;
-      this.#spawner.obstacle = undefined;
-      if (this.#broken !== undefined) this.#runs.refuseAll(cannotStart(this.#broken.error));
-      this.#runs.resume();
-    });
-    this.#spawner.obstacle = this.#restart;
-    return this.#restart;
-  }
-
-  async #replaceAll(): Promise<void> {
-    this.#runs.refuseAll(new DisposedError("the pool was restarted"));
-    this.#runs.pause();
-    this.#allReady = Promise.withResolvers();
-    const { promise } = this.#allReady;
-    promise.catch(() => {});
-    if (this.#broken === undefined) {
-      for (const id of this.#ids) this.#kill(id);
-      this.#supervisor.hold();
-    } else {
-      await this.#supervisor.killAll();
-      const { error } = this.#broken;
-      this.#broken = undefined;
-      this.#starting.clear();
-      if (this.#disposal === undefined) for (const id of this.#ids) this.#startLocation(id, error, true);
-    }
-    await promise;
+    return this.#crew.restart(this.#settings.timeout);
   }
 
   dispose(): Promise<void> {
@@ -265,10 +154,10 @@ export class WarmPool {
     const exchange = this.#exchange;
     const close = async () => {
       const disposed = new DisposedError("the pool was disposed");
-      this.#allReady.reject(this.#launched ? disposed : (this.#settings.signal?.reason ?? disposed));
+      this.#crew.disband(this.#crew.launched ? disposed : (this.#settings.signal?.reason ?? disposed));
       if (exchange.location.outbox.closed) return;
       this.#runs.refuseAll(disposed);
-      for (const id of this.#ids) exchange.tell(exchange.system(id), "close", []);
+      for (const id of this.#crew.ids) exchange.tell(exchange.system(id), "close", []);
       await this.#supervisor.allGone();
     };
     const dismiss = async () => {
@@ -286,7 +175,9 @@ export class WarmPool {
 
   #reportCutOff(): void {
     const { grace } = this.#settings;
-    const late = this.#ids.filter((id) => this.#supervisor.pidOf(id) !== undefined && this.#directory.hasActorsAt(id));
+    const late = this.#crew.ids.filter(
+      (id) => this.#supervisor.pidOf(id) !== undefined && this.#directory.hasActorsAt(id),
+    );
     if (late.length === 0 || grace === 0) return;
     const message =
       `dispose: the actors at location ${formatRanges(late, ", ")} were killed after ${grace} ms, ` +

@@ -108,7 +108,7 @@ export class Supervisor {
     const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, watch, served };
     const colours = isatty(1) && isatty(2) && !process.env.NO_COLOR ? { FORCE_COLOR: "1" } : {};
     const child = Bun.spawn([process.execPath, ...command], {
-      cwd: served === undefined ? START.folder : undefined,
+      ...(served === undefined && { cwd: START.folder }),
       // The flag makes the kernel kill a location when its supervisor dies, even in a synchronous loop.
       env: { ...colours, ...process.env, BUN_FEATURE_FLAG_NO_ORPHANS: "1", [TICKET_VARIABLE]: JSON.stringify(ticket) },
       stdio: [id === 0 && served === undefined ? "inherit" : "ignore", "pipe", "pipe", this.#region.descriptor],

@@ -49,9 +49,11 @@ export class SlotTable implements LocationStorage {
     if (this.#values.delete(slot)) slot.dispose?.(value as Value);
   }
 
-  /** Newest first, since a value may use older ones. */
+  /** Newest first, since a value may use older ones. One that throws does not spare the rest. */
   destroyAll(): void {
-    for (const slot of [...this.#values.keys()].reverse()) this.destroy(slot as StorageSlot<unknown>);
+    const disposals = new DisposableStack();
+    for (const slot of this.#values.keys()) disposals.defer(() => this.destroy(slot as StorageSlot<unknown>));
+    disposals.dispose();
   }
 }
 

@@ -1,7 +1,7 @@
 import { show } from "../base/checks";
 import { binaryKind, cloneBinary } from "./binary";
 import { decodeValue } from "./decode";
-import { encodeValue } from "./encode";
+import { encodeValue, HIDDEN_ERROR_FIELDS } from "./encode";
 import { Reader } from "./reader";
 import { Writer } from "./writer";
 
@@ -49,7 +49,7 @@ export function sendableFailure(thrown: unknown, location: number): unknown {
   let error = copyOrDescribe(thrown);
   if (!(error instanceof Error)) {
     const stand = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(thrown));
-    for (const key of new Set(["name", "message", "stack", "cause", ...Object.keys(thrown)])) {
+    for (const key of new Set([...HIDDEN_ERROR_FIELDS, ...Object.keys(thrown)])) {
       if (!(key in thrown)) continue;
       const enumerable = Object.prototype.propertyIsEnumerable.call(thrown, key);
       const value = copyOrDescribe(fieldOf(thrown, key));

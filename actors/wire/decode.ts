@@ -151,8 +151,10 @@ class Decoder {
   #knownClass(name: string): ClassEntry | undefined {
     const entry = classNamed(name);
     if (entry !== undefined) return entry;
-    const message = `an instance of ${name} arrived, but this process has not called registerClass(${name})`;
-    this.fault ??= new UndecodableError(message);
+    this.fault ??= new UndecodableError(
+      `an instance of ${name} arrived, but this process has not called registerClass(${name}). ` +
+        "Call it at the top level of a module that both ends import.",
+    );
     return undefined;
   }
 

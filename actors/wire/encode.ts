@@ -25,6 +25,8 @@ const keyStep = (key: string) => (/^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `
 /** While a value has at most this many objects, a list finds repeats sooner than a Set is made. */
 const LISTED_OBJECTS = 16;
 const RECENT_SHAPES = 8;
+/** What an error carries besides its enumerable fields. */
+export const HIDDEN_ERROR_FIELDS = ["name", "message", "stack", "cause", "errors", "error", "suppressed"];
 const PLATFORM_CLASSES = ["Blob", "File", "CryptoKey", "DOMException"];
 
 /**
@@ -273,10 +275,9 @@ class Encoder {
     writer.byte(BUILT_IN_ERRORS.findLastIndex((type) => error instanceof (type as ErrorConstructor)));
     writer.string(registered);
     const shown = Object.keys(error);
-    const hidden = ["name", "message", "stack", "cause", "errors", "error", "suppressed"];
     this.#fields(
       error,
-      hidden.filter((key) => key in error && !shown.includes(key)),
+      HIDDEN_ERROR_FIELDS.filter((key) => key in error && !shown.includes(key)),
       depth,
     );
     this.#fields(error, shown, depth);

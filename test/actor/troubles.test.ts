@@ -1,3 +1,4 @@
+import { heapStats } from "bun:jsc";
 import { afterAll, beforeEach, describe, expect, test } from "bun:test";
 import { launch, registerClass } from "paragang";
 import { eventually } from "../support/liveness";
@@ -124,4 +125,32 @@ test("disposal reports a failed onStop, and actors that it had to cut off", asyn
     "cannot save",
     expect.stringMatching(/location .*1 were killed/),
   ]);
+});
+
+test("a watch ends with its watcher or its limit, and leaves nothing behind", async () => {
+  const promises = () => {
+    Bun.gc(true);
+    return heapStats().objectTypeCounts.Promise;
+  };
+  const watched = await pool.spawn("Watcher", { location: 0 });
+  const lasting = watched.watch();
+  const before = [promises(), await watched.ask.promises()];
+  for (let turn = 0; turn < 1000; turn++) {
+    const watcher = await pool.spawn("Watcher", { location: 0 });
+    await watcher.ask.watch(watched);
+    await watcher.stop();
+  }
+  await Promise.allSettled(Array.from({ length: 1000 }, () => watched.with({ timeout: 1 }).watch()));
+  await pool.lookup("a round trip, which the withdrawals precede");
+  expect(await watched.ask.promises()).toBeLessThan(before[1] + 500);
+  await eventually(async () => promises() < before[0] + 500);
+  expect((await caught(watched.ask.watch(7))).message).toBe("watch takes a reference to one actor; got 7");
+  await watched.stop();
+  expect(await lasting).toEqual({ reason: "stopped" });
+});
+
+test("limits that are none are refused at once", async () => {
+  const actor = await pool.spawn("Waiter");
+  expect(() => actor.with({ signal: { aborted: true } })).toThrow("signal must be an AbortSignal");
+  expect(() => actor.with()).toThrow("options must be an object");
 });

@@ -80,7 +80,7 @@ test("a launch that cannot succeed says why", async () => {
   expect(await failure(folder.file("absent.ts"))).toContain("there is no module at");
   expect(await failure(JOB, { location: 2 })).toContain('unknown option "location"');
   expect(await failure(folder.file("throws.ts", 'throw new Error("at load")'))).toBe("at load");
-  expect(await failure(folder.file("broken.ts", "export function {"))).toMatch(/Expected|errors building/);
+  expect(await failure(folder.file("broken.ts", "export function {"))).toMatch(/broken.ts:1:\d+: Expected/);
   const slow = folder.file("slow.ts", "await Bun.sleep(30_000)");
   expect(await failure(slow, { timeout: 50 })).toBe("launch did not finish within 50 ms");
   expect(await caught(launch(slow, { signal: AbortSignal.timeout(20) }))).toMatchObject({ name: "TimeoutError" });

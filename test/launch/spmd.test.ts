@@ -151,3 +151,23 @@ test("code above the call may change folder and consume arguments, as it would i
   const { stdout } = await runProgram(program, { args: ["first", "last"] });
   expect(stdout).toBe(`last ${projectRoot}/test,last ${projectRoot}/test\n`);
 });
+
+test("a failure in disposal fails the job, and the errors inside another are printed", async () => {
+  using folder = scratch();
+  const stderrOf = async (body) => {
+    const entry = JSON.stringify(Bun.resolveSync("paragang", import.meta.dir));
+    const text = `import { spmd, StorageSlot } from ${entry};
+      const fail = (message) => { throw new Error(message); };
+      await spmd(async (gang) => { ${body} });
+      console.log("went on");`;
+    const { stdout, stderr, code } = await runProgram(folder.file("program.ts", text), { locations: 1 });
+    expect([stdout.includes("went on"), code]).toEqual([false, 1]);
+    return stdout + stderr;
+  };
+  const slots = `gang.storage.get(new StorageSlot(() => 1, { dispose: () => console.log("older") }));
+    gang.storage.get(new StorageSlot(() => 1, { dispose: () => fail("newer") }));`;
+  expect(await stderrOf(slots)).toStartWith("older\nparagang: location 0 failed\nError: newer");
+  const unwinding = 'using held = { [Symbol.dispose]: () => fail("closing") }; fail("working");';
+  expect(await stderrOf(unwinding)).toMatch(/First: Error: working.*Then, in disposal: Error: closing/s);
+  expect(await stderrOf('await Promise.any([Promise.reject(new Error("inner"))])')).toContain("One of 1: Error: inner");
+});

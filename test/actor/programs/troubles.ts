@@ -1,3 +1,4 @@
+import { heapStats } from "bun:jsc";
 import { registerClass } from "paragang";
 
 /** The tests' host never imports this module, so it does not know this class. */
@@ -72,5 +73,15 @@ export class EarlyParent extends Waiter {
     child.tell.raise(new Error("the child failed early"));
     await child.watch();
     await context.lookup("a round trip, which the escalation precedes");
+  }
+}
+
+export class Watcher extends Waiter {
+  watch(other) {
+    this.context.watch(other, () => {});
+  }
+  promises() {
+    Bun.gc(true);
+    return heapStats().objectTypeCounts.Promise;
   }
 }
