@@ -86,7 +86,10 @@ function list(folder: string): string {
         const own = DECLARATION.exec(found.text)[1];
         return (own === name ? "" : `// as ${name}\n`) + clean(found.text);
       });
-      return `// ===== ${join(packageName, entry)}\n\n${texts.join("\n")}\n`;
+      const values = Object.keys(require(join(root, source)))
+        .sort()
+        .join(", ");
+      return `// ===== ${join(packageName, entry)}\n// Values: ${values}\n\n${texts.join("\n")}\n`;
     });
   const exportedCount = seen.size;
   for (const declaration of seen.values()) {
@@ -99,7 +102,16 @@ function list(folder: string): string {
 
 const folder = mkdtempSync(join(tmpdir(), "paragang-api-"));
 try {
-  const flags = ["--noEmit", "false", "--declaration", "--emitDeclarationOnly", "--removeComments", "--rootDir", root];
+  const flags = [
+    "--noEmit",
+    "false",
+    "--declaration",
+    "--emitDeclarationOnly",
+    "--removeComments",
+    "--stripInternal",
+    "--rootDir",
+    root,
+  ];
   const tsc = Bun.spawnSync([join(root, "node_modules/.bin/tsc"), ...flags, "--outDir", folder], { cwd: root });
   if (!tsc.success) throw new Error(`tsc failed:\n${tsc.stdout}`);
   const current = list(folder);

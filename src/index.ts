@@ -8,9 +8,7 @@ export type {
   ActorHooks,
   ActorRef,
   Actors,
-  GroupOptions,
   RestartPolicy,
-  SpawnOptions,
 } from "../actors/actor/types";
 export type { ByteSize } from "../actors/base/bytes";
 export * from "../actors/base/errors";
@@ -24,5 +22,5 @@ export type { LaunchOptions, Pool } from "../actors/launch/pool-types";
 export { type SpmdOptions, spmd } from "../actors/launch/spmd";
 export type { LocationInfo } from "../actors/location/location";
 export { type LocationStorage, StorageSlot } from "../actors/location/storage";
-export { type ClassOptions, registerClass } from "../actors/wire/classes";
+export { registerClass } from "../actors/wire/classes";
 export { FileError, FormatError } from "./formats/errors";

@@ -1,10 +1,8 @@
+/// <reference types="bun-types" />
 export { TaskError, TaskGraphError } from "../actors/paragraph/errors";
-export { type Farm, type FarmOptions, type FoldingFarmOptions, runFarm } from "../actors/paragraph/farm";
+export { type Farm, runFarm } from "../actors/paragraph/farm";
 export type { TaskGraph } from "../actors/paragraph/graph";
 export type { TaskId } from "../actors/paragraph/ids";
 export { constant, type ElementSource, element, filtered, type Input } from "../actors/paragraph/inputs";
-export type { NestOptions } from "../actors/paragraph/nested";
 export { buildParagraph, type PersistentParagraph } from "../actors/paragraph/persistent";
-export type { SpawnOptions, TaskOptions } from "../actors/paragraph/plan";
-export { type DrawOptions, drawParagraph, runParagraph } from "../actors/paragraph/run";
-export type { ParagraphOptions } from "../actors/paragraph/settings";
+export { drawParagraph, runParagraph } from "../actors/paragraph/run";

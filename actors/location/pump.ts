@@ -9,6 +9,8 @@ const SPIN_ALONE = 1;
 const SPIN_CROWDED = 0.1;
 /** A peer on another core answers sooner than this; a later one may be waiting for our core. */
 const YIELD_AFTER = 0.015;
+/** A yield that nobody takes up returns sooner than this. */
+const LONE_YIELD = 0.002;
 /** For so many idle hops the program's own microtasks are probably still running. */
 const BRIEF_HOPS = 2;
 const POLLS_PER_HOP = 24;
@@ -34,6 +36,8 @@ export class Pump implements Driver {
   readonly #location: Location;
   readonly #crowded: boolean;
   readonly #spin: number;
+  /** Whether the last yield let another process run, which then may be the one that this location waits for. */
+  #sharing = false;
   #state = PARKED;
   #idleHops = 0;
   #idleSince = 0;
@@ -94,7 +98,7 @@ export class Pump implements Driver {
     if (this.#state !== HOPPING) return;
     const location = this.#location;
     let moved = location.step();
-    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded) {
+    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded && !this.#sharing) {
       for (let poll = 0; poll < POLLS_PER_HOP && !moved; poll++) moved = location.step();
     }
     if (moved) {
@@ -115,7 +119,10 @@ export class Pump implements Driver {
       if (location.meter !== undefined) this.#tellMeter(location.meter, now, true);
       this.#park();
       return;
-    } else if (this.#crowded || now - this.#idleSince > YIELD_AFTER) yieldCore();
+    } else if (this.#crowded || this.#sharing || now - this.#idleSince > YIELD_AFTER) {
+      yieldCore();
+      this.#sharing = performance.now() - now > LONE_YIELD;
+    }
     if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
     // A program that waits for no message may be waiting for the event loop.
     if (now - this.#visitedAt > VISIT_EVERY || (location.waits === 0 && this.#idleHops > 4 * BRIEF_HOPS)) {

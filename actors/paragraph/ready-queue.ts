@@ -1,32 +1,7 @@
+import { popHeap, pushHeap } from "../base/heap";
 import type { Task } from "./task";
 
 const precedes = (a: Task, b: Task) => (a.priority === b.priority ? a.order < b.order : a.priority > b.priority);
-
-function pushHeap(heap: Task[], task: Task): void {
-  let at = heap.length;
-  while (at > 0) {
-    const parent = (at - 1) >> 1;
-    if (!precedes(task, heap[parent]!)) break;
-    heap[at] = heap[parent]!;
-    at = parent;
-  }
-  heap[at] = task;
-}
-
-function popHeap(heap: Task[]): Task | undefined {
-  const first = heap[0];
-  const last = heap.pop();
-  if (last === undefined || last === first) return first;
-  let at = 0;
-  for (let child = 1; child < heap.length; child = 2 * at + 1) {
-    if (child + 1 < heap.length && precedes(heap[child + 1]!, heap[child]!)) child++;
-    if (!precedes(heap[child]!, last)) break;
-    heap[at] = heap[child]!;
-    at = child;
-  }
-  heap[at] = last;
-  return first;
-}
 
 /**
  * Tasks whose inputs have arrived, highest priority first. Among equals the order is first come, first served, except
@@ -56,7 +31,7 @@ export class ReadyQueue {
     this.admitChildren();
     const { pinned, movable } = this;
     const takePinned = movable.length === 0 || (pinned.length > 0 && precedes(pinned[0]!, movable[0]!));
-    return popHeap(takePinned ? pinned : movable);
+    return popHeap(takePinned ? pinned : movable, precedes);
   }
 
   /** Removes up to `count` movable tasks from the heap's leaves, which hold those that would run late. */
@@ -71,6 +46,6 @@ export class ReadyQueue {
 
   private insert(task: Task, order: number): void {
     task.order = order;
-    pushHeap(task.movable ? this.movable : this.pinned, task);
+    pushHeap(task.movable ? this.movable : this.pinned, task, precedes);
   }
 }

@@ -1,18 +1,13 @@
-export { FileError, FormatError } from "../formats/errors";
+/// <reference types="bun-types" />
 export type { ElementType } from "../kernels/elements";
 export type { ArrayDistribution, MatrixDistribution } from "./core/distribution";
 export { LateAccessError } from "./core/errors";
-export { type ArrayOptions, DArray } from "./darray";
-export { DMatrix, type MatrixOptions } from "./dmatrix";
-export type { ReadOptions } from "./files/read";
-export type { WriteOptions } from "./files/write";
-export { DMap, type MapOptions } from "./map/dmap";
+export { DArray } from "./darray";
+export { DMatrix } from "./dmatrix";
+export { DMap } from "./map/dmap";
 export type { KeyRange, MapDistribution } from "./map/homes";
-export { DNested, type NestedOptions } from "./nested/dnested";
-export type { FoldOptions } from "./skeletons/fold";
-export type { ScanOptions } from "./skeletons/scan";
-export type { ShowOptions } from "./skeletons/show";
-export type { ArrayNeighbours, MatrixNeighbours, Padding, StencilOptions } from "./stencil/options";
+export { DNested } from "./nested/dnested";
+export type { ArrayNeighbours, MatrixNeighbours, Padding } from "./stencil/options";
 export type { Accumulation } from "./two-operator/accumulate";
 export type { NestedOperators, Operators } from "./two-operator/operators";
 export { DVector } from "./vector/dvector";

@@ -1,7 +1,8 @@
+/// <reference types="bun-types" />
 export type { DeviceUsage } from "./device";
 export type { Devices } from "./devices";
 export { type DeviceInfo, listDevices } from "./discovery";
 export { DeviceCompileError, DeviceMemoryError, NoDoublePrecisionError, NoOpenCLError, OpenCLError } from "./errors";
 export { openDevices } from "./open";
-export type { DevicePlan, OpenOptions } from "./options";
+export type { DevicePlan } from "./options";
 export type { DeviceFunction } from "./signature";

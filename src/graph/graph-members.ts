@@ -35,6 +35,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
   readonly gang: Gang;
   #handle: Handle<GraphState> | undefined;
 
+  /** @internal */
   protected constructor(state: GraphState) {
     this.gang = state.gang;
     this.#handle = state.gang.register(state);

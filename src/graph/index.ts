@@ -1,19 +1,17 @@
+/// <reference types="bun-types" />
 export { bfs } from "./algorithms/bfs";
 export { connectedComponents } from "./algorithms/connected-components";
 export { kCore } from "./algorithms/k-core";
-export { type LabelPropagationOptions, labelPropagation } from "./algorithms/label-propagation";
+export { labelPropagation } from "./algorithms/label-propagation";
 export { localClustering } from "./algorithms/local-clustering";
-export { type PageRankOptions, pageRank } from "./algorithms/page-rank";
-export { type SsspOptions, sssp } from "./algorithms/sssp";
+export { pageRank } from "./algorithms/page-rank";
+export { sssp } from "./algorithms/sssp";
 export { stronglyConnectedComponents } from "./algorithms/strong-components";
 export { triangleCount } from "./algorithms/triangle-count";
-export type { GraphOptions } from "./build/assemble";
-export type { Edge, EdgeArrays, FromEdgesOptions } from "./build/from-edges";
-export type { GeneratorOptions } from "./build/generators";
-export { type ExecuteOptions, type ExecuteSummary, execute, type Occupancy } from "./execute/execute";
+export type { Edge, EdgeArrays } from "./build/from-edges";
+export { type ExecuteSummary, execute, type Occupancy } from "./execute/execute";
 export type { Operators, Ordering, Step } from "./execute/operators";
-export type { LevelOptions } from "./execute/traversal";
-export { Graph, type KroneckerOptions, type ReadGraphOptions } from "./graph";
+export { Graph, type ReadGraphOptions } from "./graph";
 export type { VertexLabels, VertexNumbers } from "./properties/compute";
 export type { EdgeProperty } from "./properties/edge-property";
 export type { VertexProperty } from "./properties/vertex-property";

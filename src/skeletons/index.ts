@@ -1,3 +1,4 @@
+/// <reference types="bun-types" />
 export { compose, doWhile, fork, repeat } from "./combinators";
 export type { Skeleton } from "./core/skeleton";
 export type { Dependency, Point, Reference } from "./dependency";
@@ -6,12 +7,12 @@ export { bitonicSort } from "./patterns/bitonic-sort";
 export { allReduce, broadcast } from "./patterns/broadcast";
 export { butterfly } from "./patterns/butterfly";
 export { farm } from "./patterns/farm";
-export { type FftOptions, fft } from "./patterns/fft";
+export { fft } from "./patterns/fft";
 export { map, zip } from "./patterns/map";
 export { reduce } from "./patterns/reduce";
 export { scan } from "./patterns/scan";
-export { type WavefrontOptions, wavefront } from "./patterns/wavefront";
-export { drawSkeleton, runSkeleton, type SkeletonOptions } from "./run";
+export { wavefront } from "./patterns/wavefront";
+export { drawSkeleton, runSkeleton } from "./run";
 export { totalDimensions } from "./spans/dimensions";
 export * as spans from "./spans/index";
 export type { Points, Shape, Span, SpanContext } from "./spans/span";

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { readdirSync, readFileSync, truncateSync } from "node:fs";
-import { DArray, DMatrix, FormatError } from "paragang/containers";
+import { FormatError } from "paragang";
+import { DArray, DMatrix } from "paragang/containers";
 import { blockCyclic2d } from "paragang/partition";
 import { simulate } from "paragang/testing";
 import { dataPath, testNeeding, testWithData } from "../support/needs";

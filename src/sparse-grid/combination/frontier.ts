@@ -1,3 +1,4 @@
+import { popHeap, pushHeap } from "../../../actors/base/heap";
 import type { Differences } from "./differences";
 import { keyOf, type Level, normOf, shiftKey } from "./level";
 import type { LevelCandidate, LevelSummary } from "./priorities";
@@ -31,7 +32,7 @@ export class Frontier {
   /** The best candidate, if any is left. */
   peek(): Entry | undefined {
     const heap = this.#heap;
-    while (heap.length > 0 && this.#candidates.get(heap[0]!.key) !== heap[0]) removeFirst(heap);
+    while (heap.length > 0 && this.#candidates.get(heap[0]!.key) !== heap[0]) popHeap(heap, precedes);
     return heap[0];
   }
 
@@ -87,7 +88,7 @@ export class Frontier {
   #offer(level: Level, priority: number): void {
     const entry = { level, priority, norm: normOf(level), key: keyOf(level) };
     this.#candidates.set(entry.key, entry);
-    insert(this.#heap, entry);
+    pushHeap(this.#heap, entry, precedes);
   }
 }
 
@@ -95,23 +96,4 @@ export class Frontier {
 function precedes(a: Entry, b: Entry): boolean {
   if (a.priority !== b.priority) return a.priority > b.priority;
   return a.norm !== b.norm ? a.norm < b.norm : a.key > b.key;
-}
-
-function insert(heap: Entry[], entry: Entry): void {
-  let at = heap.length;
-  for (; at > 0 && precedes(entry, heap[(at - 1) >> 1]!); at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1]!;
-  heap[at] = entry;
-}
-
-function removeFirst(heap: Entry[]): void {
-  const last = heap.pop()!;
-  if (heap.length === 0) return;
-  let at = 0;
-  for (let child = 1; child < heap.length; child = 2 * at + 1) {
-    if (child + 1 < heap.length && precedes(heap[child + 1]!, heap[child]!)) child++;
-    if (!precedes(heap[child]!, last)) break;
-    heap[at] = heap[child]!;
-    at = child;
-  }
-  heap[at] = last;
 }
