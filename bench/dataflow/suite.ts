@@ -79,7 +79,10 @@ The text has 12 words a line, drawn by Zipf's law from ${VOCABULARY.toLocaleStri
 checksum of every word and count. The doubles are uniform in [0, 1); their sort is timed in the process, from kept input
 to kept output, and compared by checksum. Records are lines of 100 bytes with a random 10-byte key; all outputs must be
 the same bytes. GNU sort runs with \`LC_ALL=C -S 2G\`. Past memory, each location sorts 8 times its \`PARAGANG_MEMORY\`,
-and peak memory is the largest resident set of a location. The scaling rows time the job alone, without start-up.`,
+and peak memory is the largest resident set of a location. The scaling rows time the job alone, without start-up.
+
+The sort of doubles writes a new array on each location, so it pays for fresh pages and for sending half of the items.
+The word count by tokenize pays for starting three processes, and for a pass that checks the file's encoding.`,
 
   async prepare(bench) {
     const { text, records: megabytes } = sizes(bench);
