@@ -24,14 +24,29 @@ export function checkLimits(call: string, limits: CallLimits): CallLimits {
   return { ...limits };
 }
 
+// A signal searches its listeners at each change, so the calls that share one also share a listener.
+const waitingOn = new WeakMap<AbortSignal, Set<() => void>>();
+
+function abortWaiting(this: AbortSignal): void {
+  for (const abort of waitingOn.get(this) ?? []) abort();
+}
+
+function whenAborted(signal: AbortSignal, abort: () => void): () => void {
+  const waiting = waitingOn.get(signal) ?? new Set();
+  waitingOn.set(signal, waiting.add(abort));
+  signal.addEventListener("abort", abortWaiting);
+  return () => {
+    if (waiting.delete(abort) && waiting.size === 0) signal.removeEventListener("abort", abortWaiting);
+  };
+}
+
 /** Calls `giveUp` when a limit is reached. Returns the function that calls the watch off. */
 export function watchLimits(what: string, { timeout, signal }: CallLimits, giveUp: (reason: unknown) => void) {
   const expire = () => giveUp(new TimeoutError(`${what} did not finish within ${timeout} ms`));
-  const abort = () => giveUp(signal?.reason);
   const timer = timeout === undefined ? undefined : setTimeout(expire, timeout);
-  signal?.addEventListener("abort", abort);
+  const stopListening = signal && whenAborted(signal, () => giveUp(signal.reason));
   return (): void => {
     clearTimeout(timer);
-    signal?.removeEventListener("abort", abort);
+    stopListening?.();
   };
 }

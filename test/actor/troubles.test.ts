@@ -12,7 +12,7 @@ const caught = (promise) =>
 
 const reports = [];
 const onError = (error) => reports.push(error);
-const pool = await launch(TROUBLES, { locations: 2, onError });
+const pool = await launch(TROUBLES, { locations: 2, onError, grace: 200 });
 beforeEach(() => reports.splice(0));
 afterAll(() => pool.dispose());
 
@@ -153,4 +153,14 @@ test("limits that are none are refused at once", async () => {
   const actor = await pool.spawn("Waiter");
   expect(() => actor.with({ signal: { aborted: true } })).toThrow("signal must be an AbortSignal");
   expect(() => actor.with()).toThrow("options must be an object");
+});
+
+test("one signal gives up all the calls that share it, also after others have finished", async () => {
+  const aborter = new AbortController();
+  const actor = (await pool.spawn("Waiter", { reentrant: true })).with({ signal: aborter.signal });
+  expect(await actor.ask.ping()).toBe("pong");
+  const calls = [actor.ask.wait(), actor.ask.ping(), actor.ask.wait()].map((call) => call.catch(String));
+  await calls[1];
+  aborter.abort("enough");
+  expect(await Promise.all(calls)).toEqual(["enough", "pong", "enough"]);
 });
