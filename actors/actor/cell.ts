@@ -12,6 +12,8 @@ export interface CellKeeper extends Returns {
   during<Result>(letter: Letter, body: () => Result): Result;
   contextOf(cell: Cell): ActorContext;
   ownLetter(cell: Cell, method: string, args: unknown[]): Letter;
+  /** The actor has thrown in a letter, or will not see it through. */
+  missed(cell: Cell, letter: Letter): void;
   /** The host decides what follows. */
   failed(cell: Cell, error: unknown): void;
   ended(cell: Cell): Promise<void>;
@@ -109,6 +111,7 @@ export class Cell implements Address {
   }
 
   #overflow(letter: Letter): void {
+    this.#keeper.missed(this, letter);
     const full = `the mailbox already holds ${this.#capacity} messages, its limit`;
     const label = labelOf(this, letter.method);
     if (!letter.oneWay) this.#keeper.exchange.refuse(letter, new MailboxFullError(`${label} was refused: ${full}`));
@@ -170,6 +173,7 @@ export class Cell implements Address {
   }
 
   #threw(instance: ActorHooks, letter: Letter, error: unknown): void {
+    this.#keeper.missed(this, letter);
     if (!letter.oneWay) this.#keeper.exchange.refuse(letter, error);
     else if (instance === this.instance) this.fail(error);
     else if (!letter.aborter?.signal.aborted || error !== letter.aborter.signal.reason) this.#keeper.complain(error);
@@ -191,6 +195,7 @@ export class Cell implements Address {
 
   /** A failed instance gets no more messages, so a call that it was still handling might never finish. */
   #interrupt(letter: Letter, cause: unknown): void {
+    this.#keeper.missed(this, letter);
     const error = new ActorStoppedError(`${labelOf(this, letter.method)} was cut short: the actor failed`, { cause });
     this.#keeper.exchange.refuse(letter, error);
     letter.number = 0;
@@ -221,22 +226,28 @@ export class Cell implements Address {
     const letters: Letter[] = [];
     while (this.#mailbox?.first !== undefined) letters.push(this.#mailbox.shift()!);
     this.#mailbox = undefined;
+    for (const letter of letters) this.#keeper.missed(this, letter);
     const firstTell = letters.find((letter) => letter.oneWay && letter.method !== STOP && letter.method !== TASK);
     for (const letter of letters) if (!letter.oneWay || letter === firstTell) this.turnAway(letter, cause);
   }
 
   turnAway(letter: Letter, cause?: unknown): void {
+    this.#keeper.missed(this, letter);
     turnAway(this.#keeper, labelOf(this, letter.method), letter, cause);
   }
 
   /** Its sender has given a call up. */
   cancel(source: number, number: number): void {
-    if (this.#mailbox?.withdraw(source, number)) {
+    const waiting = this.#mailbox?.withdraw(source, number);
+    if (waiting !== undefined) {
+      this.#keeper.missed(this, waiting);
       this.#drain();
       return;
     }
     const running = this.#running?.values().find((letter) => letter.source.id === source && letter.number === number);
-    if (running !== undefined) abort(running);
+    if (running === undefined) return;
+    this.#keeper.missed(this, running);
+    abort(running);
   }
 
   /** A letter in the mailbox waits for those that are being handled. */

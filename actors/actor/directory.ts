@@ -202,10 +202,16 @@ export class Directory {
   locationLost(location: number, error: unknown, excused: boolean): void {
     this.#watchers.lost(location);
     const residents = () => [...this.#listings.values()].filter((listing) => listing.location === location);
+    const members = residents().flatMap(({ id, recipe: { group } }) =>
+      group === undefined ? [] : [[id, group] as const],
+    );
     // Parents come first. An actor that is still new fails through its spawn.
     for (const { id, phase } of residents()) if (phase !== "new") this.failed(id, error, excused);
     const returning = residents().filter(({ phase }) => phase === "restarting");
-    this.#exchange.tell(this.#exchange.system(location), "restore", [returning.map(({ id, recipe }) => [id, recipe])]);
+    this.#exchange.tell(this.#exchange.system(location), "restore", [
+      returning.map(({ id, recipe }) => [id, recipe]),
+      members.filter(([id]) => !this.#listings.has(id)),
+    ]);
   }
 
   /** The pool is closing. */

@@ -33,11 +33,13 @@ export interface Letter {
   readonly args: unknown[];
   /** How many deaths its sender had heard of. */
   readonly deaths: number;
+  /** Alike for the letters of one call to a whole group, and 0 for any other. */
+  readonly wave: number;
   readonly bytes: number;
   aborter: AbortController | undefined;
 }
 
-type Call = [number: number, actor: number, method: string, deaths: number, ...args: unknown[]];
+type Call = [number: number, actor: number, method: string, deaths: number, wave: number, ...args: unknown[]];
 type Reply = [number: number, failed: boolean, value: unknown];
 
 interface Pending {
@@ -88,18 +90,19 @@ export class Exchange implements Service {
   lossCause: Error | undefined;
   readonly #pending = new CallTable<Pending>();
   #lastNumber = 0;
+  #wave = 0;
 
   constructor(location: Location, deaths: () => number) {
     this.location = location;
     this.deaths = deaths;
     location.services.push(this);
     location.listen(Port.actorCall, (call: Call, from, bytes, fault) => {
-      const { 0: number, 1: actor, 2: method, 3: deaths } = call;
-      const args = call.slice(4);
+      const { 0: number, 1: actor, 2: method, 3: deaths, 4: wave } = call;
+      const args = call.slice(5);
       const source = location.inbox.sources[from]!;
       const link = location.outbox.link(from);
       const oneWay = number === 0;
-      const letter = { source, link, number, oneWay, actor, method, args, deaths, bytes, aborter: undefined };
+      const letter = { source, link, number, oneWay, actor, method, args, deaths, wave, bytes, aborter: undefined };
       // Word of a failure must arrive, even with plain data in place of an instance.
       if (fault === undefined || (actor === SYSTEM && oneWay)) this.onLetter(letter);
       else if (oneWay) this.tell(this.system(), "complain", [sendableFailure(fault, location.id)]);
@@ -112,6 +115,16 @@ export class Exchange implements Service {
       else pending?.resolve(value as never);
     });
     location.listen(Port.actorCancel, ([number, actor]: [number, number], from) => this.onCancel(from, number, actor));
+  }
+
+  /** Marks the calls that `send` makes as one wave. */
+  together<Result>(send: () => Result): Result {
+    this.#wave = ++this.#lastNumber;
+    try {
+      return send();
+    } finally {
+      this.#wave = 0;
+    }
   }
 
   get unanswered(): number {
@@ -151,7 +164,7 @@ export class Exchange implements Service {
   #send(to: Address, number: number, method: string, args: unknown[]): Link {
     this.onCall(to.id !== SYSTEM && !(number === 0 && method === STOP));
     try {
-      const call: Call = [number, to.id, method, this.deaths(), ...args];
+      const call: Call = [number, to.id, method, this.deaths(), to.id === SYSTEM ? 0 : this.#wave, ...args];
       return this.location.signalOn(this.location.outbox.link(to.location), Port.actorCall, call, true);
     } catch (error) {
       throw withOwnPath(error, args, `${to.id === SYSTEM ? "" : `${to.type}.`}${method}'s arguments`);

@@ -3,6 +3,7 @@ import { ArgumentError } from "../base/errors";
 import type { CallLimits } from "../base/limits";
 import { makeStub } from "../gang/stub";
 import { REFERENCE_KEY, registerClass } from "../wire/classes";
+import { asWave } from "./ref";
 import type { ActorGroup, ActorRef, NestedGroup } from "./types";
 
 type GroupMember<Actor> = ActorRef<Actor> | ActorGroup<Actor>;
@@ -24,12 +25,13 @@ class Group<Actor> implements ActorGroup<Actor> {
           this.#gather(method, () => args),
     );
     this.tell = makeStub((method) => (...args: unknown[]) => {
-      for (const actor of this.actors) (actor.tell as AnyMethods)[method]!(...args);
+      asWave(this.actors, () => this.actors.map((actor) => (actor.tell as AnyMethods)[method]!(...args)));
     });
   }
 
   #gather(method: string, argumentsOf: (index: number) => unknown[]): Promise<unknown[]> {
-    return Promise.all(this.actors.map((actor, index) => (actor.ask as AnyMethods)[method]!(...argumentsOf(index))));
+    const ask = (actor: ActorRef<Actor>, index: number) => (actor.ask as AnyMethods)[method]!(...argumentsOf(index));
+    return Promise.all(asWave(this.actors, () => this.actors.map(ask)));
   }
 
   next(): ActorRef<Actor> {

@@ -38,15 +38,15 @@ export class Mailbox {
     return this.#letters.toArray().filter((letter) => !isWithdrawn(letter));
   }
 
-  /** Takes out a call that its sender has given up, and says whether it was here. A stop cannot be taken back. */
-  withdraw(source: number, number: number): boolean {
+  /** Takes out a call that its sender has given up, and returns it if it was here. A stop cannot be taken back. */
+  withdraw(source: number, number: number): Letter | undefined {
     this.#calls ??= new Map(this.toArray().map((letter) => [callKey(letter.source.id, letter.number), letter]));
     const letter = this.#calls.get(callKey(source, number));
-    if (letter === undefined || letter.method === STOP) return false;
+    if (letter === undefined || letter.method === STOP) return undefined;
     this.#release(letter);
     letter.number = 0;
     if (this.#letters.length > 2 * this.size) this.#compact();
-    return true;
+    return letter;
   }
 
   #compact(): void {

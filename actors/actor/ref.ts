@@ -34,6 +34,12 @@ function foreignRef(type: string): unknown {
   return { ask: makeStub(() => refuse), tell: makeStub(() => refuse), with: refuse, stop: refuse, watch: refuse };
 }
 
+/** Runs `send`, which calls each of a group's actors, as one wave. */
+export function asWave<Result>([first]: readonly object[], send: () => Result): Result {
+  const exchange = Ref.exchangeOf(first!);
+  return exchange === undefined ? send() : exchange.together(send);
+}
+
 class Ref<Actor> implements ActorRef<Actor>, Address {
   readonly id: number;
   readonly location: number;
@@ -53,6 +59,10 @@ class Ref<Actor> implements ActorRef<Actor>, Address {
 
   get [REFERENCE_KEY](): [string, RefAddress] {
     return ["actor", [this.#maker.pool, this.location, this.id, this.type]];
+  }
+
+  static exchangeOf(actor: object): Exchange | undefined {
+    return #maker in actor ? actor.#maker.exchange : undefined;
   }
 
   get ask(): Remote<Behaviour<Actor>> {

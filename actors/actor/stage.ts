@@ -1,7 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { ArgumentError, LocationLostError } from "../base/errors";
+import { ArgumentError } from "../base/errors";
 import type { Gang } from "../gang/gang";
-import { World } from "../gang/program";
 import type { Switchboard } from "../gang/switchboard";
 import { Source } from "../location/inbox";
 import type { Dependency, Service } from "../location/location";
@@ -9,6 +8,7 @@ import { sendableFailure } from "../wire/copy";
 import { Cell, type CellKeeper } from "./cell";
 import { CellContext } from "./context";
 import { type Exchange, type Letter, labelOf, STOP, SYSTEM } from "./exchange";
+import { GroupGangs, type GroupName } from "./group-gangs";
 import { turnAway } from "./handling";
 import type { RefMaker } from "./ref";
 import { argumentsOf, type Recipe } from "./spawning";
@@ -33,10 +33,9 @@ export class Stage implements CellKeeper, Service {
   readonly exchange: Exchange;
   readonly refs: RefMaker;
   readonly module: Module;
-  readonly #board: Switchboard;
   readonly #cells = new Map<number, Cell>();
   readonly #handling = new AsyncLocalStorage<Letter | undefined>();
-  readonly #gangs = new Map<string, Gang>();
+  readonly #gangs: GroupGangs;
   /** Calls that came before the host said which actors live here. */
   #early: Letter[] | undefined = [];
   #systemLetter: Letter | undefined;
@@ -45,7 +44,7 @@ export class Stage implements CellKeeper, Service {
 
   /** `services` answers the host's other calls. */
   constructor(board: Switchboard, refs: RefMaker, module: Module, services: object) {
-    this.#board = board;
+    this.#gangs = new GroupGangs(board, refs.exchange);
     this.refs = refs;
     this.module = module;
     this.exchange = refs.exchange;
@@ -65,11 +64,15 @@ export class Stage implements CellKeeper, Service {
     const cell = this.#cells.get(letter.actor);
     if (cell !== undefined) cell.deliver(letter);
     else if (this.#early !== undefined) this.#early.push(letter);
-    else turnAway(this, `"${letter.method}" of actor ${letter.actor}`, letter);
+    else {
+      this.#gangs.undelivered(letter);
+      turnAway(this, `"${letter.method}" of actor ${letter.actor}`, letter);
+    }
   }
 
   /** Opens the mailboxes of the actors that died with this location's last process. They are started later. */
-  restore(recipes: [id: number, recipe: Recipe][]): void {
+  restore(recipes: [id: number, recipe: Recipe][], departed: [id: number, group: GroupName][]): void {
+    for (const [id, group] of departed) this.#gangs.leave(id, group);
     for (const [id, recipe] of recipes) this.#cells.set(id, new Cell(this, id, recipe));
     const early = this.#early ?? [];
     this.#early = undefined;
@@ -113,11 +116,7 @@ export class Stage implements CellKeeper, Service {
 
   #remove(id: number): void {
     const group = this.#cells.get(id)?.group;
-    if (group !== undefined) {
-      const world = this.#worldOf(group);
-      this.#gangs.delete(world);
-      this.#board.abandon(new ArgumentError("this member of the group has stopped"), ({ path }) => path === world);
-    }
+    if (group !== undefined) this.#gangs.leave(id, group);
     this.#cells.delete(id);
     if (this.#cells.size === 0) this.#onEmpty?.();
   }
@@ -125,25 +124,32 @@ export class Stage implements CellKeeper, Service {
   ownLetter({ id, location }: Cell, method: string, args: unknown[]): Letter {
     const [source, link] = [new Source(location), this.exchange.location.outbox.link(location)];
     const deaths = this.exchange.deaths();
-    return { source, link, number: 0, oneWay: true, actor: id, method, args, deaths, bytes: 0, aborter: undefined };
+    return {
+      source,
+      link,
+      number: 0,
+      oneWay: true,
+      actor: id,
+      method,
+      args,
+      deaths,
+      wave: 0,
+      bytes: 0,
+      aborter: undefined,
+    };
   }
 
-  #worldOf(group: NonNullable<Recipe["group"]>): string {
-    return `${group.name}.${this.exchange.deaths()}`;
+  gangOf(group: GroupName): Gang {
+    return this.#gangs.gangOf(group, this.exchange.current());
   }
 
-  /** A death ends every gang, so a group gets a new one. Calls made before the death must all fail alike. */
-  gangOf(group: NonNullable<Recipe["group"]>): Gang {
-    if ((this.exchange.current()?.deaths ?? Number.POSITIVE_INFINITY) < this.exchange.deaths()) {
-      throw new LocationLostError("a location has died since this call was made, and the group's gang with it");
-    }
-    const world = this.#worldOf(group);
-    if (!this.#gangs.has(world)) this.#gangs.set(world, new World(this.#board, world).gang.subgroup(group.locations)!);
-    return this.#gangs.get(world)!;
+  missed({ group }: Cell, letter: Letter): void {
+    if (group !== undefined) this.#gangs.missed(group, letter);
   }
 
-  lost(): void {
-    this.#gangs.clear();
+  /** Called by a group's other members. */
+  waveFailed(group: GroupName, caller: number, wave: number, deaths: number): void {
+    this.#gangs.waveFailed(group, caller, wave, deaths);
   }
 
   during<Result>(letter: Letter, body: () => Result): Result {

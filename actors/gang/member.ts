@@ -35,6 +35,7 @@ export class Member implements Gang {
   readonly parent: Gang | undefined;
   readonly #board: Switchboard;
   readonly #state: GangState;
+  #members: readonly number[] | undefined;
 
   constructor(board: Switchboard, state: GangState, parent?: Gang) {
     this.#board = board;
@@ -54,7 +55,9 @@ export class Member implements Gang {
   }
 
   get members(): readonly number[] {
-    return this.#state.members;
+    // A copy, since indexing a frozen array is slow, and every send does it.
+    this.#members ??= Object.freeze([...this.#state.members]);
+    return this.#members;
   }
 
   get hostRanks(): readonly number[] {

@@ -6,7 +6,8 @@ const STUB_PROTOTYPE = new Proxy(
   {},
   {
     get(_empty, name, stub: { [MAKE]: Make }) {
-      if (typeof name !== "string" || name === "then" || !Object.hasOwn(stub, MAKE)) return undefined;
+      if (typeof name !== "string" || name === "then" || name === "toJSON" || !Object.hasOwn(stub, MAKE))
+        return undefined;
       const value = stub[MAKE](name);
       Object.defineProperty(stub, name, { value });
       return value;
@@ -16,7 +17,7 @@ const STUB_PROTOTYPE = new Proxy(
 
 /**
  * An object with a method of any name, made by `make` on first use and a plain property from then on. It has no
- * `then`, so that it is not taken for a promise.
+ * `then` or `toJSON`, so that awaiting or printing it calls nothing.
  */
 export function makeStub<Stub>(make: Make): Stub {
   return Object.create(STUB_PROTOTYPE, { [MAKE]: { value: make } });

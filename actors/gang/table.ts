@@ -51,7 +51,7 @@ export class GangTable {
     const parent = cut < 0 ? undefined : this.byPath(path.slice(0, cut));
     const [list = "", count] = path.slice(cut + 1).split("#");
     const members = parent === undefined ? transport.hosts.map((_, member) => member) : parseRanges(list);
-    const state = new GangState(names.create(path), parent, Object.freeze(members), id);
+    const state = new GangState(names.create(path), parent, members, id);
     this.states.set(path, state);
     const madeBefore = parent !== undefined && Number(count) < (parent.childCounts.get(list) ?? 0);
     if (madeBefore || state.world.abandoned !== undefined) this.free(state);

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { UnsendableError } from "../base/errors";
 import { type Binary, binaryBytes, binaryKind } from "./binary";
 import { BUILT_IN_ERRORS, classOfPrototype, REFERENCE_KEY } from "./classes";
@@ -284,9 +283,14 @@ class Encoder {
   }
 }
 
+let isDeepStrictEqual: ((some: unknown, other: unknown) => boolean) | undefined;
+
 /** Listing keys makes a string of each index, so a long array is compared with a copy of its elements instead. */
 function hasNamedProperty(array: unknown[]): boolean {
-  return array.length < 8 ? Object.keys(array).length > array.length : !isDeepStrictEqual(array, array.slice());
+  if (array.length < 8) return Object.keys(array).length > array.length;
+  // Loaded late, since that takes milliseconds.
+  isDeepStrictEqual ??= require("node:util").isDeepStrictEqual;
+  return !isDeepStrictEqual!(array, array.slice());
 }
 
 function hasHole(array: unknown[]): boolean {

@@ -142,6 +142,22 @@ describe("a group", () => {
   });
 });
 
+test("a member that leaves out a collective ends the group's gang, and later calls never meet its remains", async () => {
+  const group = await pool.spawnGroup("Counter");
+  const outcome = (shares) =>
+    group
+      .scatter(shares)
+      .sumOverGang()
+      .catch(() => "failed");
+  for (let round = 0; round < 20; round++) {
+    const faulty = [1, 1, 1].with(round % 3, -1);
+    const [first, second] = await Promise.all([outcome(faulty), outcome([10, 20, 30])]);
+    expect([first, second, await outcome([1, 2, 3])]).toEqual(["failed", [60, 60, 60], [6, 6, 6]]);
+  }
+  await group.actors[1].stop();
+  expect([await outcome([1, 2, 3]), await group.actors[0].ask.add(1)]).toEqual(["failed", 1]);
+});
+
 describe("supervision", () => {
   test("restarts an actor with its mailbox, until the limit escalates", async () => {
     using folder = scratch();

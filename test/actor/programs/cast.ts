@@ -39,6 +39,7 @@ export class Counter {
     this.open(value);
   }
   sumOverGang(share = 0) {
+    if (share < 0) throw new RangeError("a negative share");
     return this.context.gang.allReduce(this.value + share, (some, other) => some + other);
   }
   spawn(options) {
