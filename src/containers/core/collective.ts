@@ -1,6 +1,7 @@
 import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
-import { probeOf } from "../../../actors/gang/internals";
+import { definedKey, probeOf } from "../../../actors/gang/internals";
+import type { InFlight, Use } from "./in-flight";
 import type { Store } from "./store";
 
 /** The stores that an operation touches. All belong to one gang. */
@@ -14,15 +15,25 @@ export interface Uses {
 interface Entry {
   readonly rank: number;
   readonly signature: string;
+  /** Which containers these are, and how often each has been changed with no message. */
+  readonly identity: string;
   /** Bit k is set if store k is in a plain array somewhere. */
   readonly plain: number;
   readonly conflict?: string | undefined;
 }
 
+function conflictOf(a: Entry, b: Entry): string | undefined {
+  if (a.signature !== b.signature)
+    return `rank ${a.rank} calls ${a.signature}, but rank ${b.rank} calls ${b.signature}`;
+  if (a.identity === b.identity) return undefined;
+  return (
+    `ranks ${a.rank} and ${b.rank} call ${a.signature}, but on different containers, ` +
+    "or after an earlier call such as map, mapInPlace or fill that only one of them made"
+  );
+}
+
 function merge(a: Entry, b: Entry): Entry {
-  const differs = a.signature !== b.signature;
-  const here = differs ? `rank ${a.rank} calls ${a.signature}, but rank ${b.rank} calls ${b.signature}` : undefined;
-  return { rank: a.rank, signature: a.signature, plain: a.plain | b.plain, conflict: a.conflict ?? b.conflict ?? here };
+  return { ...a, plain: a.plain | b.plain, conflict: a.conflict ?? b.conflict ?? conflictOf(a, b) };
 }
 
 function describe({ layout, root }: Store<unknown>): string {
@@ -33,10 +44,13 @@ function describe({ layout, root }: Store<unknown>): string {
 /** Waits for every location, checks that all make the same call, and gives untyped stores one kind everywhere. */
 async function enter(call: string, gang: Gang, stores: readonly Store<unknown>[]): Promise<void> {
   const signature = `${call} on ${stores.map(describe).join(" and ")}`;
+  const identity = stores.map(({ root }) => `${definedKey(root.handle!)}+${root.localWrites}`).join();
   const plain = stores.reduce((bits, store, k) => (Array.isArray(store.root.host) ? bits | (1 << k) : bits), 0);
-  const all = await gang.allReduce<Entry>({ rank: gang.rank, signature, plain }, merge);
+  const all = await gang.allReduce<Entry>({ rank: gang.rank, signature, identity, plain }, merge);
   if (all.conflict !== undefined) {
-    throw new CollectiveMismatchError(`${all.conflict}; every location must make the same container calls`);
+    throw new CollectiveMismatchError(
+      `${all.conflict}; every location must make the same container calls, in the same order`,
+    );
   }
   for (const [k, store] of stores.entries()) if (all.plain & (1 << k)) store.root.editFor([]);
 }
@@ -49,6 +63,15 @@ function gangOf(call: string, { reads, writes = [] }: Uses): Gang {
   throw new ArgumentError(`${call}: the containers belong to different gangs`);
 }
 
+/** The call's use of each store. Throws if one clashes with a call in flight. */
+function checkedUses(call: string, { reads, writes = [] }: Uses): [InFlight, Use][] {
+  return [...reads, ...writes].map((store, k) => {
+    const use = { call, writes: k >= reads.length, view: store === store.root ? undefined : store };
+    store.root.inFlight.check(use);
+    return [store.root.inFlight, use];
+  });
+}
+
 function finish({ reads, writes = [] }: Uses): void {
   for (const store of writes) store.root.advance(true);
   for (const store of reads) store.root.advance(false);
@@ -57,6 +80,8 @@ function finish({ reads, writes = [] }: Uses): void {
 /** Runs a skeleton that sends nothing. */
 export function locally<R>(call: string, uses: Uses, body: () => R): R {
   const probe = probeOf(gangOf(call, uses));
+  checkedUses(call, uses);
+  for (const store of uses.writes ?? []) store.root.localWrites++;
   const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
   try {
     return body();
@@ -72,9 +97,11 @@ export function locally<R>(call: string, uses: Uses, body: () => R): R {
  */
 export async function collective<R>(call: string, uses: Uses, body: (team: Gang) => Promise<R>): Promise<R> {
   const gang = gangOf(call, uses);
+  const held = checkedUses(call, uses);
   const probe = probeOf(gang);
   const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
   const team = gang.size === 1 ? gang : gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+  for (const [inFlight, use] of held) inFlight.add(use);
   try {
     if (team !== gang)
       await enter(uses.detail === undefined ? call : `${call} (${uses.detail})`, gang, [
@@ -85,6 +112,7 @@ export async function collective<R>(call: string, uses: Uses, body: (team: Gang)
   } finally {
     if (team !== gang) team.dispose();
     finish(uses);
+    for (const [inFlight, use] of held) inFlight.remove(use);
     end?.();
   }
 }

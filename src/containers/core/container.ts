@@ -81,9 +81,15 @@ export abstract class Container<T, S> implements Disposable {
     return writeStore(this[STORE], path, options);
   }
 
-  /** Frees the elements once every location has called it. Does not wait, and may be called twice. */
+  /** Frees the elements once every location has called it, and calls in flight have ended. Does not wait, and may be called twice. */
   dispose(): void {
     this[STORE].dispose();
+  }
+
+  /** @internal What `console.log` prints, in place of the runtime's insides. */
+  [Bun.inspect.custom](): string {
+    const { layout } = this[STORE];
+    return `${this.constructor.name}(${layout.shape}, ${layout.localSize} on rank ${layout.rank}; await show() prints the elements)`;
   }
 
   [Symbol.dispose](): void {

@@ -4,6 +4,7 @@ import type { Handle } from "../../../actors/gang/handle";
 import { release, releaseWhenCollected } from "../../../actors/gang/internals";
 import { copyInto, type Elements, type ElementType, Sink, toPlain, typeOf } from "../../kernels/elements";
 import type { Pair } from "../../partition/grid";
+import { InFlight } from "./in-flight";
 import type { Layout } from "./layout";
 import { type DeviceCopy, Part } from "./part";
 
@@ -35,6 +36,9 @@ export class OwnedStore<T> implements Store<T> {
   readonly part: Part<T>;
   /** A gang of one needs none, which lets its temporaries be collected like any array. */
   readonly handle: Handle<Part<unknown>> | undefined;
+  readonly inFlight = new InFlight();
+  /** How many skeletons that send nothing have changed the elements. Locations that differ in it are out of step. */
+  localWrites = 0;
   #disposed = false;
 
   /** Takes over `values`. With `untyped`, they move to a plain array when one is no number. */
@@ -115,11 +119,14 @@ export class OwnedStore<T> implements Store<T> {
     this.part.advance(wrote);
   }
 
+  /** Lets calls in flight finish first, as `using a = ...; return a.fold(op)` needs. */
   dispose(): void {
-    if (this.#disposed) return;
-    this.#disposed = true;
-    if (this.handle === undefined) this.part[Symbol.dispose]();
-    else release(this.handle);
+    this.inFlight.whenIdle(() => {
+      if (this.#disposed) return;
+      this.#disposed = true;
+      if (this.handle === undefined) this.part[Symbol.dispose]();
+      else release(this.handle);
+    });
   }
 
   live(): Part<T> {
