@@ -67,7 +67,8 @@ export class Engine {
 
   describe({ id, work, args }: Pick<Task, "id" | "work" | "args">): string {
     if (id !== undefined) return `task ${this.label(id)}`;
-    return `task ${work.name}(${args.slice(0, 4).map(show).join(", ")})`;
+    // A defined function is a bound one, and is named so.
+    return `task ${work.name.replace(/^bound /, "")}(${args.slice(0, 4).map(show).join(", ")})`;
   }
 
   /** Makes a task local: opens its edge, subscribes to its inputs, and queues it if they are all here. */

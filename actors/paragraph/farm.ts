@@ -32,13 +32,13 @@ const SEEDS_PER_DRAIN = 256;
 
 /**
  * Collective. Calls `work` on each location's `seeds` and on every item that `work` adds, balanced by work stealing.
- * Resolves everywhere to the fold of the values; without `combine`, to all values other than undefined, in no fixed order.
+ * Resolves everywhere to the values other than undefined, in no fixed order; with `combine`, to their fold.
  * Seeds are read as there is room for them. A failure rejects everywhere with a `TaskError` that shows the item.
  */
 export function runFarm<Item, Value>(
   gang: Gang,
   seeds: Iterable<Item>,
-  work: FarmWork<Item, Value>,
+  work: FarmWork<Item, Value | undefined>,
   options: FoldingFarmOptions<Value>,
 ): Promise<Value>;
 export function runFarm<Item, Value>(
@@ -65,8 +65,9 @@ export async function runFarm<Item, Value>(
   // With `combine`, this holds at most one value.
   const values: Value[] = [];
   function keep(value: Value): void {
+    if (value === undefined) return;
     if (combine !== undefined && values.length > 0) values[0] = combine(values[0]!, value);
-    else if (combine !== undefined || value !== undefined) values.push(value);
+    else values.push(value);
   }
 
   // Made before the first await, so that farms which run at once may end in any order.

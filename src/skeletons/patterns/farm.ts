@@ -13,7 +13,8 @@ type Tagged<Item> = readonly [seed: number, item: Item];
 
 /**
  * Like `map` for uneven work: points are balanced by work stealing, and `work` may add items. A point's result is the
- * `combine` of the values of all items that descend from it, in no fixed order. `combine` is needed only if items are added.
+ * `combine` of the values, other than undefined, of all items that descend from it, in no fixed order.
+ * `combine` is needed only if items are added.
  */
 export function farm<Item, Value>(
   work: (item: Item, farm: Farm<Item>) => Value | PromiseLike<Value>,
@@ -23,10 +24,12 @@ export function farm<Item, Value>(
   checkFunction("farm: combine", combine);
 
   function workOn([seed, item]: Tagged<Item>, outer: Farm<Tagged<Item>>) {
-    return work(item, { add: (child, options) => outer.add([seed, child], options), signal: outer.signal });
+    const add: Farm<Item>["add"] = (child, options) => outer.add([seed, child], options);
+    return work(item, { add: combine === refuseToCombine ? refuseToCombine : add, signal: outer.signal });
   }
 
   function merge(totals: Map<number, Value>, seed: number, value: Value): void {
+    if (value === undefined) return;
     totals.set(seed, totals.has(seed) ? combine(totals.get(seed)!, value) : value);
   }
 
