@@ -1,8 +1,8 @@
-import { parseArgs } from "node:util";
 import { decode, encode } from "fast-png";
 import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { openDevices } from "paragang/device";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/blur.ts IMAGE OUTPUT.png [--sigma 2]
 
@@ -10,16 +10,11 @@ Blurs a PNG, JPEG or WebP image with a Gaussian, on OpenCL devices.
 
   --sigma  the Gaussian's standard deviation in pixels, above 0 and at most 100`;
 
-const { values: flags, positionals: files } = parseArgs({
-  allowPositionals: true,
-  options: { sigma: { type: "string", default: "2" }, help: { type: "boolean", short: "h" } },
-});
+const { values: flags, positionals: files } = parseCommandLine(USAGE, { sigma: { type: "string", default: "2" } });
 const [input, output] = files;
 const sigma = Number(flags.sigma);
-if (flags.help || !input || !output?.endsWith(".png") || files.length > 2 || !(sigma > 0 && sigma <= 100)) {
-  (flags.help ? console.log : console.error)(USAGE);
-  process.exit(flags.help ? 0 : 2);
-}
+if (!input || !output?.endsWith(".png") || files.length > 2) refuse(USAGE, "Give an image, and a .png file to write.");
+if (!(sigma > 0 && sigma <= 100)) refuse(USAGE, `--sigma is out of range; got "${flags.sigma}"`);
 
 const radius = Math.ceil(3 * sigma);
 const bell = Float32Array.from({ length: 2 * radius + 1 }, (_, k) => Math.exp(-(((k - radius) / sigma) ** 2) / 2));

@@ -1,22 +1,20 @@
 import { readFileSync } from "node:fs";
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { constant, filtered, runParagraph } from "paragang/paragraph";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/edit-distance.ts [--files] [--tile N] A B
 
 Prints the Levenshtein distance between the texts A and B, or with --files between the UTF-8 files A and B.
 The table is a wavefront of tiles, N characters square (512 by default), that pass on only their borders.`;
 
-const { values, positionals } = parseArgs({
-  options: { tile: { type: "string", default: "512" }, files: { type: "boolean" }, help: { type: "boolean" } },
-  allowPositionals: true,
+const { values, positionals } = parseCommandLine(USAGE, {
+  tile: { type: "string", default: "512" },
+  files: { type: "boolean" },
 });
 const side = Number(values.tile);
-if (values.help || positionals.length !== 2 || !Number.isInteger(side) || side < 1) {
-  (values.help ? console.log : console.error)(USAGE);
-  process.exit(values.help ? 0 : 2);
-}
+if (positionals.length !== 2) refuse(USAGE, "Give two texts, or two files.");
+if (!Number.isInteger(side) || side < 1) refuse(USAGE, `--tile must be a whole number above 0; got "${values.tile}"`);
 const [a, b] = positionals
   .map((argument) => (values.files ? readFileSync(argument, "utf8") : argument))
   .map((text) => Int32Array.from(text, (character) => character.codePointAt(0)!)) as [Int32Array, Int32Array];

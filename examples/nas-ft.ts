@@ -1,5 +1,5 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
+import { parseCommandLine, refuse } from "./command-line/parse";
 import { ft } from "./nas/ft";
 import { CLASSES } from "./nas/kernel";
 
@@ -8,12 +8,10 @@ const USAGE = `Usage: bun examples/nas-ft.ts [--class S|W|A]
 Runs NAS FT, which solves a heat equation with three-dimensional FFTs, as a composition of skeletons.
 Checks its six checksums against the published values. The default is class S.`;
 
-const { values } = parseArgs({ options: { class: { type: "string", default: "S" }, help: { type: "boolean" } } });
+const { values, positionals } = parseCommandLine(USAGE, { class: { type: "string", default: "S" } });
+if (positionals.length > 0) refuse(USAGE, `Unexpected argument "${positionals[0]}"`);
 const problem = CLASSES.find((name) => name === values.class.toUpperCase());
-if (values.help || problem === undefined) {
-  (values.help ? console.log : console.error)(USAGE);
-  process.exit(values.help ? 0 : 2);
-}
+if (problem === undefined) refuse(USAGE, `There is no class "${values.class}".`);
 
 const { verified, seconds, detail } = await spmd((gang) => ft(gang, problem));
 console.log(

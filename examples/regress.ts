@@ -1,7 +1,7 @@
-import { parseArgs } from "node:util";
 import { type Gang, spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { fitRegression, type RegressionModel } from "paragang/sparse-grid";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/regress.ts DATA [--test FILE] [--folds K] [--target COLUMN] [--save MODEL.json]
 
@@ -10,16 +10,16 @@ cross-validation (default 5). The target is the last column, or the one given, c
 If it has just two values, the accuracy as a classifier is printed too.`;
 
 const text = { type: "string" } as const;
-const { values, positionals } = parseArgs({
-  options: { test: text, folds: { ...text, default: "5" }, target: text, save: text, help: { type: "boolean" } },
-  allowPositionals: true,
+const { values, positionals } = parseCommandLine(USAGE, {
+  test: text,
+  folds: { ...text, default: "5" },
+  target: text,
+  save: text,
 });
 const [path] = positionals;
 const folds = Number(values.folds);
-if (values.help || !path || positionals.length > 1 || !Number.isInteger(folds) || folds < 2) {
-  (values.help ? console.log : console.error)(USAGE);
-  process.exit(values.help ? 0 : 2);
-}
+if (!path || positionals.length > 1) refuse(USAGE, "Give one data file.");
+if (!Number.isInteger(folds) || folds < 2) refuse(USAGE, `--folds must be at least 2; got "${values.folds}"`);
 
 type Sample = { index: number; inputs: number[]; target: number };
 

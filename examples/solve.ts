@@ -1,7 +1,7 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { DArray, DMatrix } from "paragang/containers";
 import { cholesky, multiply, norm, solve, solveCholesky, subtract } from "paragang/linalg";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/solve.ts A.mtx [b.mtx] [--cholesky] [--output x.mtx]
 
@@ -12,19 +12,12 @@ in the infinity norm. A sound solution has one below 16. Files may be Matrix Mar
   --cholesky    A is symmetric positive definite, which halves the work
   --output, -o  writes x to this file`;
 
-const { values: flags, positionals: files } = parseArgs({
-  allowPositionals: true,
-  options: {
-    cholesky: { type: "boolean" },
-    output: { type: "string", short: "o" },
-    help: { type: "boolean", short: "h" },
-  },
+const { values: flags, positionals: files } = parseCommandLine(USAGE, {
+  cholesky: { type: "boolean" },
+  output: { type: "string", short: "o" },
 });
 const [matrixFile, sidesFile] = files;
-if (flags.help || matrixFile === undefined || files.length > 2) {
-  (flags.help ? console.log : console.error)(USAGE);
-  process.exit(flags.help ? 0 : 2);
-}
+if (matrixFile === undefined || files.length > 2) refuse(USAGE, "Give one or two files.");
 
 const report = await spmd(async (gang) => {
   const a = await DMatrix.read(gang, matrixFile);

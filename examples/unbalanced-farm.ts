@@ -1,18 +1,17 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { type Farm, runFarm } from "paragang/paragraph";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/unbalanced-farm.ts [--queens N]
 
 Counts the ways to place N queens (13 by default, at most 20) that do not attack each other. The search starts as
 one item on one location, and its branches differ widely in size. Prints how work stealing spread them.`;
 
-const { values } = parseArgs({ options: { queens: { type: "string", default: "13" }, help: { type: "boolean" } } });
+const { values, positionals } = parseCommandLine(USAGE, { queens: { type: "string", default: "13" } });
+if (positionals.length > 0) refuse(USAGE, `Unexpected argument "${positionals[0]}"`);
 const queens = Number(values.queens);
-if (values.help || !Number.isInteger(queens) || queens < 1 || queens > 20) {
-  (values.help ? console.log : console.error)(USAGE);
-  process.exit(values.help ? 0 : 2);
-}
+if (!Number.isInteger(queens) || queens < 1 || queens > 20)
+  refuse(USAGE, `--queens is out of range; got "${values.queens}"`);
 
 /** The squares of the next row that are attacked along a column and along each diagonal, one bit each. */
 type Board = { row: number; columns: number; left: number; right: number };
