@@ -1,4 +1,5 @@
 import { checkInteger, checkOptions } from "../../actors/base/checks";
+import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import { checkGang } from "../../actors/gang/internals";
 import { checkEdgeFileOptions, EDGE_FILE_OPTIONS, type EdgeFileOptions } from "../formats/edge-lists/edge-file";
@@ -90,17 +91,21 @@ export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
 
   static #generate(gang: Gang, recipe: Recipe, options: GeneratorOptions): Promise<Graph<number>> {
     checkInteger("the generator's seed", options.seed ?? 1, 0);
-    return Graph.#build(gang, options, (team) => draftFromRecipe(team, recipe, options));
+    const fixed = { vertices: recipe.vertexCount, edges: recipe.edgeCount, seed: options.seed };
+    return Graph.#build(gang, options, (team) => draftFromRecipe(team, recipe, options), fixed);
   }
 
   static async #build<Id extends VertexId>(
     gang: Gang,
     options: GraphOptions,
     makeDraft: (team: Gang) => Promise<Draft>,
+    fixed: Record<string, unknown> = {},
   ): Promise<Graph<Id>> {
     const state = new GraphState(gang, options.multiEdges ?? false);
     const graph = new Graph<Id>(state);
     await inPrivate(gang, async (team) => {
+      const { directed, weighted, multiEdges } = options;
+      await checkSameEverywhere(team, JSON.stringify({ ...fixed, directed, weighted, multiEdges }));
       const draft = await makeDraft(team);
       [state.vertices, state.shard] = await assemble(team, draft, options);
       state.weightFault = draft.weightFault;
@@ -114,4 +119,14 @@ function checkBuild(call: string, gang: Gang, options: GraphOptions, more: reado
   checkGang(gang);
   checkOptions(call, options, [...GRAPH_OPTIONS, ...more]);
   checkGraphOptions(call, options);
+}
+
+/** Collective. Each location would otherwise build its part of a different graph. */
+async function checkSameEverywhere(gang: Gang, description: string): Promise<void> {
+  const all = await gang.allGather(description);
+  const odd = all.findIndex((each) => each !== all[0]);
+  if (odd < 0) return;
+  throw new ArgumentError(
+    `every location must ask for the same graph, but rank 0 has ${all[0]} and rank ${odd} has ${all[odd]}`,
+  );
 }

@@ -1,4 +1,4 @@
-import { expect, test } from "bun:test";
+import { expect, spyOn, test } from "bun:test";
 import { mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import fc from "fast-check";
@@ -215,4 +215,29 @@ test("a file can be sorted onto itself", async () => {
   const path = folder.file("list.txt", "c\na\nb");
   await simulate((gang) => Dataset.readLines(gang, path).sort().writeLines(path), { locations: 2 });
   expect(readFileSync(path, "utf8")).toBe("a\nb\nc\n");
+});
+
+test("readCsv does not drop a first row of data for want of the header option", async () => {
+  using folder = scratch();
+  const path = folder.file("bare.csv", "ann,2\nbob,4\n");
+  const names = (options) => (gang) =>
+    Dataset.readCsv(gang, path, { columns: ["name", "n"], ...options })
+      .map((row) => row.name)
+      .allGather()
+      .catch((error) => error.message);
+  await sweep(names({}), expect.stringContaining("bare.csv:1: the first row holds numbers"), { counts });
+  await sweep(names({ header: false }), ["ann", "bob"], { counts });
+  await sweep(names({ header: true }), ["bob"], { counts });
+});
+
+test("writeCsv puts tabs in a .tsv file, and warns of a column that no record has", async () => {
+  using folder = scratch();
+  using warn = spyOn(console, "warn").mockImplementation(() => {});
+  const path = folder.file("out.tsv");
+  const columns = ["a", "rare", "typo"];
+  await simulate((gang) => Dataset.from(gang, [{ a: 1 }, { a: 2, rare: 3 }]).writeCsv(path, { columns }), {
+    locations: 3,
+  });
+  expect(readFileSync(path, "utf8")).toBe("a\trare\ttypo\n1\t\t\n2\t3\t\n");
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('no record has a field "typo"')]]);
 });

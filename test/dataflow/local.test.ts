@@ -208,3 +208,13 @@ test("bad arguments are refused with their cause", async () => {
     expect(await failure(body)).toContain(message);
   }
 });
+
+test("generate refuses a length that differs between locations", async () => {
+  const program = (gang) =>
+    Dataset.generate(gang, 10 + gang.rank, (i) => i)
+      .size()
+      .catch((error) => error.message);
+  await sweep(program, expect.stringContaining("[generate(10), size] and rank 1 [generate(11), size]"), {
+    counts: [2, 3],
+  });
+});

@@ -103,10 +103,12 @@ test("results are written in the order of the ids, and text stays text", async (
       const labels = await connectedComponents(await Graph.fromEdges(gang, [["=1+1", "New York, NY"]]));
       await labels.write(folder.file("labels.csv"));
       expect(readFileSync(folder.file("labels.csv"), "utf8")).toBe(`id,value\n'=1+1,'=1+1\n"New York, NY",'=1+1\n`);
+      await labels.write(folder.file("labels.tsv"));
+      expect(readFileSync(folder.file("labels.tsv"), "utf8")).toStartWith("id\tvalue\n'=1+1\t'=1+1\n");
       expect(await messageOf(labels.write(folder.file("labels.txt")))).toContain("write a .csv file instead");
     },
     undefined,
     { counts },
   );
-  expect(readdirSync(folder.path).sort()).toEqual(["depths.txt", "labels.csv"]);
+  expect(readdirSync(folder.path).sort()).toEqual(["depths.txt", "labels.csv", "labels.tsv"]);
 });

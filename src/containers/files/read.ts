@@ -7,7 +7,7 @@ import { isMatrixMarket } from "../../formats/matrix-market/header";
 import { isNpy } from "../../formats/npy/header";
 import { numericTableOf, type TableOptions } from "../../formats/table";
 import { openText, type TextInput } from "../../formats/text/open-text";
-import { decideOnce, failTogether } from "../../formats/together";
+import { decideOnce, decideOnPaths, failTogether } from "../../formats/together";
 import { checkType, type ElementType } from "../../kernels/elements";
 import { balanced, ofSizes } from "../../partition/contiguous";
 import { collective } from "../core/collective";
@@ -75,7 +75,7 @@ async function readStore(
 
 /** The content tells the format. The name counts too, so that a damaged file gets its own format's error. */
 async function readBlock(team: Gang, name: string, layoutOf: LayoutOf, type: ElementType, options: TableOptions) {
-  const { path, binary } = await decideOnce(team, () => {
+  const { path, binary } = await decideOnPaths(team, name, () => {
     const path = findFile(name);
     return { path, binary: /\.np[yz](\.gz)?$/i.test(path) || isNpy(path) };
   });

@@ -2,8 +2,10 @@ import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter } from "../../formats/csv/format-csv";
-import type { Path } from "../../formats/list-files";
+import { checkPath, type Path } from "../../formats/list-files";
+import { warnOnce } from "../../formats/warn";
 import type { Start } from "../engine/plan";
+import type { Stage } from "../engine/stage";
 import { outputAt, type WriteOptions } from "../files/output";
 import { arrayOf, eachItem } from "../storage/block";
 
@@ -23,7 +25,8 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
   if (given !== undefined && !(Array.isArray(given) && given.every((name) => typeof name === "string"))) {
     throw new ArgumentError(`writeCsv: columns must be an array of strings; got ${show(given)}`);
   }
-  const lineOf = csvFormatter(options);
+  const isTsv = /\.tsv(\.gz)?$/i.test(checkPath(path));
+  const lineOf = csvFormatter({ ...options, delimiter: options.delimiter ?? (isTsv ? "\t" : ",") });
   const open = outputAt("writeCsv", path, options);
 
   return (stage) => {
@@ -36,6 +39,7 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
         const columns = given ?? (first === undefined || isList(first) ? undefined : Object.keys(recordOf(first)));
         const width = columns?.length ?? (isList(first) ? first.length : 0);
         const fieldsOf = fieldReader(columns, width, given !== undefined);
+        if (given !== undefined && first !== undefined && !isList(first)) await warnOfAbsent(stage, rows, given);
         const output = await open(stage, {
           header: hasHeader && columns !== undefined ? Buffer.from(lineOf(columns)) : undefined,
           encode: (batch) => Buffer.from(Array.from(arrayOf(batch), (row) => lineOf(fieldsOf(row))).join("")),
@@ -45,6 +49,19 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
       },
     };
   };
+}
+
+/** Collective. A misspelt name would give a column of blanks. The search ends as soon as all names have been met. */
+async function warnOfAbsent(stage: Stage, rows: ReturnType<Stage["store"]>, columns: readonly string[]): Promise<void> {
+  let unmet = columns;
+  for (const row of eachItem(rows.blocks())) {
+    unmet = isList(row) ? [] : unmet.filter((name) => !Object.hasOwn(recordOf(row), name));
+    if (unmet.length === 0) break;
+  }
+  const all = await stage.share(unmet);
+  const absent = columns.find((name) => all.every((each) => each.includes(name)));
+  if (absent !== undefined)
+    warnOnce(stage.gang, `writeCsv: no record has a field ${show(absent)}, so its column is empty`);
 }
 
 function recordOf(row: unknown): Record<string, unknown> {

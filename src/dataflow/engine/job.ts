@@ -64,7 +64,7 @@ export class Job {
   async #checkSameEverywhere(plans: readonly Plan[], actions: readonly Action[]): Promise<void> {
     const stages = plans.filter(({ kept, operation }) => kept !== undefined || "start" in operation!);
     const names = [
-      ...stages.map(({ name, kept }) => (kept ? `kept ${name}` : name)),
+      ...stages.map(({ signature, kept }) => (kept ? `kept ${signature}` : signature)),
       ...actions.map(({ name }) => name),
     ];
     const outlines = await this.#agreement.share(names.join(", "));

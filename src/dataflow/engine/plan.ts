@@ -45,11 +45,19 @@ export class Plan<T = unknown> {
   keeps = 0;
   kept: Store<T> | undefined;
   disposed = false;
+  /** The name, and the arguments that must be the same on every location. */
+  signature: string;
 
   constructor(name: string, inputs: readonly Plan[], operation: Operation<T>) {
     this.name = name;
     this.inputs = inputs;
     this.operation = operation;
+    this.signature = name;
+  }
+
+  dependingOn(...values: (number | boolean)[]): this {
+    this.signature = `${this.name}(${values.join(", ")})`;
+    return this;
   }
 
   /** For a plan that will never run again: lets go of its ancestors and callbacks, so that a loop does not grow. */

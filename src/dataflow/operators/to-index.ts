@@ -79,7 +79,7 @@ export function reduceToIndex<T>(
         finish: async () => stage.inBatches(results(await deliverParts(stage, shuffle, keysOfPairs, size))),
       };
     },
-  });
+  }).dependingOn(size);
 }
 
 export function groupToIndex<T, U>(
@@ -119,5 +119,5 @@ export function groupToIndex<T, U>(
       const finish = async () => stage.inBatches(results(await deliverParts(stage, shuffle, indicesOf, size)));
       return { sinks: shuffle.sinks, finish };
     },
-  });
+  }).dependingOn(size);
 }

@@ -49,5 +49,5 @@ export function window<T, U>(
       return { start, end: start < end ? Math.floor((end - 1) / step) * step + size : start };
     });
     return stage.inBatches(results(eachItem<T>(mine.drain()), starts[stage.rank]!));
-  });
+  }).dependingOn(size, disjoint, partial);
 }

@@ -2,7 +2,7 @@ import { checkInteger } from "../../../actors/base/checks";
 import { fill, isGzip, openBytes } from "../../formats/byte-source";
 import { FormatError } from "../../formats/errors";
 import { listFiles, type Paths } from "../../formats/list-files";
-import { decideOnce } from "../../formats/together";
+import { decideOnPaths } from "../../formats/together";
 import { allocateBytes } from "../../kernels/slices";
 import type { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
@@ -30,7 +30,7 @@ export function readRecords(paths: Paths, recordBytes: number): Plan<Uint8Array>
 
 /** Collective. An equal share of the files' bytes. A gzip file goes whole to the location that has its first byte. */
 async function myRanges(stage: Stage, names: string[], isPacked: (path: string) => boolean): Promise<ByteRange[]> {
-  const files = await decideOnce(stage.gang, () =>
+  const files = await decideOnPaths(stage.gang, names, () =>
     listFiles(names).map((file) => ({ ...file, gzip: isPacked(file.path) })),
   );
   // An empty file counts as one byte, so that some location opens it.

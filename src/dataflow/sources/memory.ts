@@ -23,7 +23,7 @@ export function generate<T>(length: number, make: (index: number) => T): Plan<T>
       yield batch;
     }
   });
-  return mapWithin("generate")(indices, make);
+  return mapWithin("generate")(indices.dependingOn(length), make);
 }
 
 export function fromLocal<T>(items: Iterable<T>): Plan<T> {

@@ -68,6 +68,10 @@ export function findDialect(file: TextFile, options: CsvOptions): Dialect {
     throw new FormatError(file.path, line, `the row might be data, or a header as pandas writes it; ${ways}`);
   }
 
+  if (options.columns !== undefined && options.header === undefined && first.cells.some(isNumberLike)) {
+    const ways = "give header: false to keep it, or header: true to replace it with the columns option";
+    throw new FormatError(file.path, line, `the first row holds numbers, so it may be data; ${ways}`);
+  }
   const header = hasHeader(first);
   const body = sample.rows.slice(titleRows + (header ? 1 : 0));
   const columns = nameColumns(first, body, header);

@@ -119,12 +119,19 @@ export async function openCsv(gang: Gang, paths: Paths, options: CsvOptions = {}
   return csvOf(gang, await openText(gang, paths, options), options);
 }
 
-/** Collective. `openCsv` for text that is open already. */
-export async function csvOf(gang: Gang, text: TextInput, options: CsvOptions): Promise<CsvInput> {
+/** Collective. `openCsv` for text that is open already. `skipLinesOf` stands for that option, file by file. */
+export async function csvOf(
+  gang: Gang,
+  text: TextInput,
+  options: CsvOptions,
+  skipLinesOf = (_file: TextFile) => options.skipLines,
+): Promise<CsvInput> {
   const { files } = text;
   const border = (rank: number) => Math.ceil((files.length * rank) / gang.size);
   const mine = files.slice(border(gang.rank), border(gang.rank + 1));
-  const found = (await gatherOrFail(gang, () => mine.map((file) => findDialect(file, options)))).flat();
+  const found = (
+    await gatherOrFail(gang, () => mine.map((file) => findDialect(file, { ...options, skipLines: skipLinesOf(file) })))
+  ).flat();
   const dialects = new Map(files.map((file, index) => [file, found[index]!]));
 
   const columns = found.find((dialect) => dialect.columns)?.columns ?? options.columns ?? [];

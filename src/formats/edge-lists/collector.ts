@@ -9,6 +9,8 @@ import { IdTable, spellsInteger } from "./id-table";
 
 const ZERO = 48;
 const MINUS = 45;
+/** How a spreadsheet saves a number of twelve digits or more. Different ids would become one. */
+const ROUNDED = /^\d[.,]\d{1,5}E\+[1-9]\d$/;
 /** Integers outnumber names by this much in a file whose names are more likely damage than meant. */
 const SUSPICIOUS_RATIO = 4;
 
@@ -42,6 +44,10 @@ export class Collector {
 
   /** The code of an id that is not a plain integer, which stands at `offset`. */
   codeOfText(text: string, block: TextBlock, offset: number): number {
+    if (ROUNDED.test(text) && this.options.ids !== "string") {
+      const ways = 'save the column as text, or give ids: "string"';
+      throw block.errorAt(offset, `the id ${quote(text)} has lost digits, as in a spreadsheet; ${ways}`);
+    }
     if (!spellsInteger(text)) {
       this.nameCount++;
       this.firstName ??= block.errorAt(offset, `the id ${quote(text)} is no integer below 2^53`);

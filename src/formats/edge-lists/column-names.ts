@@ -12,7 +12,7 @@ export interface ColumnRoles {
   target: number;
   /** -1 if no column is named like one of weights. */
   weight: number;
-  /** Whether the names tell the ends. If not, the first two columns are taken. */
+  /** Whether the names tell the ends. If not, the first two columns that may hold ids are taken. */
   recognised: boolean;
 }
 
@@ -20,8 +20,15 @@ export function rolesOf(names: readonly string[]): ColumnRoles {
   const simple = names.map(simplify);
   const find = (pattern: RegExp) => simple.findIndex((name) => pattern.test(name));
   const isNamed = find(SOURCE) >= 0 && find(TARGET) >= 0;
-  const [source, target] = isNamed ? [find(SOURCE), find(TARGET)] : [0, 1];
+  const [source, target] = isNamed ? [find(SOURCE), find(TARGET)] : firstTwoOfIds(simple);
   const weight = simple.findIndex((name, column) => column !== source && column !== target && WEIGHT.test(name));
   const isNumbered = simple.length >= 2 && simple.slice(0, 2).every((name) => NUMBERED_END.test(name));
   return { source, target, weight, recognised: isNamed || isNumbered };
+}
+
+/** Passes over weights, and over the unnamed row numbers that pandas and R put in front of named columns. */
+function firstTwoOfIds(simple: readonly string[]): [number, number] {
+  const hasRowNumbers = simple[0] === "column1" && simple[1] !== "column2";
+  const [source, target] = [...simple.keys()].filter((at) => !WEIGHT.test(simple[at]!) && !(at === 0 && hasRowNumbers));
+  return source !== undefined && target !== undefined ? [source, target] : [0, 1];
 }

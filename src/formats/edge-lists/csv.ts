@@ -5,12 +5,14 @@ import type { CsvOptions } from "../csv/options";
 import { QUOTE } from "../csv/quoting";
 import { FormatError, quote } from "../errors";
 import type { TextInput } from "../text/open-text";
+import type { TextFile } from "../text/text-file";
 import { failTogether } from "../together";
 import { warnOnce } from "../warn";
 import { type Collector, plainInteger, weightRule } from "./collector";
 import { type ColumnRoles, rolesOf } from "./column-names";
 import type { EdgeFile, EdgeFileOptions } from "./edge-file";
-import { delimiterOfQuoted, type Head, type Statements } from "./head";
+import { EdgeTypes } from "./edge-types";
+import { delimiterOfQuoted, type Head, readHead, type Statements } from "./head";
 
 /** With any decimal mark and grouping, which the CSV reader then reads or refuses. */
 const NUMBER_LIKE = /^\s*[+\u2212-]?(?:[.,]?\d[\d.,'\s]*(?:e[+-]?\d+)?|inf|infinity)\s*$/i;
@@ -24,14 +26,17 @@ export async function readEdgeTable(
   collector: Collector,
   options: EdgeFileOptions,
 ): Promise<EdgeFile> {
-  const { path } = input.files[0]!;
+  const { path } = input.files.find(({ size }) => size > 0) ?? input.files[0]!;
   const csvOptions: CsvOptions = {
     delimiter: options.delimiter ?? delimiterOfQuoted(head),
     decimal: options.decimal,
     header: options.header ?? (options.columns === undefined ? "auto" : true),
-    skipLines: head.comments.length > 0 ? head.linesBefore : options.skipLines,
   };
-  const { columns } = await csvOf(gang, input, csvOptions);
+  const skipLinesOf = (file: TextFile) => {
+    const { comments, linesBefore } = readHead(file, options.skipLines);
+    return comments.length > 0 ? linesBefore : options.skipLines;
+  };
+  const { columns } = await csvOf(gang, input, csvOptions, skipLinesOf);
   const hasHeader = columns[0] !== "column1" || columns.some((name) => !/^column\d+$/.test(name));
   const roles = chooseColumns(path, columns, hasHeader ? undefined : stated.roles, options);
   const isDescribed = roles.weight >= 0 || (hasHeader || columns.length < 3 ? false : stated.weighted);
@@ -41,7 +46,13 @@ export async function readEdgeTable(
   if (rule === "required" && weight < 0) throw new FormatError(path, undefined, "there is no column for the weights");
 
   // The decimal mark is found from the numeric columns, which are known only now.
-  const csv = await csvOf(gang, input, { ...csvOptions, numeric: rule === "ignored" ? [] : [columns[weight]!] });
+  const csv = await csvOf(
+    gang,
+    input,
+    { ...csvOptions, numeric: rule === "ignored" ? [] : [columns[weight]!] },
+    skipLinesOf,
+  );
+  const types = new EdgeTypes(options.directed === undefined ? columns : []);
   await failTogether(gang, () => {
     for (const { cursor, fields, numbers } of csv.cursors()) {
       const readWeight = (field: number) => {
@@ -55,10 +66,11 @@ export async function readEdgeTable(
         const source = codeOfField(cursor, fields[roles.source]!, collector);
         const target = codeOfField(cursor, fields[roles.target]!, collector);
         collector.edges.add(source, target, rule === "ignored" ? undefined : readWeight(fields[weight]!));
+        if (types.column >= 0) types.note(cursor, fields[types.column]!);
       }
     }
   });
-  const file = await collector.finish(gang, stated.directed, rule);
+  const file = await collector.finish(gang, (await types.areDirected(gang)) ?? stated.directed, rule);
   if (hasHeader && !roles.recognised && options.header === undefined && Array.isArray(file.ids)) {
     warnOnce(
       gang,

@@ -16,6 +16,7 @@ const HASH = 35;
 const PERCENT = 37;
 const SPACE = 32;
 const TAB = 9;
+const BRACE = 123;
 
 /** For names with spaces in them: only tabs separate. */
 class TabCursor extends WordCursor {
@@ -78,6 +79,14 @@ export async function readEdgeList(
   await failTogether(gang, () => {
     const body = input.afterLines((file) => {
       const each = readHead(file, options.skipLines);
+      const own = each.lines.length > 0 && hasHeader(each) ? rolesOf(firstCells(each, usesTabs)) : roles;
+      if (own.source !== roles.source || own.target !== roles.target || (named && own.weight !== roles.weight)) {
+        throw new FormatError(
+          file.path,
+          each.linesBefore + 1,
+          "the columns are not those of an earlier file, in its order",
+        );
+      }
       return each.linesBefore + (hasHeader(each) ? 1 : 0);
     });
     for (const block of blocksOf(gang, body)) {
@@ -136,6 +145,8 @@ function readWeight(words: WordCursor, rule: WeightRule, collector: Collector): 
   const isThere = words.end > words.start;
   const weight = isThere ? parseNumber(words.bytes, words.start, words.end) : undefined;
   if (weight !== undefined && !Number.isNaN(weight)) return weight;
+  const attribute = words.bytes[words.start] === BRACE ? weightAttribute(words) : undefined;
+  if (attribute !== undefined) return attribute;
   // Text in an undescribed column is passed over, but `0,5` was surely meant as a number.
   if (rule === "required" || (isThere && /^[+-]?\d+,\d+$/.test(words.text()))) {
     const found = isThere ? quote(words.text()) : "the end of the line";
@@ -143,6 +154,17 @@ function readWeight(words: WordCursor, rule: WeightRule, collector: Collector): 
   }
   collector.missWeight(words.block, words.start);
   return undefined;
+}
+
+/** From `{'weight': 1.5}`, which is how NetworkX writes an edge's data by default. */
+function weightAttribute(words: WordCursor): number | undefined {
+  const data = words.bytes.toString("utf8", words.start, words.bytes.indexOf(LF, words.start));
+  const text = /[{,]\s*["']weight["']\s*:\s*(?:np\.\w+\()?["']?([^,})"']*)/.exec(data)?.[1]?.trim();
+  if (text === undefined) return undefined;
+  const bytes = Buffer.from(text);
+  const weight = parseNumber(bytes, 0, bytes.length);
+  if (weight !== undefined && !Number.isNaN(weight)) return weight;
+  throw words.error(`expected a weight such as 1.5, found ${quote(text)}; to ignore weights, give weighted: false`);
 }
 
 function lineTooShort(words: WordCursor): FormatError {

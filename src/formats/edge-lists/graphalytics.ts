@@ -5,7 +5,7 @@ import { FormatError, quote } from "../errors";
 import { checkPath, listFiles, type Paths } from "../list-files";
 import { readLines } from "../text/blocks";
 import type { TextInput } from "../text/open-text";
-import { describeFile, wholeFile } from "../text/text-file";
+import { describeFile, type TextOptions, wholeFile } from "../text/text-file";
 import { WordCursor } from "../text/word-cursor";
 import { failTogether } from "../together";
 import type { Collector } from "./collector";
@@ -21,19 +21,23 @@ export interface DataSet {
 }
 
 /** Local. The data set that `paths` names, by any of its three files. */
-export function findDataSet(paths: Paths): DataSet | undefined {
+export function findDataSet(paths: Paths, options: TextOptions): DataSet | undefined {
   if (Array.isArray(paths)) return undefined;
   const path = checkPath(paths);
-  const [, stem, kind] = /^(.*)\.(e|v|properties)(?:\.gz)?$/.exec(path) ?? [];
+  const [, stem, suffix] = /^(.*)\.(e|v|properties)(?:\.gz)?$/i.exec(path) ?? [];
+  const kind = suffix?.toLowerCase();
   if (stem === undefined || !existsSync(path)) return undefined;
 
-  const beside = (extension: string) => [`${stem}.${extension}`, `${stem}.${extension}.gz`].find(existsSync);
+  const beside = (extension: string) =>
+    [extension, extension.toUpperCase()].flatMap((each) => [`${stem}.${each}`, `${stem}.${each}.gz`]).find(existsSync);
   const description = kind === "properties" ? path : beside("properties");
-  const properties = description === undefined ? new Map<string, Property>() : readProperties(description);
+  const properties = description === undefined ? new Map<string, Property>() : readProperties(description, options);
   const fileOf = (extension: string, key: string) => {
     const listed = properties.get(key)?.value;
     if (kind === extension) return path;
-    return kind === "properties" && listed ? resolve(dirname(path), listed) : beside(extension);
+    if (kind !== "properties" || !listed) return beside(extension);
+    const named = resolve(dirname(path), listed);
+    return [named, `${named}.gz`].find(existsSync) ?? named;
   };
   const stated = description === undefined ? {} : statementsOf(description, properties);
   return { edgeFile: fileOf("e", "edge-file") ?? `${stem}.e`, vertexFile: fileOf("v", "vertex-file"), stated };
@@ -46,10 +50,10 @@ interface Property {
 
 const KEYS = /\.(directed|edge-file|vertex-file|edge-properties\.names|weight-property)\s*[=:]\s*(.*?)\s*$/;
 
-function readProperties(path: string): Map<string, Property> {
+function readProperties(path: string, options: TextOptions): Map<string, Property> {
   const properties = new Map<string, Property>();
   let line = 0;
-  for (const text of readLines(wholeFile(describeFile(listFiles(path)[0]!, {})))) {
+  for (const text of readLines(wholeFile(describeFile(listFiles(path)[0]!, options)))) {
     line++;
     const match = /^\s*graph\./.test(text) ? KEYS.exec(text) : null;
     if (match !== null) properties.set(match[1]!, { value: match[2]!, line });

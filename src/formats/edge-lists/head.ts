@@ -3,6 +3,7 @@ import { readLines } from "../text/blocks";
 import { type TextFile, wholeFile } from "../text/text-file";
 import { type ColumnRoles, rolesOf } from "./column-names";
 import type { EdgeFileOptions, EdgeFormat } from "./edge-file";
+import { refuseForeignFormat } from "./foreign";
 
 const SAMPLE_LINES = 100;
 const MAX_COMMENTS = 1000;
@@ -50,6 +51,7 @@ export function detectFormat(file: TextFile, head: Head, options: EdgeFileOption
   if (/^p\s+(sp|edge|col)\s+\d+\s+\d+$/.test(statement) || /\.gr$/i.test(name)) return "dimacs";
   if (/\.mtx$/i.test(name)) return "matrix-market";
   if (/(-input|\.adj|\.adjlist)$/i.test(name)) return "adjacency";
+  refuseForeignFormat(file, head);
 
   if (delimiterOfQuoted(head) !== undefined) return "csv";
   const delimited = lines.filter((line) => /[,;|]/.test(line));

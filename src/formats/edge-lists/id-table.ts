@@ -1,5 +1,5 @@
-/** Also as NumPy and spreadsheets write whole numbers: `7.0`, `7.000e+00`. */
-const INTEGER = /^[+-]?(?:\d+(?:\.0*)?|\d\.\d+[eE]\+\d+)$/;
+/** Also as NumPy, R and spreadsheets write whole numbers: `7.0`, `7.000e+00`, `1e+05`. */
+const INTEGER = /^[+-]?(?:\d+(?:\.0*)?|\d\.\d+[eE]\+\d+|\de\+\d\d)$/;
 
 /** Gives each distinct id that a location meets a code: 0, 1, 2 and so on. */
 export class IdTable {

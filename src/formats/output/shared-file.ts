@@ -2,7 +2,7 @@ import { openSync, readSync, unlinkSync } from "node:fs";
 import type { Gang } from "../../../actors/gang/gang";
 import { FileError, onFile } from "../errors";
 import { checkPath, type Path } from "../list-files";
-import { decideOnce, failTogether, gatherOrFail } from "../together";
+import { decideOnce, decideOnPaths, failTogether, gatherOrFail } from "../together";
 import { draftNameFor } from "./drafts";
 import { FileWriter } from "./file-writer";
 import { PendingFile } from "./pending-file";
@@ -37,7 +37,7 @@ export class SharedFile implements Disposable {
     let pending: PendingFile | undefined;
     let file: SharedFile | undefined;
     try {
-      const draft = await decideOnce(gang, () => {
+      const draft = await decideOnPaths(gang, name, () => {
         pending = new PendingFile(gang, name);
         return pending.draft;
       });

@@ -1,6 +1,6 @@
 import type { Gang } from "../../../actors/gang/gang";
 import { findFile, listFiles, type Path, type Paths } from "../list-files";
-import { decideOnce, failTogether, gatherOrFail } from "../together";
+import { decideOnPaths, failTogether, gatherOrFail } from "../together";
 import { warnOnce } from "../warn";
 import { readBlocks, readLines, readUncheckedBlocks, type TextBlock } from "./blocks";
 import { combineEvidence, type Evidence, looksLikeWindows1252, noEvidence, strayByte, weigh } from "./encodings";
@@ -44,7 +44,7 @@ export class TextInput {
  * Rejects on every location alike. Callers check for unknown options.
  */
 export async function openText(gang: Gang, paths: Paths, options: TextOptions = {}): Promise<TextInput> {
-  const files = await decideOnce(gang, () => listFiles(paths).map((file) => describeFile(file, options)));
+  const files = await decideOnPaths(gang, paths, () => listFiles(paths).map((file) => describeFile(file, options)));
   const ranges = await failTogether(gang, () => shareOf(files, gang.rank, gang.size));
 
   const unmarked = ranges.filter(({ file }) => !file.marked);
@@ -65,7 +65,7 @@ export async function openText(gang: Gang, paths: Paths, options: TextOptions = 
 
 /** Collective. `openText` for a format that lives in exactly one file. */
 export async function openTextFile(gang: Gang, path: Path, options: TextOptions = {}): Promise<TextInput> {
-  return openText(gang, await decideOnce(gang, () => findFile(path)), options);
+  return openText(gang, await decideOnPaths(gang, path, () => findFile(path)), options);
 }
 
 function shareOf(files: readonly TextFile[], rank: number, size: number): TextRange[] {

@@ -80,7 +80,7 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
 
   /**
    * Collective. Writes one file in the order of the ids, whole or not at all: CSV with a header if its name ends in
-   * `.csv`, and otherwise lines of `id value`. A further `.gz` packs it.
+   * `.csv` or `.tsv`, and otherwise lines of `id value`. A further `.gz` packs it.
    */
   write(path: Path): Promise<void> {
     return this.#withRun("write", (gang, run) => writeValues(gang, path, run));

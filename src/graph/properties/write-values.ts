@@ -18,8 +18,11 @@ function word(value: unknown): string {
 
 /** Collective. */
 export function writeValues(gang: Gang, path: Path, { ids, values }: Run): Promise<void> {
-  const isCsv = /\.csv(\.gz)?$/i.test(checkPath(path));
-  const format = isCsv ? csvFormatter() : ([id, value]: unknown[]) => `${word(id)} ${word(value)}\n`;
+  const kind = /\.([ct]sv)(?:\.gz)?$/i.exec(checkPath(path))?.[1]?.toLowerCase();
+  const isCsv = kind !== undefined;
+  const format = isCsv
+    ? csvFormatter({ delimiter: kind === "tsv" ? "\t" : "," })
+    : ([id, value]: unknown[]) => `${word(id)} ${word(value)}\n`;
   return writeTogether(gang, path, (file) => {
     if (isCsv && gang.rank === 0) file.write(format(["id", "value"]));
     for (let from = 0; from < ids.length; from += LINES_PER_WRITE) {

@@ -72,6 +72,23 @@ test.each([
   ["a dense matrix", "g.mtx", `${MATRIX} array real general\n2 2\n0\n7\n0\n0\n`, "2: 2>1=7"],
   ["DIMACS", "g.gr", "c roads\np sp 4 2\nc arcs\na 1 2 803\na 2 1 5\n", "4: 1>2=803 2>1=5"],
   ["DIMACS edges", "g.col", "p edge 3 1\ne 3 1\n", "3: 1-3"],
+  [
+    "NetworkX's edge data",
+    "g.txt",
+    "1 2 {'weight': 3.5}\n2 3 {'kind': 'a', 'weight': np.float64(2.0)}\n",
+    "3: 1>2=3.5 2>3=2",
+  ],
+  ["NetworkX with no data", "g.txt", "1 2 {}\n", "2: 1>2"],
+  ["R's round numbers", "g.txt", "99999 1e+05\n100000 1\n", "3: 99999>100000 100000>1"],
+  ["CSV with row numbers", "g.csv", ",u,v\n0,5,6\n1,6,7\n", "3: 5>6 6>7"],
+  ["CSV with the weight first", "g.csv", "weight,u,v\n0.5,5,6\n", "2: 5>6=0.5"],
+  ["Gephi's table", "g.csv", "Source,Target,Type\n2,1,Undirected\n2,3,Undirected\n", "3: 1-2 2-3"],
+  ["types of another kind", "g.csv", "Source,Target,Type\n2,1,likes\n", "2: 2>1"],
+  ["a foreign name, overruled", "g.graph", "2 1\n", "2: 2>1", { format: "edge-list" }],
+  ["adjacency with marks", "g.adj", "1: 2, 3\n4:\n3:5", "5: 1>2 1>3 3>5"],
+  ["adjacency of names with marks", "g.adj", "a: b, c\nb:\n", '3: "a">"b" "a">"c"'],
+  ["adjacency with colons in names", "g.adj", "n:a n:b\n", '2: "n:a">"n:b"'],
+  ["adjacency with a header", "g.adj", "# c\nnode others\n1,2,3\n", "3: 1>2 1>3", { header: true }],
   ["adjacency", "dir-input", "1 2 3\n4\n3 5", "5: 1>2 1>3 3>5"],
 ])("reads %s", async (_, name, text, expected, options = {}) => {
   using folder = scratch();
@@ -99,6 +116,18 @@ test.each([
   ["g.gr", "p sp 2 2\na 1 2 1\n", "g.gr:1: the problem line states 2 edges, but the file has 1"],
   ["g.gr", "a 1 2 1\n", 'g.gr:1: expected "p sp VERTICES EDGES"'],
   ["g.gr", "p sp 99999999999 0\n", "at most 2147483647 vertices"],
+  ["g.txt", "1 2 {'weight': None}\n", 'g.txt:1: expected a weight such as 1.5, found "None"'],
+  ["g.csv", "from,to\n5,6\n1.23457E+11,7\n", 'g.csv:3: the id "1.23457E+11" has lost digits'],
+  ["g.csv", "Source,Target,Type\n1,2,Directed\n2,3,Undirected\n", "g.csv:3: this edge is undirected, but others"],
+  ["g.txt", "<?xml version='1.0'?>\n<graphml a='b'>\n", "g.txt:1: this looks like XML"],
+  ["g.txt", '{"nodes": [1, 2]}\n', "g.txt:1: this looks like JSON"],
+  ["g.txt", "graph [\nnode [ id 1 ] ]\n", "g.txt:1: this looks like GML"],
+  ["g.txt", "digraph G {\na -> b; }\n", "g.txt:1: this looks like Graphviz DOT"],
+  ["g.txt", "# c\na -> b\n", "g.txt:2: this looks like a list with arrows"],
+  ["g.txt", "*Vertices 2\n*Arcs :1\n1 2\n", "g.txt:1: this looks like Pajek"],
+  ["g.graph", "3 3\n2 3\n1 3\n1 2\n", "g.graph:1: this looks like METIS"],
+  ["g.sif", "a pp b\n", "g.sif:1: this looks like SIF"],
+  ["g.txt", "1;2 x\n", '"edge-list", which takes no delimiter option', { format: "edge-list", delimiter: ";" }],
   ["g.txt", "1 2\n", 'unknown option "undirected"', { undirected: true }],
 ])("refuses a bad %s on every location (%#)", async (name, text, reason, options = {}) => {
   using folder = scratch();
@@ -124,6 +153,25 @@ test("the parts of a graph may be several files", async () => {
   folder.file("part-0.txt", "src dst\n1 2\n");
   folder.file("part-1.txt", "# more\nsrc dst\n2 3\n");
   await sweep((gang) => describeGraph(gang, folder.file("part-*.txt")), "3: 1>2 2>3", { counts });
+});
+
+test.each([
+  ["an empty marker first", { _SUCCESS: "", "part-0": "src,dst\n1,2\n", "part-1": "src,dst\n2,3\n" }, "3: 1>2 2>3"],
+  ["an empty part before names", { a: "", b: "New York\tSan Jose\n" }, '2: "New York">"San Jose"'],
+  ["comments in one part only", { "a.csv": "# x\n# y\n1,2\n", "b.csv": "2,3\n3,4\n4,5\n" }, "5: 1>2 2>3 3>4 4>5"],
+  ["columns in two orders", { a: "src dst\n1 2\n", b: "dst src\n3 2\n" }, expect.stringContaining("b:1: the columns")],
+])("a folder with %s", async (_, files, expected) => {
+  using folder = scratch();
+  for (const [name, text] of Object.entries(files)) folder.file(name, text);
+  await sweep((gang) => describeGraph(gang, folder.path).catch((error) => error.message), expected, { counts });
+});
+
+test("a Graphalytics description may be in capitals, in a named encoding, and beside packed files", async () => {
+  using folder = scratch();
+  folder.file("x.e.gz", Bun.gzipSync("2 1\n"));
+  const text = "# \u00c3\u00a9 \u00e9\ngraph.g.directed = false\ngraph.g.edge-file = x.e\n";
+  const path = folder.file("G.PROPERTIES", Buffer.from(text, "latin1"));
+  await sweep((gang) => describeGraph(gang, path, { encoding: "windows-1252" }), "2: 1-2", { counts });
 });
 
 test("weights on some lines only stop sssp, which names a line without one", async () => {

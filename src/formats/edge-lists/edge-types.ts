@@ -1,0 +1,32 @@
+import type { Gang } from "../../../actors/gang/gang";
+import type { CsvCursor } from "../csv/cursor";
+import type { FormatError } from "../errors";
+
+const MIXED = "this edge is undirected, but others are not; give the directed option";
+
+/** The `Type` column of Gephi's tables, in which each edge is `Directed` or `Undirected`. */
+export class EdgeTypes {
+  /** -1 if there is none. */
+  readonly column: number;
+  #hasOthers = false;
+  #firstUndirected: FormatError | undefined;
+
+  constructor(columns: readonly string[]) {
+    this.column = columns.findIndex((name) => name.toLowerCase() === "type");
+  }
+
+  note(cursor: CsvCursor, field: number): void {
+    if (/^\s*undirected\s*$/i.test(cursor.text(field))) this.#firstUndirected ??= cursor.error(field, MIXED);
+    else this.#hasOthers = true;
+  }
+
+  /** Collective. False if every edge says so, and undefined if none does. Rejects for a mix. */
+  async areDirected(gang: Gang): Promise<false | undefined> {
+    if (this.column < 0) return undefined;
+    const all = await gang.allGather({ hasOthers: this.#hasOthers, undirected: this.#firstUndirected });
+    const undirected = all.find((each) => each.undirected)?.undirected;
+    if (undirected === undefined) return undefined;
+    if (all.some(({ hasOthers }) => hasOthers)) throw undirected;
+    return false;
+  }
+}
