@@ -1,9 +1,11 @@
 import { availableParallelism, totalmem } from "node:os";
 import { formatBytes } from "../../actors/base/bytes";
 import { checkBunVersion } from "../../actors/launch/supervisor";
+import { integerSetting, resolveSettings } from "../../actors/location/settings";
 import type { Family } from "../../actors/transport/mpi/launcher";
 import { findLibrary, identify, LIBRARY_SETTING, PACKAGES } from "../../actors/transport/mpi/library";
 import { freeBytes, MAX_LOCATIONS, planLayout, sharedMemoryFolder } from "../../actors/transport/shared-memory/region";
+import { spillSettings } from "../dataflow/storage/spill-file";
 import { findBlas, selectKernel } from "../kernels/dense/select";
 
 const LABEL_WIDTH = 15;
@@ -20,9 +22,17 @@ function bun(): string[] {
 }
 
 function cores(): string[] {
-  const setting = process.env.PARAGANG_LOCATIONS;
+  const setting = integerSetting("locations", undefined, "PARAGANG_LOCATIONS");
   const locations = setting ? `PARAGANG_LOCATIONS is ${setting}` : `a job has ${defaultLocations()} locations`;
   return [`${availableParallelism()} usable, with ${formatBytes(totalmem())} of memory; ${locations}`];
+}
+
+function settings(): string[] {
+  const { memory } = resolveSettings();
+  const { folder, limit } = spillSettings();
+  const budget = memory === undefined ? "its share of half the memory" : formatBytes(memory);
+  const quota = limit === Infinity ? "" : `, up to ${formatBytes(limit)}`;
+  return [`a location may hold ${budget}, and then spills to ${folder}${quota}`];
 }
 
 function sharedMemory(): string[] {
@@ -81,6 +91,7 @@ export async function doctor(): Promise<number> {
   const checks: Record<string, () => string[] | Promise<string[]>> = {
     Bun: bun,
     Cores: cores,
+    Settings: settings,
     "Shared memory": sharedMemory,
     "Open MPI": () => mpi("Open MPI"),
     MPICH: () => mpi("MPICH"),

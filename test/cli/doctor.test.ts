@@ -31,3 +31,10 @@ test("doctor names each setting that cannot be met, and what to install", async 
   expect(stdout).toMatch(/^BLAS +PROBLEM: .*libopenblas0/m);
   if (process.platform === "linux") expect(stdout).toMatch(/^OpenCL +not found.*install/im);
 });
+
+test("doctor refuses the settings that a job would", async () => {
+  const { stdout, code } = await doctor({ PARAGANG_LOCATIONS: "abc", PARAGANG_MEMORY: "lots" });
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/^Cores +PROBLEM: .*PARAGANG_LOCATIONS/m);
+  expect(stdout).toMatch(/^Settings +PROBLEM: .*PARAGANG_MEMORY/m);
+});

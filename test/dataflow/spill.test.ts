@@ -39,6 +39,13 @@ for (const [stage, build] of Object.entries(OPERATIONS)) {
   });
 }
 
+test("a bad quota is refused before anything needs to spill", async () => {
+  process.env.PARAGANG_SPILL_LIMIT = "lots";
+  await expect(simulate((gang) => Dataset.from(gang, [1]).size(), { locations: 2 })).rejects.toThrow(
+    "PARAGANG_SPILL_LIMIT must be",
+  );
+});
+
 test("a spill folder that cannot be used is named", async () => {
   using folder = scratch();
   process.env.PARAGANG_SPILL_DIR = folder.file("a file", "");

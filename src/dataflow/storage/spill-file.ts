@@ -12,17 +12,32 @@ export interface Extent {
   length: number;
 }
 
+export function spillSettings(): { folder: string; limit: number } {
+  const limit = process.env.PARAGANG_SPILL_LIMIT;
+  return {
+    folder: process.env.PARAGANG_SPILL_DIR || tmpdir(),
+    limit: limit ? parseBytes("PARAGANG_SPILL_LIMIT", limit) : Infinity,
+  };
+}
+
 /**
  * The one file that a location spills to. It loses its name as soon as it is open, so no exit can leave it behind.
  * Freed space is used again, and the file is closed whenever it holds nothing.
  */
 export class SpillFile {
   #descriptor: number | undefined;
-  #folder = "";
-  #limit = Infinity;
+  readonly #folder: string;
+  readonly #limit: number;
   #end = 0;
   #used = 0;
   #free: Extent[] = [];
+
+  /** A bad setting is refused here, before the work that would come to need it. */
+  constructor() {
+    const { folder, limit } = spillSettings();
+    this.#folder = folder;
+    this.#limit = limit;
+  }
 
   /** `stage` is for errors. */
   write(stage: string, bytes: Uint8Array): Extent[] {
@@ -70,9 +85,6 @@ export class SpillFile {
   }
 
   #open(stage: string): number {
-    const limit = process.env.PARAGANG_SPILL_LIMIT;
-    this.#limit = limit ? parseBytes("PARAGANG_SPILL_LIMIT", limit) : Infinity;
-    this.#folder = process.env.PARAGANG_SPILL_DIR || tmpdir();
     const path = join(this.#folder, `paragang-spill-${crypto.randomUUID()}`);
     try {
       mkdirSync(this.#folder, { recursive: true });
