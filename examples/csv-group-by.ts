@@ -1,22 +1,20 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/csv-group-by.ts FILE.csv --by COLUMN --mean COLUMN [--output OUT.csv]
 
 For each value of one column, prints the number of rows and the mean of another column. Missing values, such as NA,
 are left out of the mean. For example: penguins.csv --by species --mean body_mass_g`;
 
-const { values: flags, positionals } = parseArgs({
-  options: { by: { type: "string" }, mean: { type: "string" }, output: { type: "string" }, help: { type: "boolean" } },
-  allowPositionals: true,
+const { values: flags, positionals } = parseCommandLine(USAGE, {
+  by: { type: "string" },
+  mean: { type: "string" },
+  output: { type: "string" },
 });
 const [path] = positionals;
 const { by, mean, output } = flags;
-if (flags.help || !path || positionals.length > 1 || !by || !mean) {
-  (flags.help ? console.log : console.error)(USAGE);
-  process.exit(flags.help ? 0 : 2);
-}
+if (!path || positionals.length > 1 || !by || !mean) refuse(USAGE);
 
 await spmd(async (gang) => {
   const groups = Dataset.readCsv(gang, path, { numeric: [mean] })

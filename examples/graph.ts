@@ -1,4 +1,3 @@
-import { parseArgs } from "node:util";
 import { ArgumentError, FileError, FormatError, type Gang, spmd } from "paragang";
 import {
   bfs,
@@ -16,6 +15,7 @@ import {
   type VertexLabels,
   type VertexNumbers,
 } from "paragang/graph";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/graph.ts ALGORITHM FILE [options]
 
@@ -30,27 +30,17 @@ FILE       an edge list, CSV, Matrix Market, DIMACS or Graphalytics file, which 
   --format NAME             edge-list, adjacency, csv, matrix-market or dimacs
   --output FILE             write each vertex's value, as text or .csv`;
 
-function fail(message: string): never {
-  console.error(`${message}\n\n${USAGE}`);
-  process.exit(2);
+function fail(reason: string): never {
+  return refuse(USAGE, reason);
 }
 
-function readArguments() {
-  const [text, flag] = [{ type: "string" }, { type: "boolean" }] as const;
-  const texts = { source: text, k: text, iterations: text, format: text, output: text };
-  const flags = { directed: flag, undirected: flag, weighted: flag, unweighted: flag, help: { ...flag, short: "h" } };
-  try {
-    return parseArgs({ allowPositionals: true, options: { ...texts, ...flags } });
-  } catch (error) {
-    return fail((error as Error).message);
-  }
-}
-
-const { values: args, positionals } = readArguments();
-if (args.help) {
-  console.log(USAGE);
-  process.exit(0);
-}
+const [text, flag] = [{ type: "string" }, { type: "boolean" }] as const;
+const { values: args, positionals } = parseCommandLine(USAGE, {
+  ...{ source: text, k: text, iterations: text, format: text, output: text },
+  ...{ directed: flag, undirected: flag, weighted: flag, unweighted: flag },
+});
+if (args.directed && args.undirected) fail("Give --directed or --undirected, not both.");
+if (args.weighted && args.unweighted) fail("Give --weighted or --unweighted, not both.");
 const numberOption = (name: "k" | "iterations") => {
   if (args[name] === undefined) return undefined;
   return /^(\d+|Infinity)$/.test(args[name])

@@ -1,5 +1,5 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
+import { parseCommandLine, refuse } from "./command-line/parse";
 import { analyse } from "./influence/analyse";
 
 const USAGE = `Usage: bun examples/influence.ts LINKS.csv [--from COLUMN] [--to COLUMN]
@@ -7,19 +7,12 @@ const USAGE = `Usage: bun examples/influence.ts LINKS.csv [--from COLUMN] [--to 
 Ranks the names in a CSV of links by PageRank, along the links and against them, and says how closely rank follows
 the plain count of links. The columns are "from" and "to" by default.`;
 
-const { values, positionals } = parseArgs({
-  options: {
-    from: { type: "string", default: "from" },
-    to: { type: "string", default: "to" },
-    help: { type: "boolean" },
-  },
-  allowPositionals: true,
+const { values, positionals } = parseCommandLine(USAGE, {
+  from: { type: "string", default: "from" },
+  to: { type: "string", default: "to" },
 });
 const [path] = positionals;
-if (values.help || path === undefined || positionals.length > 1) {
-  (values.help ? console.log : console.error)(USAGE);
-  process.exit(values.help ? 0 : 2);
-}
+if (path === undefined || positionals.length > 1) refuse(USAGE);
 
 const results = await spmd((gang) => analyse(gang, { path, from: values.from, to: values.to }));
 

@@ -1,27 +1,20 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/k-means.ts FILE.csv COLUMN... [--clusters K] [--iterations N] [--seed S]
 
 Clusters the rows by the named numeric columns with Lloyd's algorithm, and prints each cluster's size and centre.
 Rows with a missing value are left out. By default there are 3 clusters and at most 50 iterations.`;
 
-const { values: flags, positionals } = parseArgs({
-  options: {
-    clusters: { type: "string", default: "3" },
-    iterations: { type: "string", default: "50" },
-    seed: { type: "string", default: "1" },
-    help: { type: "boolean" },
-  },
-  allowPositionals: true,
+const { values: flags, positionals } = parseCommandLine(USAGE, {
+  clusters: { type: "string", default: "3" },
+  iterations: { type: "string", default: "50" },
+  seed: { type: "string", default: "1" },
 });
 const [path, ...columns] = positionals;
 const areCounts = [flags.clusters, flags.iterations].every((text) => /^[1-9]\d*$/.test(text));
-if (flags.help || !path || columns.length === 0 || !areCounts || !/^\d+$/.test(flags.seed)) {
-  (flags.help ? console.log : console.error)(USAGE);
-  process.exit(flags.help ? 0 : 2);
-}
+if (!path || columns.length === 0 || !areCounts || !/^\d+$/.test(flags.seed)) refuse(USAGE);
 
 type Point = readonly number[];
 

@@ -1,6 +1,6 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/pagerank-join.ts EDGES [--iterations N] [--top N]
 
@@ -10,19 +10,12 @@ By default there are 20 iterations, and N is 10.`;
 
 const DAMPING = 0.85;
 
-const { values: flags, positionals } = parseArgs({
-  options: {
-    iterations: { type: "string", default: "20" },
-    top: { type: "string", default: "10" },
-    help: { type: "boolean" },
-  },
-  allowPositionals: true,
+const { values: flags, positionals } = parseCommandLine(USAGE, {
+  iterations: { type: "string", default: "20" },
+  top: { type: "string", default: "10" },
 });
 const [path] = positionals;
-if (flags.help || !path || positionals.length > 1 || ![flags.iterations, flags.top].every((n) => /^\d+$/.test(n))) {
-  (flags.help ? console.log : console.error)(USAGE);
-  process.exit(flags.help ? 0 : 2);
-}
+if (!path || positionals.length > 1 || ![flags.iterations, flags.top].every((n) => /^\d+$/.test(n))) refuse(USAGE);
 
 type Rank = readonly [page: string, rank: number];
 

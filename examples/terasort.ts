@@ -1,6 +1,6 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/terasort.ts INPUT OUTPUT [--generate N]
 
@@ -12,15 +12,9 @@ PARAGANG_MEMORY goes through the disk. With a * in OUTPUT, as in "sorted/part-*"
 const RECORD_BYTES = 100;
 const KEY_BYTES = 10;
 
-const { values: flags, positionals } = parseArgs({
-  options: { generate: { type: "string" }, help: { type: "boolean" } },
-  allowPositionals: true,
-});
+const { values: flags, positionals } = parseCommandLine(USAGE, { generate: { type: "string" } });
 const [input, output] = positionals;
-if (flags.help || !input || !output || positionals.length > 2 || !/^\d+$/.test(flags.generate ?? "0")) {
-  (flags.help ? console.log : console.error)(USAGE);
-  process.exit(flags.help ? 0 : 2);
-}
+if (!input || !output || positionals.length > 2 || !/^\d+$/.test(flags.generate ?? "0")) refuse(USAGE);
 
 function randomRecord(index: number): Uint8Array {
   const record = new Uint8Array(RECORD_BYTES);

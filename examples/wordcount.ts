@@ -1,22 +1,16 @@
-import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/wordcount.ts FILE [--top N]
 
 Counts the words (runs of a-z, after ASCII lower-casing) in FILE and prints the N commonest; 10 by default.
 FILE may be packed with gzip, or be a folder or a quoted glob.`;
 
-const { values, positionals } = parseArgs({
-  options: { top: { type: "string", default: "10" }, help: { type: "boolean" } },
-  allowPositionals: true,
-});
+const { values, positionals } = parseCommandLine(USAGE, { top: { type: "string", default: "10" } });
 const [path] = positionals;
 const top = Number(values.top);
-if (values.help || !path || positionals.length > 1 || !Number.isInteger(top) || top < 0) {
-  (values.help ? console.log : console.error)(USAGE);
-  process.exit(values.help ? 0 : 2);
-}
+if (!path || positionals.length > 1 || !Number.isInteger(top) || top < 0) refuse(USAGE);
 
 const [words, distinct, leaders] = await spmd((gang) => {
   const counts = Dataset.readLines(gang, path)
