@@ -1,14 +1,8 @@
-import { readFileSync } from "node:fs";
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { peakMegabytes } from "./peak";
 
 const [input, output] = process.argv.slice(2);
-
-function peakMegabytes(): number {
-  // On Linux, resourceUsage would also count the peak of the process that this one was forked from.
-  if (process.platform !== "linux") return process.resourceUsage().maxRSS / 1024;
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]) / 1024;
-}
 
 const result = await spmd(async (gang) => {
   await gang.barrier();

@@ -172,6 +172,10 @@ The word count by tokenize pays for starting three processes, and for a pass tha
           ours: large.result.peakMegabytes,
           target,
         });
+        const count = size.records * 1e4;
+        const objects = await runBun(script("sort-objects.ts"), { args: [count], env });
+        checkEqual("the objects that are in place", objects.inPlace, count);
+        bench.row({ name: "The same, sorting objects", unit: "MB", ours: objects.peakMegabytes, target });
       });
     }
   },

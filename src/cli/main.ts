@@ -21,6 +21,7 @@ async function main([command, ...args]: string[]): Promise<number | string> {
     case "report":
       return (await import("./report")).report(args);
     case "doctor":
+      if (args[0] === "--help" || args[0] === "-h") break;
       return (await import("./doctor")).doctor();
     case "--version":
       console.log(version);

@@ -1,6 +1,6 @@
 import { checkOptions } from "../../actors/base/checks";
 import type { Triangle } from "../kernels/dense/kernel";
-import { prefault } from "../kernels/dense/prefault";
+import { prefault } from "../kernels/prefault";
 import { checkFinite, checkFlag, checkTriangle, outOf, squareOf } from "./checks";
 import { type Failure, factorInPlace } from "./cholesky-steps";
 import { aligned, type Dense, diagonalOf, transposedIf } from "./dense";

@@ -2,8 +2,8 @@ import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
 import { transfer } from "../containers/core/transfer";
 import { type Block, denseBlock } from "../kernels/dense/block";
-import { prefault } from "../kernels/dense/prefault";
 import { checkCapacity } from "../kernels/elements";
+import { prefault } from "../kernels/prefault";
 import { transposeElements } from "../kernels/rectangles";
 import { moveRows, movesWholeRows } from "./move-rows";
 

@@ -1,4 +1,5 @@
 import type { Gang } from "../../../actors/gang/gang";
+import { prefault } from "../../kernels/prefault";
 import { NumberSorter } from "../../kernels/sort-numbers";
 import type { Stage } from "../engine/stage";
 import { isNumbers, type NumberBlock } from "../storage/block";
@@ -126,6 +127,7 @@ async function deliver(
   const length = sizes.reduce((sum, each) => sum + each);
   const roundItems = Math.ceil(Math.min(ROUND_ITEMS, budget.workingBytes / 32) / size);
   const target = new Float64Array(length + size * roundItems);
+  prefault(target);
   const inbox = new Float64Array(size * roundItems);
   const waitingAt = (other: number) => length + other * roundItems;
   const firstBucket = owners.indexOf(rank);
