@@ -8,7 +8,7 @@ import { Bench, type Suite } from "./harness/suite";
 
 const suiteFile = (name: string) => join(import.meta.dir, name, "suite.ts");
 const available = readdirSync(import.meta.dir)
-  .filter((name) => existsSync(suiteFile(name)))
+  .filter((name) => name !== "harness" && existsSync(suiteFile(name)))
   .sort();
 const pagePath = join(import.meta.dir, "../docs/performance.md");
 
