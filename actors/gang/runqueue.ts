@@ -44,6 +44,8 @@ function isAhead({ state, epoch }: Need): boolean {
 export class Runqueue {
   /** Filled while a call's arguments are decoded. */
   needs: Need[] | undefined;
+  /** How many calls have run out of their order. */
+  overtaken = 0;
   readonly #location: Location;
   readonly #table: GangTable;
   readonly #executor: Executor;
@@ -147,6 +149,27 @@ export class Runqueue {
     this.#deferred.delete(source);
   }
 
+  /** Whether a call waits only because it stands behind an early call to another object. */
+  get hasHeldUp(): boolean {
+    return this.#deferred.values().some((queue) => heldUp(queue).size > 0);
+  }
+
+  /**
+   * Runs those calls. It is the way out of a deadlock alone: this location may be waiting for one of them before it
+   * registers the early call's object.
+   */
+  overtake(): void {
+    for (const [source, queue] of this.#deferred) {
+      const ready = heldUp(queue);
+      const all = queue.toArray();
+      while (queue.length > 0) queue.shift();
+      for (const call of [...ready, ...all.filter((other) => !ready.has(other as DeferredCall))]) queue.push(call);
+      this.overtaken += ready.size;
+      this.#takeReady(source, false);
+    }
+    this.#location.driver.wake();
+  }
+
   /** Says what is deferred, a phrase for each source. */
   describeDeferred(world?: GangState): string[] {
     return this.#queuesOf(world).map(([source, queue]) => {
@@ -169,6 +192,18 @@ export class Runqueue {
       ([, { first }]) => typeof first === "object" && (world === undefined || first.target.state.world === world),
     );
   }
+}
+
+function heldUp(queue: Fifo<DeferredCall | (() => void)>): Set<DeferredCall> {
+  const blocked = new Set<string>();
+  const ready = new Set<DeferredCall>();
+  for (const call of queue.toArray()) {
+    if (typeof call === "function") continue;
+    const object = `${call.target.state.path}:${call.target.epoch}`;
+    if (blocked.has(object) || isEarly(call.target, call.needs)) blocked.add(object);
+    else ready.add(call);
+  }
+  return ready;
 }
 
 function isEarly(target: Target, needs: readonly Need[]): boolean {

@@ -7,6 +7,8 @@ import type { Dependency } from "../location/location";
 export interface Predicament {
   readonly waits: string[];
   readonly deferred: string[];
+  /** Whether letting deferred calls overtake others might free it. */
+  readonly heldUp: boolean;
   readonly dependencies: Dependency[];
 }
 
@@ -19,7 +21,12 @@ export function predicamentOf({ location, runqueue }: Switchboard): Predicament 
     .map(([wait, { length }]) => (length > 1 ? `${wait} (${length} times)` : wait));
   if (kinds.length > SHOWN_WAITS) waits.push(`${kinds.length - SHOWN_WAITS} more`);
   const dependencies = location.services.flatMap((service) => service.dependencies?.() ?? []);
-  return { waits, deferred: runqueue.describeDeferred().slice(0, SHOWN_WAITS), dependencies };
+  return {
+    waits,
+    deferred: runqueue.describeDeferred().slice(0, SHOWN_WAITS),
+    heldUp: runqueue.hasHeldUp,
+    dependencies,
+  };
 }
 
 /** Lists each location's waits, with locations that say the same on one line. `idle` is for those with none. */

@@ -146,7 +146,9 @@ class Simulation<Result> {
       const olderTimers = pending.some(([, type]) => type !== "Promise");
       const { debug, diagnose } = this.boards[0]!.location.settings;
       if (diagnose && this.#stuck && quiet >= (olderTimers ? QUIET_CHECKS.withOlderTimers : QUIET_CHECKS.usual)) {
-        this.fail(deadlockError(this.boards.map(predicamentOf), WAITS_ON_OWN_PROMISE, debug));
+        const heldUp = this.boards.filter(({ runqueue }) => runqueue.hasHeldUp);
+        for (const { runqueue } of heldUp) runqueue.overtake();
+        if (heldUp.length === 0) this.fail(deadlockError(this.boards.map(predicamentOf), WAITS_ON_OWN_PROMISE, debug));
       }
     }
   }

@@ -52,7 +52,8 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
     if (text !== reported) location.signal(judge, Port.stallReport, report);
     reported = text;
   };
-  location.listen(Port.stallConfirm, () => {
+  location.listen(Port.stallConfirm, (overtake: boolean) => {
+    if (overtake) board.runqueue.overtake();
     reported = "";
   });
   process.on("beforeExit", onDry);
@@ -107,11 +108,12 @@ export function judgeStalls(
     const predicaments = allStuck();
     if (predicaments === undefined) return;
     const error = verdict(predicaments);
-    if (error !== undefined && confirming) onDeadlock(error);
-    confirming = error !== undefined && !confirming;
-    if (!confirming) return;
+    const overtake = error !== undefined && predicaments.some(({ heldUp }) => heldUp);
+    if (error !== undefined && confirming && !overtake) onDeadlock(error);
+    confirming = error !== undefined && !confirming && !overtake;
+    if (!confirming && !overtake) return;
     reports.clear();
-    for (let id = 0; id < size; id++) location.signal(id, Port.stallConfirm, 0);
+    for (let id = 0; id < size; id++) location.signal(id, Port.stallConfirm, overtake);
   });
   return allStuck;
 }

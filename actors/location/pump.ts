@@ -9,8 +9,8 @@ const SPIN_ALONE = 1;
 const SPIN_CROWDED = 0.1;
 /** A peer on another core answers sooner than this; a later one may be waiting for our core. */
 const YIELD_AFTER = 0.015;
-/** A yield that nobody takes up returns sooner than this. */
-const LONE_YIELD = 0.002;
+/** A yield that nobody takes up returns sooner than this: in 1.3 µs, on a virtual machine. */
+const LONE_YIELD = 0.0035;
 /** For so many idle hops the program's own microtasks are probably still running. */
 const BRIEF_HOPS = 2;
 const POLLS_PER_HOP = 24;

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { explore } from "paragang/testing";
+import { Member } from "../../actors/gang/member";
 
 const step = fc.record({
   kind: fc.constantFrom("send", "tell", "tell", "ask", "split", "leave", "fence", "reduce", "register"),
@@ -37,9 +38,14 @@ function interpret(steps, ledger) {
       return level.handle[reply ? "at" : "tell"](to).visit(...args);
     };
     const register = (level) => {
+      const lastSeen = new Map();
       level.handle = level.gang.register({
         visit(channel, number, phase, hops, slow, { length: bytes }) {
-          assert.equal(number, Ledger.bump(ledger.started, channel), `order on ${channel}`);
+          const turn = Ledger.bump(ledger.started, channel);
+          // Only to end a deadlock may a call overtake another, and never one to the same object.
+          if (Member.boardOf(world).runqueue.overtaken === 0) assert.equal(number, turn, `order on ${channel}`);
+          assert.ok(number > (lastSeen.get(channel) ?? 0), `order at one object on ${channel}`);
+          lastSeen.set(channel, number);
           const finish = () => {
             // Onward calls go to the outermost gang, so a nested gang's fence has to follow them out.
             if (hops > 0)

@@ -22,6 +22,10 @@ test.concurrent.each(["sleep", "compute", "read"])("a long %s is no deadlock", a
   expect(await run(["patient", kind])).toMatchObject({ code: 0, stderr: "", stdout: '"done"\n' });
 });
 
+test.concurrent("a call overtakes an early one where keeping their order would be a deadlock", async () => {
+  expect(await run(["callback"])).toMatchObject({ code: 0, stderr: "", stdout: '["call back","early"]\n' });
+});
+
 test("a location whose heap cannot grow is said to be out of memory", async () => {
   const command = ["sh", "-c", 'ulimit -c 0; ulimit -d 900000; exec "$@"', "sh", process.execPath, CASES, "hog"];
   const { stderr } = await runCommand(command, { env: { PARAGANG_LOCATIONS: "2", BUN_ENABLE_CRASH_REPORTING: "0" } });

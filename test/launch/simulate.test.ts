@@ -1,5 +1,6 @@
 import { expect, spyOn, test } from "bun:test";
 import { explore, simulate } from "paragang/testing";
+import { callBehindEarlyCall } from "./programs/callback";
 import { faults } from "./programs/faults";
 
 const failureOf = (program, options) =>
@@ -53,6 +54,10 @@ for (const [name, { program, expected }] of Object.entries(faults)) {
 test("with debug, a wait shows its source line", async () => {
   const error = await failureOf(async (gang) => void (await gang.recv(0)), { locations: 1, debug: true });
   expect(error.message).toMatch(/recv from rank 0 with tag 0 at .*simulate\.test\.ts:\d+:\d+/);
+});
+
+test("a call overtakes an early one where keeping their order would be a deadlock", async () => {
+  expect((await simulate(callBehindEarlyCall, { locations: 2 }))[0]).toEqual(["call back", "early"]);
 });
 
 test("a sleep is no deadlock", async () => {

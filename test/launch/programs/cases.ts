@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { spmd } from "paragang";
 import { Member } from "../../../actors/gang/member";
+import { callBehindEarlyCall } from "./callback";
 import { faults } from "./faults";
 
 const [name, ...args] = process.argv.slice(2);
@@ -56,6 +57,7 @@ const cases = {
     if (gang.rank === 0) await target.at(1).die();
     await gang.recv(0);
   },
+  callback: callBehindEarlyCall,
   quits: () => process.exit(0),
   exitCode(gang) {
     if (gang.rank === 1) process.exitCode = 5;
