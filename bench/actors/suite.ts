@@ -33,13 +33,13 @@ async function measureCrowd(bench: Bench) {
 async function measureDiagnosis(bench: Bench) {
   const counts = { "round-trip": 50_000, "all-reduce": 50_000, call: 50_000, "one-way": 1_000_000 };
   for (const [pattern, count] of Object.entries(counts)) {
-    const withSetting = (PARAGANG_DIAGNOSE: string) => () =>
-      runBun(PATTERNS_PROGRAM, { args: [pattern, count], env: { PARAGANG_DIAGNOSE } });
-    const { on, off } = await takeTurns(
-      bench.quick ? 1 : 9,
-      { on: withSetting("1"), off: withSetting("0") },
-      (run) => run.seconds,
-    );
+    const runs = { on: [], off: [] };
+    for (let round = 0; round < (bench.quick ? 1 : 9); round++) {
+      for (const [side, PARAGANG_DIAGNOSE] of Object.entries({ on: "1", off: "0" })) {
+        runs[side].push(await runBun(PATTERNS_PROGRAM, { args: [pattern, count], env: { PARAGANG_DIAGNOSE } }));
+      }
+    }
+    const [on, off] = [runs.on, runs.off].map((all) => all.toSorted((a, b) => a.seconds - b.seconds)[0]);
     checkEqual(pattern, on.check, off.check);
     const peer = { name: "diagnosis off", value: (off.seconds / count) * 1e6 };
     const ours = (on.seconds / count) * 1e6;
@@ -65,7 +65,8 @@ export default defineSuite({
 A pool of two locations; Piscina has one worker. A call's time is the median of 5 repeats, from the median of 3 runs taken in turn.
 Memory is the growth of the live heaps of the host and both locations, after each actor is spawned with a restart policy
 and called once through a reference that the host keeps.
-The diagnosis rows run the messaging patterns with and without \`PARAGANG_DIAGNOSE=0\`, in turn, 9 times.`,
+The diagnosis rows run the messaging patterns with and without \`PARAGANG_DIAGNOSE=0\`, in turn, 9 times, and compare the
+fastest runs: the medians of two identical sides differ by more than the 5% in question.`,
 
   async run(bench) {
     await bench.case("calls", () => measureCalls(bench));
