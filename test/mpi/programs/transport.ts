@@ -99,7 +99,10 @@ async function bulkArrivesByEveryRoute() {
     return receive.apply(this, args);
   };
   const cases = [{ spaceSize: 2 ** 30 }, { spaceSize: 2 ** 30, sleep: 30 }, { spaceSize: 100_001 }];
-  for (const [index, { spaceSize, sleep = 0 }] of cases.entries()) {
+  const offered = new Int32Array(1);
+  // A sender offers a handover only within a few milliseconds, which a busy machine may not give it at the first try.
+  for (let index = 0; index < cases.length || (offered[0] === 0 && index < 100); index++) {
+    const { spaceSize, sleep = 0 } = cases[index] ?? cases[0];
     const bytes = Buffer.alloc(
       5_000_003,
       Uint8Array.from({ length: 4099 }, (_, i) => i * 7 + (i >> 8) + index),
@@ -121,6 +124,9 @@ async function bulkArrivesByEveryRoute() {
       await pollUntil(() => inbox.numbers.includes(index) && inbox.filled === bytes.length);
       assert(bytes.equals(inbox.bulk), `case ${index}`);
     }
+    await pollUntil(() => transport.pendingSends === 0);
+    offered[0] = handovers;
+    mpi.check("Bcast", mpi.call.Bcast(offered, 4, mpi.constants.BYTE, 1, comm));
   }
   if (rank === 1) assert(handovers > 0);
 }
