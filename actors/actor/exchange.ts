@@ -54,8 +54,11 @@ interface Pending {
   stopWatching: (() => void) | undefined;
 }
 
+/** Names a call throughout the pool. */
+export const callKey = (source: number, number: number) => `${source}:${number}`;
+
 export function keyOf(letter: Letter, here: number): string {
-  return letter.oneWay ? `${here}:actor ${letter.actor}` : `${letter.source.id}:${letter.number}`;
+  return letter.oneWay ? `${here}:actor ${letter.actor}` : callKey(letter.source.id, letter.number);
 }
 
 export function labelOf({ id, type, location }: Address, method: string): string {
@@ -245,7 +248,7 @@ export class Exchange implements Service {
     return this.#waiting().flatMap(([number, { to, method, during, site }]) => {
       if (during === undefined) return [];
       const text = during.actor === SYSTEM ? "" : `${this.describe(during)} waits for ${labelOf(to, method)}${site}`;
-      return [{ waiting: keyOf(during, here), on: `${here}:${number}`, text }];
+      return [{ waiting: keyOf(during, here), on: callKey(here, number), text }];
     });
   }
 }

@@ -1,11 +1,10 @@
 import { Fifo } from "../base/fifo";
-import { type Letter, STOP } from "./exchange";
+import { callKey, type Letter, STOP } from "./exchange";
 
 /** What a waiting letter costs beyond its arguments. */
 const LETTER_BYTES = 128;
 
 const isWithdrawn = (letter: Letter) => !letter.oneWay && letter.number === 0;
-const callKey = (source: number, number: number) => `${source}:${number}`;
 
 /** The letters that wait for one actor. Their bytes count against their senders, which slows those down. */
 export class Mailbox {

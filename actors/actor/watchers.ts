@@ -1,3 +1,4 @@
+import { callKey } from "./exchange";
 import type { ActorExit } from "./types";
 
 const REMEMBERED_EXITS = 1000;
@@ -8,8 +9,6 @@ interface Watch {
   readonly source: number;
   readonly notify: (exit: ActorExit) => void;
 }
-
-const callKey = (source: number, number: number) => `${source}:${number}`;
 
 /** At the host: who waits to hear of which actor's end. */
 export class Watchers {

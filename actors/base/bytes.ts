@@ -19,3 +19,6 @@ export function formatBytes(bytes: number): string {
   const power = Math.min(UNITS.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   return `${Number((bytes / 1024 ** power).toFixed(1))} ${UNITS[power]}B`;
 }
+
+/** A string as C functions take it. */
+export const cText = (text: string) => Buffer.from(`${text}\0`);

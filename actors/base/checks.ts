@@ -35,6 +35,11 @@ export function checkChoice<const Choice>(name: string, value: unknown, choices:
   throw new ArgumentError(`${name} must be one of ${choices.map(show).join(", ")}; got ${show(value)}`);
 }
 
+/** Returns `value` if it is a boolean, and `otherwise` if it was left out. */
+export function checkFlag(name: string, value: unknown, otherwise = false): boolean {
+  return checkChoice(name, value ?? otherwise, [true, false]);
+}
+
 /** Refuses anything but an AbortSignal, and throws the reason of one that is already aborted. */
 export function checkSignal(call: string, signal: unknown): void {
   if (!(signal instanceof AbortSignal)) {

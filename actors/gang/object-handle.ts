@@ -1,6 +1,6 @@
 import { DisposedError } from "../base/errors";
 import { REFERENCE_KEY } from "../wire/classes";
-import type { Route } from "./caller";
+import type { Caller, Route } from "./caller";
 import { className } from "./executor";
 import type { Handle, OneWay, Remote, RemoteAll } from "./handle";
 import type { Entry } from "./registry";
@@ -11,6 +11,15 @@ import type { Switchboard } from "./switchboard";
 export type HandleAddress = [path: string, epoch: number, label: string];
 
 type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
+
+// Two functions, not one with a flag, so that each hot call site sees a single callee.
+function asker(caller: Caller, route: Route) {
+  return (...args: unknown[]) => caller.ask(route, args);
+}
+
+function teller(caller: Caller, route: Route) {
+  return (...args: unknown[]) => caller.tell(route, args);
+}
 
 export class ObjectHandle<Target> implements Handle<Target> {
   readonly state: GangState;
@@ -69,31 +78,18 @@ export class ObjectHandle<Target> implements Handle<Target> {
   }
 
   at(rank: number): Remote<Target> {
-    return this.#asking[rank] ?? this.#makeAsking(rank);
+    this.#asking[rank] ??= this.#stub<Remote<Target>>("at", rank, asker);
+    return this.#asking[rank];
   }
 
   tell(rank: number): OneWay<Target> {
-    return this.#telling[rank] ?? this.#makeTelling(rank);
+    this.#telling[rank] ??= this.#stub<OneWay<Target>>("tell", rank, teller);
+    return this.#telling[rank];
   }
 
-  #makeAsking(rank: number): Remote<Target> {
-    const destination = this.state.locationOf("at", rank);
-    const { caller } = this.#board;
-    this.#asking[rank] = makeStub((method) => {
-      const route = this.#route(destination, method);
-      return (...args: unknown[]) => caller.ask(route, args);
-    });
-    return this.#asking[rank]!;
-  }
-
-  #makeTelling(rank: number): OneWay<Target> {
-    const destination = this.state.locationOf("tell", rank);
-    const { caller } = this.#board;
-    this.#telling[rank] = makeStub((method) => {
-      const route = this.#route(destination, method);
-      return (...args: unknown[]) => caller.tell(route, args);
-    });
-    return this.#telling[rank]!;
+  #stub<Stub>(call: string, rank: number, bind: (caller: Caller, route: Route) => unknown): Stub {
+    const destination = this.state.locationOf(call, rank);
+    return makeStub((method) => bind(this.#board.caller, this.#route(destination, method)));
   }
 
   #route(destination: number, method: string): Route {

@@ -1,10 +1,10 @@
 import { checkFunction, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import type { Gang } from "../gang/gang";
-import { checkGang, release } from "../gang/internals";
+import { checkGang, duplicateOf, release } from "../gang/internals";
 import type { TaskGraph } from "./graph";
 import { constant } from "./inputs";
-import { duplicate, runParagraph } from "./run";
+import { runParagraph } from "./run";
 
 /** What a farm's work function can do besides return a value. */
 export interface Farm<Item> {
@@ -71,7 +71,7 @@ export async function runFarm<Item, Value>(
   }
 
   // Made before the first await, so that farms which run at once may end in any order.
-  const team = duplicate(gang);
+  const team = duplicateOf(gang);
   try {
     await harvest(gang, seeds, work, keep, limits);
     // A second graph, so that a value which cannot travel fails on every location.

@@ -1,10 +1,11 @@
 import { checkFunction } from "../base/checks";
 import { ArgumentError, DisposedError } from "../base/errors";
 import type { Gang } from "../gang/gang";
+import { duplicateOf } from "../gang/internals";
 import { Engine } from "./engine";
 import { createGraph } from "./graph";
 import type { TaskId } from "./ids";
-import { type Build, duplicate } from "./run";
+import type { Build } from "./run";
 import { type ParagraphOptions, readSettings } from "./settings";
 import { takeSnapshot } from "./snapshot";
 
@@ -27,7 +28,7 @@ export async function buildParagraph<Result = unknown, Id extends TaskId = TaskI
 ): Promise<PersistentParagraph<Result>> {
   checkFunction("buildParagraph: build", build);
   const engine = new Engine(gang, readSettings("buildParagraph", options));
-  const team = duplicate(gang);
+  const team = duplicateOf(gang);
 
   function free(): void {
     engine.dispose();

@@ -1,5 +1,6 @@
-import { checkChoice, checkFunction } from "../base/checks";
+import { checkFlag, checkFunction } from "../base/checks";
 import type { Gang } from "../gang/gang";
+import { duplicateOf } from "../gang/internals";
 import { sketchTask, type TaskSketch, toDot } from "./dot";
 import { Engine } from "./engine";
 import { createGraph, type TaskGraph } from "./graph";
@@ -44,9 +45,9 @@ export async function drawParagraph<Id extends TaskId = TaskId>(
 ): Promise<string> {
   checkFunction("drawParagraph: build", build);
   const settings = readSettings("drawParagraph", options, ["run"]);
-  const run = checkChoice("drawParagraph: run", options?.run ?? false, [true, false]);
+  const run = checkFlag("drawParagraph: run", options?.run);
   const engine = new Engine(gang, settings);
-  const team = duplicate(gang);
+  const team = duplicateOf(gang);
   const sketches: TaskSketch[] = [];
   const graph = createGraph(engine, (plan, rank) => {
     sketches.push(sketchTask(plan, rank));
@@ -59,9 +60,4 @@ export async function drawParagraph<Id extends TaskId = TaskId>(
     team.dispose();
     engine.dispose();
   }
-}
-
-/** Collective, and sends nothing. A gang whose collectives cannot meet those of `gang`. */
-export function duplicate(gang: Gang): Gang {
-  return gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
 }

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions } from "../../actors/base/checks";
+import { checkChoice, checkFlag, checkInteger, checkOptions } from "../../actors/base/checks";
 import type { OutOptions } from "../containers/core/typing";
 import { DArray } from "../containers/darray";
 import { DMatrix } from "../containers/dmatrix";
@@ -28,8 +28,6 @@ type TypeOptions<K> = { readonly type: K };
 
 const ELEMENT_OPTIONS = ["args", "indexed"];
 const RESULT_OPTIONS = [...ELEMENT_OPTIONS, "type", "out"];
-
-const flag = (name: string, value: unknown) => checkChoice(name, value ?? false, [true, false]);
 
 const containerOf = (store: Operand, { out }: ResultChoice) =>
   out ?? (store.layout.dimensions === 1 ? new DArray(store) : new DMatrix(store));
@@ -144,7 +142,7 @@ export class Devices implements Disposable {
     options: DeviceFoldOptions = {},
   ): Promise<number> {
     const { request, source } = this.#request("fold", input, fn, options, ["args", "commutative"]);
-    return foldOnDevices(request, source, initial, flag(`${request.call}: commutative`, options.commutative));
+    return foldOnDevices(request, source, initial, checkFlag(`${request.call}: commutative`, options.commutative));
   }
 
   /**
@@ -201,7 +199,7 @@ export class Devices implements Disposable {
   upload(container: DeviceContainer, options: { readonly allocateOnly?: boolean } = {}): void {
     checkOptions("devices.upload", options, ["allocateOnly"]);
     const resident = this.#resident("upload", container);
-    if (flag("devices.upload: allocateOnly", options.allocateOnly)) resident.allocate();
+    if (checkFlag("devices.upload: allocateOnly", options.allocateOnly)) resident.allocate();
     else resident.upload();
   }
 
@@ -275,7 +273,7 @@ export class Devices implements Disposable {
       workspace,
       fn,
       args: options.args ?? [],
-      indexed: flag(`${call}: indexed`, options.indexed),
+      indexed: checkFlag(`${call}: indexed`, options.indexed),
     };
     return { request, source };
   }

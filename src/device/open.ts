@@ -1,5 +1,5 @@
 import { parseBytes } from "../../actors/base/bytes";
-import { checkChoice, checkFunction, checkOptions } from "../../actors/base/checks";
+import { checkFlag, checkFunction, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import { StorageSlot } from "../../actors/location/storage";
@@ -38,7 +38,7 @@ const locationsOnHost = (gang: Gang): number => (gang.parent ? locationsOnHost(g
 export function openDevices(gang: Gang, options: OpenOptions = {}): Devices {
   checkGang("openDevices", gang);
   checkOptions("openDevices", options, ["select", "share", "memory"]);
-  const share = checkChoice("openDevices: share", options.share ?? true, [true, false]);
+  const share = checkFlag("openDevices: share", options.share, true);
   const memory = options.memory === undefined ? undefined : parseBytes("openDevices: memory", options.memory);
   const chosen = choose(options.select);
   const locations = locationsOnHost(gang);

@@ -106,4 +106,3 @@ function queryBytes(query: InfoQuery): Buffer {
 
 export const queryText = (query: InfoQuery) => queryBytes(query).toString().replaceAll("\0", "").trim();
 export const queryNumber = (query: InfoQuery) => Number(queryBytes(query).readBigUInt64LE());
-export const cText = (text: string) => Buffer.from(`${text}\0`);

@@ -1,7 +1,8 @@
 import { ptr } from "bun:ffi";
+import { cText } from "../../actors/base/bytes";
 import type { Device, DeviceBuffer } from "./device";
 import { DeviceCompileError, NoDoublePrecisionError } from "./errors";
-import { type ClHandle, checkStatus, create, cText, queryNumber, queryText } from "./opencl";
+import { type ClHandle, checkStatus, create, queryNumber, queryText } from "./opencl";
 import { type DeviceFunction, withoutComments } from "./signature";
 
 const BUILD_PROGRAM_FAILURE = -11;

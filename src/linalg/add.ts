@@ -1,9 +1,9 @@
-import { checkOptions } from "../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
 import { combine } from "./cg-iteration";
-import { checkBeta, checkFactor, checkFlag, matrixOf, operandOf, outOf, shapeOf } from "./checks";
+import { checkBeta, checkFactor, matrixOf, operandOf, outOf, shapeOf } from "./checks";
 import { aligned, type Dense, transposedIf, zeros } from "./dense";
 import { asMatrix, reshaped } from "./layouts";
 import {

@@ -50,9 +50,6 @@ export function outOf(call: string, out: Matrix | Vector | undefined, rows: numb
   throw new ArgumentError(`${call}: the result is ${rows} x ${cols}, but out is ${store.layout.shape}`);
 }
 
-export const checkFlag = (name: string, value: unknown, fallback = false) =>
-  checkChoice(name, value ?? fallback, [true, false]);
-
 export const checkTriangle = (call: string, value: unknown): Triangle =>
   checkChoice(`${call}: triangle`, value ?? "lower", ["lower", "upper"]);
 

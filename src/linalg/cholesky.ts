@@ -1,7 +1,7 @@
-import { checkOptions } from "../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../actors/base/checks";
 import type { Triangle } from "../kernels/dense/kernel";
 import { prefault } from "../kernels/prefault";
-import { checkFinite, checkFlag, checkTriangle, outOf, squareOf } from "./checks";
+import { checkFinite, checkTriangle, outOf, squareOf } from "./checks";
 import { type Failure, factorInPlace } from "./cholesky-steps";
 import { aligned, type Dense, diagonalOf, transposedIf } from "./dense";
 import { NotPositiveDefiniteError } from "./errors";

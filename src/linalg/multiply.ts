@@ -1,9 +1,9 @@
-import { checkOptions } from "../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { arrayLayout } from "../containers/core/distribution";
 import { scaleBlock } from "../kernels/dense/block";
 import { combine } from "./cg-iteration";
-import { checkBeta, checkFactor, checkFlag, matrixOf, operandOf, outOf, shapeOf } from "./checks";
+import { checkBeta, checkFactor, matrixOf, operandOf, outOf, shapeOf } from "./checks";
 import { aligned, copied, type Dense, localBlock, transposedIf, wholeVector, zeros } from "./dense";
 import { asMatrix, partitionLike, reshaped, tiled } from "./layouts";
 import { pick, timesVector } from "./matrix-vector";

@@ -1,6 +1,6 @@
-import { checkOptions } from "../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../actors/base/checks";
 import type { Triangle, TriangularShape } from "../kernels/dense/kernel";
-import { checkFinite, checkFlag, checkTriangle, rightSideOf, squareOf } from "./checks";
+import { checkFinite, checkTriangle, rightSideOf, squareOf } from "./checks";
 import { aligned, type Dense, transposedIf } from "./dense";
 import { tiled } from "./layouts";
 import { containerOf, denseOf, type Matrix, produce, type ResultLike, type Vector } from "./operation";

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, show } from "../../actors/base/checks";
+import { checkFlag, checkOptions, show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { collective } from "../containers/core/collective";
 import { type Container, storeOf } from "../containers/core/container";
@@ -47,7 +47,7 @@ function readArguments(call: string, skeleton: unknown, inputs: unknown, options
   }
   checkSkeleton(`${call}: the second argument`, skeleton);
   const stores: Store<unknown>[] = inputs.map((input, number) => storeOf(input, `${call}: input ${number}`));
-  return { stores, coarse: checkChoice(`${call}: coarsen`, options?.coarsen ?? true, [true, false]) };
+  return { stores, coarse: checkFlag(`${call}: coarsen`, options?.coarsen, true) };
 }
 
 function shapeOfLayout({ dimensions, rows, cols }: Layout): Shape {

@@ -8,8 +8,6 @@ export const LOAD_GLOBALLY = RTLD_NOW | (IS_MAC ? 8 : 0x100);
 
 const C_LIBRARY = IS_MAC ? "libSystem.B.dylib" : "libc.so.6";
 
-export const cText = (text: string) => Buffer.from(`${text}\0`);
-
 export const textOf = (bytes: Buffer) => bytes.toString("utf8", 0, bytes.indexOf(0));
 
 /** glibc had these in a library of their own until 2.34, and still resolves them through it. */

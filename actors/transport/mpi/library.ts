@@ -1,10 +1,11 @@
 import { linkSymbols, type Pointer } from "bun:ffi";
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { cText } from "../../base/bytes";
 import { EnvironmentError } from "../../base/errors";
 import { Mpi } from "./binding";
 import type { Environment, Family, Launcher } from "./launcher";
-import { cText, LOAD_GLOBALLY, LOAD_LOCALLY, openLibc, openLoader, textOf } from "./libc";
+import { LOAD_GLOBALLY, LOAD_LOCALLY, openLibc, openLoader, textOf } from "./libc";
 
 export const LIBRARY_SETTING = "PARAGANG_MPI_LIBRARY";
 

@@ -1,6 +1,6 @@
 import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
-import { definedKey, probeOf } from "../../../actors/gang/internals";
+import { definedKey, duplicateOf, probeOf } from "../../../actors/gang/internals";
 import type { InFlight, Use } from "./in-flight";
 import type { Store } from "./store";
 
@@ -100,7 +100,7 @@ export async function collective<R>(call: string, uses: Uses, body: (team: Gang)
   const held = checkedUses(call, uses);
   const probe = probeOf(gang);
   const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
-  const team = gang.size === 1 ? gang : gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+  const team = gang.size === 1 ? gang : duplicateOf(gang);
   for (const [inFlight, use] of held) inFlight.add(use);
   try {
     if (team !== gang)

@@ -1,4 +1,4 @@
-import { checkChoice, show } from "../../../actors/base/checks";
+import { checkFlag, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { allocate, copyInto, type Elements, span, typeOf } from "../../kernels/elements";
 import { checkPair, type Pair } from "../../partition/grid";
@@ -33,7 +33,7 @@ export function wholeMatrix<T>(call: string, data: ArrayLike<unknown> | undefine
 }
 
 export function checkFlat(call: string, flat: boolean | undefined): boolean {
-  return checkChoice(`${call}: flat`, flat ?? false, [true, false]);
+  return checkFlag(`${call}: flat`, flat);
 }
 
 /** Cuts a whole row-major matrix into rows, which share its memory if it is a typed array. */

@@ -1,4 +1,4 @@
-import { checkChoice } from "../../../actors/base/checks";
+import { checkChoice, checkFlag } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { TypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
@@ -35,7 +35,7 @@ export async function writeMatrixMarket(
   source: Block<unknown>,
   options: MatrixMarketOptions,
 ) {
-  const pattern = checkChoice("write: pattern", options.pattern ?? false, [true, false]);
+  const pattern = checkFlag("write: pattern", options.pattern);
   const layouts = pattern ? (["coordinate"] as const) : (["array", "coordinate"] as const);
   const layout = checkChoice("write: layout", options.layout ?? layouts[0], layouts);
   const symmetry = checkChoice("write: symmetry", options.symmetry ?? "general", [

@@ -1,13 +1,14 @@
 import { CollectiveMismatchError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
+import { duplicateOf } from "../../../actors/gang/internals";
 import { failTogether } from "../../formats/together";
 import { compareKeys, type Key, KeyMap } from "./keys";
 import type { Shard } from "./shard";
 
 /** Runs `body` on a private duplicate of the gang, so that its collectives never meet others that are in flight. */
 export async function inTeam<Result>(gang: Gang, body: (team: Gang) => Promise<Result>): Promise<Result> {
-  const team = gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+  const team = duplicateOf(gang);
   try {
     return await body(team);
   } finally {

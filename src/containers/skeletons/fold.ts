@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkFunction, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { foldElements, folderOf, type Operator } from "../../kernels/fold";
@@ -75,7 +75,7 @@ export async function foldStore<T>(
 ): Promise<T> {
   checkFunction("fold: the operator", op);
   checkOptions("fold", options, ["commutative"]);
-  const commutative = checkChoice("fold: commutative", options?.commutative ?? false, [true, false]);
+  const commutative = checkFlag("fold: commutative", options?.commutative);
   if (source.layout.size === 0 && initial.length === 0) {
     throw new ArgumentError(`fold: the container is empty (${source.layout.shape}) and there is no initial value`);
   }

@@ -1,4 +1,4 @@
-import { checkChoice, checkFunction } from "../../../actors/base/checks";
+import { checkFlag, checkFunction } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Elements, Sink } from "../../kernels/elements";
@@ -24,8 +24,6 @@ export interface ScanOptions<T> extends ReverseOptions {
 }
 
 export const SCAN_OPTIONS = ["reverse", "initial", "exclusive"];
-
-export const checkFlag = (name: string, flag: boolean | undefined) => checkChoice(name, flag ?? false, [true, false]);
 
 /** Lines that are cut into stretches, of which this location holds one each. */
 export interface SharedLines<T> {

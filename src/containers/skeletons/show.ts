@@ -1,10 +1,9 @@
-import { checkInteger, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkInteger, checkOptions } from "../../../actors/base/checks";
 import type { Domain } from "../../partition/domain";
 import { range } from "../../partition/domain";
 import { collective } from "../core/collective";
 import type { Layout } from "../core/layout";
 import type { Store } from "../core/store";
-import { checkFlag } from "./scan";
 
 export interface ShowOptions {
   /** A line to print first. */

@@ -1,3 +1,4 @@
+import { checkFlag } from "../../../actors/base/checks";
 import type { Gang } from "../../../actors/gang/gang";
 import { Sink } from "../../kernels/elements";
 import { collective } from "../core/collective";
@@ -5,7 +6,7 @@ import { Output, type OutputOptions } from "../core/output";
 import { type Block, blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
 import { type Axis, localLines, ranksInLineOrder } from "../skeletons/axis";
-import { checkFlag, type ReverseOptions, scanShared } from "../skeletons/scan";
+import { type ReverseOptions, scanShared } from "../skeletons/scan";
 import { checkOperators, type Operators } from "./operators";
 import { inRectangles } from "./reduce";
 

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
+import { checkFlag, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter } from "../../formats/csv/format-csv";
@@ -20,7 +20,7 @@ const isList = (row: unknown): row is ArrayLike<unknown> => Array.isArray(row) |
 
 export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<string[]> {
   checkOptions("writeCsv", options, [...CSV_WRITE_OPTIONS, "targetSize", "columns", "header"]);
-  const hasHeader = checkChoice("writeCsv: header", options.header ?? true, [true, false]);
+  const hasHeader = checkFlag("writeCsv: header", options.header, true);
   const given = options.columns;
   if (given !== undefined && !(Array.isArray(given) && given.every((name) => typeof name === "string"))) {
     throw new ArgumentError(`writeCsv: columns must be an array of strings; got ${show(given)}`);

@@ -1,4 +1,5 @@
 import type { Gang } from "../../../actors/gang/gang";
+import { duplicateOf } from "../../../actors/gang/internals";
 import { StorageSlot } from "../../../actors/location/storage";
 import { Agreement } from "./agreement";
 import { Job } from "./job";
@@ -30,7 +31,7 @@ export class Scheduler {
   }
 
   #form(gang: Gang): { actions: Action[]; results: Promise<unknown[]> } {
-    const own = gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+    const own = duplicateOf(gang);
     const agreement = new Agreement(own);
     const actions: Action[] = [];
     const run = async () => {

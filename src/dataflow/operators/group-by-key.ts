@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../../actors/base/checks";
 import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import { shuffleByKey } from "../exchange/shuffle";
@@ -24,7 +24,7 @@ export function groupingPlan<U, Key>(
 ): Plan<U> {
   for (const keyOf of keyFunctions) checkCallback(`${name}: key`, keyOf);
   checkOptions(name, options, [...KEY_OPTIONS, "detectLocations"]);
-  const locate = checkChoice(`${name}: detectLocations`, options.detectLocations ?? false, [true, false]);
+  const locate = checkFlag(`${name}: detectLocations`, options.detectLocations);
   const keying = keyingOf(name, options);
   const keysOf = keyFunctions.map(keysBy);
   return new Plan<U>(name, inputs, {

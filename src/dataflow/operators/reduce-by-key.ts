@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../../actors/base/checks";
 import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
@@ -57,8 +57,8 @@ function reducePlan<Key, Value>(
 ): Plan<[Key, Value]> {
   checkCallback(`${name}: reduce`, reduce);
   checkOptions(name, options, [...KEY_OPTIONS, "preReduce", "detectDuplicates"]);
-  const preReduce = checkChoice(`${name}: preReduce`, options.preReduce ?? true, [true, false]);
-  const locate = checkChoice(`${name}: detectDuplicates`, options.detectDuplicates ?? false, [true, false]);
+  const preReduce = checkFlag(`${name}: preReduce`, options.preReduce, true);
+  const locate = checkFlag(`${name}: detectDuplicates`, options.detectDuplicates);
   const reduction = { split, reduce: reduce as Reduce<unknown>, keying: keyingOf(name, options), preReduce };
   return new Plan(name, [input], {
     start(stage) {

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../../actors/base/checks";
 import { checkCallback } from "../engine/callbacks";
 import { type Output, Plan } from "../engine/plan";
 import { bucketSort } from "../sorting/bucket-sort";
@@ -29,7 +29,7 @@ export function sort<T>(input: Plan<T>, compare?: Compare<T>, options: SortOptio
 export function sortBy<T>(input: Plan<T>, keyOf: (item: T) => unknown, options: SortByOptions = {}): Plan<T> {
   checkCallback("sortBy: key", keyOf);
   checkOptions("sortBy", options, ["descending"]);
-  const descending = checkChoice("sortBy: descending", options.descending ?? false, [true, false]);
+  const descending = checkFlag("sortBy: descending", options.descending);
   return sortPlan("sortBy", input, new Ordering({ keyOf, descending }));
 }
 

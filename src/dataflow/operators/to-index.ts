@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { copyValue } from "../../../actors/wire/copy";
 import { checkCallback } from "../engine/callbacks";
@@ -54,7 +54,7 @@ export function reduceToIndex<T>(
     split: splitBy(indicesOf),
     reduce: reduce as Reduce<unknown>,
     keying: BY_VALUE,
-    preReduce: checkChoice("reduceToIndex: preReduce", options.preReduce ?? true, [true, false]),
+    preReduce: checkFlag("reduceToIndex: preReduce", options.preReduce, true),
   };
 
   function* results(parts: Iterable<IndexPart>): Generator<T> {

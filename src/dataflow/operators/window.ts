@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { checkCallback } from "../engine/callbacks";
 import { type Plan, storingPlan } from "../engine/plan";
 import { layoutOf, rearrange, type Span } from "../exchange/rearrange";
@@ -21,8 +21,8 @@ export function window<T, U>(
   checkInteger(`${name}: size`, size, 1);
   checkCallback(`${name}: the callback`, combine);
   checkOptions(name, options, ["disjoint", "partial"]);
-  const disjoint = checkChoice(`${name}: disjoint`, options.disjoint ?? false, [true, false]);
-  const partial = checkChoice(`${name}: partial`, options.partial ?? disjoint, [true, false]);
+  const disjoint = checkFlag(`${name}: disjoint`, options.disjoint);
+  const partial = checkFlag(`${name}: partial`, options.partial, disjoint);
   const step = disjoint ? size : 1;
 
   function* results(items: Iterator<T>, { start, end }: Span): Generator<U> {

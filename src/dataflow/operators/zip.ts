@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions, show } from "../../../actors/base/checks";
+import { checkChoice, checkFlag, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { checkCallback } from "../engine/callbacks";
 import { type Plan, storingPlan } from "../engine/plan";
@@ -25,7 +25,7 @@ type Mode = "strict" | "cut" | "pad";
 export function zip<U>(inputs: readonly Plan[], combine: Combine<U>, options: ZipOptions<readonly unknown[]> = {}) {
   checkOptions("zip", options, ["mode", "padding", "rebalance"]);
   const { mode, padding } = checkCall("zip", inputs, combine, options);
-  const rebalance = checkChoice("zip: rebalance", options.rebalance ?? true, [true, false]);
+  const rebalance = checkFlag("zip: rebalance", options.rebalance, true);
   if (!rebalance && mode !== "strict")
     throw new ArgumentError(`zip: mode "${mode}" has to move items, so it needs rebalance`);
   const widths = inputs.map(() => 1);

@@ -1,5 +1,5 @@
 import { type ByteSize, parseBytes } from "../../../actors/base/bytes";
-import { checkChoice, checkInteger, show } from "../../../actors/base/checks";
+import { checkChoice, checkFlag, checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { checkTextOptions, TEXT_OPTIONS, type TextOptions } from "../text/text-file";
 
@@ -71,8 +71,8 @@ export function checkDelimiter(delimiter: unknown): void {
 export function checkCsvOptions(options: CsvOptions): void {
   checkTextOptions(options);
   if (options.delimiter !== undefined) checkDelimiter(options.delimiter);
-  checkChoice("quotes", options.quotes ?? true, [true, false]);
-  checkChoice("trim", options.trim ?? true, [true, false]);
+  checkFlag("quotes", options.quotes, true);
+  checkFlag("trim", options.trim, true);
   checkChoice("header", options.header ?? true, [true, false, "auto"]);
   checkChoice("decimal", options.decimal ?? ".", [".", ","]);
   checkInteger("skipLines", options.skipLines ?? 0, 0);

@@ -1,5 +1,5 @@
 import type { Gang } from "../../../actors/gang/gang";
-import { probeOf } from "../../../actors/gang/internals";
+import { duplicateOf, probeOf } from "../../../actors/gang/internals";
 import { type Column, columnLike, joinColumns } from "./columns";
 
 /** The destination of each position of `keys`. */
@@ -61,7 +61,7 @@ export async function sumOf(gang: Gang, value: number): Promise<number> {
  * operation in flight. The copy is made before the first await, hence in the order of the user's calls.
  */
 export async function inPrivate<Result>(gang: Gang, body: (gang: Gang) => Promise<Result>): Promise<Result> {
-  const copy = gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
+  const copy = duplicateOf(gang);
   try {
     return await body(copy);
   } finally {

@@ -1,4 +1,5 @@
 import { CString, dlopen } from "bun:ffi";
+import { cText } from "../../../actors/base/bytes";
 import { type Block, scaleBlock } from "./block";
 import { factorByHalves } from "./cholesky";
 import type { DenseKernel } from "./kernel";
@@ -34,8 +35,6 @@ export interface Blas {
   readonly description: string;
   readonly kernel: DenseKernel;
 }
-
-const cText = (text: string) => Buffer.from(`${text}\0`);
 
 /**
  * OpenBLAS starts a thread per core as it loads, before it can be told not to, and with a location per core that

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Elements } from "../../kernels/elements";
 import { fromBlocks, toBlocks } from "../core/blocks";
@@ -74,7 +74,7 @@ function unshuffle(context: Context, blocks: Flow, rows: number, width: number):
  */
 export function fft(options?: FftOptions): Skeleton<number, number, "same"> {
   checkOptions("fft", options, ["inverse", "shape"]);
-  const inverse = checkChoice("fft: inverse", options?.inverse ?? false, [true, false]);
+  const inverse = checkFlag("fft: inverse", options?.inverse);
   const given = options?.shape === undefined ? undefined : checkShape("fft: shape", options.shape, MAX_AXES);
   const sign = inverse ? 1 : -1;
 

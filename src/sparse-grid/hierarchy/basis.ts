@@ -24,11 +24,6 @@ export function indexOf(node: number): number {
   return 2 * node + 1 - (1 << levelOf(node));
 }
 
-export function nodeOf(level: number, index: number): number {
-  if (level === 0) return index === 0 ? LEFT : RIGHT;
-  return ((1 << level) + index - 1) / 2;
-}
-
 export const coordinateOf = (node: number): number => indexOf(node) / (1 << levelOf(node));
 
 /** Side 0 is the left child and side 1 the right. A boundary node has one child, the centre, on side 0. */
