@@ -1,9 +1,9 @@
 import { closeSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import { isatty } from "node:tty";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import { EnvironmentError, type LocationLostError } from "../base/errors";
+import { allocation } from "../base/machine/allocation";
 import type { Switchboard } from "../gang/switchboard";
 import { flagSetting, integerSetting, type RuntimeOptions, resolveSettings, type Settings } from "../location/settings";
 import type { TraceFailure } from "../trace/format";
@@ -14,6 +14,7 @@ import type { SharedMemoryTransport } from "../transport/shared-memory/transport
 import { TransportService } from "../transport/transport";
 import { acquireSharedMemory } from "./child";
 import { deathError, type Ending, outOfMemoryKills } from "./death";
+import { checkDescriptors } from "./descriptors";
 import { acquirePumped } from "./live-location";
 import { LineRelay, Outlet } from "./output";
 import { START } from "./script";
@@ -53,7 +54,7 @@ export function planJob(options: ProcessOptions, command: readonly string[], ser
   if (process.platform === "win32") throw new EnvironmentError("paragang needs Linux or macOS; on Windows, use WSL");
   const size =
     integerSetting("locations", options.locations, "PARAGANG_LOCATIONS", MAX_LOCATIONS) ??
-    Math.min(MAX_LOCATIONS, availableParallelism());
+    Math.min(MAX_LOCATIONS, allocation().cores);
   const prefix = flagSetting("prefix", options.prefix, "PARAGANG_PREFIX");
   const progress = isatty(2) && process.env.TERM !== "dumb" && !flagSetting("quiet", undefined, "PARAGANG_NO_PROGRESS");
   const watch = { trace: planTrace(served?.module ?? Bun.main), progress };
@@ -171,6 +172,7 @@ export const acquireSupervisor = Effect.fnUntraced(function* (
   plan: JobPlan,
   onFailure: (error: unknown) => void,
 ): Effect.fn.Return<Supervisor, never, Scope.Scope> {
+  checkDescriptors(plan.size);
   let supervisor: Supervisor | undefined;
   if (plan.watch.trace) yield* acquireTraceFile(plan.watch.trace, () => supervisor?.failure);
   const region = yield* Effect.acquireRelease(

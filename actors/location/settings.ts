@@ -1,6 +1,6 @@
-import { totalmem } from "node:os";
 import { type ByteSize, parseBytes } from "../base/bytes";
 import { checkChoice, checkInteger } from "../base/checks";
+import { allocation } from "../base/machine/allocation";
 
 /** Options that `spmd`, `launch` and `simulate` share. Each overrides the environment variable it names. */
 export interface RuntimeOptions {
@@ -68,6 +68,5 @@ export function resolveSettings(options: RuntimeOptions = {}): Settings {
 }
 
 export function defaultMemory(locationsOnHost: number): number {
-  const usable = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return Math.floor(usable / 2 / locationsOnHost);
+  return Math.floor(allocation().memory / 2 / locationsOnHost);
 }

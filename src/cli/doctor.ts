@@ -1,5 +1,5 @@
-import { availableParallelism, totalmem } from "node:os";
 import { formatBytes } from "../../actors/base/bytes";
+import { allocation } from "../../actors/base/machine/allocation";
 import { checkBunVersion } from "../../actors/launch/supervisor";
 import { integerSetting, resolveSettings } from "../../actors/location/settings";
 import type { Family } from "../../actors/transport/mpi/launcher";
@@ -14,7 +14,7 @@ const LAUNCHERS: Record<Family, string[]> = {
   MPICH: ["mpirun.mpich", "mpiexec.hydra"],
 };
 
-const defaultLocations = () => Math.min(MAX_LOCATIONS, availableParallelism());
+const defaultLocations = () => Math.min(MAX_LOCATIONS, allocation().cores);
 
 function bun(): string[] {
   checkBunVersion();
@@ -24,7 +24,7 @@ function bun(): string[] {
 function cores(): string[] {
   const setting = integerSetting("locations", undefined, "PARAGANG_LOCATIONS");
   const locations = setting ? `PARAGANG_LOCATIONS is ${setting}` : `a job has ${defaultLocations()} locations`;
-  return [`${availableParallelism()} usable, with ${formatBytes(totalmem())} of memory; ${locations}`];
+  return [`${allocation().cores} usable, with ${formatBytes(allocation().memory)} of memory; ${locations}`];
 }
 
 function settings(): string[] {

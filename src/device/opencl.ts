@@ -1,4 +1,5 @@
 import { dlopen } from "bun:ffi";
+import { keepingSignalHandlers } from "../../actors/base/machine/signal-handlers";
 import { DeviceMemoryError, NoOpenCLError, OpenCLError } from "./errors";
 
 /** An object of the driver's. Some drivers' handles are not addresses, so all 64 bits are kept. */
@@ -42,7 +43,18 @@ const SYMBOLS = {
   clReleaseContext: ON_HANDLE,
 } as const;
 
-const open = (library: string) => dlopen(library, SYMBOLS).symbols;
+/** The calls in which a driver may load or start its compiler, which installs signal handlers. */
+const STARTING_CALLS = ["clGetPlatformIDs", "clGetDeviceIDs", "clCreateContext", "clBuildProgram"] as const;
+
+function open(library: string) {
+  const { symbols } = keepingSignalHandlers(() => dlopen(library, SYMBOLS));
+  const guarded = STARTING_CALLS.map((name) => [
+    name,
+    (...args: unknown[]) => keepingSignalHandlers(() => Reflect.apply(symbols[name], undefined, args)),
+  ]);
+  return { ...symbols, ...Object.fromEntries(guarded) } as typeof symbols;
+}
+
 export type OpenCL = ReturnType<typeof open>;
 
 export const INSTALL_HINT =

@@ -35,7 +35,7 @@ function isChildOfRank(env: Environment): boolean {
   try {
     const parent = `/proc/${process.ppid}`;
     if (env.LD_PRELOAD || readlinkSync(`${parent}/exe`) !== process.execPath) return false;
-    return /\/libmpi(ch)?\.so/.test(readFileSync(`${parent}/maps`, "latin1"));
+    return /\/libmpi(ch|_\w+)?\.so/.test(readFileSync(`${parent}/maps`, "latin1"));
   } catch {
     return false;
   }

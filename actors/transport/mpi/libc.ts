@@ -1,12 +1,11 @@
 import { dlopen } from "bun:ffi";
 import { availableParallelism } from "node:os";
+import { C_LIBRARY } from "../../base/machine/libc";
 
 const IS_MAC = process.platform === "darwin";
 const RTLD_NOW = 2;
 export const LOAD_LOCALLY = RTLD_NOW | (IS_MAC ? 4 : 0);
 export const LOAD_GLOBALLY = RTLD_NOW | (IS_MAC ? 8 : 0x100);
-
-const C_LIBRARY = IS_MAC ? "libSystem.B.dylib" : "libc.so.6";
 
 export const textOf = (bytes: Buffer) => bytes.toString("utf8", 0, bytes.indexOf(0));
 

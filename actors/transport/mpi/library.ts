@@ -1,8 +1,9 @@
 import { linkSymbols, type Pointer } from "bun:ffi";
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { cText } from "../../base/bytes";
 import { EnvironmentError } from "../../base/errors";
+import { keepingSignalHandlers } from "../../base/machine/signal-handlers";
 import { Mpi } from "./binding";
 import type { Environment, Family, Launcher } from "./launcher";
 import { LOAD_GLOBALLY, LOAD_LOCALLY, openLibc, openLoader, textOf } from "./libc";
@@ -34,7 +35,7 @@ function keepSignals(): void {
 function load(path: string, mode: number): (name: string) => number {
   keepSignals();
   const loader = openLoader();
-  const handle = loader.dlopen(cText(path), mode);
+  const handle = keepingSignalHandlers(() => loader.dlopen(cText(path), mode));
   if (!handle) throw new Error(String(loader.dlerror()));
   return (name) => Number(loader.dlsym(handle, cText(name)));
 }
@@ -60,12 +61,27 @@ function foldersBesideLauncher(env: Environment): string[] {
   return prefixes.flatMap((prefix) => (prefix ? [join(prefix, "lib"), join(prefix, "lib64")] : []));
 }
 
+/** Cray MPICH has a library for each compiler, such as libmpi_gnu_91.so.12. Its modules say in which folders. */
+export function crayLibraries(env: Environment): string[] {
+  const prefixes = [env.CRAY_MPICH_DIR, env.MPICH_DIR].flatMap((prefix) => (prefix ? [join(prefix, "lib")] : []));
+  const searched = [env.CRAY_LD_LIBRARY_PATH, env.LD_LIBRARY_PATH].flatMap((list) => list?.split(":") ?? []);
+  return [...new Set([...prefixes, ...searched, "/opt/cray/pe/lib64"])].flatMap((folder) => {
+    try {
+      const names = readdirSync(folder).filter((name) => /^libmpi_\w+\.so\.12$/.test(name));
+      return names.sort().map((name) => join(folder, name));
+    } catch {
+      return [];
+    }
+  });
+}
+
 /** The installed library of `family`, or why each candidate failed. */
 export function findLibrary(family: Family, env: Environment = process.env): Library | { failures: string[] } {
   const names = FILE_NAMES[family];
   const beside = foldersBesideLauncher(env).flatMap((folder) => names.map((name) => join(folder, name)));
+  const cray = family === "MPICH" ? crayLibraries(env) : [];
   const failures: string[] = [];
-  for (const path of [...beside.filter((file) => existsSync(file)), ...names]) {
+  for (const path of [...beside.filter((file) => existsSync(file)), ...cray, ...names]) {
     try {
       const library = identify(path);
       if (library.family === family) return library;

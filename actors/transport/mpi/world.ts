@@ -1,4 +1,5 @@
 import { EnvironmentError } from "../../base/errors";
+import { keepingSignalHandlers } from "../../base/machine/signal-handlers";
 import { type Cells, handleCell, type Mpi, type MpiHandle } from "./binding";
 import type { Family, Launcher } from "./launcher";
 import { allowedCores, CORE_MASK_BYTES } from "./libc";
@@ -46,8 +47,11 @@ export class World {
       throw new EnvironmentError("MPI was already finalised in this process, and cannot start twice");
     }
     this.#startedMpi = !mpi.integerFrom("Initialized", call.Initialized);
-    if (this.#startedMpi)
-      mpi.integerFrom("Init_thread", (given) => call.Init_thread(0, 0, constants.THREAD_FUNNELED, given));
+    if (this.#startedMpi) {
+      keepingSignalHandlers(() =>
+        mpi.integerFrom("Init_thread", (given) => call.Init_thread(0, 0, constants.THREAD_FUNNELED, given)),
+      );
+    }
 
     this.rank = mpi.integerFrom("Comm_rank", (rank) => call.Comm_rank(constants.COMM_WORLD, rank));
     this.size = this.#sizeOf(constants.COMM_WORLD);
@@ -136,7 +140,7 @@ export class World {
     if (!this.#startedMpi) return;
     // MPICH 4.0 over TCP hangs in MPI_Finalize if one rank gets through it while another is still in an earlier call.
     if (this.#family === "MPICH" && this.hosts.some((host) => host > 0)) Bun.sleepSync(MPICH_SETTLE_MS);
-    this.mpi.check("Finalize", this.mpi.call.Finalize());
+    keepingSignalHandlers(() => this.mpi.check("Finalize", this.mpi.call.Finalize()));
   }
 
   /** Ends every process of the job. */

@@ -1,4 +1,4 @@
-import { availableParallelism } from "node:os";
+import { allocation } from "../../base/machine/allocation";
 import { copyWords, type Memory } from "../../wire/memory";
 import type { Receiver, Transport } from "../transport";
 import { listenForDoorbell, ringDoorbell } from "./doorbell";
@@ -65,7 +65,7 @@ export class SharedMemoryTransport implements Transport {
     this.locations = layout.endpoints - 1;
     this.hosts = new Array(this.locations).fill(0);
     this.frameLimit = layout.ringSize / 4 - 64;
-    this.crowded = this.locations > availableParallelism();
+    this.crowded = this.locations > allocation().cores;
     this.#piece = Math.min(BULK_PIECE, this.frameLimit);
     this.#memory = memory;
     this.#words = memory.words;

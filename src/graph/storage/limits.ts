@@ -1,6 +1,6 @@
-import { totalmem } from "node:os";
 import { formatBytes } from "../../../actors/base/bytes";
 import { LimitError } from "../../../actors/base/errors";
+import { allocation } from "../../../actors/base/machine/allocation";
 import type { Gang } from "../../../actors/gang/gang";
 import { sumOf } from "./exchange";
 
@@ -16,7 +16,7 @@ export async function checkGraphSize(gang: Gang, vertexCount: number, edgeCount 
   if (vertexCount > MAX_VERTICES) {
     throw new LimitError(`a graph can have at most ${MAX_VERTICES} vertices; this one has ${vertexCount}`);
   }
-  const memory = await sumOf(gang, gang.hostRanks[0] === gang.rank ? totalmem() : 0);
+  const memory = await sumOf(gang, gang.hostRanks[0] === gang.rank ? allocation().memory : 0);
   const needed = vertexCount * BYTES_PER_VERTEX + edgeCount * BYTES_PER_LOADED_EDGE;
   if (needed > memory) {
     const size = `${vertexCount} vertices${edgeCount > 0 ? ` and ${edgeCount} edges` : ""}`;

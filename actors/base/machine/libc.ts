@@ -1,0 +1,14 @@
+import type { FFIFunction, Library } from "bun:ffi";
+
+export const C_LIBRARY = process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6";
+
+/** Functions of the C library, or undefined where it cannot be opened, as on a system without glibc. */
+export function tryLibc<const Functions extends Record<string, FFIFunction>>(
+  functions: Functions,
+): Library<Functions>["symbols"] | undefined {
+  try {
+    return (require("bun:ffi") as typeof import("bun:ffi")).dlopen(C_LIBRARY, functions).symbols;
+  } catch {
+    return undefined;
+  }
+}

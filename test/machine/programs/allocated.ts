@@ -1,0 +1,8 @@
+import { spmd } from "paragang";
+import { settingsOf } from "../../../actors/gang/internals";
+import { checkGraphSize } from "../../../src/graph/storage/limits";
+
+await spmd(async (gang) => {
+  const refusal = await checkGraphSize(gang, 1e8).catch((error) => error.message);
+  gang.print(JSON.stringify({ size: gang.size, memory: settingsOf(gang).memory, refusal }));
+});
