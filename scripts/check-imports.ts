@@ -16,6 +16,7 @@ const LAYERS = [
   ["src/partition/"],
   ["actors/launch/"],
   ["actors/actor/", "actors/paragraph/", "actors/trace/"],
+  ["actors/team/", "actors/keys/"],
   ["actors/gang/"],
   ["actors/location/"],
   ["actors/transport/"],

@@ -2,6 +2,7 @@ import { checkFunction, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import type { CallLimits } from "../base/limits";
 import { makeStub } from "../gang/stub";
+import { hashKey } from "../keys/hash";
 import { REFERENCE_KEY, registerClass } from "../wire/classes";
 import { asWave } from "./ref";
 import type { ActorGroup, ActorRef, NestedGroup } from "./types";
@@ -44,7 +45,7 @@ class Group<Actor> implements ActorGroup<Actor> {
     if (!["string", "number", "bigint"].includes(typeof key)) {
       throw new ArgumentError(`byKey: the key must be a string, a number or a bigint; got ${show(key)}`);
     }
-    return this.actors[Bun.hash.murmur32v3(String(key)) % this.actors.length]!;
+    return this.actors[hashKey(String(key)) % this.actors.length]!;
   }
 
   scatter<Share>(shares: readonly Share[]): never {

@@ -30,6 +30,21 @@ export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== "function") throw new ArgumentError(`${name} must be a function; got ${show(value)}`);
 }
 
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
+}
+
+/**
+ * Returns what a callback returned, unless that is a promise, which nobody would await. `name` says whose callback it
+ * is, such as `"map: the function"`, and `remedy` what to do instead.
+ */
+export function checkNotPromise<Value>(name: string, value: Value, remedy = "await the work before this call"): Value {
+  if (!isThenable(value)) return value;
+  // If the promise rejects, that must not end the job a second time.
+  value.then(undefined, () => {});
+  throw new ArgumentError(`${name} returned a promise where a value is due, and nothing would await it; ${remedy}`);
+}
+
 export function checkChoice<const Choice>(name: string, value: unknown, choices: readonly Choice[]): Choice {
   if (choices.includes(value as Choice)) return value as Choice;
   throw new ArgumentError(`${name} must be one of ${choices.map(show).join(", ")}; got ${show(value)}`);

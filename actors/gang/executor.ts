@@ -174,7 +174,7 @@ export class Executor {
     if (reply !== 0) {
       const at = link.openWith(REPLY | FAILED, SHORT_HEADER, location.outbox.pack(sendableFailure(error, location.id)));
       link.memory.words[(at >> 2) + 2] = reply;
-    } else if (state.world.abandoned === undefined) location.fail(error);
+    } else if (state.abandoned === undefined) location.fail(error);
   }
 }
 
@@ -184,7 +184,7 @@ function causeOf({ charged }: Target): GangState | undefined {
 
 function gone({ state, method, source }: Target, location: number): Error {
   return (
-    state.world.abandoned ??
+    state.abandoned ??
     new DisposedError(
       `location ${source.id} called "${method}" on an object${state.where} that location ${location} has ` +
         "unregistered or disposed. Fence before that, so that no call is under way.",

@@ -30,7 +30,7 @@ export async function settle(location: Location, round: Round, state: GangState,
       const quiet = new Promise<void>((resolve) => state.onQuiet.push(resolve));
       const what = end ? "the end of the program" : `fence${state.where}`;
       await location.waitFor(quiet, () => `${unfinishedCalls(state)}, at ${what}`);
-      if (state.world.abandoned !== undefined) throw state.world.abandoned;
+      if (state.abandoned !== undefined) throw state.abandoned;
     }
     const own: Totals = end
       ? [state.sent + state.notesSent, state.finished + state.deferred + state.notesArrived, finishedBefore]

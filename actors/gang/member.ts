@@ -50,6 +50,11 @@ export class Member implements Gang {
     throw new ArgumentError(`expected a gang, as spmd, launch and simulate pass to a program; got ${show(gang)}`);
   }
 
+  static stateOf(gang: Gang): GangState {
+    Member.boardOf(gang);
+    return (gang as Member).#state;
+  }
+
   get id(): string {
     return this.#state.path;
   }
@@ -266,7 +271,7 @@ export class Member implements Gang {
     if (state.status !== "live") return;
     state.status = "disposed";
     this.#board.location.outbox.flush();
-    this.#board.release(state, 0);
+    if (state.teams === 0) this.#board.releaser.release(state, 0);
   }
 
   [Symbol.dispose](): void {

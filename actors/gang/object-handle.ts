@@ -95,6 +95,7 @@ export class ObjectHandle<Target> implements Handle<Target> {
   #route(destination: number, method: string): Route {
     const { outbox, names } = this.#board.location;
     const label = `${this.#label}.${method}`;
+    if (this.state.rank >= 0) this.state.registry.noteCall(this.epoch, destination);
     return {
       link: outbox.link(destination),
       state: this.state,
@@ -136,7 +137,7 @@ export class ObjectHandle<Target> implements Handle<Target> {
   release(): void {
     if (this.released) return;
     this.released = true;
-    this.#board.release(this.state, this.epoch);
+    this.#board.releaser.release(this.state, this.epoch);
   }
 
   releaseWith(owner: object): void {

@@ -104,8 +104,7 @@ export class Post implements Service {
   #abortable(matcher: Matcher, waiter: Waiter, promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
     const abort = () => {
       // A message that is already landing in `into` must be seen through.
-      const landing = this.#location.inbox.sources[waiter.source]?.attachments.first;
-      if (!matcher.waiters().includes(waiter) || (landing !== undefined && landing === waiter.into)) return;
+      if (!matcher.waiters().includes(waiter) || this.#isLanding(waiter)) return;
       matcher.withdraw(waiter);
       this.#location.waits--;
       waiter.reject(signal.reason);
@@ -114,13 +113,17 @@ export class Post implements Service {
     return promise.finally(() => signal.removeEventListener("abort", abort));
   }
 
+  #isLanding({ source, into }: Waiter): boolean {
+    return into !== undefined && this.#location.inbox.sources[source]?.attachments.first === into;
+  }
+
   #disagree(error: unknown): Promise<never> {
     this.#location.fail(error);
     return new Promise(() => {});
   }
 
   #compare(state: GangState, sequence: number, signature: number, source: number): boolean {
-    if (state.world.abandoned !== undefined || !this.#location.settings.diagnose) return true;
+    if (state.abandoned !== undefined || !this.#location.settings.diagnose) return true;
     const error = compareSignature(state, sequence, signature, source);
     if (error !== undefined) this.#location.fail(error);
     return error === undefined;
@@ -135,8 +138,12 @@ export class Post implements Service {
       words[at >> 2]! & NUMERIC
         ? memory.doubles[(at + MESSAGE_HEADER) >> 3]
         : this.#location.inbox.valueAt(source, memory, at + MESSAGE_HEADER);
-    if (state.world.abandoned !== undefined) return;
     if (signature !== Kind.exit) state.world.notesArrived++;
+    if (state.abandoned !== undefined) {
+      // Only a receive whose array was being filled when the gang was given up is still there.
+      if (signature === 0) this.#hand(state, state.messages, source.id, tag, 0, value);
+      return;
+    }
     if (signature !== 0 && !this.#compare(state, tag, signature, source.id)) return;
     const matcher = signature === 0 ? state.messages : state.collectives;
     if (this.#hand(state, matcher, source.id, tag, signature, value)) return;
@@ -164,14 +171,20 @@ export class Post implements Service {
     return true;
   }
 
-  /** Fails every receive in a gang, and drops what it holds. */
-  abandon(state: GangState, reason: unknown): void {
+  /**
+   * Fails every receive in a gang, and drops what it holds. A message that is landing in a receive's array cannot be
+   * stopped: `landings`, if given, gets a promise for the end of each.
+   */
+  abandon(state: GangState, reason: unknown, landings?: Promise<unknown>[]): void {
     for (const matcher of [state.messages, state.collectives]) {
       matcher.claimAll();
       for (const waiter of matcher.waiters()) {
-        matcher.withdraw(waiter);
-        this.#location.waits--;
         waiter.reject(reason);
+        if (landings !== undefined && this.#isLanding(waiter)) landings.push(promiseOf(waiter).catch(() => {}));
+        else {
+          matcher.withdraw(waiter);
+          this.#location.waits--;
+        }
       }
     }
   }
@@ -198,7 +211,7 @@ export class Post implements Service {
       });
       const collectives = state.collectives.waiters().map(({ signature, site }) => {
         if (signature === Kind.exit) return "the others, having returned from the program";
-        return `${describeSignature(signature)}${state.where}${site}`;
+        return signature === Kind.team ? site : `${describeSignature(signature)}${state.where}${site}`;
       });
       return [...receives, ...new Set(collectives)];
     });

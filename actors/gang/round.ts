@@ -16,7 +16,8 @@ export class Round {
   declare private readonly site: string;
   declare private backedUp: boolean;
 
-  constructor(location: Location, post: Post, state: GangState, signature: number) {
+  /** `call` names a team's round in reports. */
+  constructor(location: Location, post: Post, state: GangState, signature: number, call?: string) {
     state.checkUsable();
     this.rank = state.rank;
     this.size = state.size;
@@ -24,7 +25,7 @@ export class Round {
     this.post = post;
     this.state = state;
     this.signature = signature;
-    this.site = location.site();
+    this.site = call === undefined ? location.site() : call + state.where + location.site();
     this.backedUp = false;
     this.sequence = state.sequence;
     state.sequence = (state.sequence + 1) | 0;
@@ -44,7 +45,7 @@ export class Round {
 
   receive<Value>(rank: number): Promise<Value> {
     const state = this.state;
-    if (state.world.abandoned !== undefined) throw state.world.abandoned;
+    if (state.abandoned !== undefined) throw state.abandoned;
     return this.post.receive(state, state.members[rank]!, this.sequence, this.signature, this.site) as Promise<Value>;
   }
 

@@ -15,6 +15,7 @@ const KINDS = [
   "split",
   "fence",
   "exit",
+  "team",
 ] as const;
 
 type KindName = (typeof KINDS)[number];
@@ -28,6 +29,7 @@ export function withRoot(kind: number, root: number): number {
 }
 
 export function describeSignature(signature: number): string {
+  if (signature === Kind.team) return "an operation of a container, dataset or other layer";
   const root = (signature >> KIND_BITS) - 1;
   return KINDS[(signature & ((1 << KIND_BITS) - 1)) - 1] + (root < 0 ? "" : ` with root ${root}`);
 }

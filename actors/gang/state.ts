@@ -13,7 +13,7 @@ export type GangStatus = "expected" | "live" | "disposed" | "freed";
 
 /** What one location keeps for one gang. */
 export class GangState {
-  /** The world's name, then for each level of nesting `/members#count`. */
+  /** The world's name, then for each level of nesting `/members#count`, where `=` stands for a team's members. */
   readonly path: string;
   readonly name: Name;
   readonly parent: GangState | undefined;
@@ -23,8 +23,13 @@ export class GangState {
   /** -1 if this location is no member. */
   readonly rank: number;
   status: GangStatus = "expected";
+  /** For a team's private gang, a phrase that names the call. */
+  purpose = "";
   /** For each list of members, how many nested gangs of them were made here. */
   readonly childCounts = new Map<string, number>();
+  readonly children = new Set<GangState>();
+  /** How many teams are at work for calls on this gang. A disposed gang stays until they have ended. */
+  teams = 0;
   readonly registry = new Registry();
   readonly messages = new Matcher();
   readonly collectives = new Matcher();
@@ -48,7 +53,7 @@ export class GangState {
   /** In a world only: messages other than calls, so that its end can wait for those in flight. */
   notesSent = 0;
   notesArrived = 0;
-  /** In a world only: why a pool gave it up. */
+  /** Why it was given up, with all gangs inside it: a pool's run failed, or a team's call is over. */
   abandoned: Error | undefined;
   #aborter: AbortController | undefined;
   #ranks: Map<number, number> | undefined;
@@ -60,16 +65,24 @@ export class GangState {
     this.world = parent?.world ?? this;
     this.members = members;
     this.size = members.length;
-    this.rank = members.indexOf(location);
+    this.rank = members === parent?.members ? parent.rank : members.indexOf(location);
+    this.abandoned = parent?.abandoned;
   }
 
   get aborter(): AbortController {
     this.#aborter ??= new AbortController();
+    if (this.abandoned !== undefined) this.abort();
     return this.#aborter;
+  }
+
+  /** Tells the signal, if anybody has asked for it, that the gang was given up. */
+  abort(): void {
+    this.#aborter?.abort(this.abandoned);
   }
 
   rankOf(location: number): number {
     if (this.parent === undefined) return location;
+    if (this.members === this.parent.members) return this.parent.rankOf(location);
     this.#ranks ??= new Map(this.members.map((member, rank) => [member, rank]));
     return this.#ranks.get(location) ?? -1;
   }
@@ -82,7 +95,7 @@ export class GangState {
   }
 
   checkUsable(): void {
-    if (this.world.abandoned !== undefined) throw this.world.abandoned;
+    if (this.abandoned !== undefined) throw this.abandoned;
     if (this.status === "disposed" || this.status === "freed") {
       throw new DisposedError(`${this.label} was disposed, and cannot be used any more`);
     }
@@ -93,11 +106,13 @@ export class GangState {
   }
 
   get label(): string {
+    if (this.members === this.parent?.members) return this.parent.label;
     return this.parent === undefined ? "the gang" : `the gang of locations ${formatRanges(this.members, ", ")}`;
   }
 
   /** Says which gang, where that is not the outermost one. */
   get where(): string {
+    if (this.members === this.parent?.members) return this.purpose + this.parent.where;
     return this.parent === undefined ? "" : ` in ${this.label}`;
   }
 }

@@ -1,12 +1,12 @@
 import { LocationLostError } from "../base/errors";
 import type { Location, Service } from "../location/location";
-import { Port } from "../location/ports";
 import { Caller } from "./caller";
 import { Causes } from "./causes";
 import { makeDefined, type Runner } from "./define";
 import { Executor } from "./executor";
 import { type HandleAddress, ObjectHandle } from "./object-handle";
 import { Post } from "./post";
+import { Releaser } from "./release";
 import { Round } from "./round";
 import { Runqueue } from "./runqueue";
 import type { GangState } from "./state";
@@ -19,6 +19,7 @@ export class Switchboard implements Service {
   readonly post: Post;
   readonly caller: Caller;
   readonly runqueue: Runqueue;
+  readonly releaser: Releaser;
   /** Absent in the simulator, where the collector's timing would break replay. */
   readonly collected: FinalizationRegistry<ObjectHandle<unknown>> | undefined;
 
@@ -29,19 +30,17 @@ export class Switchboard implements Service {
     this.post = new Post(location, this.table);
     this.caller = new Caller(location, causes);
     this.runqueue = new Runqueue(location, this.table, new Executor(location, causes));
+    this.releaser = new Releaser(location, this.table, this.runqueue);
     this.collected = watchCollector ? new FinalizationRegistry((handle) => handle.release()) : undefined;
     location.services.push(this);
-    location.listen(Port.release, ([path, epoch]: [string, number], source) => {
-      this.runqueue.after(source, () => this.#countRelease(this.table.byPath(path), epoch));
-    });
     location.inbox.resolvers.set("handle", (address: HandleAddress) => this.#resolve(address, (handle) => handle));
     location.inbox.resolvers.set("function", (address: HandleAddress) =>
       this.#resolve(address, (handle) => makeDefined(handle, address)),
     );
   }
 
-  round(state: GangState, signature: number): Round {
-    return new Round(this.location, this.post, state, signature);
+  round(state: GangState, signature: number, call?: string): Round {
+    return new Round(this.location, this.post, state, signature, call);
   }
 
   #resolve([path, epoch, label]: HandleAddress, present: (handle: ObjectHandle<Runner>) => unknown): unknown {
@@ -52,48 +51,34 @@ export class Switchboard implements Service {
     return present(new ObjectHandle(this, state, epoch, label));
   }
 
-  /**
-   * Tells every member that this one is done with an object, or with the gang for epoch 0. The note follows this
-   * member's calls, so whoever has a note from all of them can free the object without waiting for anybody.
-   */
-  release(state: GangState, epoch: number): void {
-    if (state.rank < 0 || state.status === "freed" || this.location.outbox.closed) return;
-    // Nothing can call into a gang that has no objects, so its members need not agree.
-    if (epoch === 0 && state.registry.epoch === 0 && state.collectives.waiters().length === 0) this.table.free(state);
-    else if (state.size === 1 && state.sent === state.finished) this.#countRelease(state, epoch);
-    else for (const member of state.members) this.location.signal(member, Port.release, [state.path, epoch]);
-  }
-
-  #countRelease(state: GangState, epoch: number): void {
-    const { releases } = state.registry;
-    const count = (releases.get(epoch) ?? 0) + 1;
-    if (count < state.size) {
-      releases.set(epoch, count);
-      return;
-    }
-    releases.delete(epoch);
-    if (epoch === 0) this.table.free(state);
-    else {
-      // Whatever the object holds can go now, as no call is left that could reach it.
-      (state.registry.remove(epoch)?.object as Partial<Disposable> | undefined)?.[Symbol.dispose]?.();
-    }
-  }
-
   /** Gives up the worlds that `applies` picks: their waits fail, and so does every later use of them. */
   abandon(reason: Error, applies: (world: GangState) => boolean = () => true): void {
-    const states = [...this.table.states.values()].filter(({ world }) => !world.abandoned && applies(world));
-    this.location.outbox.flush();
-    for (const { world } of states) world.abandoned = reason;
+    const worlds = [...this.table.states.values()].filter((state) => state.parent === undefined && applies(state));
+    for (const world of worlds) this.giveUp(world, reason);
+  }
+
+  /** Gives up one gang and all inside it, on this location alone. `landings` is as in `Post.abandon`. */
+  giveUp(gang: GangState, reason: Error, landings?: Promise<unknown>[]): void {
+    if (gang.abandoned !== undefined) return;
+    const states = [gang];
     for (const state of states) {
-      this.post.abandon(state, reason);
+      state.abandoned = reason;
+      for (const child of state.children) if (child.abandoned === undefined) states.push(child);
+    }
+    this.location.outbox.flush();
+    for (const state of states) {
+      this.post.abandon(state, reason, landings);
       this.table.free(state);
       for (const resume of state.onQuiet.splice(0)) resume();
-      if (state.parent === undefined) state.aborter.abort(reason);
+      state.abort();
     }
-    this.caller.refuse(
-      (route) => route.state.world.abandoned !== undefined,
-      () => reason,
-    );
+    // A scan of all unanswered calls is too dear for the end of every team, most of which have no objects.
+    if (gang.parent === undefined || states.some(({ registry }) => registry.epoch > 0)) {
+      this.caller.refuse(
+        (route) => route.state.abandoned !== undefined,
+        () => reason,
+      );
+    }
     this.runqueue.resume();
   }
 

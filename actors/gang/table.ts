@@ -1,7 +1,14 @@
+import { DisposedError } from "../base/errors";
 import { formatRanges, parseRanges } from "../base/ranges";
 import type { Source } from "../location/inbox";
 import type { Location } from "../location/location";
 import { GangState } from "./state";
+
+/** Stands in a path for all the members of the parent, in a team's private gang. */
+const PRIVATE = "=";
+
+/** What a private gang answers once its call is over. */
+export const CALL_ENDED = new DisposedError("this gang served one call, which has ended");
 
 /**
  * The gangs that a location knows, by path. A path spells out its gang's members, so making a gang takes no message,
@@ -38,23 +45,48 @@ export class GangTable {
     return state;
   }
 
+  /** Makes the next private gang inside `parent`. It shares the parent's list of members, so its size costs nothing. */
+  makePrivate(parent: GangState): GangState {
+    const count = parent.childCounts.get(PRIVATE) ?? 0;
+    parent.childCounts.set(PRIVATE, count + 1);
+    const state = this.#create(`${parent.path}/${PRIVATE}#${count}`, parent, parent.members);
+    state.status = "live";
+    return state;
+  }
+
   free(state: GangState): void {
     state.status = "freed";
+    if (state.children.size === 0) this.#detach(state);
     state.registry.entries.clear();
     if (state.messages.envelopes().length + state.collectives.envelopes().length > 0) this.strays.add(state);
     if (state.parent !== undefined && this.states.delete(state.path)) this.#location.names.free(state.name);
   }
 
+  /** A freed gang stays among its parent's children while it has children of its own, so that they can be reached. */
+  #detach(state: GangState): void {
+    const { parent } = state;
+    if (!parent?.children.delete(state)) return;
+    if (parent.status === "freed" && parent.children.size === 0) this.#detach(parent);
+  }
+
+  #create(path: string, parent: GangState | undefined, members: readonly number[]): GangState {
+    const state = new GangState(this.#location.names.create(path), parent, members, this.#location.id);
+    this.states.set(path, state);
+    for (let child = state; child.parent !== undefined; child = child.parent) child.parent.children.add(child);
+    return state;
+  }
+
   #add(path: string): GangState {
-    const { id, names, transport } = this.#location;
     const cut = path.lastIndexOf("/");
     const parent = cut < 0 ? undefined : this.byPath(path.slice(0, cut));
     const [list = "", count] = path.slice(cut + 1).split("#");
-    const members = parent === undefined ? transport.hosts.map((_, member) => member) : parseRanges(list);
-    const state = new GangState(names.create(path), parent, members, id);
-    this.states.set(path, state);
+    const everyone = () => this.#location.transport.hosts.map((_, member) => member);
+    const members = parent === undefined ? everyone() : list === PRIVATE ? parent.members : parseRanges(list);
+    const state = this.#create(path, parent, members);
+    // A team sends nothing before all its members have made its gang, so an unknown one has ended.
+    if (list === PRIVATE) state.abandoned ??= CALL_ENDED;
     const madeBefore = parent !== undefined && Number(count) < (parent.childCounts.get(list) ?? 0);
-    if (madeBefore || state.world.abandoned !== undefined) this.free(state);
+    if (madeBefore || state.abandoned !== undefined) this.free(state);
     return state;
   }
 }

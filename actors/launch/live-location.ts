@@ -4,6 +4,7 @@ import { Switchboard } from "../gang/switchboard";
 import { acquireLocation, type FailureHandler } from "../location/location";
 import { Pump } from "../location/pump";
 import type { Settings } from "../location/settings";
+import { Interruption } from "../team/alarm";
 import type { Watch } from "../trace/plan";
 import type { TransportService } from "../transport/transport";
 import { watchForStalls } from "./stall-watch";
@@ -36,9 +37,9 @@ export const acquireLiveLocation = Effect.fnUntraced(function* (
   const { board, pump } = yield* acquirePumped(settings, onFailure);
   probes?.attachProbe(board.location, watch);
   const onUncaught = (error: unknown) => {
-    // The waits of a run that a pool gave up all fail, and the program need not have awaited each of them.
+    // The waits of a run that a pool gave up, or of a call that failed, all fail, and the program need not have awaited each of them.
     const abandoned = [...board.table.states.values()].some((state) => state.abandoned && state.abandoned === error);
-    if (!abandoned) onFailure(error, true);
+    if (!abandoned && !(error instanceof Interruption)) onFailure(error, true);
   };
   yield* Effect.acquireRelease(
     Effect.sync(() => {

@@ -7,6 +7,8 @@ export const Port = {
   stallConfirm: 3,
   /** From a location to its supervisor. */
   report: 4,
+  /** Tells a team that its call has failed. */
+  alarm: 5,
   actorCall: 6,
   actorReply: 7,
   actorCancel: 8,

@@ -1,5 +1,6 @@
 import { show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
+import { hashKey } from "../keys/hash";
 
 /** Names a task within its graph. `1` and `"1"` are different ids. */
 export type TaskId = string | number;
@@ -22,9 +23,7 @@ export function checkId(name: string, value: unknown): TaskId {
 export function hashToRank(id: TaskId, size: number): number {
   if (size === 1) return 0;
   if (typeof id === "number") return Math.floor(Math.abs(id)) % size;
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < id.length; at++) hash = Math.imul(hash ^ id.charCodeAt(at), 0x01000193);
-  return (hash >>> 8) % size;
+  return hashKey(id) % size;
 }
 
 const ENTRIES_PER_GENERATION = 65_536;

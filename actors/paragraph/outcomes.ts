@@ -1,9 +1,9 @@
+import { childrenOf, parentOf } from "../base/tree";
 import { waitFor } from "../gang/internals";
 import type { Engine } from "./engine";
 import type { Results } from "./executor";
 import type { TaskId } from "./ids";
 import type { Leftovers } from "./leftovers";
-import { childrenOf, parentOf } from "./tree";
 
 /** How a run ended on one location. */
 export interface Outcome extends Results, Leftovers {

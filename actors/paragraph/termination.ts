@@ -1,5 +1,5 @@
+import { childrenOf, parentOf } from "../base/tree";
 import type { Engine } from "./engine";
-import { childrenOf, parentOf } from "./tree";
 
 export const AGAIN = 0;
 /** Nothing can happen, except that some callers wait in `drain`. */

@@ -1,6 +1,6 @@
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
-import { remix } from "../../src/kernels/hash";
+import { remix } from "../../actors/keys/hash";
 import { timeMedian } from "../harness/timing";
 
 const [style, lengthText] = process.argv.slice(2);

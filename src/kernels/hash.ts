@@ -13,14 +13,6 @@ const MASKS = Int32Array.from({ length: 4 * (INLINE_BYTES + 1) }, (_, i) => {
   return 2 ** (8 * present) - 1;
 });
 
-/** Spreads every bit of `hash` over all 32. Each `salt` gives an unrelated result. */
-export function remix(hash: number, salt: number): number {
-  let mixed = (hash + Math.imul(salt + 1, 0x9e3779b9)) | 0;
-  mixed = Math.imul(mixed ^ (mixed >>> 16), 0x21f0aaad);
-  mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
-  return mixed ^ (mixed >>> 15);
-}
-
 /** The hash of a fingerprint. Its high bits are good as they are; `remix` it for the others. */
 export function hashWords(first: number, second: number, third: number, last: number, seed: number): number {
   let hash = Math.imul(first ^ seed, 0x9e3779b1);

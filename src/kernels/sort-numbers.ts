@@ -1,3 +1,4 @@
+import { compareNumbers } from "../../actors/keys/compare";
 import { mergeSortOrder } from "./merge-sort";
 
 /** Buckets up to this size are left to insertion sort. */
@@ -11,13 +12,6 @@ const DIGIT_BITS = 9;
 const DIGITS = 1 << DIGIT_BITS;
 /** Keys that have not spread after this many cuts span many orders of magnitude, and go to another algorithm. */
 const MAX_DEPTH = 6;
-
-/** Ascending, with NaN last; -0 equals 0. */
-export function compareNumbers(a: number, b: number): number {
-  if (a < b) return -1;
-  if (a > b) return 1;
-  return a === b ? 0 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
-}
 
 /** Keys, and optionally a number that moves with each. */
 interface Columns {

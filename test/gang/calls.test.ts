@@ -164,8 +164,7 @@ test("a disposed handle's object lives until every member has disposed it", () =
       using handle = gang.register({ ping: () => disposed, [Symbol.dispose]: () => (disposed = true) });
       expect(await handle.atAll().ping()).not.toContain(true);
     }
-    await gang.allToAll(gang.members.slice());
-    await gang.drain();
+    await gang.fence();
     return disposed;
   }, true));
 

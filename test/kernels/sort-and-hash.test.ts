@@ -1,9 +1,10 @@
 import { expect, test } from "bun:test";
 import { seededRandom } from "../../actors/base/random";
+import { compareNumbers } from "../../actors/keys/compare";
 import { hashSlices } from "../../src/kernels/hash";
 import { SliceTable } from "../../src/kernels/hash-table";
 import { decodeStrings, encodeStrings, gatherSlices, identityOrder } from "../../src/kernels/slices";
-import { compareNumbers, NumberSorter } from "../../src/kernels/sort-numbers";
+import { NumberSorter } from "../../src/kernels/sort-numbers";
 import { STRING_ORDER, sliceOrder } from "../../src/kernels/sort-slices";
 
 const random = seededRandom(4);

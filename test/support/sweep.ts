@@ -4,12 +4,12 @@ import { simulate } from "paragang/testing";
 export const LOCATION_COUNTS = [1, 2, 3, 5, 8];
 
 /**
- * Simulates `program` on each location count. With `expected`, every location's result must equal it;
+ * Simulates `program` on each location count, with locations that stall now and then. With `expected`, every location's result must equal it;
  * a function there is the sequential oracle, called with (rank, size).
  */
 export async function sweep(program, expected?, { counts = LOCATION_COUNTS, seed = 1, ...options } = {}) {
   for (const locations of counts) {
-    const results = await simulate(program, { ...options, locations, seed: seed + locations });
+    const results = await simulate(program, { stalls: 0.01, ...options, locations, seed: seed + locations });
     if (expected === undefined) continue;
     results.forEach((result, rank) => {
       const want = typeof expected === "function" ? expected(rank, locations) : expected;

@@ -3,12 +3,13 @@ import { ArgumentError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
 import { isDefined, release, releaseWhenCollected } from "../../../actors/gang/internals";
+import { compareKeys } from "../../../actors/keys/compare";
 import { checkGang } from "../core/create";
 import { copyElement } from "../core/part";
 import type { RootOptions } from "../core/typing";
 import { exchangeEntries, forwarder, gatherEntries, inTeam } from "./exchange";
 import { type Homes, homesBetween, homesFor, type KeyRange, type MapDistribution, ranksBetween } from "./homes";
-import { checkKey, compareKeys, type Key, KeyMap } from "./keys";
+import { checkKey, type Key, KeyMap } from "./keys";
 import { Shard } from "./shard";
 
 export interface MapOptions<K, V> {

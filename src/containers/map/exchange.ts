@@ -2,8 +2,9 @@ import { CollectiveMismatchError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
 import { duplicateOf } from "../../../actors/gang/internals";
+import { compareKeys } from "../../../actors/keys/compare";
 import { failTogether } from "../../formats/together";
-import { compareKeys, type Key, KeyMap } from "./keys";
+import { type Key, KeyMap } from "./keys";
 import type { Shard } from "./shard";
 
 /** Runs `body` on a private duplicate of the gang, so that its collectives never meet others that are in flight. */

@@ -1,9 +1,11 @@
 import { checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../../actors/base/errors";
+import { compareKeys } from "../../../actors/keys/compare";
+import { hashKey } from "../../../actors/keys/hash";
 import { blockedMapper, cyclicMapper, type Mapper, ranksOfParts } from "../../partition/mappers";
 import { checkPartition, Partition1D } from "../../partition/partition";
 import type { Mapped } from "../core/distribution";
-import { checkKey, compareKeys, countBefore, hashKey, type Key } from "./keys";
+import { checkKey, countBefore, type Key } from "./keys";
 
 /**
  * Where keys live: by hash; everywhere; in the ranges that ascending `splitters` start, after one for the keys before
@@ -54,7 +56,7 @@ function bySplitters(spec: { splitters: readonly Key[]; mapper?: Mapper }, locat
   checkOptions("distribution", spec, ["splitters", "mapper"]);
   if (!Array.isArray(spec.splitters))
     throw new ArgumentError(`splitters must be an array; got ${show(spec.splitters)}`);
-  const splitters = spec.splitters.map(checkKey);
+  const splitters = spec.splitters.map((key) => checkKey(key));
   const misplaced = splitters.findIndex((key, at) => at > 0 && compareKeys(splitters[at - 1]!, key) >= 0);
   if (misplaced > 0) {
     throw new ArgumentError(

@@ -1,50 +1,22 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { compareKeys } from "../../../actors/keys/compare";
+import { spellKey } from "../../../actors/keys/hash";
+import { kindOf } from "../../../actors/keys/kinds";
 import { registerClass } from "../../../actors/wire/classes";
-import { remix } from "../../kernels/hash";
 
 /** Keys compare by value, tuples too. As in a Map, `1`, `1n` and `"1"` differ, NaN equals itself and -0 is 0. */
 export type Key = string | number | bigint | boolean | readonly Key[];
 
-/** The kinds of key, in the order that they sort in. Numbers and bigints sort together. */
-const KIND_ORDER: Record<string, number> = { boolean: 0, number: 1, bigint: 1, string: 2, object: 3 };
-
-export function checkKey<K extends Key>(key: K): K {
+export function checkKey<K extends Key>(key: K, depth = 0): K {
   const kind = typeof key;
   if (kind === "string" || kind === "number" || kind === "bigint" || kind === "boolean") return key;
-  if (Array.isArray(key)) return Array.from(key, checkKey) as Key as K;
+  if (Array.isArray(key)) {
+    // This refuses an array that contains itself.
+    kindOf(key, depth);
+    return Array.from(key, (part) => checkKey(part, depth + 1)) as Key as K;
+  }
   throw new ArgumentError(`a key must be a string, number, bigint, boolean or an array of keys; got ${show(key)}`);
-}
-
-/** Text that equal keys share, and no others. */
-function spell(key: Key): string {
-  if (typeof key === "object") return `[${key.map(spell).join()}]`;
-  return typeof key === "string" ? JSON.stringify(key) : typeof key === "bigint" ? `${key}n` : String(key);
-}
-
-/** A number from 0 up to 2^32, equal on every machine. */
-export function hashKey(key: Key): number {
-  let hash = 0x811c9dc5;
-  if (typeof key === "number" && (key | 0) === key) hash = key | 0;
-  else {
-    const text = typeof key === "string" ? key : spell(key);
-    for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  }
-  return remix(hash, 0) >>> 0;
-}
-
-/** A total order: by kind, then by value. Strings go by code unit, tuples by their first difference, NaN last. */
-export function compareKeys(a: Key, b: Key): number {
-  const byKind = KIND_ORDER[typeof a]! - KIND_ORDER[typeof b]!;
-  if (byKind !== 0) return byKind;
-  if (typeof a !== "object" || typeof b !== "object") {
-    return a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
-  }
-  for (let at = 0; at < a.length && at < b.length; at++) {
-    const order = compareKeys(a[at]!, b[at]!);
-    if (order !== 0) return order;
-  }
-  return a.length - b.length;
 }
 
 /** How many of the ascending `keys` come before `key`, or with `orEqual`, not after it. */
@@ -75,14 +47,14 @@ export class KeyMap<K extends Key, V> extends Map<K, V> {
 
   override set(key: K, value: V): this {
     if (typeof key !== "object") return super.set(key, value);
-    const spelling = spell(key);
+    const spelling = spellKey(key);
     if (!this.#tuples.has(spelling)) this.#tuples.set(spelling, key);
     return super.set(this.#tuples.get(spelling)!, value);
   }
 
   override delete(key: K): boolean {
     const found = super.delete(this.#canonical(key));
-    if (typeof key === "object") this.#tuples.delete(spell(key));
+    if (typeof key === "object") this.#tuples.delete(spellKey(key));
     return found;
   }
 
@@ -98,7 +70,7 @@ export class KeyMap<K extends Key, V> extends Map<K, V> {
   }
 
   #canonical(key: K): K {
-    return typeof key === "object" ? (this.#tuples.get(spell(key)) ?? key) : key;
+    return typeof key === "object" ? (this.#tuples.get(spellKey(key)) ?? key) : key;
   }
 }
 

@@ -1,5 +1,6 @@
+import { compareKeys } from "../../../actors/keys/compare";
 import { copyElement } from "../core/part";
-import { compareKeys, countBefore, type Key, KeyMap } from "./keys";
+import { countBefore, type Key, KeyMap } from "./keys";
 
 type Change<V> = (value: V | undefined, ...args: never[]) => V | undefined;
 

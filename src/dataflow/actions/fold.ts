@@ -1,9 +1,9 @@
 import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
+import { compareKeys } from "../../../actors/keys/compare";
 import { checkCallback } from "../engine/callbacks";
 import type { Sink, Start } from "../engine/plan";
-import { compareKeys } from "../keys/compare";
 import type { Reduce } from "../keys/reducer";
 import { Ordering } from "../sorting/ordering";
 import { type Batch, itemsOf } from "../storage/block";

@@ -1,5 +1,6 @@
 import { checkInteger, checkOptions } from "../../../actors/base/checks";
-import { hashSlices, remix } from "../../kernels/hash";
+import { remix } from "../../../actors/keys/hash";
+import { hashSlices } from "../../kernels/hash";
 import type { Sink, Start } from "../engine/plan";
 import { keyBytes } from "../keys/key-bytes";
 

@@ -1,4 +1,4 @@
-import { remix } from "../../kernels/hash";
+import { remix } from "../../../actors/keys/hash";
 import type { Sink } from "../engine/plan";
 import { type Batch, indexable, select } from "../storage/block";
 

@@ -3,7 +3,7 @@ import { ArgumentError } from "../../../actors/base/errors";
 import { seededRandom } from "../../../actors/base/random";
 import type { Gang } from "../../../actors/gang/gang";
 import { randomOf } from "../../../actors/gang/internals";
-import { remix } from "../../kernels/hash";
+import { remix } from "../../../actors/keys/hash";
 import { Plan, storingPlan } from "../engine/plan";
 import { layoutOf, type Span } from "../exchange/rearrange";
 import { type Batch, select } from "../storage/block";

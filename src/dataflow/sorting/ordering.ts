@@ -1,6 +1,6 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import { compareKeys } from "../keys/compare";
+import { compareKeys } from "../../../actors/keys/compare";
 import { type KeysOf, keysBy } from "../keys/extract";
 import { type Batch, itemAt } from "../storage/block";
 

@@ -1,6 +1,6 @@
 import { specialise } from "../../../actors/base/specialise";
+import { compareNumbers } from "../../../actors/keys/compare";
 import { mergeSortOrder } from "../../kernels/merge-sort";
-import { compareNumbers } from "../../kernels/sort-numbers";
 import { compareSlices } from "../../kernels/sort-slices";
 import type { Stage } from "../engine/stage";
 import { exchange } from "../exchange/exchange";

@@ -1,8 +1,8 @@
 import { checkFunction } from "../../../actors/base/checks";
 import { specialise } from "../../../actors/base/specialise";
 import { isTypedArray } from "../../../actors/base/typed-array";
+import { compareNumbers } from "../../../actors/keys/compare";
 import { allocate, type Elements, typeOf } from "../../kernels/elements";
-import { compareNumbers } from "../../kernels/sort-numbers";
 import { repeat } from "../combinators";
 import { fromBlocks, toBlocks } from "../core/blocks";
 import { shapeOf } from "../core/flow";

@@ -1,6 +1,6 @@
 const FAN_IN = 4;
 
-/** The tree over a gang's ranks along which a paragraph's waves and results travel. Rank 0 is its root. */
+/** The tree over a gang's ranks along which releases, alarms and results travel. Rank 0 is its root. */
 export const parentOf = (rank: number): number => Math.floor((rank - 1) / FAN_IN);
 
 export function childrenOf(rank: number, size: number): number[] {

@@ -1,6 +1,6 @@
-import { show } from "../../../actors/base/checks";
-import { ArgumentError } from "../../../actors/base/errors";
-import { isTypedArray } from "../../../actors/base/typed-array";
+import { show } from "../base/checks";
+import { ArgumentError } from "../base/errors";
+import { isTypedArray } from "../base/typed-array";
 
 /** The kinds of value that compare by value, in the order that they sort. */
 export const Kind = {
