@@ -18,7 +18,7 @@ export interface BlockShape {
   readonly rows: number;
   readonly cols: number;
   /** An array is one row and is split along it. A matrix is split between its rows. */
-  readonly dimensions: 1 | 2;
+  readonly dimensions: number;
 }
 
 /** The copy of one location's block on its devices. At any time the host, the devices, or both are current. */

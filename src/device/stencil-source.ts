@@ -6,7 +6,7 @@ import type { DeviceFunction } from "./signature";
 export interface StencilTypes {
   readonly input: string;
   readonly output: string;
-  readonly dimensions: 1 | 2;
+  readonly dimensions: number;
 }
 
 /**

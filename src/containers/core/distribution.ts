@@ -1,11 +1,12 @@
 import { checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { remembered } from "../../kernels/remembered";
 import { balanced } from "../../partition/contiguous";
 import { cyclic } from "../../partition/cyclic";
 import { GRID_POLICIES, type GridPolicy, grid, gridShape, Partition2D } from "../../partition/grid";
 import { cyclicMapper, explicitMapper, type Mapper, mapParts, ranksOfParts } from "../../partition/mappers";
 import { Partition1D } from "../../partition/partition";
-import { Layout } from "./layout";
+import { firstRanks, Layout } from "./layout";
 
 /** A partition, and the ranks that its parts go to. Without a mapper, parts are dealt to the ranks in turn. */
 export interface Mapped<P> {
@@ -18,9 +19,18 @@ export type ArrayDistribution = "balanced" | "cyclic" | "replicated" | Partition
 export type MatrixDistribution = GridPolicy | "replicated" | Partition2D | Mapped<Partition2D>;
 
 /** What a layout needs to know of a gang. */
-interface Place {
+export interface Place {
   readonly rank: number;
   readonly size: number;
+}
+
+const namedLayouts = new WeakMap<Place, Map<string, Layout>>();
+
+/** Containers of one shape whose distribution has a name share one layout, and with it the plans for moving elements. */
+export function sharedLayout(place: Place, lengths: readonly number[], name: unknown, make: () => Layout): Layout {
+  if (typeof name !== "string") return make();
+  if (!namedLayouts.has(place)) namedLayouts.set(place, new Map());
+  return remembered(namedLayouts.get(place)!, `${lengths} ${name}`, make);
 }
 
 function mappedOf<P>(distribution: unknown, kind: abstract new (...args: never[]) => P, choices: string): Mapped<P> {
@@ -32,7 +42,7 @@ function mappedOf<P>(distribution: unknown, kind: abstract new (...args: never[]
   throw new ArgumentError(`distribution must be ${choices}, or { partition, mapper }; got ${show(distribution)}`);
 }
 
-function checkCovers(partition: Partition1D, length: number, what: string): void {
+export function checkCovers(partition: Partition1D, length: number, what: string): void {
   const { start, end } = partition.whole;
   if (partition.length === length && (start === 0 || length === 0)) return;
   throw new ArgumentError(`the partition divides [${start}, ${end}), but the container has ${length} ${what}`);
@@ -49,9 +59,11 @@ function partitionOfArray(place: Place, length: number, distribution: ArrayDistr
 }
 
 export function arrayLayout(place: Place, length: number, distribution: ArrayDistribution = "balanced"): Layout {
-  const cols = partitionOfArray(place, checkInteger("DArray: length", length, 0), distribution);
-  const ranks = distribution === "replicated" ? undefined : Array.from({ length: place.size }, (_, rank) => rank);
-  return new Layout({ rank: place.rank, locations: place.size, dimensions: 1, rows: balanced(1, 1), cols, ranks });
+  return sharedLayout(place, [checkInteger("DArray: length", length, 0)], distribution, () => {
+    const cols = partitionOfArray(place, length, distribution);
+    const ranks = distribution === "replicated" ? undefined : firstRanks(place.size);
+    return new Layout({ rank: place.rank, locations: place.size, dimensions: 1, rows: balanced(1, 1), cols, ranks });
+  });
 }
 
 /** Folds a partition with more parts than there are locations onto the largest process grid that fits inside it. */
@@ -80,30 +92,40 @@ function gridOfMatrix(place: Place, rows: number, cols: number, distribution: Ma
   return dealt ? { partition: fitToLocations(mapped.partition, place.size) } : mapped;
 }
 
+/** The rank at each of the cells of a process grid. `what` names the container. */
+export function ranksOfCells(what: string, cells: number, locations: number, mapper = cyclicMapper): readonly number[] {
+  if (mapper === cyclicMapper && cells <= locations) return firstRanks(cells);
+  const ranks = ranksOfParts(mapper, cells, locations);
+  const partOf = new Map<number, number>();
+  for (const [part, rank] of ranks.entries()) {
+    if (partOf.has(rank)) {
+      throw new ArgumentError(
+        `the mapper puts parts ${partOf.get(rank)} and ${part} of a ${what} on rank ${rank}, but a rank holds one cell ` +
+          "of the process grid; join parts along an axis with mapParts",
+      );
+    }
+    partOf.set(rank, part);
+  }
+  return ranks;
+}
+
 export function matrixLayout(
   place: Place,
   rows: number,
   cols: number,
   distribution: MatrixDistribution = "row",
 ): Layout {
-  checkInteger("DMatrix: rows", rows, 0);
-  checkInteger("DMatrix: cols", cols, 0);
-  const { partition, mapper = cyclicMapper } = gridOfMatrix(place, rows, cols, distribution);
-  const ranks = ranksOfParts(mapper, partition.size, place.size);
-  for (const [part, rank] of ranks.entries()) {
-    if (ranks.indexOf(rank) === part) continue;
-    throw new ArgumentError(
-      `the mapper puts parts ${ranks.indexOf(rank)} and ${part} of a matrix on rank ${rank}, but a rank holds one cell ` +
-        "of the process grid; join parts along an axis with mapParts",
-    );
-  }
-  return new Layout({
-    rank: place.rank,
-    locations: place.size,
-    dimensions: 2,
-    rows: partition.rows,
-    cols: partition.cols,
-    ranks: distribution === "replicated" ? undefined : ranks,
+  const lengths = [checkInteger("DMatrix: rows", rows, 0), checkInteger("DMatrix: cols", cols, 0)];
+  return sharedLayout(place, lengths, distribution, () => {
+    const { partition, mapper } = gridOfMatrix(place, rows, cols, distribution);
+    return new Layout({
+      rank: place.rank,
+      locations: place.size,
+      dimensions: 2,
+      rows: partition.rows,
+      cols: partition.cols,
+      ranks: distribution === "replicated" ? undefined : ranksOfCells("matrix", partition.size, place.size, mapper),
+    });
   });
 }
 
@@ -115,6 +137,6 @@ export function matrixDistributionOf(layout: Layout): MatrixDistribution {
   return layout.replicated ? "replicated" : { partition: grid(layout.rows, layout.cols), ...mapperOf(layout) };
 }
 
-function mapperOf({ ranks = [] }: Layout): { mapper?: Mapper } {
+export function mapperOf({ ranks = [] }: Layout): { mapper?: Mapper } {
   return ranks.every((rank, cell) => rank === cell) ? {} : { mapper: explicitMapper(ranks) };
 }
