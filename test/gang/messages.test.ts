@@ -103,8 +103,7 @@ test("a disposed gang refuses use, answers calls until all have disposed it, and
     const gone = await gang.split(0);
     gone.dispose();
     expect(await gone.barrier().catch((error) => error)).toBeInstanceOf(DisposedError);
-    await gang.allToAll(gang.members.slice());
-    await gang.drain();
+    await gang.fence();
     return table.states.size;
   }, 1));
 
