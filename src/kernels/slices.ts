@@ -9,6 +9,7 @@ const LINE_FEED = 10;
 const NATIVE_COPY_BYTES = 20;
 /** A source up to this size is likely to be in the cache. */
 const CACHED_BYTES = 1 << 20;
+const SHARED_TEXT_BYTES = 256;
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -36,11 +37,20 @@ export function encodeStrings(strings: readonly string[]): Slices | undefined {
   return { bytes: new Uint8Array(encoded.buffer, encoded.byteOffset, encoded.length), bounds };
 }
 
-/** Each string gets memory of its own: a substring of one decoded text would keep all of that text alive. */
+/** Short ASCII strings are cut from a few decoded together, as a substring keeps all of its text alive. */
 export function decodeStrings({ bytes, bounds }: Slices): string[] {
   const buffer = bufferOf(bytes);
-  const strings: string[] = [];
-  for (let i = 0; i < bounds.length; i += 2) strings.push(buffer.toString("utf8", bounds[i], bounds[i + 1]));
+  const strings = new Array<string>(bounds.length >> 1);
+  for (let i = 0; i < bounds.length; ) {
+    const start = bounds[i]!;
+    let next = i + 2;
+    while (next < bounds.length && bounds[next + 1]! - start <= SHARED_TEXT_BYTES) next += 2;
+    const end = bounds[next - 1]!;
+    const text = buffer.toString("utf8", start, end);
+    if (text.length === end - start || next === i + 2) {
+      for (; i < next; i += 2) strings[i >> 1] = text.substring(bounds[i]! - start, bounds[i + 1]! - start);
+    } else for (; i < next; i += 2) strings[i >> 1] = buffer.toString("utf8", bounds[i], bounds[i + 1]);
+  }
   return strings;
 }
 

@@ -179,7 +179,7 @@ test("a binary file reads on any location count, and any damage to it is found",
   const good = readFileSync(path);
   const damage = (bytes) => failure((gang) => Dataset.readBinary(gang, folder.file("bad.bin", bytes)).size());
   const flipped = (at) => good.map((byte, i) => (i === at ? byte ^ 1 : byte));
-  expect(await damage(flipped(8))).toContain("its format version is 0.1, and this paragang reads 1.1");
+  expect(await damage(flipped(8))).toContain("its format version is 3.1, and this paragang reads 2.1");
   for (const at of [16, 21, 25, 33, 50, good.length >> 1, good.length - 1]) {
     expect(await damage(flipped(at))).toContain("a checksum does not match");
   }

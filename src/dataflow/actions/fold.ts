@@ -2,11 +2,11 @@ import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
 import { compareKeys } from "../../../actors/keys/compare";
+import { type Batch, itemsOf } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import type { Sink, Start } from "../engine/plan";
 import type { Reduce } from "../keys/reducer";
 import { Ordering } from "../sorting/ordering";
-import { type Batch, itemsOf } from "../storage/block";
 
 /** A value, or none. */
 export type Maybe<T> = readonly [T] | readonly [];

@@ -1,7 +1,6 @@
+import { type Batch, type Block, collect, itemsOf, pack } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import type { Sink, Start } from "../engine/plan";
-import { type Batch, type Block, collect, itemsOf } from "../storage/block";
-import { pack } from "../storage/pack";
 
 /** The items on `root`, or with no root on every location. They are held in memory whatever the budget. */
 export function gather<T>(root: number | undefined): Start<T[] | undefined> {

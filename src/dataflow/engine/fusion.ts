@@ -1,8 +1,8 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
+import { type Batch, itemsOf } from "../../formats/columns";
 import { batchLength } from "../storage/batching";
-import { type Batch, itemsOf } from "../storage/block";
 import type { Emit, ItemStep, Sink } from "./plan";
 
 /** The engine stops inlining at about this depth, so a longer chain is cut into several loops. */

@@ -1,9 +1,8 @@
 import { CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
-import { isSlices } from "../storage/block";
+import { bytesOfBatch, isSlices } from "../../formats/columns";
 import { budgetOf } from "../storage/budget";
-import { packedBytes } from "../storage/footprint";
 import { Store } from "../storage/store";
 import type { Agreement } from "./agreement";
 import { fuse } from "./fusion";
@@ -111,7 +110,7 @@ export class Job {
       for (const batch of output) {
         if (batch.length > 0) outlet.push(batch);
         items += batch.length;
-        if (isSlices(batch)) stage.budget.collector.passed(packedBytes(batch));
+        if (isSlices(batch)) stage.budget.collector.passed(bytesOfBatch(batch));
         probe.progress(stage.name, items);
         await this.#agreement.pause(started);
       }

@@ -1,4 +1,4 @@
-import type { Batch } from "../storage/block";
+import type { Batch } from "../../formats/columns";
 import type { Budget } from "../storage/budget";
 import type { Store } from "../storage/store";
 import type { Stage } from "./stage";

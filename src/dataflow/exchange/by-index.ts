@@ -1,10 +1,10 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { type Batch, itemsOf } from "../../formats/columns";
 import { balanced } from "../../partition/contiguous";
 import type { Stage } from "../engine/stage";
 import { FAN_OUT } from "../keys/cogroup";
 import type { KeysOf } from "../keys/extract";
-import { type Batch, itemsOf } from "../storage/block";
 import type { Store } from "../storage/store";
 import { evenSpan, type Span } from "./rearrange";
 import { scatter } from "./scatter";

@@ -1,5 +1,5 @@
+import type { Block } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
-import type { Block } from "../storage/block";
 import type { Store } from "../storage/store";
 
 /** Past this, a larger round saves no time. */

@@ -1,5 +1,5 @@
+import type { Batch } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
-import type { Batch } from "../storage/block";
 import type { Store } from "../storage/store";
 import { evenSpan } from "./rearrange";
 import { hashChoices } from "./scatter";

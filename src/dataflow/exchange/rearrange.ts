@@ -1,5 +1,5 @@
+import { type Batch, indexable, rangeOf } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
-import { type Batch, indexable, rangeOf } from "../storage/block";
 import type { Store } from "../storage/store";
 import { exchange } from "./exchange";
 

@@ -1,6 +1,6 @@
 import { remix } from "../../../actors/keys/hash";
+import { type Batch, indexable, select } from "../../formats/columns";
 import type { Sink } from "../engine/plan";
-import { type Batch, indexable, select } from "../storage/block";
 
 /** Pushes item `i` to `targets[choices[i]]`, keeping their order. A choice of -1 drops the item. */
 export function scatter(whole: Batch, choices: Int32Array, targets: readonly Sink[]): void {

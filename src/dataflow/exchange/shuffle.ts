@@ -1,8 +1,8 @@
+import type { Batch } from "../../formats/columns";
 import type { Sink } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import type { KeysOf } from "../keys/extract";
 import type { Keying } from "../keys/keying";
-import type { Batch } from "../storage/block";
 import type { Store } from "../storage/store";
 import { exchange } from "./exchange";
 import { locateKeys } from "./locate-keys";

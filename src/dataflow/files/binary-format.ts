@@ -4,9 +4,9 @@ import { Reader } from "../../../actors/wire/reader";
 import { CODEC_VERSION } from "../../../actors/wire/tags";
 import { Writer } from "../../../actors/wire/writer";
 import { fill, openBytes } from "../../formats/byte-source";
+import type { Block } from "../../formats/columns";
 import { FormatError } from "../../formats/errors";
 import { allocateBytes, bufferOf, viewOf } from "../../kernels/slices";
-import type { Block } from "../storage/block";
 
 /*
  * A file is a header, frames, and an end frame. Numbers are little-endian.
@@ -15,7 +15,8 @@ import type { Block } from "../storage/block";
  * A payload is one encoded block. The end frame has none, and its count is the whole file's.
  */
 const MAGIC = "PGDSET\r\n";
-const VERSION = 1;
+/** Version 2 added blocks of dates, bigints, booleans, dictionaries and nulls, so it reads version 1 as it is. */
+const VERSION = 2;
 const HEADER_BYTES = 16;
 const FRAME_HEAD_BYTES = 20;
 
@@ -104,7 +105,7 @@ function checkHeader(path: string, bytes: Uint8Array): void {
   }
   const version = `${header.readUInt32LE(8)}.${header.readUInt32LE(12)}`;
   const known = `${VERSION}.${CODEC_VERSION}`;
-  if (version !== known) {
+  if (version !== known && version !== `1.${CODEC_VERSION}`) {
     throw new FormatError(path, undefined, `its format version is ${version}, and this paragang reads ${known}`);
   }
 }

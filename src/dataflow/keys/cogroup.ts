@@ -1,7 +1,7 @@
 import { ArgumentError } from "../../../actors/base/errors";
+import { type Batch, eachItem, itemsOf } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
 import { hashChoices, scatter } from "../exchange/scatter";
-import { type Batch, eachItem, itemsOf } from "../storage/block";
 import type { Store } from "../storage/store";
 import type { KeysOf } from "./extract";
 import type { Keying } from "./keying";

@@ -1,7 +1,7 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
-import { type Batch, isBlock, itemsOf } from "../storage/block";
+import { type Batch, isBlock, itemsOf } from "../../formats/columns";
 
 /** Gives a batch's keys, in its order. */
 export type KeysOf = (batch: Batch) => Batch;

@@ -1,8 +1,7 @@
 import { Kind, kindOf } from "../../../actors/keys/kinds";
 import { Writer } from "../../../actors/wire/writer";
+import { type Batch, isBlock, itemsOf, packPrimitives } from "../../formats/columns";
 import { type Slices, viewOf } from "../../kernels/slices";
-import { type Batch, isBlock, itemsOf } from "../storage/block";
-import { packPrimitives } from "../storage/pack";
 
 /** No UTF-8 starts with a byte from here up, so other keys cannot be mistaken for text. */
 const FIRST_TAG = 0xf5;

@@ -1,10 +1,10 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { compareKeys } from "../../../actors/keys/compare";
+import { type Batch, itemsOf, numberBlock, select } from "../../formats/columns";
 import { hashSlices } from "../../kernels/hash";
 import { SliceTable } from "../../kernels/hash-table";
 import { checkCallback } from "../engine/callbacks";
-import { type Batch, itemsOf, numberBlock, select } from "../storage/block";
 import { keyBytes } from "./key-bytes";
 
 export interface KeyOptions<Key> {

@@ -1,7 +1,6 @@
+import { arrayOf, type Batch, pack, pairBlock } from "../../formats/columns";
 import type { Sink } from "../engine/plan";
 import type { Stage } from "../engine/stage";
-import { arrayOf, type Batch, pairBlock } from "../storage/block";
-import { pack } from "../storage/pack";
 import type { KeysOf } from "./extract";
 import type { Keying } from "./keying";
 import { type Reduce, Reducer } from "./reducer";

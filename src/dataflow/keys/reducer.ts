@@ -1,9 +1,7 @@
 import { specialise } from "../../../actors/base/specialise";
+import { type Batch, footprint, itemsOf, pack, pairBlock } from "../../formats/columns";
 import { batchLength } from "../storage/batching";
-import { type Batch, itemsOf, pairBlock } from "../storage/block";
 import type { Budget } from "../storage/budget";
-import { footprint } from "../storage/footprint";
-import { pack } from "../storage/pack";
 import type { Keying, KeyTable } from "./keying";
 
 export type Reduce<T> = (a: T, b: T) => T;

@@ -1,5 +1,6 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { type Batch, itemsOf } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { Plan, type Sink } from "../engine/plan";
 import { concatEvenly } from "../exchange/rearrange";
@@ -7,7 +8,6 @@ import { mergeRuns } from "../sorting/external-sort";
 import { type Compare, Ordering } from "../sorting/ordering";
 import { rangePartition } from "../sorting/range-partition";
 import { Sampler } from "../sorting/sampler";
-import { type Batch, itemsOf } from "../storage/block";
 
 export function merge<T>(inputs: readonly Plan<T>[], compare?: Compare<T>): Plan<T> {
   if (compare !== undefined) checkCallback("merge: the comparator", compare);

@@ -1,9 +1,9 @@
 import { ArgumentError } from "../../../actors/base/errors";
+import { eachItem } from "../../formats/columns";
 import { add, Folder, foldAll, type Maybe, maybe } from "../actions/fold";
 import { checkCallback } from "../engine/callbacks";
 import { Plan, type Sink } from "../engine/plan";
 import type { Reduce } from "../keys/reducer";
-import { eachItem } from "../storage/block";
 
 /** An exclusive sum has an `initial` value, or starts from zero. */
 export function prefixSum<T>(input: Plan<T>, exclusive: boolean, reduce: Reduce<T> = add, initial?: T): Plan<T> {

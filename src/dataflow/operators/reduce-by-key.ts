@@ -1,4 +1,5 @@
 import { checkFlag, checkOptions } from "../../../actors/base/checks";
+import type { Batch } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
@@ -9,7 +10,6 @@ import { keysBy, keysOfPairs, unzip } from "../keys/extract";
 import { KEY_OPTIONS, type KeyOptions, keyingOf } from "../keys/keying";
 import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
 import { type Reduce, Reducer } from "../keys/reducer";
-import type { Batch } from "../storage/block";
 import type { Store } from "../storage/store";
 import { mapWithin } from "./item-steps";
 

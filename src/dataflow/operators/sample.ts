@@ -4,9 +4,9 @@ import { seededRandom } from "../../../actors/base/random";
 import type { Gang } from "../../../actors/gang/gang";
 import { randomOf } from "../../../actors/gang/internals";
 import { remix } from "../../../actors/keys/hash";
+import { type Batch, select } from "../../formats/columns";
 import { Plan, storingPlan } from "../engine/plan";
 import { layoutOf, type Span } from "../exchange/rearrange";
-import { type Batch, select } from "../storage/block";
 
 export interface SampleOptions {
   /** An integer that fixes the sample, on any location count. Default: a new one for each dataset. */

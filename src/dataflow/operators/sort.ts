@@ -1,4 +1,5 @@
 import { checkFlag, checkOptions } from "../../../actors/base/checks";
+import { numberBlock } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { type Output, Plan } from "../engine/plan";
 import { bucketSort } from "../sorting/bucket-sort";
@@ -7,7 +8,6 @@ import { type Compare, Ordering } from "../sorting/ordering";
 import { rangePartition } from "../sorting/range-partition";
 import { Sampler } from "../sorting/sampler";
 import { inPieces } from "../storage/batching";
-import { numberBlock } from "../storage/block";
 
 export interface SortOptions<T> {
   /** Sorts the items that a location has in memory, in place. The whole sort is stable only if this is. */

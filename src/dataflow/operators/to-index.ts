@@ -1,6 +1,7 @@
 import { checkFlag, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { copyValue } from "../../../actors/wire/copy";
+import { arrayOf, itemsOf } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
@@ -12,7 +13,6 @@ import { type KeysOf, keysBy, keysOfPairs, unzip } from "../keys/extract";
 import { BY_VALUE } from "../keys/keying";
 import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
 import type { Reduce } from "../keys/reducer";
-import { arrayOf, itemsOf } from "../storage/block";
 
 export interface ToIndexOptions<Neutral> {
   /** The length of the result. Every index must be below it. */

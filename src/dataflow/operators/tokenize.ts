@@ -1,10 +1,8 @@
 import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { arrayOf, type Batch, bytesOfBatch, isSlices, pack, type SliceBlock, sliceBlock } from "../../formats/columns";
 import { Tokenizer } from "../../kernels/tokenizer";
 import { Plan } from "../engine/plan";
-import { bytesOfBatch } from "../storage/batching";
-import { arrayOf, type Batch, isSlices, type SliceBlock, sliceBlock } from "../storage/block";
-import { pack } from "../storage/pack";
 
 export interface TokenizeOptions {
   /** The characters between tokens: a string of them, or a pattern that matches one. Default: white space. */

@@ -1,8 +1,8 @@
 import { checkFlag, checkInteger, checkOptions } from "../../../actors/base/checks";
+import { eachItem } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { type Plan, storingPlan } from "../engine/plan";
 import { layoutOf, rearrange, type Span } from "../exchange/rearrange";
-import { eachItem } from "../storage/block";
 
 export interface WindowOptions {
   /** Whether each window starts where the one before ended, not one item later. Default: false. */

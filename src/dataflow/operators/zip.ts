@@ -1,10 +1,10 @@
 import { checkChoice, checkFlag, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { eachItem } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { type Plan, storingPlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan, type Layout, layoutOf, rearrange } from "../exchange/rearrange";
-import { eachItem } from "../storage/block";
 import type { Store } from "../storage/store";
 
 export interface ZipWindowOptions<Items> {

@@ -1,8 +1,8 @@
 import type { Gang } from "../../../actors/gang/gang";
+import { isNumbers, type NumberBlock } from "../../formats/columns";
 import { prefault } from "../../kernels/prefault";
 import { NumberSorter } from "../../kernels/sort-numbers";
 import type { Stage } from "../engine/stage";
-import { isNumbers, type NumberBlock } from "../storage/block";
 import type { Ordering } from "./ordering";
 import type { Sampler } from "./sampler";
 import { isSortedByValue } from "./sort-batches";

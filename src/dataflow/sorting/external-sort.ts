@@ -1,6 +1,5 @@
+import { arrayOf, type Batch, type Block, isNumbers, isSlices, rangeOf, unpackedBytes } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
-import { arrayOf, type Batch, type Block, isNumbers, isSlices, rangeOf } from "../storage/block";
-import { unpackedBytes } from "../storage/footprint";
 import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
 import { sortBatches } from "./sort-batches";

@@ -1,8 +1,8 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { compareKeys } from "../../../actors/keys/compare";
+import { type Batch, itemAt } from "../../formats/columns";
 import { type KeysOf, keysBy } from "../keys/extract";
-import { type Batch, itemAt } from "../storage/block";
 
 /** Negative if `a` comes first, positive if `b` does, and 0 for a tie. */
 export type Compare<T> = (a: T, b: T) => number;

@@ -1,12 +1,11 @@
 import { specialise } from "../../../actors/base/specialise";
 import { compareNumbers } from "../../../actors/keys/compare";
+import { type Batch, isNumbers, isSlices, itemsOf, packPrimitives } from "../../formats/columns";
 import { mergeSortOrder } from "../../kernels/merge-sort";
 import { compareSlices } from "../../kernels/sort-slices";
 import type { Stage } from "../engine/stage";
 import { exchange } from "../exchange/exchange";
 import { scatter } from "../exchange/scatter";
-import { type Batch, isNumbers, isSlices, itemsOf } from "../storage/block";
-import { packPrimitives } from "../storage/pack";
 import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
 import type { Sample, Sampler } from "./sampler";

@@ -1,8 +1,7 @@
 import { seededRandom } from "../../../actors/base/random";
+import { type Batch, footprint, indexable } from "../../formats/columns";
 import type { Sink } from "../engine/plan";
 import type { Stage } from "../engine/stage";
-import { type Batch, indexable } from "../storage/block";
-import { footprint } from "../storage/footprint";
 import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
 

@@ -1,21 +1,22 @@
 import { specialise } from "../../../actors/base/specialise";
-import { mergeSortOrder } from "../../kernels/merge-sort";
-import { concatSlices, identityOrder } from "../../kernels/slices";
-import { NumberSorter } from "../../kernels/sort-numbers";
-import { BYTE_ORDER, type Collation, STRING_ORDER, sliceOrder } from "../../kernels/sort-slices";
-import { bytesOfBatch, inPieces } from "../storage/batching";
 import {
   type Batch,
+  bytesOfBatch,
   collect,
   isNumbers,
   isSlices,
   itemsOf,
   numberBlock,
+  packPrimitives,
   type SliceBlock,
   select,
   sliceBlock,
-} from "../storage/block";
-import { packPrimitives } from "../storage/pack";
+} from "../../formats/columns";
+import { mergeSortOrder } from "../../kernels/merge-sort";
+import { concatSlices, identityOrder } from "../../kernels/slices";
+import { NumberSorter } from "../../kernels/sort-numbers";
+import { BYTE_ORDER, type Collation, STRING_ORDER, sliceOrder } from "../../kernels/sort-slices";
+import { inPieces } from "../storage/batching";
 import type { Compare, Ordering } from "./ordering";
 
 export const collationOf = (block: SliceBlock): Collation => (block.kind === "text" ? STRING_ORDER : BYTE_ORDER);

@@ -1,5 +1,6 @@
 import { checkInteger } from "../../../actors/base/checks";
 import { fill, isGzip, openBytes } from "../../formats/byte-source";
+import { type Block, sliceBlock } from "../../formats/columns";
 import { FormatError } from "../../formats/errors";
 import { listFiles, type Paths } from "../../formats/list-files";
 import { decideOnPaths } from "../../formats/together";
@@ -8,7 +9,6 @@ import type { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan } from "../exchange/rearrange";
 import { type ByteRange, readFrames } from "../files/binary-format";
-import { type Block, sliceBlock } from "../storage/block";
 import { filePlan } from "./text";
 
 const MAX_RECORD_BYTES = 2 ** 28;

@@ -2,13 +2,13 @@ import { checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
+import { type Batch, numberBlock } from "../../formats/columns";
 import { checkCallback } from "../engine/callbacks";
 import { type Plan, sourcePlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan } from "../exchange/rearrange";
 import { mapWithin } from "../operators/item-steps";
 import { inPieces } from "../storage/batching";
-import { type Batch, numberBlock } from "../storage/block";
 
 const INDICES_PER_BATCH = 4096;
 

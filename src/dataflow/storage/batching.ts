@@ -1,5 +1,4 @@
-import { type Batch, indexable, isBlock, rangeOf } from "./block";
-import { footprint, meanFootprint, packedBytes } from "./footprint";
+import { type Batch, bytesOfBatch, footprint, indexable, rangeOf } from "../../formats/columns";
 
 /** Enough to pay for a batch's bookkeeping, and few enough that its items die young. */
 const MAX_BATCH_ITEMS = 2048;
@@ -21,10 +20,6 @@ export function* inBatches<T>(items: Iterable<T>, blockBytes: number): Generator
     batch = [];
   }
   if (batch.length > 0) yield batch;
-}
-
-export function bytesOfBatch(batch: Batch): number {
-  return isBlock(batch) ? packedBytes(batch) : batch.length * meanFootprint(batch);
 }
 
 /** Cuts a batch that is well over `blockBytes` into pieces of about that size. */

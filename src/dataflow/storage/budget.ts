@@ -6,9 +6,9 @@ import { decodeValue } from "../../../actors/wire/decode";
 import { encodeValue } from "../../../actors/wire/encode";
 import { Reader } from "../../../actors/wire/reader";
 import { Writer } from "../../../actors/wire/writer";
-import type { Block } from "./block";
+import type { Block } from "../../formats/columns";
+import { bytesOfBatch, unpackedBytes } from "../../formats/columns";
 import { Collector } from "./collector";
-import { packedBytes, unpackedBytes } from "./footprint";
 import { type Extent, SpillFile } from "./spill-file";
 
 const MIN_BLOCK_BYTES = 256;
@@ -53,7 +53,7 @@ export class Budget {
   }
 
   hold(stage: string, block: Block, onDisk: boolean): Held {
-    const packed = packedBytes(block);
+    const packed = bytesOfBatch(block);
     const fits = !onDisk && packed + BLOCK_OVERHEAD <= this.#room;
     if (fits) this.#room -= packed + BLOCK_OVERHEAD;
     const place = fits ? block : this.#spill(stage, block);

@@ -1,7 +1,6 @@
-import { bytesOfBatch, inPieces } from "./batching";
-import { type Batch, type Block, itemsOf } from "./block";
+import { type Batch, type Block, bytesOfBatch, itemsOf, pack } from "../../formats/columns";
+import { inPieces } from "./batching";
 import type { Budget, Held } from "./budget";
-import { pack } from "./pack";
 
 /** Batches shorter than this are joined before they are packed. */
 const FEW_ITEMS = 64;
