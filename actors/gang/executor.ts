@@ -178,8 +178,11 @@ export class Executor {
   }
 }
 
+/** Following causes slows every promise, so a team's gang counts as the user's gang that it serves. */
 function causeOf({ charged }: Target): GangState | undefined {
-  return charged?.parent === undefined ? undefined : charged;
+  let gang = charged;
+  while (gang?.isPrivate) gang = gang.parent;
+  return gang?.parent === undefined ? undefined : gang;
 }
 
 function gone({ state, method, source }: Target, location: number): Error {

@@ -69,6 +69,11 @@ export class GangState {
     this.abandoned = parent?.abandoned;
   }
 
+  /** Whether it is a team's gang. */
+  get isPrivate(): boolean {
+    return this.members === this.parent?.members;
+  }
+
   get aborter(): AbortController {
     this.#aborter ??= new AbortController();
     if (this.abandoned !== undefined) this.abort();
@@ -82,7 +87,7 @@ export class GangState {
 
   rankOf(location: number): number {
     if (this.parent === undefined) return location;
-    if (this.members === this.parent.members) return this.parent.rankOf(location);
+    if (this.isPrivate) return this.parent.rankOf(location);
     this.#ranks ??= new Map(this.members.map((member, rank) => [member, rank]));
     return this.#ranks.get(location) ?? -1;
   }
@@ -106,13 +111,13 @@ export class GangState {
   }
 
   get label(): string {
-    if (this.members === this.parent?.members) return this.parent.label;
+    if (this.isPrivate) return this.parent!.label;
     return this.parent === undefined ? "the gang" : `the gang of locations ${formatRanges(this.members, ", ")}`;
   }
 
   /** Says which gang, where that is not the outermost one. */
   get where(): string {
-    if (this.members === this.parent?.members) return this.purpose + this.parent.where;
+    if (this.isPrivate) return this.purpose + this.parent!.where;
     return this.parent === undefined ? "" : ` in ${this.label}`;
   }
 }

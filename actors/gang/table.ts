@@ -48,8 +48,9 @@ export class GangTable {
   /** Makes the next private gang inside `parent`. It shares the parent's list of members, so its size costs nothing. */
   makePrivate(parent: GangState): GangState {
     const count = parent.childCounts.get(PRIVATE) ?? 0;
+    const path = `${parent.path}/${PRIVATE}#${count}`;
+    const state = this.states.get(path) ?? this.#create(path, parent, parent.members);
     parent.childCounts.set(PRIVATE, count + 1);
-    const state = this.#create(`${parent.path}/${PRIVATE}#${count}`, parent, parent.members);
     state.status = "live";
     return state;
   }
@@ -83,9 +84,9 @@ export class GangTable {
     const everyone = () => this.#location.transport.hosts.map((_, member) => member);
     const members = parent === undefined ? everyone() : list === PRIVATE ? parent.members : parseRanges(list);
     const state = this.#create(path, parent, members);
-    // A team sends nothing before all its members have made its gang, so an unknown one has ended.
-    if (list === PRIVATE) state.abandoned ??= CALL_ENDED;
     const madeBefore = parent !== undefined && Number(count) < (parent.childCounts.get(list) ?? 0);
+    // No call can begin on a freed gang, and one that has begun keeps its gang from being freed.
+    if (list === PRIVATE && (madeBefore || parent!.status === "freed")) state.abandoned ??= CALL_ENDED;
     if (madeBefore || state.abandoned !== undefined) this.free(state);
     return state;
   }

@@ -13,12 +13,12 @@ export class Interruption extends DisposedError {
     super(`the call has failed: ${cause instanceof Error ? cause.message : show(cause)}`, { cause });
   }
 
-  /** Whether `error` is one, perhaps wrapped by a layer. */
-  static explains(error: unknown): boolean {
+  /** The one that `error` is or wraps, if any. */
+  static within(error: unknown): Interruption | undefined {
     for (let link = error, depth = 0; link instanceof Error && depth < 16; link = link.cause, depth++) {
-      if (link instanceof Interruption) return true;
+      if (link instanceof Interruption) return link;
     }
-    return false;
+    return undefined;
   }
 }
 

@@ -107,6 +107,14 @@ export class Team {
     return this.#gang;
   }
 
+  /**
+   * The private gang, for a layer that must register objects or make subgroups before it first awaits. Its calls may
+   * then reach a member that turns out to be in another call, so it must send nothing else before the first vote.
+   */
+  get earlyGang(): Gang {
+    return this.#gang;
+  }
+
   /** Aborted when the call has failed on some member, or is over. For waits that the private gang does not know of. */
   get signal(): AbortSignal {
     return this.#state.aborter.signal;
@@ -171,9 +179,10 @@ export class Team {
     const ballot = { stance: { rank: this.rank, claims }, dissent: undefined, failure: own?.failure, value };
     this.#claims = [];
     this.#pausingSince = undefined;
-    const voting = vote(this.#round, ballot, combine, targets);
-    this.#voting = voting;
     try {
+      const voting = vote(this.#round, ballot, combine, targets);
+      this.#voting = voting;
+      // Whoever else awaits `#voting` resumes after this, and so sees the verdict.
       const { outcome, sources } = await voting;
       this.#verdict = this.#judge(outcome, claimed, own?.thrown);
       this.#hasMet = true;
@@ -196,7 +205,9 @@ export class Team {
     thrown: unknown,
   ): { error: unknown } | undefined {
     const at = firstDifference(stance, dissent);
-    if (at > 0 && failure !== undefined) return { error: failure.rank === this.rank ? thrown : failure.error };
+    if (at > 0 && failure !== undefined) {
+      return { error: failure.isOwn && failure.rank === this.rank ? thrown : failure.error };
+    }
     if (dissent === undefined) return undefined;
     const [some, other] = [stance, dissent].map(({ rank, claims }) => ({ rank, claim: claims[at] as never }));
     const explain = stance.claims.length === dissent.claims.length ? claimed[at - 2]?.[1] : undefined;
@@ -212,15 +223,14 @@ export class Team {
   /** Joins the next vote with what `body` threw. */
   async #fail(thrown: unknown): Promise<void> {
     const ignore = () => {};
+    const interruption = Interruption.within(thrown);
+    const error = sendableFailure(interruption === undefined ? thrown : interruption.cause, this.#board.location.id);
+    if (!this.#hasMet) await this.#voting?.catch(ignore);
+    // Before the first vote nobody waits for anything else, and some members may not have begun.
+    if (this.#hasMet && !this.#isOver) this.#alarm.raise(error);
     await this.#voting?.catch(ignore);
-    if (!this.#isOver) {
-      const isOwn = !Interruption.explains(thrown);
-      const error = sendableFailure(thrown, this.#board.location.id);
-      // Before the first vote nobody waits for anything else, and some members may not have begun.
-      if (this.#hasMet) this.#alarm.raise(error);
-      const failure = { rank: this.rank, error, isOwn };
-      await this.#vote(ENDING, undefined, undefined, NOBODY, { failure, thrown }).catch(ignore);
-    }
+    const failure = { rank: this.rank, error, isOwn: interruption === undefined };
+    if (!this.#isOver) await this.#vote(ENDING, undefined, undefined, NOBODY, { failure, thrown }).catch(ignore);
     this.#verdict ??= { error: thrown };
     this.#board.giveUp(this.#state, CALL_ENDED, this.#alarm.landings);
     if (this.#state.parent!.abandoned === undefined) await Promise.all(this.#alarm.landings);
