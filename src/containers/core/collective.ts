@@ -1,6 +1,7 @@
 import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
-import { definedKey, duplicateOf, probeOf } from "../../../actors/gang/internals";
+import { definedKey, probeOf } from "../../../actors/gang/internals";
+import { type Team, together } from "../../../actors/team/team";
 import type { InFlight, Use } from "./in-flight";
 import type { Store } from "./store";
 
@@ -12,47 +13,26 @@ export interface Uses {
   readonly detail?: string;
 }
 
-interface Entry {
-  readonly rank: number;
-  readonly signature: string;
-  /** Which containers these are, and how often each has been changed with no message. */
-  readonly identity: string;
-  /** Bit k is set if store k is in a plain array somewhere. */
-  readonly plain: number;
-  readonly conflict?: string | undefined;
-}
-
-function conflictOf(a: Entry, b: Entry): string | undefined {
-  if (a.signature !== b.signature)
-    return `rank ${a.rank} calls ${a.signature}, but rank ${b.rank} calls ${b.signature}`;
-  if (a.identity === b.identity) return undefined;
-  return (
-    `ranks ${a.rank} and ${b.rank} call ${a.signature}, but on different containers, ` +
-    "or after an earlier call such as map, mapInPlace or fill that only one of them made"
-  );
-}
-
-function merge(a: Entry, b: Entry): Entry {
-  return { ...a, plain: a.plain | b.plain, conflict: a.conflict ?? b.conflict ?? conflictOf(a, b) };
-}
-
 function describe({ layout, root }: Store<unknown>): string {
   const kind = root.part.untyped ? "" : `${root.type.name}, `;
   return `(${kind}${layout.shape}, layout ${Bun.hash.crc32(layout.key).toString(36)})`;
 }
 
 /** Waits for every location, checks that all make the same call, and gives untyped stores one kind everywhere. */
-async function enter(call: string, gang: Gang, stores: readonly Store<unknown>[]): Promise<void> {
-  const signature = `${call} on ${stores.map(describe).join(" and ")}`;
-  const identity = stores.map(({ root }) => `${definedKey(root.handle!)}+${root.localWrites}`).join();
-  const plain = stores.reduce((bits, store, k) => (Array.isArray(store.root.host) ? bits | (1 << k) : bits), 0);
-  const all = await gang.allReduce<Entry>({ rank: gang.rank, signature, identity, plain }, merge);
-  if (all.conflict !== undefined) {
-    throw new CollectiveMismatchError(
-      `${all.conflict}; every location must make the same container calls, in the same order`,
-    );
-  }
-  for (const [k, store] of stores.entries()) if (all.plain & (1 << k)) store.root.editFor([]);
+async function enter(team: Team, stores: readonly Store<unknown>[], detail: string | undefined): Promise<void> {
+  const signature = `${team.call}${detail === undefined ? "" : ` (${detail})`} on ${stores.map(describe).join(" and ")}`;
+  const mismatch = (what: string) =>
+    new CollectiveMismatchError(`${what}; every location must make the same container calls, in the same order`);
+  team.alike(signature, (a, b) => mismatch(`rank ${a.rank} calls ${a.claim}, but rank ${b.rank} calls ${b.claim}`));
+  team.alike(stores.map(({ root }) => `${definedKey(root.handle!)}+${root.localWrites}`).join(), (a, b) =>
+    mismatch(
+      `ranks ${a.rank} and ${b.rank} call ${signature}, but on different containers, ` +
+        "or after an earlier call such as map, mapInPlace or fill that only one of them made",
+    ),
+  );
+  const own = stores.reduce((bits, store, k) => (Array.isArray(store.root.host) ? bits | (1 << k) : bits), 0);
+  const plain = await team.agree(own, (a, b) => a | b);
+  for (const [k, store] of stores.entries()) if (plain & (1 << k)) store.root.editFor([]);
 }
 
 function gangOf(call: string, { reads, writes = [] }: Uses): Gang {
@@ -92,26 +72,28 @@ export function locally<R>(call: string, uses: Uses, body: () => R): R {
 }
 
 /**
- * Runs a skeleton that communicates. It starts once every location has reached it, so earlier one-sided calls are done.
- * `team` is a private duplicate of the gang: several skeletons may be in flight, and none meets the user's messages.
+ * Runs a skeleton that communicates, under the team's failure rule. `body` starts once every location has reached the
+ * call, so earlier one-sided calls are done. It gets the team's private gang, and the team itself for votes.
  */
-export async function collective<R>(call: string, uses: Uses, body: (team: Gang) => Promise<R>): Promise<R> {
-  const gang = gangOf(call, uses);
-  const held = checkedUses(call, uses);
-  const probe = probeOf(gang);
+export async function collective<R>(
+  call: string,
+  uses: Uses,
+  body: (gang: Gang, team: Team) => R | Promise<R>,
+): Promise<R> {
+  const stores = [...uses.reads, ...(uses.writes ?? [])];
+  const probe = probeOf(stores[0]!.gang);
   const end = probe.enabled ? probe.begin("skeleton", call) : undefined;
-  const team = gang.size === 1 ? gang : duplicateOf(gang);
-  for (const [inFlight, use] of held) inFlight.add(use);
+  let held: [InFlight, Use][] = [];
   try {
-    if (team !== gang)
-      await enter(uses.detail === undefined ? call : `${call} (${uses.detail})`, gang, [
-        ...uses.reads,
-        ...(uses.writes ?? []),
-      ]);
-    return await body(team);
+    return await together(stores[0]!.gang, call, async (team) => {
+      gangOf(call, uses);
+      held = checkedUses(call, uses);
+      for (const [inFlight, use] of held) inFlight.add(use);
+      if (team.size > 1) await enter(team, stores, uses.detail);
+      return body(team.gang, team);
+    });
   } finally {
-    if (team !== gang) team.dispose();
-    finish(uses);
+    if (held.length > 0) finish(uses);
     for (const [inFlight, use] of held) inFlight.remove(use);
     end?.();
   }
