@@ -2,7 +2,6 @@ import { checkFlag, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
-import { combine } from "./cg-iteration";
 import { checkBeta, checkFactor, matrixOf, operandOf, outOf, shapeOf } from "./checks";
 import { aligned, type Dense, transposedIf, zeros } from "./dense";
 import { asMatrix, reshaped } from "./layouts";
@@ -16,6 +15,7 @@ import {
   type ResultLike,
   type Vector,
 } from "./operation";
+import { combine } from "./vectors";
 
 export interface AddOptions {
   /** Scales `a`. Default 1. */
@@ -78,7 +78,10 @@ async function addSigned(
   const out = outOf(call, options.out, rows, cols);
   const layout = out?.layout ?? (first.transpose ? reshaped(first.store.layout, rows, cols) : first.store.layout);
   const reads = [first.store, second.store];
-  const result = await produce(call, reads, { layout, out }, ({ team }) => sumOf(team, [first, second], layout));
+  const detail = [first, second].map(({ factor, transpose }) => ({ factor, transpose }));
+  const result = await produce(call, reads, { layout, out, detail }, ({ team }) =>
+    sumOf(team, [first, second], layout),
+  );
   return options.out ?? containerOf(result);
 }
 
@@ -120,6 +123,7 @@ export async function transpose(a: Matrix, options: TransposeOptions & { out?: M
   const out = outOf(call, options.out, rows, cols);
   if (out !== undefined) terms.push({ store: out, factor: beta, transpose: false });
   const layout = out?.layout ?? reshaped(store.layout, rows, cols);
-  const result = await produce(call, [store], { layout, out }, ({ team }) => sumOf(team, terms, layout));
+  const detail = terms.map(({ factor }) => factor);
+  const result = await produce(call, [store], { layout, out, detail }, ({ team }) => sumOf(team, terms, layout));
   return options.out ?? containerOf(result);
 }

@@ -56,7 +56,8 @@ export async function cholesky(a: Matrix, options: CholeskyOptions & { out?: Mat
   const store = squareOf(call, a);
   const out = outOf(call, options.out, a.rows, a.cols);
 
-  const result = await produce(call, [store], { layout: store.layout, out }, async (context) => {
+  const detail = { triangle, checkSymmetry };
+  const result = await produce(call, [store], { layout: store.layout, out, detail }, async (context) => {
     const { team } = context;
     const original = denseOf(store);
     const diagonal = await diagonalOf(team, original);

@@ -6,16 +6,23 @@ import { factorLu, UNIT_LOWER } from "../kernels/dense/lu";
 import { checkFinite } from "./checks";
 import { copied, type Dense, diagonalOf, localBlock } from "./dense";
 import { stepsOf, tiled } from "./layouts";
+import { pick } from "./matrix-vector";
 import type { Context } from "./operation";
 import { isInGrid, PanelExchange, runsOf } from "./panel";
 import { swapRowsOf } from "./pivoting";
+import { inversePowersOfTwo, largestEntries, needsScaling, scaleRows } from "./scaling";
 import { findZeroPivot } from "./singularity";
 
+/** P S A = L U, where the diagonal matrix S makes the rows alike in size. */
 export interface Elimination {
   /** L below the diagonal and U on and above it, in a tiled layout. */
   readonly factors: Dense;
   /** Row k was swapped with row `pivots[k]`. */
   readonly pivots: Int32Array;
+  /** For each row, the power of two that brings its largest entry near 1. */
+  readonly rowScales: Float64Array;
+  /** The diagonal of S: `rowScales`, or undefined if the rows were alike enough. */
+  readonly scales: Float64Array | undefined;
   /** The diagonal of U. */
   readonly diagonal: Float64Array;
   /** The first pivot that is zero to working precision, or -1. */
@@ -62,6 +69,9 @@ export async function eliminate(context: Context, a: Dense, b?: Dense): Promise<
   if (b !== undefined) await checkFinite(context, "b", b);
   const factors = await copied(team, a, tiled(a.layout));
   const { layout } = factors;
+  const rowScales = inversePowersOfTwo(await largestEntries(team, factors));
+  const scales = needsScaling(rowScales) ? rowScales : undefined;
+  if (scales) scaleRows(factors, scales);
   const known = new Int32Array(layout.rows.length);
   if (isInGrid(layout)) await eliminateInPlace(context, factors, known);
 
@@ -70,5 +80,21 @@ export async function eliminate(context: Context, a: Dense, b?: Dense): Promise<
   const overflow = diagonal.findIndex((pivot) => !Number.isFinite(pivot));
   if (overflow >= 0)
     throw new ArgumentError(`${call}: pivot ${overflow} (counting from 0) overflows; scale the matrix down`);
-  return { factors, pivots, diagonal, singular: await findZeroPivot(team, factors, diagonal) };
+  return { factors, pivots, rowScales, scales, diagonal, singular: await findZeroPivot(team, factors, diagonal) };
+}
+
+/** Local. Turns the factors, in place, into those of P A itself. */
+export function withoutScales({ factors, pivots, scales }: Elimination): Dense {
+  if (scales === undefined) return factors;
+  const swapped = scales.slice();
+  for (const [k, other] of pivots.entries()) [swapped[k], swapped[other]] = [swapped[other]!, swapped[k]!];
+  const { localRows, localCols } = factors.layout;
+  const ofColumns = pick(swapped, localCols);
+  for (const [row, scale] of pick(swapped, localRows).entries()) {
+    const inL = localCols.countBelow(localRows.at(row));
+    for (let col = 0, at = row * localCols.size; col < localCols.size; col++, at++) {
+      factors.values[at] = (factors.values[at]! * (col < inL ? ofColumns[col]! : 1)) / scale;
+    }
+  }
+  return factors;
 }

@@ -24,17 +24,17 @@ export class NotPositiveDefiniteError extends ParagangError {
   }
 }
 
-/** An iteration used up its steps. */
+/** An iteration ended short of its tolerance. */
 export class ConvergenceError extends ParagangError {
   readonly _tag = "ConvergenceError";
   readonly iterations: number;
   /** The relative residual that it reached. */
   readonly residual: number;
 
-  constructor(call: string, iterations: number, residual: number) {
+  constructor(call: string, iterations: number, residual: number, advice = "raise maxIterations or tolerance") {
     super(
-      `${call}: the relative residual is still ${residual.toPrecision(3)} after ${iterations} iterations; ` +
-        "raise maxIterations or tolerance, and check that the matrix is symmetric",
+      `${call}: it did not converge: the relative residual is still ${residual.toPrecision(3)} after ${iterations} ` +
+        `iterations; ${advice}`,
     );
     this.iterations = iterations;
     this.residual = residual;

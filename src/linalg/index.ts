@@ -1,8 +1,15 @@
 /// <reference types="bun-types" />
 export { add, subtract, transpose } from "./add";
 export { cholesky } from "./cholesky";
-export { type ConjugateGradientResult, conjugateGradients, type LinearOperator } from "./conjugate-gradients";
 export { ConvergenceError, NotPositiveDefiniteError, SingularMatrixError } from "./errors";
+export {
+  type ConjugateGradientOptions,
+  type ConjugateGradientResult,
+  conjugateGradients,
+  type GmresOptions,
+  gmres,
+} from "./iterative/solvers";
+export type { LinearOperator } from "./iterative/systems";
 export { type LogDeterminant, type LuFactors, logDeterminant, lu, solve, solveLu } from "./lu";
 export { multiply } from "./multiply";
 export { dot, norm } from "./norm";

@@ -1,8 +1,9 @@
 import { ArgumentError } from "../../actors/base/errors";
 import { UNIT_LOWER } from "../kernels/dense/lu";
+import { NO_DIGIT, type Solver, solutionSizes, trialErrors, warnIfLost, worstShare } from "./accuracy";
 import { checkFinite, rightSideOf, squareOf } from "./checks";
 import { aligned, type Dense } from "./dense";
-import { type Elimination, eliminate } from "./elimination";
+import { type Elimination, eliminate, withoutScales } from "./elimination";
 import { SingularMatrixError } from "./errors";
 import { stepsOf, tiled } from "./layouts";
 import {
@@ -18,7 +19,10 @@ import {
 } from "./operation";
 import { isInGrid, PanelExchange } from "./panel";
 import { swapRowsOf } from "./pivoting";
+import { refining } from "./refinement";
+import { inversePowersOfTwo, largestEntries, scaleRows } from "./scaling";
 import { checkTriangular, rightSideFor, substitute } from "./substitution";
+import { largestOf } from "./vectors";
 
 export interface LuFactors {
   /** L below the diagonal, without its own diagonal of ones, and U on and above it. */
@@ -34,47 +38,87 @@ export interface LogDeterminant {
   readonly log: number;
 }
 
+/** Refinement costs two more solves, so it is left out while the trial solutions have twelve digits. */
+const REFINE_ABOVE_ERROR = 1e-12;
+
+/** A solution is let off the matrix's ill condition if trials with unknowns of its own sizes keep three digits. */
+const ACQUITTING_ERROR = 1e-3;
+
 async function eliminateRegular(context: Context, a: Dense, b?: Dense): Promise<Elimination> {
   const elimination = await eliminate(context, a, b);
   if (elimination.singular >= 0) throw new SingularMatrixError(context.call, elimination.singular);
   return elimination;
 }
 
-async function solveFactored(context: Context, factors: Dense, pivots: Int32Array, b: Dense): Promise<Dense> {
-  const x = await rightSideFor(context, factors, b);
-  if (isInGrid(x.layout)) {
-    using down = new PanelExchange(context.team, x.layout, "rows");
-    for (const step of stepsOf(factors.layout)) await swapRowsOf(down, x, step, pivots);
-  }
-  await substitute(context, factors, x, UNIT_LOWER);
-  await substitute(context, factors, x, { triangle: "upper" });
-  return x;
+type Factored = Pick<Elimination, "factors" | "pivots"> & { readonly scales?: Float64Array | undefined };
+
+function solverOf(context: Context, { factors, pivots, scales }: Factored): Solver {
+  return async (b) => {
+    const x = await rightSideFor(context, factors, b);
+    if (scales) scaleRows(x, scales);
+    if (isInGrid(x.layout)) {
+      using down = new PanelExchange(context.team, x.layout, "rows");
+      for (const step of stepsOf(factors.layout)) await swapRowsOf(down, x, step, pivots);
+    }
+    await substitute(context, factors, x, UNIT_LOWER);
+    await substitute(context, factors, x, { triangle: "upper" });
+    return x;
+  };
+}
+
+/** Collective. Sizes for the unknowns that give every column of the equilibrated matrix the same weight. */
+async function naturalSizes({ team }: Context, a: Dense, { rowScales }: Elimination): Promise<Float64Array> {
+  // The factor keeps the sums of a trial from overflowing.
+  const room = Math.min(1, rowScales.reduce((least, scale) => Math.min(least, scale), 1) * 2 ** 900);
+  const columns = await largestEntries(team, a, { byColumn: true, weights: rowScales });
+  return inversePowersOfTwo(columns).map((size) => size * room);
 }
 
 /**
- * Collective. Solves A X = B by LU factorisation with partial pivoting. `b` is a vector, or a matrix with one column
- * per right-hand side, and the result is distributed like it. Fails on every location with SingularMatrixError, or
+ * Collective. Solves A X = B by LU factorisation with partial pivoting, with the rows scaled alike and the solution
+ * refined where that helps. `b` is a vector, or a matrix with one column per right-hand side, and the result is
+ * distributed like it. Warns once if no digit can be trusted. Fails on every location with SingularMatrixError, or
  * with ArgumentError for a wrong shape or an entry that is not finite.
  */
 export async function solve<B extends Matrix | Vector>(a: Matrix, b: B): Promise<ResultLike<B>> {
   const matrix = squareOf("solve", a);
   const sides = rightSideOf("solve", b, a.rows);
   const result = await produce("solve", [matrix, sides], { layout: sides.layout }, async (context) => {
-    const { factors, pivots } = await eliminateRegular(context, denseOf(matrix), denseOf(sides));
-    return solveFactored(context, factors, pivots, denseOf(sides));
+    const [original, right] = [denseOf(matrix), denseOf(sides)];
+    const elimination = await eliminateRegular(context, original, right);
+    const plain = solverOf(context, elimination);
+    const sizes = await naturalSizes(context, original, elimination);
+    const error = worstShare(await trialErrors(context, original, plain, sizes), sizes);
+    const solver = error <= REFINE_ABOVE_ERROR ? plain : refining(context, original, plain);
+    const x = await solver(right);
+    if (error < NO_DIGIT) return x;
+    const own = await solutionSizes(context, x);
+    const isAcquitted =
+      largestOf(own) > 0 && largestOf(await trialErrors(context, original, solver, own)) < ACQUITTING_ERROR;
+    if (!isAcquitted) warnIfLost(context, error);
+    return x;
   });
   return containerOf(result);
 }
 
-/** Collective. The factorisation P A = L U, distributed like `a`, for `solveLu`. Fails as `solve` does. */
+/**
+ * Collective. The factorisation P A = L U, distributed like `a`, for `solveLu`. Fails and warns as `solve` does.
+ * Pivots are chosen as if the rows were scaled alike, so L can exceed 1 if they differ over a thousandfold.
+ */
 export async function lu(a: Matrix): Promise<LuFactors> {
   const matrix = squareOf("lu", a);
-  let elimination: Elimination | undefined;
+  let pivots: Int32Array | undefined;
   const result = await produce("lu", [matrix], { layout: matrix.layout }, async (context) => {
-    elimination = await eliminateRegular(context, denseOf(matrix));
-    return elimination.factors;
+    const original = denseOf(matrix);
+    const elimination = await eliminateRegular(context, original);
+    const factors = withoutScales(elimination);
+    pivots = elimination.pivots;
+    const sizes = await naturalSizes(context, original, elimination);
+    const errors = await trialErrors(context, original, solverOf(context, { factors, pivots }), sizes);
+    warnIfLost(context, worstShare(errors, sizes));
+    return factors;
   });
-  return { factors: containerOf(result), pivots: elimination!.pivots };
+  return { factors: containerOf(result), pivots: pivots! };
 }
 
 /** Collective. Solves A X = B from the factors that `lu` gave. The result is distributed like `b`. */
@@ -87,27 +131,48 @@ export async function solveLu<B extends Matrix | Vector>(factored: LuFactors, b:
   }
   const matrix = squareOf(call, factored.factors);
   const sides = rightSideOf(call, b, order);
-  const result = await produce(call, [matrix, sides], { layout: sides.layout }, async (context) => {
+  const detail = { pivots: Bun.hash.crc32(pivots) };
+  const result = await produce(call, [matrix, sides], { layout: sides.layout, detail }, async (context) => {
     await checkFinite(context, "b", denseOf(sides));
     await checkTriangular(context, denseOf(matrix));
     const factors = await aligned(context.team, denseOf(matrix), tiled(matrix.layout));
-    return solveFactored(context, factors, pivots, denseOf(sides));
+    return solverOf(context, { factors, pivots })(denseOf(sides));
   });
   return containerOf(result);
 }
 
-/** Collective. The determinant, as a sign and a logarithm since it overflows at modest sizes. Costs one `lu`. */
+/** Collective. Warns if the determinant has no digit. No scaling of the unknowns changes that, so a second one is tried. */
+async function checkDeterminant(context: Context, a: Dense, elimination: Elimination): Promise<void> {
+  const solver = solverOf(context, elimination);
+  const sizes = await naturalSizes(context, a, elimination);
+  const errors = await trialErrors(context, a, solver, sizes);
+  if (worstShare(errors, sizes) < NO_DIGIT) return;
+  const better = errors.map((error, k) => Math.max(error, sizes[k]! * Number.EPSILON));
+  warnIfLost(context, worstShare(await trialErrors(context, a, solver, better), better));
+}
+
+/**
+ * Collective. The determinant, as a sign and a logarithm since it overflows at modest sizes. Costs one `lu`, and warns
+ * once if no digit can be trusted.
+ */
 export async function logDeterminant(a: Matrix): Promise<LogDeterminant> {
   const matrix = squareOf("logDeterminant", a);
-  const { pivots, diagonal, singular } = await operate("logDeterminant", [matrix], (context) =>
-    eliminate(context, denseOf(matrix)),
+  const { pivots, diagonal, singular, scales } = await operate(
+    "logDeterminant",
+    { reads: [matrix] },
+    async (context) => {
+      const original = denseOf(matrix);
+      const elimination = await eliminate(context, original);
+      if (elimination.singular < 0) await checkDeterminant(context, original, elimination);
+      return elimination;
+    },
   );
   if (singular >= 0) return { sign: 0, log: -Infinity };
   let sign = 1;
   let log = 0;
   for (const [k, pivot] of diagonal.entries()) {
     sign *= pivots[k] === k ? Math.sign(pivot) : -Math.sign(pivot);
-    log += Math.log(Math.abs(pivot));
+    log += Math.log(Math.abs(pivot)) - Math.log(scales?.[k] ?? 1);
   }
   return { sign, log };
 }

@@ -2,7 +2,6 @@ import { checkFlag, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { arrayLayout } from "../containers/core/distribution";
 import { scaleBlock } from "../kernels/dense/block";
-import { combine } from "./cg-iteration";
 import { checkBeta, checkFactor, matrixOf, operandOf, outOf, shapeOf } from "./checks";
 import { aligned, copied, type Dense, localBlock, transposedIf, wholeVector, zeros } from "./dense";
 import { asMatrix, partitionLike, reshaped, tiled } from "./layouts";
@@ -18,6 +17,7 @@ import {
   type Vector,
 } from "./operation";
 import { isInGrid, PanelExchange, runsOf } from "./panel";
+import { combine } from "./vectors";
 
 export interface MultiplyOptions {
   readonly transposeA?: boolean;
@@ -48,6 +48,20 @@ async function addProduct({ team, kernel }: Context, alpha: number, left: Dense,
     ]);
     kernel.multiply(panelOfA, panelOfB, localBlock(c), { alpha, beta: 1 });
   }
+}
+
+/** Collective. C += alpha op(A) B. Only with one column may C be replicated. */
+export async function accumulateProduct(
+  context: Context,
+  alpha: number,
+  a: Dense,
+  b: Dense,
+  c: Dense,
+  transposeA = false,
+) {
+  if (b.layout.cols.length !== 1) return addProduct(context, alpha, transposedIf(transposeA, a), b, c);
+  const product = await timesVector(context, a, await wholeVector(context.team, b), transposeA);
+  combine(c.values, 1, pick(product, c.layout.localRows), alpha);
 }
 
 /**
@@ -91,7 +105,8 @@ export async function multiply(
   };
   const layout = out?.layout ?? natural();
 
-  const result = await produce(call, [left, right], { layout, out }, async (context) => {
+  const detail = { transposeA, transposeB, alpha, beta };
+  const result = await produce(call, [left, right], { layout, out, detail }, async (context) => {
     const { team } = context;
     const target = asMatrix(layout);
     const working = target.replicated && cols > 1 ? tiled(target) : target;
@@ -99,11 +114,7 @@ export async function multiply(
     const c = direct ?? (beta === 0 ? zeros(working) : await copied(team, denseOf(out!), working));
     if (direct || beta !== 0) scaleBlock(localBlock(c), beta);
     if (alpha === 0) return c;
-    const factor = transposedIf(transposeB, denseOf(right));
-    if (cols === 1) {
-      const product = await timesVector(context, denseOf(left), await wholeVector(team, factor), transposeA);
-      combine(c.values, 1, pick(product, working.localRows), alpha);
-    } else await addProduct(context, alpha, transposedIf(transposeA, denseOf(left)), factor, c);
+    await accumulateProduct(context, alpha, denseOf(left), transposedIf(transposeB, denseOf(right)), c, transposeA);
     return c;
   });
   return options.out ?? containerOf(result);

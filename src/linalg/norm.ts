@@ -1,11 +1,11 @@
 import { checkChoice, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
-import { localDot } from "./cg-iteration";
 import { operandOf, shapeOf } from "./checks";
 import { aligned, type Dense, sumShares } from "./dense";
-import { addAt } from "./matrix-vector";
 import { denseOf, type Matrix, operate, type Vector } from "./operation";
+import { absoluteSums } from "./scaling";
+import { largestOf, localDot } from "./vectors";
 
 export interface NormOptions {
   /**
@@ -13,12 +13,6 @@ export interface NormOptions {
    * `"infinity"` the largest row sum, and `"max"` the largest absolute value.
    */
   readonly kind?: "frobenius" | "one" | "infinity" | "max";
-}
-
-function largestOf(values: Float64Array): number {
-  let largest = 0;
-  for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]!));
-  return largest;
 }
 
 export function maxNorm(team: Gang, { values }: Dense): Promise<number> {
@@ -36,17 +30,8 @@ async function frobeniusNorm(team: Gang, matrix: Dense): Promise<number> {
 }
 
 async function largestSum(team: Gang, matrix: Dense, byRow: boolean): Promise<number> {
-  const { layout, values } = matrix;
-  const { localRows, localCols } = layout;
-  if ((byRow ? layout.cols : layout.rows).length === 1) return maxNorm(team, matrix);
-  const own = byRow ? localRows : localCols;
-  const partial = new Float64Array(own.size);
-  for (let i = 0, at = 0; i < localRows.size; i++) {
-    for (let j = 0; j < localCols.size; j++) partial[byRow ? i : j]! += Math.abs(values[at++]!);
-  }
-  const sums = new Float64Array((byRow ? layout.rows : layout.cols).length);
-  addAt(sums, own, partial);
-  return largestOf(await sumShares(team, layout, sums));
+  if ((byRow ? matrix.layout.cols : matrix.layout.rows).length === 1) return maxNorm(team, matrix);
+  return largestOf(await absoluteSums(team, matrix, { byColumn: !byRow }));
 }
 
 /** Collective. A norm of a matrix or a vector, on every location. It is NaN if an entry is. */
@@ -54,7 +39,7 @@ export async function norm(a: Matrix | Vector, options: NormOptions = {}): Promi
   checkOptions("norm", options, ["kind"]);
   const kind = checkChoice("norm: kind", options.kind ?? "frobenius", ["frobenius", "one", "infinity", "max"]);
   const store = operandOf("norm", "a", a);
-  return operate(`norm (${kind})`, [store], ({ team }) => {
+  return operate(`norm (${kind})`, { reads: [store] }, ({ team }) => {
     if (kind === "frobenius") return frobeniusNorm(team, denseOf(store));
     return kind === "max" ? maxNorm(team, denseOf(store)) : largestSum(team, denseOf(store), kind === "infinity");
   });
@@ -66,7 +51,7 @@ export async function dot(a: Matrix | Vector, b: Matrix | Vector): Promise<numbe
   if (shapeOf(first).join() !== shapeOf(second).join()) {
     throw new ArgumentError(`dot: the shapes differ: ${first.layout.shape} and ${second.layout.shape}`);
   }
-  return operate("dot", [first, second], async ({ team }) => {
+  return operate("dot", { reads: [first, second] }, async ({ team }) => {
     const { layout, values } = denseOf(first);
     const partner = await aligned(team, denseOf(second), layout);
     return (await sumShares(team, layout, Float64Array.of(localDot(values, partner.values))))[0]!;

@@ -33,6 +33,8 @@ export interface Context {
 export interface Destination {
   readonly layout: Layout;
   readonly out?: Operand | undefined;
+  /** The call's other arguments, which must be the same on every location. */
+  readonly detail?: object | undefined;
 }
 
 function checkNumeric(call: string, store: Operand): void {
@@ -56,15 +58,21 @@ export function memoryOf(out: Operand | undefined, layout: Layout): Dense | unde
   return fits && asMatrix(out.layout).matches(layout) ? { layout, values: out.root.edit() as Float64Array } : undefined;
 }
 
+/** What a call works on. */
+interface Operands {
+  readonly reads: readonly Operand[];
+  readonly writes?: readonly Operand[];
+  readonly detail?: Destination["detail"];
+}
+
 /** Runs a collective algorithm, once every location has reached it with like operands. */
 export function operate<R>(
   call: string,
-  reads: readonly Operand[],
+  { reads, writes = [], detail }: Operands,
   body: (context: Context) => Promise<R>,
-  writes: readonly Operand[] = [],
 ): Promise<R> {
   const kernel = selectKernel();
-  return collective(call, { reads, writes }, (team) => {
+  return collective(call, { reads, writes, ...(detail && { detail: JSON.stringify(detail) }) }, (team) => {
     for (const store of reads) checkNumeric(call, store);
     return body({ call, team, kernel });
   });
@@ -77,7 +85,7 @@ export function operate<R>(
 export async function produce(
   call: string,
   reads: readonly Operand[],
-  { layout, out }: Destination,
+  { layout, out, detail }: Destination,
   body: (context: Context) => Promise<Dense>,
 ): Promise<Operand> {
   const result = out ?? new OwnedStore<number>(reads[0]!.gang, layout, new Float64Array(0));
@@ -87,7 +95,7 @@ export async function produce(
     else out.write(values);
   };
   try {
-    await operate(call, out === undefined ? reads : [...reads, out], deliver, [result]);
+    await operate(call, { reads: out === undefined ? reads : [...reads, out], writes: [result], detail }, deliver);
   } catch (error) {
     if (out === undefined) result.dispose();
     throw error;

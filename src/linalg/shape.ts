@@ -59,7 +59,8 @@ const NO_CONTEXT = -1;
 /**
  * Local. The nine integers by which ScaLAPACK knows `a.local`: type, context, rows, columns, the two block sizes, the
  * first process row and column, and the leading dimension. ScaLAPACK stores by columns, so they describe the transpose
- * of `a`, on the transposed process grid. `context` is the caller's BLACS context, 0 by default.
+ * of `a`, on the transposed process grid. `context` is the caller's BLACS context, 0 by default; BLACS gives -1
+ * to a rank outside the grid.
  */
 export function descriptor(a: Matrix, options: { readonly context?: number } = {}): Int32Array {
   checkOptions("descriptor", options, ["context"]);
@@ -70,7 +71,7 @@ export function descriptor(a: Matrix, options: { readonly context?: number } = {
       "descriptor: ScaLAPACK describes only block-cyclic matrices; redistribute with blockCyclic2d",
     );
   }
-  const given = checkInteger("descriptor: context", options.context ?? 0, 0, 2 ** 31 - 1);
+  const given = checkInteger("descriptor: context", options.context ?? 0, NO_CONTEXT, 2 ** 31 - 1);
   const context = isInGrid(layout) ? given : NO_CONTEXT;
   const leading = Math.max(1, localCols.size);
   return Int32Array.of(DENSE_TYPE, context, cols.length, rows.length, cols.blockSize, rows.blockSize, 0, 0, leading);

@@ -1,10 +1,13 @@
 import { checkFlag, checkOptions } from "../../actors/base/checks";
 import type { Triangle, TriangularShape } from "../kernels/dense/kernel";
+import { disturbance, type Solver, solutionSizes, warnIfLost } from "./accuracy";
 import { checkFinite, checkTriangle, rightSideOf, squareOf } from "./checks";
 import { aligned, type Dense, transposedIf } from "./dense";
 import { tiled } from "./layouts";
-import { containerOf, denseOf, type Matrix, produce, type ResultLike, type Vector } from "./operation";
+import { type Context, containerOf, denseOf, type Matrix, produce, type ResultLike, type Vector } from "./operation";
+import { absoluteSums } from "./scaling";
 import { checkTriangular, rightSideFor, substitute } from "./substitution";
+import { largestOf } from "./vectors";
 
 export interface TriangleOptions {
   /** The triangle of the matrix that is read. Default `"lower"`. */
@@ -20,26 +23,56 @@ export interface TriangularOptions extends TriangleOptions {
 
 const OPPOSITE = { lower: "upper", upper: "lower" } as const;
 
-/** Solves with T or its transpose once for each of `transposes`. */
+/** Collective. Solves with T or its transpose once for each of `transposes`. */
+async function solverInTurn(
+  context: Context,
+  t: Dense,
+  shape: TriangularShape,
+  transposes: boolean[],
+): Promise<Solver> {
+  const turns: [Dense, TriangularShape][] = [];
+  for (const transpose of transposes) {
+    const factor = await aligned(context.team, transposedIf(transpose, t), tiled(t.layout));
+    turns.push([factor, transpose ? { ...shape, triangle: OPPOSITE[shape.triangle] } : shape]);
+  }
+  return async (b) => {
+    const x = await rightSideFor(context, turns[0]![0], b);
+    for (const [factor, turnShape] of turns) await substitute(context, factor, x, turnShape);
+    return x;
+  };
+}
+
 async function solveInTurn(call: string, t: Matrix, b: Matrix | Vector, shape: TriangularShape, transposes: boolean[]) {
   const matrix = squareOf(call, t);
   const sides = rightSideOf(call, b, t.rows);
-  const result = await produce(call, [matrix, sides], { layout: sides.layout }, async (context) => {
+  const detail = { ...shape, transposes };
+  const result = await produce(call, [matrix, sides], { layout: sides.layout, detail }, async (context) => {
     const original = denseOf(matrix);
     await checkTriangular(context, original, shape);
     await checkFinite(context, "b", denseOf(sides));
-    let x: Dense | undefined;
-    for (const transpose of transposes) {
-      const factor = await aligned(context.team, transposedIf(transpose, original), tiled(original.layout));
-      x ??= await rightSideFor(context, factor, denseOf(sides));
-      await substitute(context, factor, x, transpose ? { ...shape, triangle: OPPOSITE[shape.triangle] } : shape);
+    const solve = await solverInTurn(context, original, shape, transposes);
+    const x = await solve(denseOf(sides));
+
+    const measure = { only: shape.triangle, unitDiagonal: shape.unitDiagonal, byColumn: transposes[0]! };
+    if (transposes.length === 1) {
+      const weights = await solutionSizes(context, x);
+      const equations = await absoluteSums(context.team, original, { ...measure, weights });
+      warnIfLost(context, largestOf(await disturbance(context, original, solve, equations)));
+    } else {
+      // Row k of L gives the size of equation k of L Lᵀ, and its inverse that of unknown k.
+      const roots = await absoluteSums(context.team, original, measure);
+      const moves = await disturbance(context, original, solve, roots);
+      warnIfLost(context, largestOf(moves.map((move, k) => move * roots[k]!)));
     }
-    return x!;
+    return x;
   });
   return containerOf(result);
 }
 
-/** Collective. Solves T X = B, distributed like `b`. A zero on the diagonal is a SingularMatrixError. */
+/**
+ * Collective. Solves T X = B, distributed like `b`. A zero on the diagonal is a SingularMatrixError. Warns once if no
+ * digit can be trusted.
+ */
 export async function solveTriangular<B extends Matrix | Vector>(
   t: Matrix,
   b: B,
@@ -52,7 +85,10 @@ export async function solveTriangular<B extends Matrix | Vector>(
   return solveInTurn(call, t, b, { triangle, unitDiagonal }, [checkFlag(`${call}: transpose`, options.transpose)]);
 }
 
-/** Collective. Solves A X = B from the factor that `cholesky` gave with the same `triangle`, distributed like `b`. */
+/**
+ * Collective. Solves A X = B from the factor that `cholesky` gave with the same `triangle`, distributed like `b`.
+ * Warns once if no digit can be trusted.
+ */
 export async function solveCholesky<B extends Matrix | Vector>(
   factor: Matrix,
   b: B,

@@ -181,7 +181,7 @@ export class CombinationGrid {
     const round = (this.#added.at(-1)?.round ?? -1) + 1;
     for (const [i, { level, priority }] of batch.entries()) {
       const { surpluses, integral } = this.#differences.add(level, blocks[i]!);
-      const difference = integral * this.#domain.volume;
+      const difference = this.#domain.timesVolume(integral);
       const norm =
         this.#goal === "integral"
           ? Math.abs(difference)

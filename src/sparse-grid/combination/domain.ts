@@ -1,5 +1,6 @@
 import { checkChoice, checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { powerOfTwoNear } from "../../linalg/vectors";
 import { MAX_DIMENSIONS } from "../hierarchy/point-set";
 import { checkNumbers } from "../numbers";
 import type { Level } from "./level";
@@ -18,7 +19,6 @@ export interface DomainOptions {
 export class Domain {
   readonly dimensions: number;
   readonly rules: readonly Rule[];
-  readonly volume: number;
   readonly #bounds: readonly (readonly [number, number])[];
 
   constructor({ dimensions, points = "clenshaw-curtis", bounds }: DomainOptions) {
@@ -36,7 +36,17 @@ export class Domain {
         `CombinationGrid: bounds[${k}] must be [low, high] with low below high; got ${show(pair)}`,
       );
     });
-    this.volume = this.#bounds.reduce((volume, [low, high]) => volume * (high - low), 1);
+  }
+
+  /** Turns an integral over the unit cube into one over the box, whose volume alone may overflow or vanish. */
+  timesVolume(integral: number): number {
+    let [fraction, exponent] = [1, 0];
+    for (const factor of [...this.#bounds.map(([low, high]) => high - low), integral]) {
+      const power = powerOfTwoNear(Math.abs(factor));
+      fraction *= factor / power;
+      exponent += Math.round(Math.log2(power));
+    }
+    return fraction === 0 ? 0 : fraction * 2 ** (exponent >> 1) * 2 ** (exponent - (exponent >> 1));
   }
 
   /** The ends of an axis come out exactly. */

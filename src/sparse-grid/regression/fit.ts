@@ -2,6 +2,7 @@ import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/ch
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { checkGang, probeOf } from "../../../actors/gang/internals";
+import { warnOnce } from "../../formats/warn";
 import { BASES, type Basis, MAX_LEVEL } from "../hierarchy/basis";
 import { regularPointCount, regularPoints } from "../hierarchy/generate";
 import { MAX_COORDINATES } from "../hierarchy/point-set";
@@ -64,6 +65,13 @@ export async function fitRegression(
   const end = probeOf(gang).begin("solver", "regression on all rows");
   const problem = new LeastSquares(gang, set, samples);
   const surpluses = await problem.solve(chosenLambda);
+  if (problem.shortfall !== undefined) {
+    warnOnce(
+      gang,
+      `fitRegression: the solver did not converge on a grid of ${set.size} points: its relative residual is ` +
+        `${problem.shortfall.toPrecision(2)}, not 1e-8, so a closer fit may exist; raise lambda, or lower level or maxPoints`,
+    );
+  }
   const trainingRmse = scaling.scale * Math.sqrt(await problem.meanSquaredError(surpluses, samples));
   end({ points: set.size, items: samples.targets.length });
 

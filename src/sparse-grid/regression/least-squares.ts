@@ -1,5 +1,6 @@
 import type { Gang } from "../../../actors/gang/gang";
-import { iterateConjugateGradients } from "../../linalg/cg-iteration";
+import { conjugateGradientCycle } from "../../linalg/iterative/cg-cycle";
+import { iterate } from "../../linalg/iterative/iterate";
 import { levelOf } from "../hierarchy/basis";
 import type { PointSet } from "../hierarchy/point-set";
 import { Walk } from "../hierarchy/walk";
@@ -9,6 +10,8 @@ import type { Samples } from "./samples";
 
 /** Up to here the normal equations are formed, which takes 16 MB and as much for each factor. */
 const MOST_POINTS_FORMED = 2048;
+
+const ITERATION = { tolerance: 1e-8, maxIterations: 1000 };
 
 export const sumOverGang = (gang: Gang, partials: Float64Array): Promise<Float64Array> =>
   gang.allReduce(partials, (a: number, b: number) => a + b);
@@ -24,6 +27,8 @@ export function roughnessOf(set: PointSet, point: number): number {
  * Rows stay where they are: only sums over them travel, and every location gets the same surpluses.
  */
 export class LeastSquares {
+  /** The relative residual of the last solve, if it was an iteration that ended short of its tolerance. */
+  shortfall: number | undefined;
   readonly #gang: Gang;
   readonly #set: PointSet;
   readonly #samples: Samples;
@@ -103,16 +108,15 @@ export class LeastSquares {
     };
     const right = await overRows((row) => targets[row]!);
     const squares = await overRows(() => 1, true);
-    const inverseDiagonal = squares.map((square, point) => 1 / (square + damping[point]! || 1));
+    const preconditioner = squares.map((square, point) => 1 / (square + damping[point]! || 1));
     const apply = async (vector: Float64Array, into: Float64Array) => {
       const product = await overRows((_, found) => walk.combine(vector, found));
       for (let point = 0; point < size; point++) into[point] = product[point]! + damping[point]! * vector[point]!;
     };
     const surpluses = joined(this.#lastSolution, new Float64Array(size - this.#lastSolution.length));
-    await iterateConjugateGradients({ apply, inverseDiagonal }, right, surpluses, {
-      tolerance: 1e-8,
-      maxIterations: 1000,
-    });
+    const system = { apply, sum: (partials: Float64Array) => partials, preconditioner };
+    const { residual } = await iterate(system, conjugateGradientCycle(system, size), right, surpluses, ITERATION);
+    this.shortfall = residual <= ITERATION.tolerance ? undefined : residual;
     return surpluses;
   }
 }

@@ -1,0 +1,194 @@
+import { checkChoice, checkInteger, checkOptions, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { probeOf } from "../../../actors/gang/internals";
+import type { Layout } from "../../containers/core/layout";
+import { OwnedStore } from "../../containers/core/store";
+import { warnOnce } from "../../formats/warn";
+import { checkFactor, checkFinite, operandOf, rightSideOf, shapeOf, squareOf, vectorOf } from "../checks";
+import { aligned, zeros } from "../dense";
+import { ConvergenceError, NotPositiveDefiniteError } from "../errors";
+import { asMatrix } from "../layouts";
+import { maxNorm } from "../norm";
+import {
+  type Context,
+  containerOf,
+  denseOf,
+  type Float64Vector,
+  type Matrix,
+  type Operand,
+  produce,
+  type ResultLike,
+  type Vector,
+} from "../operation";
+import { powerOfTwoNear, times } from "../vectors";
+import { conjugateGradientCycle } from "./cg-cycle";
+import { gmresCycle } from "./gmres-cycle";
+import { type Cycle, type Iteration, iterate, type Limits, type LinearSystem } from "./iterate";
+import { denseSystem, type LinearOperator, type Needs, operatorSystem } from "./systems";
+
+export interface ConjugateGradientOptions {
+  /** Stops once ‖b - A x‖ is at most this times ‖b‖. Default 1e-10. */
+  readonly tolerance?: number;
+  /** Default 10 times the number of unknowns, and at least 100. */
+  readonly maxIterations?: number;
+  /** The first guess. Default zeros. */
+  readonly initial?: Matrix | Vector;
+  /**
+   * Default `"jacobi"` for a matrix. An operator has none. `"incomplete"` is for a sparse matrix: each location
+   * factorises its own diagonal block with no fill, so the iteration count depends on the location count.
+   */
+  readonly preconditioner?: "jacobi" | "incomplete" | "none";
+}
+
+export interface GmresOptions extends ConjugateGradientOptions {
+  /** The steps between restarts. Each keeps one more vector. Default 30. */
+  readonly restart?: number;
+}
+
+export interface ConjugateGradientResult<X> {
+  readonly x: X;
+  readonly iterations: number;
+  /** ‖b - A x‖ / ‖b‖, computed from `x`. It is above the tolerance only after a warning that rounding allows no less. */
+  readonly residual: number;
+}
+
+interface Method {
+  readonly call: string;
+  readonly positiveDefinite: boolean;
+  /** Its own settings, which must be the same on every location. */
+  readonly settings: readonly number[];
+  cycle(system: LinearSystem, length: number): Cycle;
+  /** What to do about an iteration that ends short of its tolerance. */
+  readonly advice: string;
+}
+
+const OPTIONS = ["tolerance", "maxIterations", "initial", "preconditioner"];
+
+/** An answer with a larger relative residual is refused, even if rounding allows no better. */
+const USELESS_RESIDUAL = 0.1;
+
+function columnOf(call: string, name: string, store: Operand, order: number): Operand {
+  if (shapeOf(store).join() === `${order},1`) return store;
+  throw new ArgumentError(`${call}: ${name} must be one column of ${order} entries; got ${store.layout.shape}`);
+}
+
+function limitsOf(call: string, options: ConjugateGradientOptions, order: number): Limits {
+  const tolerance = checkFactor(`${call}: tolerance`, options.tolerance ?? 1e-10);
+  if (tolerance <= 0) throw new ArgumentError(`${call}: tolerance must be positive; got ${show(tolerance)}`);
+  const maxIterations = checkInteger(`${call}: maxIterations`, options.maxIterations ?? Math.max(100, 10 * order), 0);
+  return { tolerance, maxIterations };
+}
+
+/** Returns `system` with a span in the trace and its progress on a terminal, until it is disposed. */
+function inView({ call, team }: Context, system: LinearSystem): LinearSystem & Disposable {
+  const probe = probeOf(team);
+  const end = probe.begin("solver", call);
+  let products = 0;
+  return {
+    ...system,
+    apply(vector, into) {
+      probe.progress(call, products++);
+      return system.apply(vector, into);
+    },
+    [Symbol.dispose]() {
+      probe.progressDone();
+      end({ products });
+    },
+  };
+}
+
+function checkOutcome({ call, team }: Context, method: Method, iteration: Iteration, { tolerance }: Limits): void {
+  const { outcome, iterations, residual } = iteration;
+  if (outcome === "converged") return;
+  if (outcome === "breakdown" && method.positiveDefinite) {
+    throw new NotPositiveDefiniteError(call, `in iteration ${iterations + 1}, a direction p has no positive pᵀ A p`);
+  }
+  if (outcome === "breakdown") {
+    throw new ConvergenceError(call, iterations, residual, "the matrix seems singular, or a product is not finite");
+  }
+  if (outcome !== "rounding") throw new ConvergenceError(call, iterations, residual, method.advice);
+  const cause = "rounding errors allow no less, as the matrix is ill-conditioned or the products are inexact";
+  if (!(residual <= USELESS_RESIDUAL)) throw new ConvergenceError(call, iterations, residual, cause);
+  warnOnce(
+    team,
+    `${call}: the relative residual did not converge to the tolerance of ${tolerance}: ${cause}. ` +
+      "The result's residual is the true one; a larger tolerance ends this warning",
+  );
+}
+
+async function solveIteratively<B extends Matrix | Vector>(
+  method: Method,
+  a: Matrix | LinearOperator,
+  b: B,
+  options: ConjugateGradientOptions,
+): Promise<ConjugateGradientResult<ResultLike<B>>> {
+  const { call, positiveDefinite } = method;
+  const matrix = typeof a === "function" ? undefined : squareOf(call, a);
+  const side = matrix ? rightSideOf(call, b, shapeOf(matrix)[0]) : vectorOf(call, "b", b as Vector);
+  const [order] = shapeOf(side);
+  const reads = [columnOf(call, "b", side, order)];
+  const initial = options.initial && columnOf(call, "initial", operandOf(call, "initial", options.initial), order);
+  for (const store of [matrix, initial]) if (store) reads.push(store);
+  const limits = limitsOf(call, options, order);
+  const choices: Needs["preconditioner"][] = matrix ? ["jacobi", "none"] : ["none"];
+  const preconditioner = checkChoice(`${call}: preconditioner`, options.preconditioner ?? choices[0], choices);
+  const layout: Layout = matrix ? asMatrix(side.layout).whole() : asMatrix(side.layout);
+  using argument = matrix
+    ? undefined
+    : (containerOf(new OwnedStore(side.gang, side.layout, zeros(layout).values)) as Float64Vector);
+
+  let iteration: Iteration | undefined;
+  const detail = { ...limits, preconditioner, settings: method.settings };
+  const result = await produce(call, reads, { layout: side.layout, detail }, async (context) => {
+    const { team } = context;
+    await checkFinite(context, "b", denseOf(side));
+    if (initial) await checkFinite(context, "initial", denseOf(initial));
+    using system = inView(
+      context,
+      matrix
+        ? await denseSystem(context, matrix, { positiveDefinite, preconditioner })
+        : operatorSystem(context, a as LinearOperator, vectorOf(call, "x", argument!).root),
+    );
+    // The iteration squares its vectors, which must neither overflow nor vanish. A power of two loses no digit.
+    const scale = powerOfTwoNear(await maxNorm(team, denseOf(side)));
+    const scaled = async (store: Operand) => times((await aligned(team, denseOf(store), layout)).values, 1 / scale);
+    const x = initial ? await scaled(initial) : zeros(layout).values;
+    iteration = await iterate(system, method.cycle(system, x.length), await scaled(side), x, limits);
+    checkOutcome(context, method, iteration, limits);
+    return { layout, values: times(x, scale, x) };
+  });
+  return { x: containerOf(result), iterations: iteration!.iterations, residual: iteration!.residual };
+}
+
+/**
+ * Collective. Solves A x = b for a symmetric positive definite matrix or operator; `x` is distributed like `b`.
+ * Fails on every location with ConvergenceError or NotPositiveDefiniteError.
+ */
+export async function conjugateGradients<B extends Matrix | Vector>(
+  a: Matrix | LinearOperator,
+  b: B,
+  options: ConjugateGradientOptions = {},
+): Promise<ConjugateGradientResult<ResultLike<B>>> {
+  const call = "conjugateGradients";
+  checkOptions(call, options, OPTIONS);
+  const advice = "raise maxIterations or tolerance, and check that the matrix is symmetric";
+  const method = { call, positiveDefinite: true, settings: [], cycle: conjugateGradientCycle, advice };
+  return solveIteratively(method, a, b, options);
+}
+
+/**
+ * Collective. Solves A x = b for any square matrix or operator that is not singular, by restarted GMRES; `x` is
+ * distributed like `b`. Fails on every location with ConvergenceError.
+ */
+export async function gmres<B extends Matrix | Vector>(
+  a: Matrix | LinearOperator,
+  b: B,
+  options: GmresOptions = {},
+): Promise<ConjugateGradientResult<ResultLike<B>>> {
+  const call = "gmres";
+  checkOptions(call, options, [...OPTIONS, "restart"]);
+  const restart = checkInteger(`${call}: restart`, options.restart ?? 30, 1, 10_000);
+  const cycle = (system: LinearSystem, length: number) => gmresCycle(system, length, restart);
+  const advice = "raise restart, maxIterations or tolerance, or try another preconditioner";
+  return solveIteratively({ call, positiveDefinite: false, settings: [restart], cycle, advice }, a, b, options);
+}

@@ -1,0 +1,70 @@
+import type { Gang } from "../../actors/gang/gang";
+import type { Triangle } from "../kernels/dense/kernel";
+import { type Dense, sumShares } from "./dense";
+import { addAt, pick } from "./matrix-vector";
+import { powerOfTwoNear } from "./vectors";
+
+/** Rows whose sizes differ by less stay as they are, so that a well-scaled matrix gets the pivots that LAPACK gives it. */
+const TOLERATED_RATIO = 2 ** 10;
+
+/** Which entries of a matrix count, and what each is multiplied by. The weights are whole vectors. */
+interface Measure {
+  /** Gives a number for each column, and not for each row. */
+  readonly byColumn?: boolean;
+  /** For the entries along a row, or down a column. */
+  readonly weights?: Float64Array | undefined;
+  readonly only?: Triangle | undefined;
+  /** Takes the diagonal to be ones. */
+  readonly unitDiagonal?: boolean | undefined;
+}
+
+/** Local. For each local row or column, the sum or the largest of its weighted absolute values. */
+function localSizes({ layout, values }: Dense, largest: boolean, { byColumn, weights, only, unitDiagonal }: Measure) {
+  const { localRows, localCols } = layout;
+  const width = localCols.size;
+  const along = byColumn ? localRows : localCols;
+  const factors = weights ? pick(weights, along) : new Float64Array(along.size).fill(1);
+  const sizes = new Float64Array(byColumn ? width : localRows.size);
+  for (let row = 0; row < localRows.size; row++) {
+    const index = localRows.at(row);
+    const from = only === "upper" ? localCols.countBelow(index) : 0;
+    const to = only === "lower" ? localCols.countBelow(index + 1) : width;
+    const one = unitDiagonal ? localCols.indexOf(index) : -1;
+    for (let col = from; col < to; col++) {
+      const size = (col === one ? 1 : Math.abs(values[row * width + col]!)) * factors[byColumn ? row : col]!;
+      const at = byColumn ? col : row;
+      if (!largest) sizes[at]! += size;
+      else if (!(size <= sizes[at]!)) sizes[at] = Number.isNaN(size) ? Infinity : size;
+    }
+  }
+  const whole = new Float64Array((byColumn ? layout.cols : layout.rows).length);
+  addAt(whole, byColumn ? localCols : localRows, sizes);
+  return whole;
+}
+
+/** Collective. The sum of the absolute values in each row or column, on every location. */
+export function absoluteSums(team: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
+  return sumShares(team, matrix.layout, localSizes(matrix, false, measure));
+}
+
+/** Collective. The largest absolute value in each row or column, on every location. NaN counts as Infinity. */
+export function largestEntries(team: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
+  return team.allReduce(localSizes(matrix, true, measure), (a: number, b: number) => Math.max(a, b));
+}
+
+/** For each size, the power of two that brings it near 1. */
+export const inversePowersOfTwo = (sizes: Float64Array) => sizes.map((size) => 1 / powerOfTwoNear(size));
+
+/** Whether rows with these scales differ enough to mislead the search for a pivot. */
+export function needsScaling(scales: Float64Array): boolean {
+  const least = scales.reduce((a, b) => Math.min(a, b), Infinity);
+  return scales.some((scale) => scale > TOLERATED_RATIO * least);
+}
+
+/** Local. Multiplies each row by its entry of a whole vector. */
+export function scaleRows({ layout, values }: Dense, scales: Float64Array): void {
+  const width = layout.localCols.size;
+  for (const [row, scale] of pick(scales, layout.localRows).entries()) {
+    for (let at = row * width; at < (row + 1) * width; at++) values[at]! *= scale;
+  }
+}
