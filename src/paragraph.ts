@@ -1,8 +1,8 @@
 /// <reference types="bun-types" />
 export { TaskError, TaskGraphError } from "../actors/paragraph/errors";
 export { type Farm, runFarm } from "../actors/paragraph/farm";
-export type { TaskGraph } from "../actors/paragraph/graph";
 export type { TaskId } from "../actors/paragraph/ids";
 export { constant, type ElementSource, element, filtered, type Input } from "../actors/paragraph/inputs";
 export { buildParagraph, type PersistentParagraph } from "../actors/paragraph/persistent";
 export { drawParagraph, runParagraph } from "../actors/paragraph/run";
+export type { TaskGraph } from "../actors/paragraph/task-graph";

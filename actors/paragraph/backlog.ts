@@ -1,4 +1,6 @@
-import type { Engine } from "./engine";
+import type { Agenda } from "./agenda";
+import type { Link } from "./link";
+import type { Site } from "./site";
 
 /**
  * The backlog at which `drain` starts to wait. It resumes at half of this, so that tasks are added in batches.
@@ -7,10 +9,16 @@ import type { Engine } from "./engine";
 const WINDOW = 256;
 const PLACED_PER_QUESTION = WINDOW / 2;
 
+interface Parts {
+  readonly site: Site;
+  readonly agenda: Agenda;
+  readonly link: Link;
+}
+
 /** Back-pressure on adding tasks. The backlog is the unfinished tasks here, and values that await declared successors. */
 export class Backlog {
   size = 0;
-  private readonly engine: Engine;
+  private readonly parts: Parts;
   /** The part of the backlog that a stall has shown to depend on tasks yet to be added. */
   private floor = 0;
   private readonly placed = new Map<number, number>();
@@ -18,8 +26,8 @@ export class Backlog {
   private askers: number[] = [];
   private waiters: (() => void)[] = [];
 
-  constructor(engine: Engine) {
-    this.engine = engine;
+  constructor(parts: Parts) {
+    this.parts = parts;
   }
 
   get waiting(): number {
@@ -43,7 +51,7 @@ export class Backlog {
   room(): Promise<void> | undefined {
     if (this.placed.size > 0) this.askForRoom();
     if (this.size < this.floor + WINDOW && this.unanswered.size === 0) return undefined;
-    this.engine.executor.wake();
+    this.parts.agenda.wake();
     return new Promise((resolve) => this.waiters.push(resolve));
   }
 
@@ -77,13 +85,13 @@ export class Backlog {
       if (count < PLACED_PER_QUESTION) continue;
       this.placed.delete(rank);
       this.unanswered.add(rank);
-      this.engine.link.to(rank).askRoom(this.engine.rank);
+      this.parts.link.to(rank).askRoom(this.parts.site.rank);
     }
   }
 
   private resume(): void {
     if (this.size > this.floor + WINDOW / 2) return;
-    while (this.askers.length > 0) this.engine.link.to(this.askers.pop()!).room(this.engine.rank);
+    while (this.askers.length > 0) this.parts.link.to(this.askers.pop()!).room(this.parts.site.rank);
     if (this.unanswered.size > 0) return;
     for (const resolve of this.waiters.splice(0)) resolve();
   }

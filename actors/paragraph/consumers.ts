@@ -1,10 +1,17 @@
+import { checkNotPromise } from "../base/checks";
+import type { Agenda } from "./agenda";
 import { Edge, SIGNAL, type Version, type Waiter, WHOLE } from "./edge";
 import { EdgeTable } from "./edge-table";
-import type { Engine } from "./engine";
 import { TaskError } from "./errors";
 import type { TaskId } from "./ids";
 import type { Filter } from "./inputs";
+import type { Site } from "./site";
 import type { Task } from "./task";
+
+interface Parts {
+  readonly site: Site;
+  readonly agenda: Agenda;
+}
 
 /**
  * The reading end of edges. A location keeps each version that it was sent until the producer says that all
@@ -12,10 +19,10 @@ import type { Task } from "./task";
  */
 export class Consumers {
   edges = new EdgeTable();
-  private readonly engine: Engine;
+  private readonly parts: Parts;
 
-  constructor(engine: Engine) {
-    this.engine = engine;
+  constructor(parts: Parts) {
+    this.parts = parts;
   }
 
   edgeOf(id: TaskId): Edge {
@@ -27,17 +34,15 @@ export class Consumers {
     return edge;
   }
 
-  /** Makes `task` a successor of `id`: fills its argument now if the version is here, and otherwise when it comes. */
-  consume(task: Task, slot: number, id: TaskId, version: Version): void {
+  /** Fills an argument of `task` now if that version of the value of `id` is here, and otherwise when it comes. */
+  consume(task: Task, slot: number, id: TaskId, version: Version): Edge {
     const edge = this.edgeOf(id);
     const waiter = { task, slot, version };
     if (!this.fill(edge, waiter)) {
       task.missing++;
       edge.waiters.push(waiter);
     }
-    const { producers, directory, rank } = this.engine;
-    if (edge.production !== undefined) producers.register(edge, rank, version, task.id);
-    else directory.route(id, { kind: "want", rank, version, consumer: task.id });
+    return edge;
   }
 
   onWhole(edge: Edge, value: unknown): void {
@@ -58,7 +63,7 @@ export class Consumers {
     let kept = 0;
     for (const waiter of waiters) {
       if (!this.fill(edge, waiter)) waiters[kept++] = waiter;
-      else if (--waiter.task.missing === 0) this.engine.executor.enqueue(waiter.task);
+      else if (--waiter.task.missing === 0) this.parts.agenda.enqueue(waiter.task);
     }
     while (waiters.length > kept) waiters.pop();
   }
@@ -68,22 +73,13 @@ export class Consumers {
     edge.versions ??= new Map();
     if (edge.versions.has(filter.key)) return edge.versions.get(filter.key);
     try {
-      const value = filter.apply(edge.whole as never, ...(filter.parameters as never[]));
-      if (value instanceof Promise) {
-        value.catch(() => {});
-        throw new TypeError("it returned a promise, and filters must be synchronous");
-      }
+      const derived = filter.apply(edge.whole as never, ...(filter.parameters as never[]));
+      const value = checkNotPromise("it", derived, "filters must be synchronous");
       edge.versions.set(filter.key, value);
       return value;
     } catch (cause) {
-      throw new TaskError(edge.id, `a filter on the value of task ${this.engine.label(edge.id)} failed`, cause);
+      throw new TaskError(edge.id, `a filter on the value of task ${this.parts.site.label(edge.id)} failed`, cause);
     }
-  }
-
-  /** Drops the record of a value that has reached all its successors. */
-  forget(edge: Edge): void {
-    this.edges.delete(edge.id);
-    if (edge.declared) this.engine.directory.retire(edge.id);
   }
 
   private fill(edge: Edge, { task, slot, version }: Waiter): boolean {

@@ -1,14 +1,24 @@
 import { checkInteger } from "../base/checks";
+import type { Consumers } from "./consumers";
 import type { Request } from "./edge";
-import type { Engine } from "./engine";
 import { duplicateId, requestAfterFree } from "./faults";
 import { hashToRank, RetiredIds, type TaskId } from "./ids";
+import type { Link } from "./link";
+import type { Site } from "./site";
 
 export interface DirectoryState {
   /** Where other locations added tasks. For one that was added here, its edge is the record. */
   readonly hosts: Map<TaskId, number>;
   /** Requests that came before their producer was added. */
   readonly parked: Map<TaskId, Request[]>;
+}
+
+interface Parts {
+  readonly site: Site;
+  readonly consumers: Consumers;
+  readonly link: Link;
+  /** Hands a request to a producer on this location. */
+  readonly deliver: (id: TaskId, request: Request) => void;
 }
 
 /**
@@ -18,22 +28,23 @@ export interface DirectoryState {
 export class Directory {
   state: DirectoryState = { hosts: new Map(), parked: new Map() };
   private retired = new RetiredIds();
-  private readonly engine: Engine;
+  private readonly parts: Parts;
 
-  constructor(engine: Engine) {
-    this.engine = engine;
+  constructor(parts: Parts) {
+    this.parts = parts;
   }
 
   homeOf(id: TaskId): number {
-    const { settings, size } = this.engine;
+    const { settings, size } = this.parts.site;
     if (settings.placement === undefined) return hashToRank(id, size);
     const home = settings.placement(id);
     if (Number.isInteger(home) && home >= 0 && home < size) return home;
-    return checkInteger(`the placement of task ${this.engine.label(id)}`, home, 0, size - 1);
+    return checkInteger(`the placement of task ${this.parts.site.label(id)}`, home, 0, size - 1);
   }
 
   declare(id: TaskId): void {
-    const { link, rank } = this.engine;
+    const { link } = this.parts;
+    const { rank } = this.parts.site;
     const home = this.homeOf(id);
     if (home === rank) this.onDeclare(id, rank);
     else link.to(home).declare(id, rank);
@@ -41,8 +52,8 @@ export class Directory {
 
   onDeclare(id: TaskId, host: number): void {
     const { hosts, parked } = this.state;
-    if (this.hostOf(id) !== undefined || this.retired.has(id)) throw duplicateId(this.engine.label, id);
-    if (host !== this.engine.rank) hosts.set(id, host);
+    if (this.hostOf(id) !== undefined || this.retired.has(id)) throw duplicateId(this.parts.site.label, id);
+    if (host !== this.parts.site.rank) hosts.set(id, host);
     const requests = parked.size === 0 ? undefined : parked.get(id);
     if (requests === undefined) return;
     parked.delete(id);
@@ -52,22 +63,22 @@ export class Directory {
   /** Takes a request to the producer of `id`, wherever and whenever that is added. */
   route(id: TaskId, request: Request): void {
     const home = this.homeOf(id);
-    if (home === this.engine.rank) this.onRoute(id, request);
-    else this.engine.link.sendRequest(home, id, request, "home");
+    if (home === this.parts.site.rank) this.onRoute(id, request);
+    else this.parts.link.sendRequest(home, id, request, "home");
   }
 
   onRoute(id: TaskId, request: Request): void {
     const { parked } = this.state;
     const host = this.hostOf(id);
     if (host !== undefined) this.forward(host, id, request);
-    else if (this.retired.has(id)) throw requestAfterFree(this.engine.label, id, request);
+    else if (this.retired.has(id)) throw requestAfterFree(this.parts.site.label, id, request);
     else if (parked.get(id)?.push(request) === undefined) parked.set(id, [request]);
   }
 
   retire(id: TaskId): void {
     const home = this.homeOf(id);
-    if (home === this.engine.rank) this.retired.add(id);
-    else this.engine.link.to(home).retire(id);
+    if (home === this.parts.site.rank) this.retired.add(id);
+    else this.parts.link.to(home).retire(id);
   }
 
   onRetire(id: TaskId): void {
@@ -82,13 +93,14 @@ export class Directory {
   }
 
   private hostOf(id: TaskId): number | undefined {
-    const { consumers, rank } = this.engine;
+    const { consumers } = this.parts;
+    const { rank } = this.parts.site;
     if (consumers.edges.get(id)?.declared) return rank;
     return this.state.hosts.size === 0 ? undefined : this.state.hosts.get(id);
   }
 
   private forward(host: number, id: TaskId, request: Request): void {
-    if (host === this.engine.rank) this.engine.producers.onRequest(id, request);
-    else this.engine.link.sendRequest(host, id, request, "host");
+    if (host === this.parts.site.rank) this.parts.deliver(id, request);
+    else this.parts.link.sendRequest(host, id, request, "host");
   }
 }

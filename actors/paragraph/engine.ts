@@ -1,162 +1,135 @@
-import { show } from "../base/checks";
 import type { Gang } from "../gang/gang";
-import { checkGang } from "../gang/internals";
+import { checkGang, probeOf } from "../gang/internals";
+import { Interruption } from "../team/alarm";
+import type { Team } from "../team/team";
+import { Agenda } from "./agenda";
 import { Backlog } from "./backlog";
 import { Consumers } from "./consumers";
 import { Directory } from "./directory";
-import { type Production, SIGNAL, WHOLE } from "./edge";
-import { EdgeTable } from "./edge-table";
 import { Elements } from "./elements";
-import { sendable } from "./errors";
-import { Executor } from "./executor";
-import { type Labeller, quoteId, type TaskId } from "./ids";
-import { diagnose, leftoversOf } from "./leftovers";
-import { Link } from "./link";
-import { Outcomes, resultsOf } from "./outcomes";
+import { Executor, type Results } from "./executor";
+import type { TaskId } from "./ids";
+import { Installer } from "./installer";
+import { diagnose, type Leftovers, leftoversOf } from "./leftovers";
+import { Link, type Receiver } from "./link";
 import { Placing } from "./placing";
 import { Producers } from "./producers";
+import { createReceiver } from "./receiver";
 import type { Settings } from "./settings";
+import { Site } from "./site";
 import { Stealing } from "./stealing";
-import { newTask, type Task, type TaskPlan } from "./task";
-import { Termination } from "./termination";
 
-/** One location's part of a paragraph: the parts of the protocol, and the life of a run. */
-export class Engine {
-  /** The user's gang. A paragraph only registers an object there, so it never meets the user's tags or collectives. */
-  readonly gang: Gang;
-  readonly rank: number;
-  readonly size: number;
-  readonly settings: Settings;
-  readonly label: Labeller;
-  readonly consumers: Consumers = new Consumers(this);
-  readonly producers: Producers = new Producers(this);
-  readonly directory: Directory = new Directory(this);
-  readonly elements: Elements = new Elements(this);
-  readonly placing: Placing = new Placing(this);
-  readonly backlog: Backlog = new Backlog(this);
-  readonly stealing: Stealing = new Stealing(this);
-  readonly executor: Executor;
-  readonly termination: Termination;
-  readonly outcomes: Outcomes;
-  readonly link: Link;
-  readonly aborter = new AbortController();
-  /** Nested paragraphs, which are cancelled and disposed with this one. */
-  readonly children = new Set<Engine>();
-  /** Set as soon as this location knows of a failure. Once `cancelled`, it is the same on every location. */
-  failure: { readonly error: unknown } | undefined;
-  cancelled = false;
-  /** Whether tasks may be added: from the start of a run to its end. */
-  open = false;
-  /** Whether the tasks being added will run more than once. */
-  persisting = false;
-  private disposed = false;
-
-  /** Collective, and sends nothing. */
-  constructor(gang: Gang, settings: Settings) {
-    checkGang(gang);
-    this.gang = gang;
-    this.rank = gang.rank;
-    this.size = gang.size;
-    this.settings = settings;
-    this.label = (id) => labelSafely(settings.label, id);
-    this.executor = new Executor(this);
-    this.termination = new Termination(this);
-    this.outcomes = new Outcomes(this);
-    this.link = new Link(this);
-  }
-
-  describe({ id, work, args }: Pick<Task, "id" | "work" | "args">): string {
-    if (id !== undefined) return `task ${this.label(id)}`;
-    // A defined function is a bound one, and is named so.
-    return `task ${work.name.replace(/^bound /, "")}(${args.slice(0, 4).map(show).join(", ")})`;
-  }
-
-  /** Makes a task local: opens its edge, subscribes to its inputs, and queues it if they are all here. */
-  install(plan: TaskPlan, isChild: boolean, moved?: Production): void {
-    const { consumers } = this;
-    const task = newTask(plan, new Array(plan.inputs.length));
-    this.backlog.grow();
-    if (moved !== undefined) this.producers.takeOver(plan.id!, moved);
-    else if (plan.id !== undefined) this.producers.open(plan.id, plan.successors);
-    for (let slot = 0; slot < plan.inputs.length; slot++) {
-      const input = plan.inputs[slot]!;
-      if (typeof input !== "object") consumers.consume(task, slot, input, WHOLE);
-      else if (input.kind === "filtered") consumers.consume(task, slot, input.id, input.filter);
-      else if (input.kind === "constant") task.args[slot] = input.value;
-      else {
-        task.elements ??= [];
-        task.elements.push({ slot, element: input });
-      }
-    }
-    for (let at = 0; at < plan.after.length; at++) consumers.consume(task, 0, plan.after[at]!, SIGNAL);
-    if (task.missing === 0) this.executor.enqueue(task, isChild);
-  }
-
-  /** Collective. Resolves when no location has anything left to do, or rejects everywhere with the first failure. */
-  async runToRest(build: () => unknown, runTasks: boolean): Promise<void> {
-    this.open = true;
-    await this.executor.run(build, runTasks);
-    this.open = false;
-    if (this.failure !== undefined) throw this.failure.error;
-  }
-
-  /**
-   * Collective. Runs the graph, checks that nothing is left over, and shares the results.
-   * `reset` prepares another run. It precedes the exchange, so no location can start that run before all are ready.
-   */
-  async run(build: () => unknown, reset?: () => void): Promise<Map<TaskId, unknown>> {
-    await this.runToRest(build, true);
-    const mine = { rank: this.rank, ...leftoversOf(this), ...this.executor.results };
-    this.executor.results = { ids: [], values: [] };
-    reset?.();
-    const outcomes = await this.outcomes.share(mine);
-    const fault = diagnose(this.label, outcomes);
-    if (fault === undefined) return resultsOf(outcomes);
-    this.cancel(fault);
-    throw fault;
-  }
-
-  /** Stops work here at once. Rank 0 picks the one failure that all locations report. */
-  fail(error: unknown): void {
-    if (this.failure !== undefined) return;
-    this.failure = { error };
-    if (this.rank === 0) this.onFailed(error);
-    else this.link.control(0).failed(sendable(error));
-    this.gang.flush();
-  }
-
-  onFailed(error: unknown): void {
-    if (this.cancelled) return;
-    const copy = sendable(error);
-    for (let rank = 1; rank < this.size; rank++) this.link.control(rank).cancel(copy);
-    this.cancel(error);
-  }
-
-  cancel(error: unknown): void {
-    if (this.cancelled) return;
-    this.cancelled = true;
-    this.failure = { error };
-    this.backlog.unblock();
-    this.executor.stop();
-    this.outcomes.abandon(error);
-    for (const child of this.children) child.cancel(error);
-    this.aborter.abort(error);
-  }
-
-  dispose(): void {
-    if (this.disposed) return;
-    this.disposed = true;
-    for (const child of this.children) child.dispose();
-    this.consumers.edges = new EdgeTable();
-    this.link.dispose();
-  }
+/** The members of a nested paragraph, and their gang in the current run. */
+export interface Nest {
+  readonly ranks: readonly number[];
+  gang?: Gang;
 }
 
-/** Labels are made while an error is being reported, which a second error must not prevent. */
-function labelSafely(label: Labeller | undefined, id: TaskId): string {
-  try {
-    return String((label ?? quoteId)(id));
-  } catch {
-    return quoteId(id);
+/** How a run ended on one location. */
+type Outcome = Results & Leftovers;
+
+/** One location's share of a paragraph: it connects the parts, none of which knows it, and takes them through a run. */
+export class Engine {
+  readonly site: Site;
+  readonly agenda = new Agenda();
+  readonly backlog: Backlog;
+  readonly consumers: Consumers;
+  readonly directory: Directory;
+  readonly elements: Elements;
+  readonly installer: Installer;
+  readonly placing: Placing;
+  readonly stealing: Stealing;
+  readonly executor: Executor;
+  /** The gang that the user named. */
+  readonly gang: Gang;
+  /** Set while tasks may be added: from the start of a run to its end. */
+  team: Team | undefined;
+  /** Whether the tasks being added will run more than once. */
+  persisting = false;
+  private readonly lastingNests: Nest[] = [];
+  private readonly link = new Link();
+  private readonly receiver: Receiver;
+
+  constructor(gang: Gang, settings: Settings) {
+    checkGang(gang);
+    const { agenda, link } = this;
+    const site = new Site(gang.rank, gang.size, settings);
+    const backlog = new Backlog({ site, agenda, link });
+    const consumers = new Consumers({ site, agenda });
+    const directory = new Directory({
+      site,
+      consumers,
+      link,
+      deliver: (id, request) => producers.onRequest(id, request),
+    });
+    const producers: Producers = new Producers({ site, backlog, consumers, directory, link });
+    const elements = new Elements({ site, link });
+    const installer = new Installer({ site, agenda, backlog, consumers, directory, producers });
+    const placing = new Placing({ site, elements, installer, link });
+    const stealing = new Stealing({ site, agenda, backlog, link, placing, producers });
+    this.gang = gang;
+    this.site = site;
+    this.backlog = backlog;
+    this.consumers = consumers;
+    this.directory = directory;
+    this.elements = elements;
+    this.installer = installer;
+    this.placing = placing;
+    this.stealing = stealing;
+    this.executor = new Executor({ site, agenda, backlog, elements, link, producers, stealing, probe: probeOf(gang) });
+    this.receiver = createReceiver({
+      agenda,
+      backlog,
+      consumers,
+      directory,
+      elements,
+      link,
+      placing,
+      producers,
+      stealing,
+    });
+  }
+
+  /** Gives a nested paragraph a gang inside the run's own, so that the run's failure ends it too. */
+  nest(ranks: readonly number[]): Nest {
+    if (!this.persisting) return { ranks, gang: this.team!.earlyGang.subgroup(ranks)! };
+    this.lastingNests.push({ ranks });
+    return this.lastingNests.at(-1)!;
+  }
+
+  /** Collective. Calls `build` at once, and resolves when no location has anything left to do. */
+  async runToRest(team: Team, build: () => unknown, runTasks: boolean): Promise<void> {
+    const { agenda } = this;
+    const { earlyGang, signal } = team;
+    const interrupt = () => agenda.fail(Interruption.within(signal.reason)?.cause ?? signal.reason);
+    this.link.open(earlyGang, this.receiver);
+    for (const nest of this.lastingNests) nest.gang = earlyGang.subgroup(nest.ranks)!;
+    signal.addEventListener("abort", interrupt);
+    this.team = team;
+    try {
+      await this.executor.run(team, build, runTasks);
+    } finally {
+      this.team = undefined;
+      signal.removeEventListener("abort", interrupt);
+    }
+    if (agenda.failure === undefined) return this.link.close();
+    this.backlog.unblock();
+    throw signal.aborted ? signal.reason : agenda.failure.error;
+  }
+
+  /** Collective, and the end of the team's call. Runs the graph, checks that nothing is left over, and shares the results. */
+  async run(team: Team, build: () => unknown): Promise<Map<TaskId, unknown>> {
+    await this.runToRest(team, build, true);
+    const mine: Outcome = { ...leftoversOf(this.consumers, this.directory), ...this.executor.takeResults() };
+    const isEmpty = mine.ids.length + mine.awaited.length + mine.miscounted.length === 0;
+    const outcomes = await team.conclude(isEmpty ? [] : [mine], (earlier, later) => earlier.concat(later));
+    const fault = diagnose(this.site.label, outcomes);
+    if (fault !== undefined) {
+      this.agenda.fail(fault);
+      throw fault;
+    }
+    const results = new Map<TaskId, unknown>();
+    for (const { ids, values } of outcomes) for (let at = 0; at < ids.length; at++) results.set(ids[at]!, values[at]);
+    return results;
   }
 }

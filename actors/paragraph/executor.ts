@@ -1,9 +1,19 @@
-import { breathe, probeOf, waitFor } from "../gang/internals";
+import { isThenable } from "../base/checks";
+import type { Gang } from "../gang/gang";
+import { breathe, waitFor } from "../gang/internals";
+import { comeToRest, type Detection, type Tally } from "../gang/termination";
+import type { Probe } from "../location/probe";
+import type { Team } from "../team/team";
 import { copyValue } from "../wire/copy";
-import type { Engine } from "./engine";
+import type { Agenda } from "./agenda";
+import type { Backlog } from "./backlog";
+import type { Elements } from "./elements";
 import { TaskError } from "./errors";
 import type { TaskId } from "./ids";
-import { ReadyQueue } from "./ready-queue";
+import type { Link } from "./link";
+import type { Producers } from "./producers";
+import type { Site } from "./site";
+import type { Stealing } from "./stealing";
 import type { Task } from "./task";
 
 /** Two flat lists, which travel far more cheaply than pairs. */
@@ -18,30 +28,36 @@ export interface Results {
  */
 const PATIENCE = 100;
 
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
+interface Parts {
+  readonly site: Site;
+  readonly agenda: Agenda;
+  readonly backlog: Backlog;
+  readonly elements: Elements;
+  readonly link: Link;
+  readonly producers: Producers;
+  readonly stealing: Stealing;
+  readonly probe: Probe;
+}
 
 /** Runs one location's ready tasks, and serves messages between any two of them. */
 export class Executor {
-  readonly ready = new ReadyQueue();
-  results: Results = { ids: [], values: [] };
   /** Offered each result. If it returns true, the result is not shared at the end. */
   divertResult: ((id: TaskId, value: unknown) => boolean) | undefined;
   /** Running tasks that do not count towards the limit on concurrency. */
   exempt = 0;
-  private readonly engine: Engine;
-  private readonly probe: ReturnType<typeof probeOf>;
+  private readonly parts: Parts;
+  private results: Results = { ids: [], values: [] };
   private building = false;
   private inTask = false;
   /** Async tasks that have started and not settled. */
   private running = 0;
   private patience = 0;
-  private stopped = false;
-  private resume: (() => void) | undefined;
+  private isAtRest = false;
+  /** Set while a termination wave waits for this location to be idle. */
+  private joinWave: (() => void) | undefined;
 
-  constructor(engine: Engine) {
-    this.engine = engine;
-    this.probe = probeOf(engine.gang);
+  constructor(parts: Parts) {
+    this.parts = parts;
   }
 
   /** Whether a task that is added now comes from another task, as far as can be told. */
@@ -49,91 +65,114 @@ export class Executor {
     return this.inTask || !this.building;
   }
 
-  enqueue(task: Task, isChild = false): void {
-    if (isChild) this.ready.pushChild(task);
-    else this.ready.push(task);
-    this.wake();
+  takeResults(): Results {
+    const { results } = this;
+    this.results = { ids: [], values: [] };
+    return results;
   }
 
-  wake(): void {
-    const { resume } = this;
-    this.resume = undefined;
-    resume?.();
-  }
-
-  stop(): void {
-    this.stopped = true;
-    this.wake();
-  }
-
-  /** Calls `build`, and resolves once the whole graph is at rest or cancelled. With `runTasks` off, tasks only queue. */
-  run(build: () => unknown, runTasks: boolean): Promise<void> {
-    this.stopped = this.engine.cancelled;
+  /** Calls `build`, and resolves once the whole graph is at rest or has failed. With `runTasks` off, tasks only queue. */
+  run(team: Team, build: () => unknown, runTasks: boolean): Promise<void> {
+    const gang = team.earlyGang;
+    this.isAtRest = false;
+    this.watchForRest(team).catch((error) => this.parts.agenda.fail(error));
     this.startBuilder(build);
-    return waitFor(this.engine.gang, this.loop(runTasks), () => {
+    return waitFor(gang, this.loop(gang, runTasks), () => {
       const builder = this.building ? ", and its build function has not returned" : "";
       return `the end of a paragraph (${this.running} async tasks are running here${builder})`;
     });
   }
 
-  private async loop(runTasks: boolean): Promise<void> {
-    const { gang } = this.engine;
-    while (!this.stopped) {
+  private async loop(gang: Gang, runTasks: boolean): Promise<void> {
+    const { agenda } = this.parts;
+    while (!this.isAtRest && agenda.failure === undefined) {
       const task = runTasks ? this.next() : undefined;
-      this.flush();
+      this.flush(gang);
       if (task === undefined) {
-        await this.rest();
+        await this.rest(gang);
         continue;
       }
       this.start(task);
       this.patience = PATIENCE;
-      await (this.flush() ? gang.drain() : breathe(gang));
+      await (this.flush(gang) ? gang.drain() : breathe(gang));
     }
+  }
+
+  /** Detects the end of the graph. A rest at which some callers wait in `drain` only lets those go on. */
+  private async watchForRest(team: Team): Promise<void> {
+    const { agenda, backlog, link } = this.parts;
+    let tally: Tally | undefined;
+    const member: Detection = {
+      // The counts are taken by the loop at the moment that it is idle, since a message may come just afterwards.
+      whenIdle: () => {
+        if (tally !== undefined) return undefined;
+        agenda.wake();
+        return new Promise((resolve) => {
+          this.joinWave = () => {
+            tally = [link.sent, link.received, backlog.waiting];
+            resolve();
+          };
+        });
+      },
+      tally: () => tally!,
+      sum(own, add) {
+        tally = undefined;
+        return team.gang.allReduce(own, add);
+      },
+      pause: () => undefined,
+    };
+    if (!team.hasMet) await team.meet();
+    for (let [, finished, blocked] = await comeToRest(member, 0); blocked > 0; ) {
+      backlog.unblock();
+      // Those callers must have their turn before this location counts as idle again.
+      await breathe(team.gang);
+      [, finished, blocked] = await comeToRest(member, finished);
+    }
+    this.isAtRest = true;
+    agenda.wake();
   }
 
   private startBuilder(build: () => unknown): void {
     this.building = true;
     const finish = () => {
       this.building = false;
-      this.wake();
+      this.parts.agenda.wake();
     };
-    new Promise((resolve) => resolve(build())).catch((error) => this.engine.fail(error)).then(finish);
+    new Promise((resolve) => resolve(build())).catch((error) => this.parts.agenda.fail(error)).then(finish);
   }
 
   private next(): Task | undefined {
-    const { settings, stealing, backlog, failure } = this.engine;
-    if (failure !== undefined) return undefined;
+    const { agenda, stealing, backlog } = this.parts;
+    const { settings } = this.parts.site;
     const hasSlot = this.running - this.exempt - backlog.waiting < settings.concurrency;
     if (settings.stealing) {
       try {
         stealing.share(hasSlot ? 1 : 0);
-        if (hasSlot && this.ready.length === 0) stealing.askForWork();
+        if (hasSlot && agenda.ready.length === 0) stealing.askForWork();
       } catch (error) {
-        this.engine.fail(error);
+        agenda.fail(error);
         return undefined;
       }
     }
-    return hasSlot ? this.ready.pop() : undefined;
+    return hasSlot ? agenda.ready.pop() : undefined;
   }
 
-  /** Passes on a termination wave if this location is idle, and otherwise sleeps until something changes. */
-  private rest(): Promise<void> {
-    const { gang, termination, backlog, failure } = this.engine;
+  /** Joins a termination wave if this location is idle, and otherwise sleeps until something changes. */
+  private rest(gang: Gang): Promise<void> | undefined {
+    const { agenda, backlog } = this.parts;
+    if (agenda.failure !== undefined) return undefined;
     if (backlog.size > 0 && this.patience-- > 0) return breathe(gang);
-    const busy = this.running + (this.building ? 1 : 0) > backlog.waiting;
-    if (!busy && failure === undefined && termination.due) {
-      termination.report();
-      this.flush();
-      return breathe(gang);
+    const { joinWave } = this;
+    if (joinWave !== undefined && this.running + (this.building ? 1 : 0) <= backlog.waiting) {
+      this.joinWave = undefined;
+      joinWave();
     }
-    return new Promise((resolve) => {
-      this.resume = resolve;
-    });
+    return agenda.sleep();
   }
 
   /** Returns whether there was anything to send. */
-  private flush(): boolean {
-    const { gang, link } = this.engine;
+  private flush(gang: Gang): boolean {
+    const { link } = this.parts;
     if (!link.dirty) return false;
     link.dirty = false;
     gang.flush();
@@ -141,7 +180,9 @@ export class Executor {
   }
 
   private start(task: Task): void {
-    const endSpan = this.probe.enabled ? this.probe.begin("task", this.engine.describe(task)) : undefined;
+    const endSpan = this.parts.probe.enabled
+      ? this.parts.probe.begin("task", this.parts.site.describe(task))
+      : undefined;
     this.inTask = true;
     try {
       const value = task.elements === undefined ? task.work(...task.args) : this.readAndCall(task);
@@ -158,8 +199,8 @@ export class Executor {
   }
 
   private async readAndCall(task: Task): Promise<unknown> {
-    await this.engine.elements.fill(task, task.elements!);
-    return this.engine.failure === undefined ? task.work(...task.args) : undefined;
+    await this.parts.elements.fill(task, task.elements!);
+    return this.parts.agenda.failure === undefined ? task.work(...task.args) : undefined;
   }
 
   private async follow(task: Task, outcome: PromiseLike<unknown>, endSpan: (() => void) | undefined): Promise<void> {
@@ -171,12 +212,12 @@ export class Executor {
     }
     endSpan?.();
     this.running--;
-    this.wake();
+    this.parts.agenda.wake();
   }
 
   private finish(task: Task, value: unknown): void {
-    const { producers, backlog, failure } = this.engine;
-    if (failure !== undefined) return;
+    const { agenda, producers, backlog } = this.parts;
+    if (agenda.failure !== undefined) return;
     // Copied now, so that a result which cannot travel is blamed on its task.
     if (task.result && !this.divertResult?.(task.id!, value)) {
       this.results.values.push(typeof value === "number" ? value : copyValue(value));
@@ -186,13 +227,13 @@ export class Executor {
       if (task.id !== undefined) producers.publish(task.id, value);
       backlog.shrink();
     } catch (error) {
-      this.engine.fail(error);
+      this.parts.agenda.fail(error);
     }
   }
 
   private failTask(task: Task, cause: unknown): void {
-    const { engine } = this;
-    if (engine.failure !== undefined) return;
-    engine.fail(new TaskError(task.id, `${engine.describe(task)} failed on rank ${engine.rank}`, cause));
+    const { agenda, site } = this.parts;
+    if (agenda.failure !== undefined) return;
+    agenda.fail(new TaskError(task.id, `${site.describe(task)} failed on rank ${site.rank}`, cause));
   }
 }

@@ -1,10 +1,14 @@
-import { checkFunction, checkOptions, show } from "../base/checks";
+import { checkFunction, checkNotPromise, checkOptions, isThenable, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import type { Gang } from "../gang/gang";
-import { checkGang, duplicateOf, release } from "../gang/internals";
-import type { TaskGraph } from "./graph";
+import { type Team, together } from "../team/team";
+import { copyValue } from "../wire/copy";
+import { Engine } from "./engine";
+import { TaskError } from "./errors";
+import { createGraph } from "./graph";
 import { constant } from "./inputs";
-import { runParagraph } from "./run";
+import { readSettings } from "./settings";
+import type { TaskGraph } from "./task-graph";
 
 /** What a farm's work function can do besides return a value. */
 export interface Farm<Item> {
@@ -53,7 +57,6 @@ export async function runFarm<Item, Value>(
   work: FarmWork<Item, Value>,
   options: Partial<FoldingFarmOptions<Value>> = {},
 ): Promise<unknown> {
-  checkGang(gang);
   checkOptions("runFarm", options, ["combine", "initial", "concurrency"]);
   checkFunction("runFarm: work", work);
   const { combine, initial, ...limits } = options;
@@ -62,65 +65,68 @@ export async function runFarm<Item, Value>(
     throw new ArgumentError("runFarm: give combine and initial together, or neither");
   }
 
+  const fold = (a: Value, b: Value) => checkNotPromise("runFarm: combine", combine!(a, b));
   // With `combine`, this holds at most one value.
   const values: Value[] = [];
   function keep(value: Value): void {
     if (value === undefined) return;
-    if (combine !== undefined && values.length > 0) values[0] = combine(values[0]!, value);
+    if (combine !== undefined && values.length > 0) values[0] = fold(values[0]!, value);
     else values.push(value);
   }
 
-  // Made before the first await, so that farms which run at once may end in any order.
-  const team = duplicateOf(gang);
+  return together(gang, "runFarm", async (team) => {
+    await harvest(team, seeds, work, keep, limits);
+    const own = attempt(`the farm's values from rank ${team.rank}`, () => copyValue(values));
+    if (combine === undefined) return team.conclude(own, (earlier, later) => earlier.concat(later));
+    const total = await team.gang.allReduce(own, (earlier, later) =>
+      earlier.length === 0 ? later : later.length === 0 ? earlier : [fold(earlier[0]!, later[0]!)],
+    );
+    return total.reduce(fold, initial as Value);
+  });
+}
+
+function attempt<Value>(what: string, action: () => Value): Value {
   try {
-    await harvest(gang, seeds, work, keep, limits);
-    // A second graph, so that a value which cannot travel fails on every location.
-    const shares = await runParagraph<Value[]>(team, (graph) => graph.add(gang.rank, () => values, { result: true }), {
-      label: (rank) => `"the farm's values from rank ${rank}"`,
-    });
-    const all = [...shares.values()].flat() as Value[];
-    return combine === undefined ? all : all.reduce((total, value) => combine(total, value), initial as Value);
-  } finally {
-    team.dispose();
+    return action();
+  } catch (cause) {
+    throw new TaskError(undefined, `${what} cannot travel`, cause);
   }
 }
 
 /** Collective. Runs a farm, and calls `keep` with each value on the location that computed it. */
 export async function harvest<Item, Value>(
-  gang: Gang,
+  team: Team,
   seeds: Iterable<Item>,
   work: FarmWork<Item, Value>,
   keep: (value: Value, item: Item) => void,
   options: FarmOptions,
 ): Promise<void> {
-  let farm: Farm<Item>;
+  const gang = team.earlyGang;
+  const engine = new Engine(gang, readSettings("runFarm", { ...options, stealing: true }));
+  const graph = createGraph(engine);
+  const farm: Farm<Item> = {
+    add(item, itemOptions) {
+      checkOptions("farm.add", itemOptions, ["priority"]);
+      graph.spawn(farmItem, { inputs: [constant(item)], priority: itemOptions?.priority ?? 0 });
+    },
+    signal: graph.signal,
+  };
   const farmItem = gang.define(function farmItem(item: Item) {
     const value = work(item, farm);
-    if (typeof (value as PromiseLike<Value> | undefined)?.then !== "function") return keep(value as Value, item);
-    return (value as PromiseLike<Value>).then((settled) => keep(settled, item));
+    return isThenable(value) ? value.then((settled) => keep(settled as Value, item)) : keep(value, item);
   });
+  await engine.runToRest(team, () => sow(seeds, farm, graph), true);
+  // The graph is at rest everywhere, so no message can name the function any more.
+  farmItem.unregister();
+}
 
-  async function sow(graph: TaskGraph): Promise<void> {
-    farm = {
-      add(item, itemOptions) {
-        checkOptions("farm.add", itemOptions, ["priority"]);
-        graph.spawn(farmItem, { inputs: [constant(item)], priority: itemOptions?.priority ?? 0 });
-      },
-      signal: graph.signal,
-    };
-    if (typeof seeds?.[Symbol.iterator] !== "function") {
-      throw new ArgumentError(`runFarm: seeds must be iterable, such as [] for none; got ${show(seeds)}`);
-    }
-    let count = 0;
-    for (const seed of seeds) {
-      farm.add(seed);
-      if (++count % SEEDS_PER_DRAIN === 0) await graph.drain();
-    }
+async function sow<Item>(seeds: Iterable<Item>, farm: Farm<Item>, graph: TaskGraph): Promise<void> {
+  if (typeof seeds?.[Symbol.iterator] !== "function") {
+    throw new ArgumentError(`runFarm: seeds must be iterable, such as [] for none; got ${show(seeds)}`);
   }
-
-  try {
-    await runParagraph(gang, sow, { ...options, stealing: true });
-  } finally {
-    release(farmItem);
+  let count = 0;
+  for (const seed of seeds) {
+    farm.add(seed);
+    if (++count % SEEDS_PER_DRAIN === 0) await graph.drain();
   }
 }

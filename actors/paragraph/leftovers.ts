@@ -1,5 +1,6 @@
+import type { Consumers } from "./consumers";
+import type { Directory } from "./directory";
 import type { Production } from "./edge";
-import type { Engine } from "./engine";
 import type { TaskGraphError } from "./errors";
 import { cycle, missingProducer, wrongCount } from "./faults";
 import type { Labeller, TaskId } from "./ids";
@@ -11,7 +12,7 @@ export interface Leftovers {
   readonly miscounted: [TaskId, Omit<Production, "readers">][];
 }
 
-export function leftoversOf({ consumers, directory }: Engine): Leftovers {
+export function leftoversOf(consumers: Consumers, directory: Directory): Leftovers {
   const leftovers: Leftovers = { awaited: [], miscounted: [] };
   for (const { id, waiters, production } of consumers.edges.all()) {
     if (waiters.length > 0) leftovers.awaited.push([id, waiters.map(({ task }) => task.id)]);

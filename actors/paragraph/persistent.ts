@@ -1,12 +1,12 @@
 import { checkFunction } from "../base/checks";
-import { ArgumentError, DisposedError } from "../base/errors";
+import { ArgumentError, CollectiveMismatchError, DisposedError } from "../base/errors";
 import type { Gang } from "../gang/gang";
-import { duplicateOf } from "../gang/internals";
+import { together } from "../team/team";
 import { Engine } from "./engine";
 import { createGraph } from "./graph";
 import type { TaskId } from "./ids";
 import type { Build } from "./run";
-import { type ParagraphOptions, readSettings } from "./settings";
+import { type ParagraphOptions, readSettings, signatureOf } from "./settings";
 import { takeSnapshot } from "./snapshot";
 
 /** A graph that is wired up once and runs many times. */
@@ -16,7 +16,7 @@ export interface PersistentParagraph<Result = unknown> extends Disposable {
    * that run alone. Fails as `runParagraph` does, after which the graph cannot run again.
    */
   run(): Promise<Map<TaskId, Result>>;
-  /** Local. Frees the graph once every location has called it. */
+  /** Local. Frees this location's share of the graph. */
   dispose(): void;
 }
 
@@ -27,54 +27,51 @@ export async function buildParagraph<Result = unknown, Id extends TaskId = TaskI
   options?: ParagraphOptions<Id>,
 ): Promise<PersistentParagraph<Result>> {
   checkFunction("buildParagraph: build", build);
-  const engine = new Engine(gang, readSettings("buildParagraph", options));
-  const team = duplicateOf(gang);
+  const settings = readSettings("buildParagraph", options);
+  const engine = new Engine(gang, settings);
+  engine.persisting = true;
+  const place = await together(gang, signatureOf("buildParagraph", settings), async (team) => {
+    await engine.runToRest(team, () => build(createGraph(engine)), false);
+    return team.gang.id;
+  });
+  engine.persisting = false;
+  return persist(engine, place);
+}
 
-  function free(): void {
-    engine.dispose();
-    team.dispose();
-  }
-
-  try {
-    engine.persisting = true;
-    await engine.runToRest(() => build(createGraph(engine)), false);
-    engine.persisting = false;
-  } catch (error) {
-    free();
-    throw error;
-  }
-  const reset = takeSnapshot(engine);
-  reset();
-
+/** `place` is the same on every location for the same graph. */
+function persist<Result>(engine: Engine, place: string): PersistentParagraph<Result> {
+  const { gang } = engine;
+  let graph: { engine: Engine; reset: () => void } | undefined = { engine, reset: takeSnapshot(engine) };
+  graph.reset();
   let running = false;
-  let failed = false;
-  let disposed = false;
-
-  function dispose(): void {
-    if (!disposed && !running) free();
-    disposed = true;
-  }
+  let failure: { cause: unknown } | undefined;
 
   async function run(): Promise<Map<TaskId, Result>> {
-    if (disposed) throw new DisposedError("this paragraph was disposed");
+    if (graph === undefined) throw new DisposedError("this paragraph was disposed");
     if (running) throw new ArgumentError("this paragraph is running already; await one run before the next");
-    if (failed) {
-      throw new DisposedError("an earlier run of this paragraph failed; build it again", {
-        cause: engine.failure?.error,
-      });
-    }
+    if (failure !== undefined)
+      throw new DisposedError("an earlier run of this paragraph failed; build it again", failure);
+    const held = graph;
     running = true;
     try {
-      // No task may read an element, or send a value, before its location has asked for this run.
-      await team.barrier();
-      return (await engine.run(() => {}, reset)) as Map<TaskId, Result>;
-    } catch (error) {
-      failed = true;
-      throw error;
+      return await together(gang, "a paragraph's run", async (team) => {
+        team.alike(place, () => new CollectiveMismatchError("the locations run different paragraphs"));
+        // No task may read an element before its location has asked for this run.
+        await team.meet();
+        const results = await held.engine.run(team, () => {});
+        held.reset();
+        return results as Map<TaskId, Result>;
+      });
+    } catch (cause) {
+      failure = { cause };
+      throw cause;
     } finally {
       running = false;
-      if (disposed) free();
     }
+  }
+
+  function dispose(): void {
+    graph = undefined;
   }
 
   return { run, dispose, [Symbol.dispose]: dispose };

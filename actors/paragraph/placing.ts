@@ -1,8 +1,11 @@
 import { newProduction, type Production, readerAt } from "./edge";
-import type { Engine } from "./engine";
+import type { Elements } from "./elements";
 import { TaskError } from "./errors";
 import type { TaskId } from "./ids";
 import { constant } from "./inputs";
+import type { Installer } from "./installer";
+import type { Link } from "./link";
+import type { Site } from "./site";
 import type { TaskPlan, Work } from "./task";
 
 const NAMED = 1;
@@ -20,23 +23,30 @@ const PRODUCTION = 3;
 /** More pairs than this travel as one array, since arguments must fit on the stack. */
 const MAX_LOOSE_PAIRS = 32;
 
+interface Parts {
+  readonly site: Site;
+  readonly elements: Elements;
+  readonly installer: Installer;
+  readonly link: Link;
+}
+
 /**
  * Sends tasks to the location that runs them. A task travels as a flat list in which its work function is a number,
  * so one with numeric ids and constants takes the wire's raw path, at a third of the cost of an object.
  */
 export class Placing {
-  private readonly engine: Engine;
+  private readonly parts: Parts;
   /** By rank, the functions that were named to it. */
-  private readonly named: Map<Work, number>[] = [];
+  private readonly named = new Map<number, Map<Work, number>>();
   private readonly known = new Map<number, Work>();
 
-  constructor(engine: Engine) {
-    this.engine = engine;
+  constructor(parts: Parts) {
+    this.parts = parts;
   }
 
   /** `production` is the edge of a stolen task that has an id. */
   send(plan: TaskPlan, rank: number, production?: Production): void {
-    const { link, elements } = this.engine;
+    const { link, elements } = this.parts;
     const { id, priority, successors } = plan;
     let flags = (id === undefined ? 0 : NAMED) | (plan.result ? RESULT : 0) | (plan.movable ? MOVABLE : 0);
     const pairs: unknown[] = [];
@@ -55,7 +65,7 @@ export class Placing {
       link.to(rank).place(id ?? 0, work, flags, priority, successors, ...rest);
     } catch (cause) {
       const args = plan.inputs.map((input) => (typeof input === "object" && "value" in input ? input.value : input));
-      throw new TaskError(id, `${this.engine.describe({ ...plan, args })} cannot move to rank ${rank}`, cause);
+      throw new TaskError(id, `${this.parts.site.describe({ ...plan, args })} cannot move to rank ${rank}`, cause);
     }
   }
 
@@ -70,7 +80,7 @@ export class Placing {
       else inputs.push(pairs[at] === CONSTANT ? constant(pairs[at + 1]) : (pairs[at + 1] as TaskId));
     }
     // The victim keeps a record of the edge, and so must hear when the value is freed.
-    if (production !== undefined) readerAt(production, (work % this.engine.size) | 0);
+    if (production !== undefined) readerAt(production, (work % this.parts.site.size) | 0);
     const plan: TaskPlan = {
       id: flags & NAMED ? id : undefined,
       work: this.known.get(work)!,
@@ -81,7 +91,7 @@ export class Placing {
       result: (flags & RESULT) !== 0,
       movable: (flags & MOVABLE) !== 0,
     };
-    this.engine.install(plan, false, production);
+    this.parts.installer.install(plan, false, production);
   }
 
   onName(number: number, work: Work): void {
@@ -90,13 +100,13 @@ export class Placing {
 
   /** The number leaves the sender's rank as its remainder by the gang's size. */
   private numberOf(work: Work, rank: number): number {
-    this.named[rank] ??= new Map();
-    const numbers = this.named[rank];
+    if (!this.named.has(rank)) this.named.set(rank, new Map());
+    const numbers = this.named.get(rank)!;
     let number = numbers.get(work);
     if (number === undefined) {
-      number = numbers.size * this.engine.size + this.engine.rank;
+      number = numbers.size * this.parts.site.size + this.parts.site.rank;
       numbers.set(work, number);
-      this.engine.link.to(rank).nameWork(number, work);
+      this.parts.link.to(rank).nameWork(number, work);
     }
     return number;
   }

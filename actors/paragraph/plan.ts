@@ -1,9 +1,10 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { isDefined } from "../gang/internals";
-import type { Engine } from "./engine";
+import type { Directory } from "./directory";
 import { isTaskId, type TaskId } from "./ids";
 import { type Input, isInput } from "./inputs";
+import type { Site } from "./site";
 import { type TaskPlan, UNKNOWN_COUNT, type Work } from "./task";
 
 /** One input for each parameter of the work function. */
@@ -38,7 +39,13 @@ const NONE: readonly never[] = [];
 const MAX_INPUTS = 65_535;
 
 /** Checks a task, and decides where it starts. */
-export function planTask(engine: Engine, id: TaskId | undefined, work: Work, options: TaskOptions = {}) {
+export function planTask(
+  site: Site,
+  directory: Directory,
+  id: TaskId | undefined,
+  work: Work,
+  options: TaskOptions = {},
+) {
   try {
     checkOptions("options", options, id === undefined ? SPAWN_KEYS : TASK_KEYS);
     checkFunction("the work", work);
@@ -50,22 +57,22 @@ export function planTask(engine: Engine, id: TaskId | undefined, work: Work, opt
     if (successors !== undefined) checkInteger("successors", successors, 0);
     if (typeof result !== "boolean") checkChoice("result", result, [true, false]);
 
-    const rank = startingRank(engine, id, location);
-    const movable = engine.settings.stealing && location === undefined;
-    if ((movable || rank !== engine.rank) && !isDefined(work)) throw workCannotTravel(movable, rank);
+    const rank = startingRank(site, directory, id, location);
+    const movable = site.settings.stealing && location === undefined;
+    if ((movable || rank !== site.rank) && !isDefined(work)) throw workCannotTravel(movable, rank);
     const count = successors ?? UNKNOWN_COUNT;
     const plan: TaskPlan = { id, work, inputs, after, priority, successors: count, result, movable };
     return { plan, rank };
   } catch (error) {
     // Naming the task only here keeps string building off the path of every valid task.
     if (!(error instanceof ArgumentError)) throw error;
-    throw new ArgumentError(`${id === undefined ? "spawn" : `task ${engine.label(id)}`}: ${error.message}`);
+    throw new ArgumentError(`${id === undefined ? "spawn" : `task ${site.label(id)}`}: ${error.message}`);
   }
 }
 
-function startingRank(engine: Engine, id: TaskId | undefined, location: number | undefined): number {
-  if (location !== undefined) return checkInteger("location", location, 0, engine.size - 1);
-  return id === undefined || engine.settings.placement === undefined ? engine.rank : engine.directory.homeOf(id);
+function startingRank(site: Site, directory: Directory, id: TaskId | undefined, location: number | undefined): number {
+  if (location !== undefined) return checkInteger("location", location, 0, site.size - 1);
+  return id === undefined || site.settings.placement === undefined ? site.rank : directory.homeOf(id);
 }
 
 function checkDependencies(inputs: readonly unknown[], after: readonly unknown[]): void {

@@ -1,3 +1,6 @@
+import type { Backlog } from "./backlog";
+import type { Consumers } from "./consumers";
+import type { Directory } from "./directory";
 import {
   type Edge,
   NOWHERE,
@@ -10,25 +13,35 @@ import {
   type Version,
   WHOLE,
 } from "./edge";
-import type { Engine } from "./engine";
 import { TaskError } from "./errors";
 import { countGivenTwice, duplicateId, requestAfterFree, wrongCount } from "./faults";
 import type { TaskId } from "./ids";
+import type { Link } from "./link";
+import type { Site } from "./site";
 import { UNKNOWN_COUNT } from "./task";
 
 const NAMED_CONSUMERS = 8;
 
+interface Parts {
+  readonly site: Site;
+  readonly backlog: Backlog;
+  readonly consumers: Consumers;
+  readonly directory: Directory;
+  readonly link: Link;
+}
+
 /** The writing end of edges: counts successors, sends each location each version once, and frees the value. */
 export class Producers {
-  private readonly engine: Engine;
+  private readonly parts: Parts;
 
-  constructor(engine: Engine) {
-    this.engine = engine;
+  constructor(parts: Parts) {
+    this.parts = parts;
   }
 
   /** Starts the edge of a task that was added here. */
   open(id: TaskId, successors: number): void {
-    const { consumers, directory, label } = this.engine;
+    const { consumers, directory } = this.parts;
+    const { label } = this.parts.site;
     const edge = consumers.edgeOf(id);
     if (edge.declared || edge.production !== undefined) throw duplicateId(label, id);
     edge.production = newProduction(successors);
@@ -38,7 +51,8 @@ export class Producers {
 
   /** Takes a request that the directory, or an earlier host of the task, sent here. */
   onRequest(id: TaskId, request: Request): void {
-    const { consumers, link, label } = this.engine;
+    const { consumers, link } = this.parts;
+    const { label } = this.parts.site;
     const edge = consumers.edges.get(id);
     if (edge?.production === undefined) {
       if (edge === undefined || edge.movedTo === NOWHERE) throw requestAfterFree(label, id, request);
@@ -55,19 +69,19 @@ export class Producers {
   register(edge: Edge, rank: number, version: Version, consumer: TaskId | undefined): void {
     const production = edge.production!;
     if (production.registered++ < NAMED_CONSUMERS) production.consumers.push(consumer);
-    if (rank !== this.engine.rank && subscribe(readerAt(production, rank), version) && edge.done) {
+    if (rank !== this.parts.site.rank && subscribe(readerAt(production, rank), version) && edge.done) {
       this.send(edge, rank, version);
     }
     this.settle(edge, production);
   }
 
   publish(id: TaskId, value: unknown): void {
-    const { consumers, backlog } = this.engine;
+    const { consumers, backlog } = this.parts;
     const edge = consumers.edgeOf(id);
     const production = edge.production!;
     consumers.onWhole(edge, value);
     for (const { rank, versions } of production.readers) {
-      if (rank === this.engine.rank) continue;
+      if (rank === this.parts.site.rank) continue;
       for (const version of versions) this.send(edge, rank, version);
     }
     if (production.registered < production.successors) {
@@ -79,22 +93,29 @@ export class Producers {
 
   /** Gives up the edge of a task that moves to `thief`. Its successors here become a reader like any other. */
   handOver(id: TaskId, thief: number): Production {
-    const edge = this.engine.consumers.edgeOf(id);
+    const edge = this.parts.consumers.edgeOf(id);
     const production = edge.production!;
-    for (const { version } of edge.waiters) subscribe(readerAt(production, this.engine.rank), version);
+    for (const { version } of edge.waiters) subscribe(readerAt(production, this.parts.site.rank), version);
     edge.production = undefined;
     edge.movedTo = thief;
     return production;
   }
 
   takeOver(id: TaskId, production: Production): void {
-    const edge = this.engine.consumers.edgeOf(id);
-    if (edge.production !== undefined) throw duplicateId(this.engine.label, id);
+    const edge = this.parts.consumers.edgeOf(id);
+    if (edge.production !== undefined) throw duplicateId(this.parts.site.label, id);
     edge.production = production;
   }
 
+  /** Drops the record of a value that has reached all its successors. */
+  forget(edge: Edge): void {
+    this.parts.consumers.edges.delete(edge.id);
+    if (edge.declared) this.parts.directory.retire(edge.id);
+  }
+
   private send(edge: Edge, rank: number, version: Version): void {
-    const { consumers, link, label } = this.engine;
+    const { consumers, link } = this.parts;
+    const { label } = this.parts.site;
     const value = typeof version === "object" ? consumers.versionOf(edge, version) : edge.whole;
     try {
       if (version === SIGNAL) link.to(rank).signal(edge.id);
@@ -109,11 +130,12 @@ export class Producers {
   private settle(edge: Edge, production: Production): void {
     const { successors, registered, readers } = production;
     if (successors === UNKNOWN_COUNT || registered < successors) return;
-    const { consumers, link, backlog, label } = this.engine;
+    const { link, backlog } = this.parts;
+    const { label } = this.parts.site;
     if (registered > successors) throw wrongCount(label, edge.id, production);
     if (!edge.done) return;
-    for (const { rank } of readers) if (rank !== this.engine.rank) link.to(rank).forget(edge.id);
-    consumers.forget(edge);
+    for (const { rank } of readers) if (rank !== this.parts.site.rank) link.to(rank).forget(edge.id);
+    this.forget(edge);
     if (edge.held) backlog.shrink();
   }
 }

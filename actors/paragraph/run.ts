@@ -1,11 +1,12 @@
 import { checkFlag, checkFunction } from "../base/checks";
 import type { Gang } from "../gang/gang";
-import { duplicateOf } from "../gang/internals";
+import { together } from "../team/team";
 import { sketchTask, type TaskSketch, toDot } from "./dot";
 import { Engine } from "./engine";
-import { createGraph, type TaskGraph } from "./graph";
+import { createGraph } from "./graph";
 import type { TaskId } from "./ids";
-import { type ParagraphOptions, readSettings } from "./settings";
+import { type ParagraphOptions, readSettings, signatureOf } from "./settings";
+import type { TaskGraph } from "./task-graph";
 
 /** Adds this location's share of the tasks. If it is async, tasks run whenever it awaits. */
 export type Build = (graph: TaskGraph) => unknown;
@@ -21,12 +22,12 @@ export async function runParagraph<Result = unknown, Id extends TaskId = TaskId>
   options?: ParagraphOptions<Id>,
 ): Promise<Map<TaskId, Result>> {
   checkFunction("runParagraph: build", build);
-  const engine = new Engine(gang, readSettings("runParagraph", options));
-  try {
-    return (await engine.run(() => build(createGraph(engine)))) as Map<TaskId, Result>;
-  } finally {
-    engine.dispose();
-  }
+  const settings = readSettings("runParagraph", options);
+  const engine = new Engine(gang, settings);
+  const results = together(gang, signatureOf("runParagraph", settings), (team) =>
+    engine.run(team, () => build(createGraph(engine))),
+  );
+  return results as Promise<Map<TaskId, Result>>;
 }
 
 export interface DrawOptions<Id extends TaskId = TaskId> extends ParagraphOptions<Id> {
@@ -47,17 +48,14 @@ export async function drawParagraph<Id extends TaskId = TaskId>(
   const settings = readSettings("drawParagraph", options, ["run"]);
   const run = checkFlag("drawParagraph: run", options?.run);
   const engine = new Engine(gang, settings);
-  const team = duplicateOf(gang);
   const sketches: TaskSketch[] = [];
   const graph = createGraph(engine, (plan, rank) => {
     sketches.push(sketchTask(plan, rank));
     return run;
   });
-  try {
-    await engine.runToRest(() => build(graph), run);
-    return toDot((await team.allGather(sketches)).flat(), settings.label === undefined ? String : engine.label);
-  } finally {
-    team.dispose();
-    engine.dispose();
-  }
+  return together(gang, signatureOf("drawParagraph", settings), async (team) => {
+    await engine.runToRest(team, () => build(graph), run);
+    const all = await team.conclude(sketches, (earlier, later) => earlier.concat(later));
+    return toDot(all, settings.label === undefined ? String : engine.site.label);
+  });
 }

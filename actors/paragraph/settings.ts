@@ -40,3 +40,8 @@ export function readSettings<Id extends TaskId>(
   if (concurrency !== Infinity) checkInteger(`${call}: concurrency`, concurrency, 1);
   return { placement, stealing, concurrency, label };
 }
+
+/** Names a call with the settings that all locations must share. */
+export function signatureOf(call: string, { placement, stealing }: Settings): string {
+  return `${call}${stealing ? " with stealing" : ""}${placement === undefined ? "" : " under a placement"}`;
+}

@@ -7,10 +7,10 @@ import type { Task } from "./task";
  * without messages. Tasks that a run adds or moves are thereby undone as well.
  */
 export function takeSnapshot(engine: Engine): () => void {
-  const { consumers, directory, executor, elements, backlog, stealing } = engine;
+  const { consumers, directory, agenda, elements, backlog, stealing } = engine;
   const edges = consumers.edges.all();
   const ready: Task[] = [];
-  while (executor.ready.length > 0) ready.push(executor.ready.pop()!);
+  while (agenda.ready.length > 0) ready.push(agenda.ready.pop()!);
   const tasks = new Set([...ready, ...edges.flatMap(({ waiters }) => waiters.map(({ task }) => task))]);
   const fresh = Array.from(tasks, (task) => ({ task, args: task.args, missing: task.missing }));
   const { state } = directory;
@@ -24,7 +24,7 @@ export function takeSnapshot(engine: Engine): () => void {
       task.args = args.slice();
       task.missing = missing;
     }
-    for (const task of ready) executor.ready.push(task);
+    for (const task of ready) agenda.ready.push(task);
     directory.restore(state);
     elements.lent = new Map(lent);
     backlog.restore(size);

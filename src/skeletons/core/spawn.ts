@@ -1,9 +1,9 @@
 import type { Gang } from "../../../actors/gang/gang";
 import { release } from "../../../actors/gang/internals";
 import { sendable } from "../../../actors/paragraph/errors";
-import type { TaskGraph } from "../../../actors/paragraph/graph";
 import { constant, filtered, type Input } from "../../../actors/paragraph/inputs";
 import type { ParagraphOptions } from "../../../actors/paragraph/settings";
+import type { TaskGraph } from "../../../actors/paragraph/task-graph";
 import { allocate, type Elements, span, typeOf } from "../../kernels/elements";
 import type { Read, Stage } from "./flow";
 

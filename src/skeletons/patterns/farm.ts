@@ -1,6 +1,7 @@
 import { checkFunction } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { type Farm, harvest } from "../../../actors/paragraph/farm";
+import { together } from "../../../actors/team/team";
 import type { Operator } from "../../kernels/fold";
 import { toElements } from "../core/blocks";
 import { type Computed, compute, flowOf } from "../core/checkpoint";
@@ -42,7 +43,9 @@ export function farm<Item, Value>(
     const { start } = spread.indicesOf(context.rank);
     const seeds = Iterator.from(items).map((item, offset): Tagged<Item> => [start + offset, item as Item]);
     const byOwner = Array.from({ length: context.locations }, () => new Map<number, Value>());
-    await harvest(context.gang, seeds, workOn, (value, [seed]) => merge(byOwner[spread.owner(seed)]!, seed, value), {});
+    await together(context.gang, "farm", (team) =>
+      harvest(team, seeds, workOn, (value, [seed]) => merge(byOwner[spread.owner(seed)]!, seed, value), {}),
+    );
     return byOwner;
   }
 
