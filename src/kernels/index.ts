@@ -1,0 +1,18 @@
+import { defineKernel, type KernelOptions } from "./compile/kernel";
+
+export type { KernelOptions };
+
+/** A stencil's `at`: the element at the given offsets from the one being computed. */
+export type Reader = (...offsets: number[]) => number;
+
+/** A function whose first parameter, if it has no annotation and no other context, is a stencil's `at`. */
+type Stencil = (at: Reader, ...index: number[]) => unknown;
+
+/**
+ * Marks a numeric function to be compiled for this processor, or for a device, when a skeleton gets it. One that loops
+ * over typed arrays is also compiled when it is called directly. The results are those of the function itself, which
+ * runs as JavaScript where there is no C compiler. Syntax outside the subset in docs/kernels.md is refused at once.
+ */
+export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F {
+  return defineKernel(f, options);
+}
