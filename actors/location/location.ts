@@ -82,6 +82,7 @@ const UNDRIVEN: Driver = { wake() {}, pause: () => undefined, breathe: () => RES
 export class Location implements InboxOwner {
   readonly id: number;
   readonly info: LocationInfo;
+  readonly locationsOnHost: number;
   readonly transport: Transport;
   readonly settings: Settings & { readonly memory: number };
   readonly random: () => number;
@@ -116,6 +117,7 @@ export class Location implements InboxOwner {
     const neighbours = transport.hosts.flatMap((other, id) => (other === host ? [id] : []));
     const localIndex = neighbours.indexOf(this.id);
     this.info = Object.freeze({ id: this.id, host, localIndex, isLeader: localIndex === 0 });
+    this.locationsOnHost = neighbours.length;
     this.settings = { ...settings, memory: settings.memory ?? defaultMemory(neighbours.length) };
     this.outbox = new Outbox(transport, settings.bufferSize, () => this.driver.wake());
     this.inbox.handlers[SIGNAL] = (source, memory, at) => {

@@ -1,16 +1,19 @@
+import { allocation } from "../base/machine/allocation";
+import { Core } from "./core";
 import { type Driver, type Location, RESOLVED } from "./location";
 import type { WaitMeter } from "./probe";
-import { yieldCore } from "./yield-core";
 
 /** Times in milliseconds. */
 const VISIT_EVERY = 0.25;
 /** A sleep and a wake cost about 50 µs, so a location with a core of its own spins well past that. */
 const SPIN_ALONE = 1;
 const SPIN_CROWDED = 0.1;
+/** Beside other work, spinning uses up this location's share of the core: enough for a peer that runs right now. */
+const SPIN_CONTESTED = 0.002;
+/** A shorter nap would end before the kernel's next tick, and setting a timer for that made each one 20% dearer. */
+const NAP = 4;
 /** A peer on another core answers sooner than this; a later one may be waiting for our core. */
 const YIELD_AFTER = 0.015;
-/** A yield that nobody takes up returns sooner than this: in 1.3 µs, on a virtual machine. */
-const LONE_YIELD = 0.0035;
 /** For so many idle hops the program's own microtasks are probably still running. */
 const BRIEF_HOPS = 2;
 const POLLS_PER_HOP = 24;
@@ -21,12 +24,15 @@ const BLIND_HOPS = 15;
 const PARKED = 0;
 const HOPPING = 1;
 const VISITING = 2;
-const STOPPED = 3;
+/** About to nap, once the program's microtasks have run out. */
+const DROWSY = 3;
+const STOPPED = 4;
 
 /**
  * Drives a location in its process. It spins as a chain of microtasks ("hops"), so that the program resumes as soon
  * as its message is handled, and no handler runs inside the program's own call. It visits the event loop by the clock,
- * and parks on the transport's doorbell when nothing moves.
+ * and parks on the transport's doorbell when nothing moves. Where other work competes for its core, it neither yields
+ * nor spins for long, and takes a nap before it parks.
  */
 export class Pump implements Driver {
   /** Set whenever something moves. For others to clear. */
@@ -36,8 +42,7 @@ export class Pump implements Driver {
   readonly #location: Location;
   readonly #crowded: boolean;
   readonly #spin: number;
-  /** Whether the last yield let another process run, which then may be the one that this location waits for. */
-  #sharing = false;
+  readonly #core: Core;
   #state = PARKED;
   #idleHops = 0;
   #idleSince = 0;
@@ -49,6 +54,7 @@ export class Pump implements Driver {
   constructor(location: Location) {
     this.#location = location;
     this.#crowded = location.transport.crowded;
+    this.#core = new Core(this.#crowded ? location.locationsOnHost / allocation().cores : 1);
     // A supervisor has no core of its own.
     this.#spin = this.#crowded || location.id === location.transport.locations ? SPIN_CROWDED : SPIN_ALONE;
     location.driver = this;
@@ -61,21 +67,24 @@ export class Pump implements Driver {
 
   readonly wake = (): void => {
     this.#idleHops = 0;
-    if (this.#state !== PARKED) return;
-    this.#state = HOPPING;
-    this.#location.transport.disarm();
-    this.onWake?.();
-    this.#visitedAt = performance.now();
-    this.#location.meter?.woke(this.#visitedAt);
-    RESOLVED.then(this.#hop);
+    if (this.#state === PARKED || this.#state === DROWSY) this.#resume();
   };
+
+  #resume(): void {
+    const wasParked = this.#state === PARKED;
+    this.#state = HOPPING;
+    if (wasParked) {
+      this.#location.transport.disarm();
+      this.onWake?.();
+      this.#visitedAt = performance.now();
+    }
+    this.#location.meter?.woke(performance.now());
+    RESOLVED.then(this.#hop);
+  }
 
   /** Takes one look at the channels of a parked location, in case a doorbell was missed. */
   glance(): void {
-    if (this.#state === PARKED && this.#location.step()) {
-      this.moved = true;
-      this.wake();
-    }
+    if (this.#state === PARKED && this.#step()) this.wake();
   }
 
   pause(): Promise<void> | undefined {
@@ -98,7 +107,7 @@ export class Pump implements Driver {
     if (this.#state !== HOPPING) return;
     const location = this.#location;
     let moved = location.step();
-    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded && !this.#sharing) {
+    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded && !this.#core.shared) {
       for (let poll = 0; poll < POLLS_PER_HOP && !moved; poll++) moved = location.step();
     }
     if (moved) {
@@ -114,14 +123,17 @@ export class Pump implements Driver {
     const brisk = now - this.#lookedAt < BRISK && location.meter === undefined;
     this.#blindHops = brisk ? BLIND_HOPS : 0;
     this.#lookedAt = now;
+    const contested = now < this.#core.contestedUntil;
     if (this.#idleHops <= BRIEF_HOPS + 1) this.#idleSince = now;
-    else if (now - this.#idleSince > this.#spin) {
+    else if (now - this.#idleSince > (contested ? SPIN_CONTESTED : this.#spin)) {
       if (location.meter !== undefined) this.#tellMeter(location.meter, now, true);
-      this.#park();
+      if (contested && (location.hungry || location.standingBy) && this.#core.mayNap()) {
+        this.#state = DROWSY;
+        process.nextTick(this.#nap);
+      } else this.#park();
       return;
-    } else if (this.#crowded || this.#sharing || now - this.#idleSince > YIELD_AFTER) {
-      yieldCore();
-      this.#sharing = performance.now() - now > LONE_YIELD;
+    } else if (!contested && (this.#crowded || this.#core.shared || now - this.#idleSince > YIELD_AFTER)) {
+      this.#core.yield(now);
     }
     if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
     // A program that waits for no message may be waiting for the event loop.
@@ -147,6 +159,21 @@ export class Pump implements Driver {
     if (this.#idleHops > BRIEF_HOPS && (hungry || standingBy)) meter.idle(now, parks);
     else meter.busy(now);
   }
+
+  readonly #nap = (): void => {
+    if (this.#state !== DROWSY) return;
+    const from = performance.now();
+    const roused = this.#location.transport.nap?.(NAP, this.#step);
+    this.#core.noteNap(performance.now() - from);
+    if (roused) this.wake();
+    else if (this.#state === DROWSY) this.#park();
+  };
+
+  readonly #step = (): boolean => {
+    const moved = this.#location.step();
+    if (moved) this.moved = true;
+    return moved;
+  };
 
   #park(): void {
     this.#state = PARKED;

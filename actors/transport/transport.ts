@@ -47,6 +47,12 @@ export interface Transport {
    */
   arm(wake: () => void): void;
   disarm(): void;
+  /**
+   * Blocks the thread until there may be something to poll, or for `milliseconds`, which costs far less than a wake
+   * through the event loop. `isReady` is asked once senders can see the nap, and may call it off. Says whether it
+   * ended early. A transport with nothing to block on leaves this out.
+   */
+  nap?(milliseconds: number, isReady: () => boolean): boolean;
 }
 
 export class TransportService extends Context.Service<TransportService, Transport>()("paragang/Transport") {}

@@ -16,6 +16,7 @@ import {
   takeTurns,
   underMpi,
 } from "../harness";
+import { measureBusyMachine } from "./busy";
 import { buildPeer, compare, PATTERNS_PROGRAM } from "./compare";
 
 const MPI4PY = pythonPeer("mpi4py", "python3-mpi4py");
@@ -25,7 +26,7 @@ const ours = (pattern: string, count: number) => () => runBun(PATTERNS_PROGRAM, 
 
 const AGAINST_C = [
   { pattern: "round-trip", name: "Round trip of a number", unit: "µs", count: 50_000, target: { atMost: 2.5 } },
-  { pattern: "all-reduce", name: "allReduce of a number", unit: "µs", count: 50_000, target: { atMost: 3 } },
+  { pattern: "all-reduce", name: "allReduce of a number", unit: "µs", count: 50_000, target: { atMost: 1.8 } },
   {
     pattern: "one-way",
     inC: ["one-way", "one-way-windows"],
@@ -41,6 +42,7 @@ const AGAINST_C = [
     name: "4 MiB arrays, each newly allocated",
     unit: "GB/s",
     count: 50,
+    target: { atLeast: 0.7 },
   },
 ];
 
@@ -124,6 +126,7 @@ A run gives the median of 5 repeats after a warm-up. Both sides take turns for 3
 (Piscina, the codecs, the idle job and the barriers have one run). Each pattern ends in a value that both sides must agree on.
 Open MPI's message rate is the better of blocking sends and windows of 64 non-blocking ones.
 C receives every large array into one buffer, as \`recv(rank, { into })\` does. The NAS kernels verify against the published values.
+The busy processes are endless shell loops; those rows have one run each.
 The codec rows run in one process, with cbor-x in its fast record mode. "Checked" cbor-x also keeps cycles,
 and first walks the value for what it would lose, as our codec does.`,
 
@@ -139,6 +142,7 @@ and first walks the value for what it would lose, as our codec does.`,
     await bench.case("start", () => measureStart(bench));
     await bench.case("idle", () => measureIdle(bench));
     await bench.case("barriers", () => measureCrowd(bench));
+    await bench.case("busy", () => measureBusyMachine(bench));
     await bench.case("codec", () => measureCodec(bench));
   },
 });

@@ -2,6 +2,7 @@ import { allocation } from "../../base/machine/allocation";
 import { copyWords, type Memory } from "../../wire/memory";
 import type { Receiver, Transport } from "../transport";
 import { listenForDoorbell, ringDoorbell } from "./doorbell";
+import { type Futex, openFutex } from "./futex";
 import { load } from "./load";
 import { endpointAt, type Layout, ringAt } from "./region";
 import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, RingReader, RingWriter, WRAP } from "./ring";
@@ -12,6 +13,9 @@ const DEATHS = 0;
 const ASLEEP = 0;
 const PID = 1;
 const GENERATION = 2;
+/** How an endpoint is asleep, if that word is not 0: in its event loop, or blocked on the word itself. */
+const ARMED = 1;
+const NAPPING = 2;
 
 /** Pieces this small let the reader copy one while the writer copies the next. */
 const BULK_PIECE = 2 ** 15;
@@ -58,6 +62,8 @@ export class SharedMemoryTransport implements Transport {
   readonly #peers: Peer[] = [];
   readonly #stopListening: () => void;
   #deaths: number;
+  /** Opened at first use, which on an idle machine never comes. */
+  #futex: Futex | undefined;
   #wake: (() => void) | undefined;
 
   constructor(memory: Memory, layout: Layout, id: number) {
@@ -121,9 +127,15 @@ export class SharedMemoryTransport implements Transport {
 
   #rouse({ word }: Peer): void {
     const words = this.#words;
-    if (load(words, word + ASLEEP) !== 0 && Atomics.exchange(words, word + ASLEEP, 0) !== 0) {
-      ringDoorbell(words[word + PID]!);
-    }
+    if (load(words, word + ASLEEP) === 0) return;
+    const sleep = Atomics.exchange(words, word + ASLEEP, 0);
+    if (sleep === ARMED) ringDoorbell(words[word + PID]!);
+    else if (sleep === NAPPING) this.#openFutex()?.wake(word + ASLEEP);
+  }
+
+  #openFutex(): Futex | undefined {
+    this.#futex ??= openFutex(this.#words);
+    return this.#futex;
   }
 
   /** Takes one frame from each peer, so that the program can answer before the next cache miss. */
@@ -188,7 +200,17 @@ export class SharedMemoryTransport implements Transport {
 
   arm(wake: () => void): void {
     this.#wake = wake;
-    Atomics.store(this.#words, this.#word + ASLEEP, 1);
+    Atomics.store(this.#words, this.#word + ASLEEP, ARMED);
+  }
+
+  nap(milliseconds: number, isReady: () => boolean): boolean {
+    const futex = this.#openFutex();
+    if (futex === undefined) return false;
+    const word = this.#word + ASLEEP;
+    Atomics.store(this.#words, word, NAPPING);
+    const ready = isReady();
+    if (!ready) futex.wait(word, NAPPING, milliseconds);
+    return Atomics.exchange(this.#words, word, 0) === 0 || ready;
   }
 
   disarm(): void {
