@@ -19,8 +19,8 @@ import { mapStore, overwrite, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
 import { SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
 import { broadcastStore, permuteStore } from "./skeletons/shuffle";
-import { type ArrayNeighbours, STENCIL_OPTIONS, type StencilOptions, type StepOptions } from "./stencil/options";
-import { stencilInPlace, stencilStore } from "./stencil/stencil";
+import { stencilInPlace, stencilOf } from "./stencil/calls";
+import type { ArrayNeighbours, StencilOptions, StepOptions } from "./stencil/options";
 import { iterateAll, iterateLocal } from "./views/iterate";
 import { userView } from "./views/mapped";
 import { reversed, sliced, strided, stridedView } from "./views/strided";
@@ -37,6 +37,13 @@ export type ArrayOf<U, K> = DArray<ElementOf<U, K>, StorageOf<U, K>>;
 type ArrayFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, TypedArray]
   ? DArray<D[number], D>
   : ArrayOf<D[number], K>;
+
+type Arrays<B extends readonly unknown[]> = { readonly [J in keyof B]: DArray<B[J], unknown> };
+
+type ZipStencil<T, B extends readonly unknown[], U> = (
+  at: ArrayNeighbours<T>,
+  ...rest: [...{ [J in keyof B]: ArrayNeighbours<B[J]> }, index: number]
+) => U;
 
 /** The overloads of each method say what the result holds. */
 const wrap = (store: Store<unknown>, options?: ResultOptions) => (options?.out ?? new DArray(store)) as never;
@@ -302,15 +309,41 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     options: StencilOptions<T> & OutOptions<DArray<U, R>>,
   ): Promise<DArray<U, R>>;
   async mapStencil(f: (at: ArrayNeighbours<T>, index: number) => unknown, options?: StencilOptions<T> & ResultOptions) {
-    return wrap(await stencilStore(this[STORE], f, outputOf("mapStencil", options, STENCIL_OPTIONS), options), options);
+    return wrap(await stencilOf("mapStencil", this, [], f, options), options);
   }
 
-  /** Applies a stencil `steps` times. Each step reads the values from before it. All steps share one halo plan. */
+  /** Applies a stencil `steps` times. Each step reads the values from before it. A kernel takes several at a time. */
   async mapStencilInPlace(
     f: (at: ArrayNeighbours<T>, index: number) => T,
     options?: StencilOptions<T> & StepOptions,
   ): Promise<this> {
-    await stencilInPlace(this[STORE], f, options);
+    await stencilInPlace("mapStencilInPlace", this, [], f, options);
+    return this;
+  }
+
+  /** A new array of `f(at, ...ats, index)`, with one more function for each of `others` that reads its elements. */
+  zipStencil<const B extends readonly unknown[], U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Arrays<B>,
+    f: ZipStencil<T, NoInfer<B>, U>,
+    options?: StencilOptions<T> & TypeOptions<K>,
+  ): Promise<ArrayOf<U, K>>;
+  /** The same into `out`, which may be this array or one of `others`. */
+  zipStencil<const B extends readonly unknown[], U, R>(
+    others: Arrays<B>,
+    f: ZipStencil<T, NoInfer<B>, NoInfer<U>>,
+    options: StencilOptions<T> & OutOptions<DArray<U, R>>,
+  ): Promise<DArray<U, R>>;
+  async zipStencil(others: unknown, f: unknown, options?: StencilOptions<T> & ResultOptions) {
+    return wrap(await stencilOf("zipStencil", this, others, f, options), options);
+  }
+
+  /** Applies a stencil that also reads `others`, `steps` times. They keep the values that they had at the call. */
+  async zipStencilInPlace<const B extends readonly unknown[]>(
+    others: Arrays<B>,
+    f: ZipStencil<T, NoInfer<B>, T>,
+    options?: StencilOptions<T> & StepOptions,
+  ): Promise<this> {
+    await stencilInPlace("zipStencilInPlace", this, others, f, options);
     return this;
   }
 

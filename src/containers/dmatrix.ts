@@ -22,8 +22,8 @@ import { mapStore, overwrite, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
 import { type ReverseOptions, SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
 import { broadcastStore, permuteStore, rotateStore, transposeBlocks } from "./skeletons/shuffle";
-import { type MatrixNeighbours, STENCIL_OPTIONS, type StencilOptions, type StepOptions } from "./stencil/options";
-import { stencilInPlace, stencilStore } from "./stencil/stencil";
+import { stencilInPlace, stencilOf } from "./stencil/calls";
+import type { MatrixNeighbours, Padding, StencilOptions, StepOptions } from "./stencil/options";
 import { type Accumulation, accumulateStore } from "./two-operator/accumulate";
 import { allLines, allReduceLines } from "./two-operator/all-lines";
 import {
@@ -62,6 +62,15 @@ type MatrixFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, Ty
   : MatrixOf<D[number], K>;
 
 type Stencil<T, U> = (at: MatrixNeighbours<T>, row: number, col: number) => U;
+
+type Matrices<B extends readonly unknown[]> = { readonly [J in keyof B]: DMatrix<B[J], unknown> };
+
+type ZipStencil<T, B extends readonly unknown[], U> = (
+  at: MatrixNeighbours<T>,
+  ...rest: [...{ [J in keyof B]: MatrixNeighbours<B[J]> }, row: number, col: number]
+) => U;
+
+type MatrixStencilOptions<T> = StencilOptions<T, number | Pair, Padding | readonly [rows: Padding, cols: Padding]>;
 
 type DataOptions = MatrixOptions<TypeOption> & Partial<ShapeOptions> & RootOptions;
 
@@ -243,20 +252,20 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
   slice(rows: Pair = [0, this.rows], cols: Pair = [0, this.cols]): DMatrix<T, S> {
     const down = sliced("slice: rows", this.rows, ...checkPair("slice: rows", rows, 0));
     const across = sliced("slice: cols", this.cols, ...checkPair("slice: cols", cols, 0));
-    return new DMatrix(stridedView(this[STORE], across, down));
+    return new DMatrix(stridedView(this[STORE], down, across));
   }
 
   /** Local. A view of every `rowStep`th row and every `colStep`th column, from the first. */
   stride(rowStep: number, colStep: number): DMatrix<T, S> {
     const down = strided("stride: rows", this.rows, rowStep);
-    return new DMatrix(stridedView(this[STORE], strided("stride: cols", this.cols, colStep), down));
+    return new DMatrix(stridedView(this[STORE], down, strided("stride: cols", this.cols, colStep)));
   }
 
   /** Local. A view with the last row first, or the last column. */
   reverse(axis: "rows" | "cols"): DMatrix<T, S> {
     const [down, across] =
       checkChoice("reverse: axis", axis, ["rows", "cols"]) === "rows" ? [reversed, everyIndex] : [everyIndex, reversed];
-    return new DMatrix(stridedView(this[STORE], across(this.cols), down(this.rows)));
+    return new DMatrix(stridedView(this[STORE], down(this.rows), across(this.cols)));
   }
 
   /** Local. A view of one row. */
@@ -369,19 +378,45 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
   /** A new matrix of `f(at, row, col)`, where `at(down, right)` is a neighbour. Only halos move between rectangles. */
   mapStencil<U extends Storable<K>, K extends TypeOption = undefined>(
     f: Stencil<T, U>,
-    options?: StencilOptions<T, number | Pair> & TypeOptions<K>,
+    options?: MatrixStencilOptions<T> & TypeOptions<K>,
   ): Promise<MatrixOf<U, K>>;
   mapStencil<U, R>(
     f: Stencil<T, NoInfer<U>>,
-    options: StencilOptions<T, number | Pair> & OutOptions<DMatrix<U, R>>,
+    options: MatrixStencilOptions<T> & OutOptions<DMatrix<U, R>>,
   ): Promise<DMatrix<U, R>>;
-  async mapStencil(f: Stencil<T, unknown>, options?: StencilOptions<T, number | Pair> & ResultOptions) {
-    return wrap(await stencilStore(this[STORE], f, outputOf("mapStencil", options, STENCIL_OPTIONS), options), options);
+  async mapStencil(f: Stencil<T, unknown>, options?: MatrixStencilOptions<T> & ResultOptions) {
+    return wrap(await stencilOf("mapStencil", this, [], f, options), options);
   }
 
-  /** Applies a stencil `steps` times. Each step reads the values from before it. All steps share one halo plan. */
-  async mapStencilInPlace(f: Stencil<T, T>, options?: StencilOptions<T, number | Pair> & StepOptions): Promise<this> {
-    await stencilInPlace(this[STORE], f, options);
+  /** Applies a stencil `steps` times. Each step reads the values from before it. A kernel takes several at a time. */
+  async mapStencilInPlace(f: Stencil<T, T>, options?: MatrixStencilOptions<T> & StepOptions): Promise<this> {
+    await stencilInPlace("mapStencilInPlace", this, [], f, options);
+    return this;
+  }
+
+  /** A new matrix of `f(at, ...ats, row, col)`, with one more function for each of `others` that reads its elements. */
+  zipStencil<const B extends readonly unknown[], U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Matrices<B>,
+    f: ZipStencil<T, NoInfer<B>, U>,
+    options?: MatrixStencilOptions<T> & TypeOptions<K>,
+  ): Promise<MatrixOf<U, K>>;
+  /** The same into `out`, which may be this matrix or one of `others`. */
+  zipStencil<const B extends readonly unknown[], U, R>(
+    others: Matrices<B>,
+    f: ZipStencil<T, NoInfer<B>, NoInfer<U>>,
+    options: MatrixStencilOptions<T> & OutOptions<DMatrix<U, R>>,
+  ): Promise<DMatrix<U, R>>;
+  async zipStencil(others: unknown, f: unknown, options?: MatrixStencilOptions<T> & ResultOptions) {
+    return wrap(await stencilOf("zipStencil", this, others, f, options), options);
+  }
+
+  /** Applies a stencil that also reads `others`, `steps` times. They keep the values that they had at the call. */
+  async zipStencilInPlace<const B extends readonly unknown[]>(
+    others: Matrices<B>,
+    f: ZipStencil<T, NoInfer<B>, T>,
+    options?: MatrixStencilOptions<T> & StepOptions,
+  ): Promise<this> {
+    await stencilInPlace("zipStencilInPlace", this, others, f, options);
     return this;
   }
 

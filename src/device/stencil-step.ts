@@ -34,14 +34,14 @@ export class StencilStep {
   ) {
     const { call, fn, workspace } = request;
     const types = { input: cTypeOf(input), output: cTypeOf(output), dimensions: layout.dimensions };
-    this.reach = { rows: around.rowRadius, cols: around.colRadius };
+    this.reach = { rows: around.radius[0]!, cols: around.radius[1]! };
     this.#request = request;
     this.#layout = layout;
     this.#input = input;
     this.#output = output;
-    this.#wraps = around.padding === "wrap";
+    this.#wraps = around.padding[1] === "wrap";
     this.#padding = [
-      Int32Array.of(Number(around.padding === "constant")),
+      Int32Array.of(Number(around.padding[1] === "constant")),
       encodeScalar(`${call}: value`, types.input, around.value ?? 0),
     ];
     invocation.prelude = windowSource(types, this.reach);

@@ -45,7 +45,7 @@ async function runSteps(
   const sites = layout.replicated ? own : all.flat();
   const halo = await failTogether(
     team,
-    () => new Halo(invocation, team, input, layout, sites, step.reach, around.padding === "wrap"),
+    () => new Halo(invocation, team, input, layout, sites, step.reach, around.padding[1] === "wrap"),
   );
 
   for (let done = 1; done <= steps; done++) {
@@ -64,17 +64,21 @@ async function runSteps(
 /** Collective. A container that is not distributed in rectangles goes through the hosts to bands of rows, and back. */
 export async function stencilOnDevices(request: StencilRequest, source: Operand, result: Operand): Promise<void> {
   const { call, workspace, args, around, steps } = request;
+  if (source.layout.dimensions === 2 && around.padding[0] !== around.padding[1]) {
+    throw new ArgumentError(`${call}: on devices, both axes must have the same padding`);
+  }
   const isInRectangles = isContiguous(source.layout.rows) && isContiguous(source.layout.cols);
   const layout = isInRectangles ? source.layout : source.layout.inRankOrder();
   for (let rank = 0; rank < layout.locations; rank++) {
-    const cells = (layout.rowsOf(rank).size + 2 * around.rowRadius) * (layout.colsOf(rank).size + 2 * around.colRadius);
+    const cells =
+      (layout.rowsOf(rank).size + 2 * around.radius[0]!) * (layout.colsOf(rank).size + 2 * around.radius[1]!);
     checkCells(call, cells, around);
   }
   const extras = containersIn(call, args);
   if (!isInRectangles && extras.some((store) => !store.layout.replicated)) {
     throw new ArgumentError(`${call}: with a distributed container in args, each location must hold one rectangle`);
   }
-  const detail = `radius ${around.rowRadius}, ${around.colRadius}, ${around.padding}, ${steps} steps`;
+  const detail = `radius ${around.radius}, ${around.padding}, ${steps} steps`;
   await collective(call, { reads: [source, ...extras], writes: [result], detail }, async (team) => {
     using invocation = new Invocation(call, workspace);
     if (isInRectangles)

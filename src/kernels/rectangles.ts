@@ -3,6 +3,12 @@ import { isTypedArray } from "../../actors/base/typed-array";
 import { allocate, type Elements, typeOf } from "./elements";
 import type { Runs } from "./map";
 
+/** Where a box of any number of axes lies in an array: its first cell, and the distance to the next along each axis. */
+export interface Strided {
+  readonly at: number;
+  readonly strides: readonly number[];
+}
+
 /** A walk over an array: from `at`, `colStep` to the next element of a row and `rowStep` to the next row. */
 export interface Strides {
   readonly at: number;
@@ -36,7 +42,10 @@ const SHORTEST_BULK_ROW = 64;
 export function copierFor(targetLike: Elements<unknown>, sourceLike: Elements<unknown>): RectangleCopier {
   const loop = specialise(copyLoop, targetLike.constructor, sourceLike.constructor);
   if (!isTypedArray(targetLike) || !isTypedArray(sourceLike)) return loop;
-  return (target, to, source, from, rows, cols) => {
+  return (target, to, source, from, givenRows, givenCols) => {
+    const joined = to.rowStep === givenCols && from.rowStep === givenCols && to.colStep === 1 && from.colStep === 1;
+    const rows = joined ? 1 : givenRows;
+    const cols = joined ? givenRows * givenCols : givenCols;
     if (cols < SHORTEST_BULK_ROW || to.colStep !== 1 || from.colStep !== 1) {
       loop(target, to, source, from, rows, cols);
       return;
@@ -97,26 +106,4 @@ export function transposeElements<T>(block: Elements<T>, rows: number, cols: num
     }
   }
   return result;
-}
-
-/** Cells of an array: each offset in `rows` plus each offset in `cols`. */
-export interface Lattice {
-  readonly rows: Int32Array;
-  readonly cols: Int32Array;
-}
-
-function latticeLoop<T>(target: Elements<T>, to: Lattice, source: Elements<T>, from: Lattice): void {
-  const targetCols = to.cols;
-  const sourceCols = from.cols;
-  for (let r = 0; r < to.rows.length; r++) {
-    const targetRow = to.rows[r]!;
-    const sourceRow = from.rows[r]!;
-    for (let c = 0; c < targetCols.length; c++)
-      target[targetRow + targetCols[c]!] = source[sourceRow + sourceCols[c]!]!;
-  }
-}
-
-/** Returns a function that copies between equally large lattices in arrays of the same kinds as these two. */
-export function latticeCopierFor(targetLike: Elements<unknown>, sourceLike: Elements<unknown>): typeof latticeLoop {
-  return specialise(latticeLoop, targetLike.constructor, sourceLike.constructor);
 }

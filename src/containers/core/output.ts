@@ -22,7 +22,7 @@ export class Output<U> {
   readonly #type: ElementType | undefined;
   readonly #isNew: boolean;
 
-  constructor(call: string, source: Store<unknown>, { type, out }: OutputOptions<U>) {
+  constructor(call: string, source: Pick<Store<unknown>, "gang" | "root" | "layout">, { type, out }: OutputOptions<U>) {
     source.root.live();
     if (out !== undefined) checkSameShape(call, source.layout, out.layout, "out");
     if (out !== undefined && type !== undefined) throw new ArgumentError(`${call}: give type or out, not both`);

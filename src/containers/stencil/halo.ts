@@ -1,76 +1,73 @@
-import { isTypedArray } from "../../../actors/base/typed-array";
-import type { Gang } from "../../../actors/gang/gang";
-import { allocate, type Elements, type ElementType } from "../../kernels/elements";
-import { latticeCopierFor } from "../../kernels/rectangles";
-import type { Layout } from "../core/layout";
-import type { Reach } from "./options";
-import { type Frame, type Move, planOf, type Route } from "./patches";
+import { Neighbours } from "../../../actors/team/neighbours";
+import type { Team } from "../../../actors/team/team";
+import { copyInto, type Elements, span } from "../../kernels/elements";
+import type { Strided } from "../../kernels/rectangles";
+import { arrayOf, type ProgramBuilder } from "../../kernels/stencil/program";
+import { stridesOf } from "../../partition/product";
+import { type Box, countsOf } from "./box";
+import type { HaloPlan, HaloRoute } from "./halo-plan";
+import { placeIn, type Source } from "./pass";
 
-/** A route and the buffer of its message. */
-interface Link<T> extends Route {
-  readonly message: Elements<T>;
+/** Where each route's message starts when they lie one after another, and then where the last ends. */
+function boundsOf(routes: readonly HaloRoute[]): number[] {
+  const bounds = [0];
+  for (const { length } of routes) bounds.push(bounds.at(-1)! + length);
+  return bounds;
 }
 
-/** A buffer that holds both the elements and the padding's constant exactly, filled with that constant. */
-function paddedBuffer<T>(type: ElementType, cells: number, { padding, value }: Reach<T>): Elements<T> {
-  if (padding !== "constant") return allocate(type, cells);
-  const isBig = type === BigInt64Array || type === BigUint64Array;
-  const constant = (value === undefined ? (isBig ? 0n : 0) : value) as T;
-  let kind: ElementType = Array;
-  if (typeof constant === (isBig ? "bigint" : "number")) {
-    const probe = allocate<T>(type, 1);
-    probe[0] = constant;
-    if (Object.is(probe[0], constant)) kind = type;
-    else if (!isBig) kind = Float64Array;
-  }
-  return (allocate<T>(kind, cells) as T[]).fill(constant);
-}
+/**
+ * How a halo plan's messages lie in two arrays of each input. The outbox holds those that leave. The halo holds those
+ * that arrive, and last the cells that the block reads from itself across a wrapped edge.
+ */
+export class HaloExchange {
+  /** The pieces in the halo array. */
+  readonly sources: readonly Source[];
+  readonly #plan: HaloPlan;
+  readonly #neighbours: Neighbours;
+  readonly #sent: readonly number[];
+  readonly #received: readonly number[];
 
-/** The surroundings of a block's edges. The plan and all buffers are made once and serve every step. */
-export class Halo<T> {
-  readonly frame: Frame;
-  /** The patches of the frame. */
-  readonly cells: Elements<T>;
-  readonly #team: Gang;
-  readonly #own: readonly Move[];
-  readonly #outgoing: readonly Link<T>[];
-  readonly #incoming: readonly Link<T>[];
-  #arrivals: Promise<Elements<T>[]> = Promise.resolve([]);
-
-  /** The parts of `layout` are ranges. */
-  constructor(team: Gang, layout: Layout, type: ElementType, reach: Reach<T>) {
-    const { frame, own, outgoing, incoming } = planOf(layout, reach);
-    const link = (route: Route): Link<T> => ({ ...route, message: allocate(type, route.length) });
-    this.frame = frame;
-    this.cells = paddedBuffer(type, frame.cells, reach);
-    this.#team = team;
-    this.#own = own;
-    this.#outgoing = outgoing.map(link);
-    this.#incoming = incoming.map(link);
+  constructor(plan: HaloPlan) {
+    const peers = plan.incoming.map(({ peer }) => peer);
+    const routes = [...plan.incoming, plan.own];
+    this.#plan = plan;
+    this.#neighbours = new Neighbours(peers, peers);
+    this.#sent = boundsOf(plan.outgoing);
+    this.#received = boundsOf(routes);
+    this.sources = routes.flatMap(({ pieces }, k) =>
+      pieces.map(({ box, at }) => ({ box, at: this.#received[k]! + at, strides: stridesOf(countsOf(box)) })),
+    );
   }
 
-  /** Takes all that any halo needs from `values`, which may then be overwritten. */
-  async send(values: Elements<T>): Promise<void> {
-    const receive = ({ peer, message }: Link<T>) =>
-      isTypedArray(message) ? this.#team.recv(peer, { into: message }) : this.#team.recv<Elements<T>>(peer);
-    this.#arrivals = Promise.all(this.#incoming.map(receive));
-    // If a send fails before `complete`, its error is the one to report.
-    this.#arrivals.catch(() => {});
-    for (const { peer, moves, lattices, message } of this.#outgoing) {
-      const copy = latticeCopierFor(message, values);
-      for (const [k, move] of moves.entries()) copy(message, lattices[k]!, values, move.block);
-      await this.#team.send(peer, message);
-    }
-    const copy = latticeCopierFor(this.cells, values);
-    for (const move of this.#own) copy(this.cells, move.halo, values, move.block);
+  get outboxCells(): number {
+    return this.#sent.at(-1)!;
   }
 
-  /** Waits for the neighbours' cells. */
-  async complete(): Promise<void> {
-    for (const [index, message] of (await this.#arrivals).entries()) {
-      const { moves, lattices } = this.#incoming[index]!;
-      const copy = latticeCopierFor(this.cells, message);
-      for (const [k, move] of moves.entries()) copy(this.cells, move.halo, message, lattices[k]!);
-    }
+  get haloCells(): number {
+    return this.#received.at(-1)!;
+  }
+
+  /** Plans the copies that take all that any halo needs from an input's block. */
+  planPacking(program: ProgramBuilder, input: number, block: Box, lies: Strided): void {
+    const pack = (array: number, start: number, { pieces }: HaloRoute) => {
+      for (const { box, source, at } of pieces) {
+        const counts = countsOf(box);
+        const from = placeIn(arrayOf(input, "block"), { ...lies, box: block }, source);
+        program.copy(counts, { array, at: start + at, strides: stridesOf(counts) }, from);
+      }
+    };
+    for (const [k, route] of this.#plan.outgoing.entries()) pack(arrayOf(input, "outbox"), this.#sent[k]!, route);
+    pack(arrayOf(input, "halo"), this.#received.at(-2)!, this.#plan.own);
+  }
+
+  /** Sends a packed outbox and fills the halo: one message to and from each neighbour. */
+  async swap<T>(team: Team, outbox: Elements<T>, halo: Elements<T>): Promise<void> {
+    if (this.#plan.incoming.length === 0) return;
+    const part = (values: Elements<T>, bounds: readonly number[], k: number) =>
+      span(values, bounds[k]!, bounds[k + 1]!);
+    const isPlain = Array.isArray(halo);
+    const placeFor = isPlain ? undefined : (k: number) => part(halo, this.#received, k);
+    const parcels = await this.#neighbours.swap(team, (k) => part(outbox, this.#sent, k), placeFor).received;
+    if (isPlain) for (const [k, parcel] of parcels.entries()) copyInto(halo, parcel, this.#received[k]!);
   }
 }

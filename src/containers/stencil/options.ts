@@ -1,7 +1,7 @@
-import { checkChoice, checkInteger } from "../../../actors/base/checks";
+import { checkChoice, checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../../actors/base/errors";
-import { checkPair, type Pair } from "../../partition/grid";
 import type { Layout } from "../core/layout";
+import { withRow } from "./halo-plan";
 
 const PADDINGS = ["nearest", "constant", "wrap"] as const;
 
@@ -13,11 +13,17 @@ export type ArrayNeighbours<T> = (offset: number) => T;
 /** Reads the element `down` rows below and `right` columns after the one being computed. Valid only during the callback. */
 export type MatrixNeighbours<T> = (down: number, right: number) => T;
 
-export interface StencilOptions<T, Radius = number> {
-  /** The largest offset that the callback reads. A matrix may give one for rows and one for columns. Default 1. */
+/** Reads the element at one offset along each axis from the one being computed. Valid only during the callback. */
+export type TensorNeighbours<T> = (...offsets: number[]) => T;
+
+export interface StencilOptions<T, Radius = number, Edges = Padding> {
+  /** The largest offset that the callback reads. A matrix or tensor may give one for each axis. Default 1. */
   readonly radius?: Radius;
-  /** What lies beyond the edges: the nearest element (default), `value`, or the elements of the far side. */
-  readonly padding?: Padding;
+  /**
+   * What lies beyond the edges: the nearest element (default), `value`, or the elements of the far side.
+   * A matrix or tensor may give one for each axis.
+   */
+  readonly padding?: Edges;
   /** The constant of `padding: "constant"`. Default 0. */
   readonly value?: T;
 }
@@ -27,37 +33,72 @@ export interface StepOptions {
   readonly steps?: number;
 }
 
+export interface StrideOptions {
+  /** Computes only every so manyth element along each axis, which gives a smaller result. Default 1. */
+  readonly stride?: PerAxis<number>;
+  /** The first element to compute along each axis. Default 0. */
+  readonly start?: PerAxis<number>;
+}
+
+/** One value for all axes, or one for each. */
+export type PerAxis<V> = V | readonly V[];
+
+export type AnyStencilOptions<T = unknown> = StencilOptions<T, PerAxis<number>, PerAxis<Padding>>;
+
 export const STENCIL_OPTIONS = ["radius", "padding", "value"];
 
-/** Checked options. */
-export interface Reach<T> {
-  readonly rowRadius: number;
-  readonly colRadius: number;
-  readonly padding: Padding;
+/** Checked options. An array has two axes here, of which the first has radius 0. */
+export interface Reach<T = unknown> {
+  readonly radius: readonly number[];
+  readonly padding: readonly Padding[];
   readonly value: T | undefined;
+}
+
+/** The cells to compute, with axes as in a `Reach`. */
+export interface Sampling {
+  readonly stride: readonly number[];
+  readonly start: readonly number[];
+}
+
+export function perAxis<V>(
+  name: string,
+  axes: number,
+  given: unknown,
+  check: (name: string, value: unknown) => V,
+): V[] {
+  if (!Array.isArray(given)) return new Array(axes).fill(check(name, given));
+  if (given.length === axes) return Array.from(given, (value, axis) => check(`${name}[${axis}]`, value));
+  throw new ArgumentError(`${name} must be one value, or a list of ${axes} with one for each axis; got ${show(given)}`);
+}
+
+export const atLeast = (min: number) => (name: string, value: unknown) => checkInteger(name, value, min);
+
+const checkPadding = (name: string, value: unknown) => checkChoice(name, value, PADDINGS);
+
+export function reachOf<T>(call: string, { dimensions }: Layout, options: AnyStencilOptions<T> = {}): Reach<T> {
+  const { value } = options;
+  const padding = perAxis(`${call}: padding`, dimensions, options.padding ?? "nearest", checkPadding);
+  if (value !== undefined && !padding.includes("constant")) {
+    const given = show(options.padding ?? "nearest");
+    throw new ArgumentError(`${call}: value is the constant of padding "constant", but the padding is ${given}`);
+  }
+  const radius = perAxis(`${call}: radius`, dimensions, options.radius ?? 1, atLeast(0));
+  return { radius: withRow(radius, 0), padding: withRow(padding, "nearest"), value };
+}
+
+export function samplingOf(call: string, { dimensions }: Layout, options: StrideOptions = {}): Sampling {
+  return {
+    stride: withRow(perAxis(`${call}: stride`, dimensions, options.stride ?? 1, atLeast(1)), 1),
+    start: withRow(perAxis(`${call}: start`, dimensions, options.start ?? 0, atLeast(0)), 0),
+  };
 }
 
 /** Stencil loops index with 32-bit integers. */
 const MAX_CELLS = 2 ** 31 - 1;
 
-export function reachOf<T>(call: string, layout: Layout, options: StencilOptions<T, number | Pair> = {}): Reach<T> {
-  const { radius = 1, value } = options;
-  const padding = checkChoice(`${call}: padding`, options.padding ?? "nearest", PADDINGS);
-  if (value !== undefined && padding !== "constant") {
-    throw new ArgumentError(`${call}: value is the constant of padding "constant", but the padding is "${padding}"`);
-  }
-  const name = `${call}: radius`;
-  const isMatrix = layout.dimensions === 2;
-  const [rowRadius, colRadius] =
-    isMatrix && Array.isArray(radius)
-      ? checkPair(name, radius, 0)
-      : [isMatrix ? (radius as number) : 0, checkInteger(name, radius, 0)];
-  return { rowRadius, colRadius, padding, value };
-}
-
-export function checkCells(call: string, cells: number, reach: Reach<unknown>): void {
+export function checkCells(call: string, cells: number, reach: Reach): void {
   if (cells <= MAX_CELLS) return;
   throw new LimitError(
-    `${call}: with radius ${Math.max(reach.rowRadius, reach.colRadius)}, a location would hold ${cells} cells; the limit is ${MAX_CELLS}`,
+    `${call}: with radius ${Math.max(...reach.radius)}, a location would hold ${cells} cells; the limit is ${MAX_CELLS}`,
   );
 }

@@ -1,8 +1,10 @@
 import { checkInteger } from "../../../actors/base/checks";
+import type { Strided } from "../../kernels/rectangles";
 import { BlockDomain, type Domain, range } from "../../partition/domain";
 import { Partition1D } from "../../partition/partition";
+import { flatten, stridesOf, unflatten } from "../../partition/product";
 import { DomainBuilder } from "../../partition/runs";
-import type { Layout } from "../core/layout";
+import { alongAxes, type Layout } from "../core/layout";
 import type { Store } from "../core/store";
 import { Positions, ViewStore } from "./view-store";
 
@@ -22,8 +24,8 @@ export function sliced(call: string, length: number, start = 0, end = length): P
   return { first: start, count: checkInteger(`${call}: end`, end, start, length) - start, step: 1 };
 }
 
-export function strided(call: string, length: number, step: number): Progression {
-  return { first: 0, count: Math.ceil(length / checkInteger(`${call}: step`, step, 1)), step };
+export function strided(call: string, length: number, step: number, first = 0): Progression {
+  return { first, count: Math.max(0, Math.ceil((length - first) / checkInteger(`${call}: step`, step, 1))), step };
 }
 
 /** Some indices of a view, evenly spaced, and the evenly spaced positions of their elements in a part of the base. */
@@ -82,28 +84,68 @@ function partitionOf(base: Partition1D, taken: Progression): Partition1D {
   });
 }
 
-function positionsIn(local: Domain, taken: Progression): Positions {
+/** The positions of a block's rows, where each axis before the last contributes some runs. */
+function rowPositions(runs: readonly Progression[][], counts: readonly number[]): Positions {
   const positions = new Positions();
-  for (const { positions: run } of matchesIn(local, taken)) positions.add(run.first, run.count, run.step);
+  const visit = (axis: number, before: number): void => {
+    for (const { first, count, step } of runs[axis]!) {
+      const start = before * counts[axis]! + first;
+      if (axis === runs.length - 1) positions.add(start, count, step);
+      else for (let k = 0; k < count; k++) visit(axis + 1, start + k * step);
+    }
+  };
+  if (runs.length === 0) return Positions.of(1);
+  visit(0, 0);
   return positions;
 }
 
-/** Where some evenly spaced columns and rows of `base` lie. An array has one row. */
-export function stridedLayout(base: Layout, cols: Progression, rows = everyIndex(base.rows.length)): Layout {
-  return base.with({ rows: partitionOf(base.rows, rows), cols: partitionOf(base.cols, cols) });
+/** Where the elements of `base` lie that have evenly spaced indices along each axis. */
+export function stridedLayout(base: Layout, ...taken: Progression[]): Layout {
+  if (taken.every(({ count, step }, axis) => step === 1 && count === base.lengths[axis])) return base;
+  return base.derived(taken.map(({ first, count, step }) => `${first} ${count} ${step}`).join(), () =>
+    base.with(alongAxes(base.axes.map((partition, axis) => partitionOf(partition, taken[axis]!)))),
+  );
 }
 
-/** Local. The view of some evenly spaced columns and rows. */
-export function stridedView<T>(
-  base: Store<T>,
-  cols: Progression,
-  rows = everyIndex(base.layout.rows.length),
-): Store<T> {
-  const { localRows, localCols } = base.layout;
-  return new ViewStore(
-    base,
-    stridedLayout(base.layout, cols, rows),
-    { rows: positionsIn(localRows, rows), cols: positionsIn(localCols, cols), width: localCols.size },
-    (row, col) => [rows.first + row * rows.step, cols.first + col * cols.step],
+/** How a location's block lies in an array of its own. As to stencils, an array has two axes here. */
+export function denseIn({ localRows, localAxes }: Layout): Strided {
+  const counts = localAxes.map(({ size }) => size);
+  return { at: 0, strides: stridesOf(counts.length === 1 ? [localRows.size, ...counts] : counts) };
+}
+
+const places = new WeakMap<Store<unknown>, { readonly place: Strided; readonly rootLayout: Layout }>();
+
+/** Where a store's local elements lie in its root's array, if they are evenly spaced along each axis. */
+export function placeInRoot(store: Store<unknown>): Strided | undefined {
+  if (store === store.root) return denseIn(store.layout);
+  const known = places.get(store);
+  return known?.rootLayout === store.root.layout ? known.place : undefined;
+}
+
+/** Local. The view of the elements that have evenly spaced indices along each axis. */
+export function stridedView<T>(base: Store<T>, ...taken: Progression[]): Store<T> {
+  const { localAxes, localCols, lengths } = base.layout;
+  const layout = stridedLayout(base.layout, ...taken);
+  const runs = localAxes.map((local, axis) => matchesIn(local, taken[axis]!).map(({ positions }) => positions));
+  const cols = new Positions();
+  for (const { first, count, step } of runs.at(-1)!) cols.add(first, count, step);
+  const rows = rowPositions(
+    runs.slice(0, -1),
+    localAxes.map(({ size }) => size),
   );
+  const toBase = (index: number, axis: number) => taken[axis]!.first + index * taken[axis]!.step;
+  const view = new ViewStore(base, layout, { rows, cols, width: localCols.size }, (row, col) => [
+    flatten(unflatten(row, layout.lengths.slice(0, -1)).map(toBase), lengths.slice(0, -1)),
+    toBase(col, taken.length - 1),
+  ]);
+
+  const within = placeInRoot(base);
+  if (within !== undefined && runs.every(({ length }) => length <= 1)) {
+    const hidden = within.strides.length - runs.length;
+    const runAlong = (axis: number) => runs[axis - hidden]?.[0] ?? everyIndex(0);
+    const at = within.strides.reduce((sum, stride, axis) => sum + stride * runAlong(axis).first, within.at);
+    const strides = within.strides.map((stride, axis) => stride * runAlong(axis).step);
+    places.set(view, { place: { at, strides }, rootLayout: base.root.layout });
+  }
+  return view;
 }
