@@ -1,4 +1,4 @@
-import { show } from "../../actors/base/checks";
+import { checkNotPromise, show } from "../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../actors/base/errors";
 import { isTypedArray, type TypedArray } from "../../actors/base/typed-array";
 
@@ -99,6 +99,12 @@ export class Sink<T> {
     this.values = toPlain(this.values);
     this.numeric = false;
     return this.values;
+  }
+
+  /** Makes ready to store what a callback returned, and refuses a promise. Loops call it for all but numbers. */
+  admit(result: unknown): Elements<T> {
+    if (this.numeric ? typeof result === "number" : !(result instanceof Promise)) return this.values;
+    return this.widen(checkNotPromise(`${this.#call}: the callback`, result));
   }
 
   /** Like `widen`, for values of which at least one is no number. */

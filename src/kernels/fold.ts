@@ -1,5 +1,7 @@
+import { checkNotPromise } from "../../actors/base/checks";
 import { specialise } from "../../actors/base/specialise";
-import type { Elements, Sink } from "./elements";
+import { compiledLoops, javaScriptFor } from "./compile/definition";
+import type { Elements } from "./elements";
 
 /** An associative operator. It must not change its operands. */
 export type Operator<T> = (a: T, b: T) => T;
@@ -13,39 +15,28 @@ function foldLoop<T>(values: Elements<T>, op: Operator<T>, first: T, from: numbe
   return total;
 }
 
-/** Returns a function that folds the elements `from` up to `to` of `values`, left to right. There must be some. */
-export function folderOf<T>(values: Elements<T>, op: Operator<T>): (from: number, to: number) => T {
+/** Returns a function that folds the elements `from` up to `to` of `values` onto `first`, in JavaScript. */
+export function runningFold<T>(values: Elements<T>, operator: Operator<T>): (first: T, from: number, to: number) => T {
+  const op = javaScriptFor(operator, [values], 2);
   const loop = specialise(foldLoop, op, values.constructor);
-  return (from, to) => {
-    let total = values[from] as T;
-    for (let k = from + 1; k < to; k += CHUNK) total = loop(values, op, total, k, Math.min(to, k + CHUNK));
+  return (first, from, to) => {
+    let total = first;
+    for (let k = from; k < to; k += CHUNK) {
+      total = checkNotPromise("fold: the operator", loop(values, op, total, k, Math.min(to, k + CHUNK)));
+    }
     return total;
   };
+}
+
+/** Returns a function that folds the elements `from` up to `to` of `values`, left to right. There must be some. */
+export function folderOf<T>(values: Elements<T>, op: Operator<T>): (from: number, to: number) => T {
+  const compiled = compiledLoops(op)?.folder(values, op);
+  if (compiled !== undefined) return compiled as (from: number, to: number) => T;
+  const fold = runningFold(values, op);
+  return (from, to) => fold(values[from]!, from + 1, to);
 }
 
 /** Folds the elements `from` up to `to`, left to right. There must be some. */
 export function foldElements<T>(values: Elements<T>, op: Operator<T>, from = 0, to = values.length): T {
   return folderOf(values, op)(from, to);
-}
-
-function scanLoop<T>(sink: Sink<T>, values: Elements<T>, op: Operator<T>, seed: T, from: number, to: number): T {
-  let out = sink.values;
-  let total = seed;
-  for (let k = from; k < to; k++) {
-    total = op(total, values[k]!);
-    if (typeof total !== "number" && sink.numeric) out = sink.widen(total);
-    out[k] = total;
-  }
-  return total;
-}
-
-/** Stores the inclusive prefixes of `values`, each preceded by `seed`'s one value if it has one. */
-export function scanElements<T>(sink: Sink<T>, values: Elements<T>, op: Operator<T>, seed: readonly T[] = []): void {
-  if (values.length === 0) return;
-  const loop = specialise(scanLoop, op, sink.values.constructor, values.constructor);
-  let total = seed.length === 0 ? values[0]! : op(seed[0]!, values[0]!);
-  sink.put(0, total);
-  for (let k = 1; k < values.length; k += CHUNK) {
-    total = loop(sink, values, op, total, k, Math.min(values.length, k + CHUNK));
-  }
 }

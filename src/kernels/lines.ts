@@ -1,3 +1,5 @@
+import { checkNotPromise } from "../../actors/base/checks";
+import { compiledLoops, javaScriptFor } from "./compile/definition";
 import { type Elements, Sink } from "./elements";
 import type { Operator } from "./fold";
 import { instantiate } from "./instantiate";
@@ -24,7 +26,7 @@ export interface Direction {
 }
 
 /** Some positions of every line. */
-interface Band {
+export interface Band {
   lines: number;
   lineStep: number;
   first: number;
@@ -42,7 +44,7 @@ function makeLoop({ reverse, exclusive, stores }: Required<Direction> & { stores
         const next = reverse ? op(values[k]!, total) : op(total, values[k]!);
         if (stores) {
           const result = exclusive ? total : next;
-          if (typeof result !== "number" && sink.numeric) out = sink.widen(result);
+          if (typeof result !== "number") out = sink.admit(result);
           out[k] = result;
         }
         total = next;
@@ -59,7 +61,7 @@ const CONSECUTIVE_BAND = 8192;
 function sweep<T>(
   sink: Sink<T> | undefined,
   values: Elements<T>,
-  op: Operator<T>,
+  operator: Operator<T>,
   lines: Lines,
   seeds: readonly T[] | undefined,
   { reverse = false, exclusive = false }: Direction,
@@ -71,12 +73,17 @@ function sweep<T>(
   if (seeds === undefined) for (let line = 0; line < count; line++) sink?.put(start + line * lineStep, totals[line]!);
   const target = sink ?? new Sink<T>("fold", []);
   const constants = { reverse, exclusive, stores: sink !== undefined };
+  const skipped = seeds === undefined ? 1 : 0;
+  const all = { lines: count, lineStep, first: start + skipped * step, step, count: length - skipped };
+  if (compiledLoops(operator)?.sweep(sink?.values, values, operator, totals, all, constants)) return totals;
+  const op = javaScriptFor(operator, [values, totals], 2);
   const loop = instantiate(makeLoop, constants, op, values.constructor, target.values.constructor);
   const atOnce = lines.step === 1 ? CONSECUTIVE_BAND : STRIDED_BAND;
-  for (let done = seeds === undefined ? 1 : 0; done < length; done += atOnce) {
+  for (let done = skipped; done < length; done += atOnce) {
     const first = start + done * step;
     loop(target, values, op, totals, { lines: count, lineStep, first, step, count: Math.min(atOnce, length - done) });
   }
+  if (length > skipped) for (const total of totals) checkNotPromise("the operator", total);
   return totals;
 }
 

@@ -8,6 +8,7 @@ import { type WriteOptions, writeStore } from "../files/write";
 import { type FoldOptions, foldStore } from "../skeletons/fold";
 import { overwrite } from "../skeletons/map";
 import { type ShowOptions, showStore } from "../skeletons/show";
+import { zipFoldStores } from "../skeletons/zip-fold";
 import { fillSink } from "./create";
 import type { OutputOptions } from "./output";
 import type { Store } from "./store";
@@ -71,6 +72,42 @@ export abstract class Container<T, S> implements Disposable {
     return foldStore(this[STORE], op, initial === undefined ? [] : [initial], options);
   }
 
+  /** As `map(f)` and then `fold(op, initial)`, but in one pass that stores nothing. */
+  mapFold<U>(
+    f: (value: T, ...index: number[]) => U,
+    op: Operator<NoInfer<U>>,
+    initial?: NoInfer<U>,
+    options?: FoldOptions,
+  ): Promise<U> {
+    return zipFoldStores("mapFold", [this[STORE]], f, op, initial, options);
+  }
+
+  /** As `zip(other, f)` and then `fold(op, initial)`, but in one pass that stores nothing: a dot product, say. */
+  zipFold<B, U>(
+    other: Container<B, unknown>,
+    f: (value: T, partner: B, ...index: number[]) => U,
+    op: Operator<NoInfer<U>>,
+    initial?: NoInfer<U>,
+    options?: FoldOptions,
+  ): Promise<U>;
+  /** The same over any number of other containers, whose elements follow this one's. */
+  zipFold<const Others extends Partners, U>(
+    others: Others,
+    f: ZipFunction<T, Others, number[], U>,
+    op: Operator<NoInfer<U>>,
+    initial?: NoInfer<U>,
+    options?: FoldOptions,
+  ): Promise<U>;
+  async zipFold<U>(
+    others: Partners | Partners[0],
+    f: (...args: never[]) => U,
+    op: Operator<U>,
+    initial?: U,
+    options?: FoldOptions,
+  ) {
+    return zipFoldStores("zipFold", [this[STORE], ...partnersOf("zipFold", others)], f, op, initial, options);
+  }
+
   /** Prints the elements, once, from rank 0. Only those that are printed move. */
   show(options?: ShowOptions): Promise<void> {
     return showStore(this[STORE], options);
@@ -102,6 +139,25 @@ export function storeOf<T>(container: Container<T, unknown>, name = "the contain
   if (container instanceof Container) return container[STORE];
   const hint = (container as unknown) instanceof Promise ? "; await it first" : "";
   throw new ArgumentError(`${name} must be a DArray or a DMatrix; got ${show(container)}${hint}`);
+}
+
+/** The other containers of a zip. */
+export type Partners<C = Container<unknown, unknown>> = readonly C[];
+
+type ElementsOf<Others extends Partners> = {
+  -readonly [K in keyof Others]: Others[K] extends Container<infer Element, unknown> ? Element : never;
+};
+
+/** Gets a container's element, those of the others, and the index. */
+export type ZipFunction<T, Others extends Partners, Index extends number[], U> = (
+  value: T,
+  ...rest: [...ElementsOf<Others>, ...Index]
+) => U;
+
+/** The stores behind a zip's first argument, which is a container or a list of them. */
+export function partnersOf(call: string, others: Partners | Partners[0]): Store<unknown>[] {
+  if (!Array.isArray(others)) return [storeOf(others as Partners[0], `${call}: the first argument`)];
+  return others.map((other, k) => storeOf(other, `${call}: item ${k} of the first argument`));
 }
 
 export interface ResultOptions {

@@ -1,4 +1,4 @@
-import { checkFlag, checkFunction, checkOptions } from "../../../actors/base/checks";
+import { checkFlag, checkFunction, checkNotPromise, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { foldElements, folderOf, type Operator } from "../../kernels/fold";
@@ -18,7 +18,7 @@ export interface FoldOptions {
 export type Maybe<T> = readonly T[];
 
 export function lift<T>(op: Operator<T>): Operator<Maybe<T>> {
-  return (a, b) => (a.length === 0 ? b : b.length === 0 ? a : [op(a[0]!, b[0]!)]);
+  return (a, b) => (a.length === 0 ? b : b.length === 0 ? a : [checkNotPromise("the operator", op(a[0]!, b[0]!))]);
 }
 
 /** The ranks that hold elements, in order, if each holds one stretch of the row-major sequence. */
@@ -60,7 +60,17 @@ export async function foldBlock<T>(
       isContiguous(layout.cols) && layout.cols.size > 1 && layout.size > 0 ? foldStretches(block, op) : block;
     return foldBlock(team, await copyTo(team, smaller, smaller.layout.inRankOrder()), op);
   }
-  const own = values.length === 0 ? [] : [foldElements(values, op)];
+  return foldShares(team, layout, order, values.length === 0 ? [] : [foldElements(values, op)], op);
+}
+
+/** Collective. Combines each location's total, in the order of the ranks in `order`, or by rank if it is empty. */
+export async function foldShares<T>(
+  team: Gang,
+  layout: Layout,
+  order: readonly number[],
+  own: Maybe<T>,
+  op: Operator<T>,
+): Promise<Maybe<T>> {
   if (layout.replicated || team.size === 1) return own.map(copyElement);
   if (ascending(order)) return team.allReduce<Maybe<T>>(own, lift(op));
   const all = await team.allGather<Maybe<T>>(own);

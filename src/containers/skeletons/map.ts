@@ -1,14 +1,15 @@
 import { checkFunction } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
 import type { Elements, Sink } from "../../kernels/elements";
 import { mapElements, zipElements } from "../../kernels/map";
 import { collective, locally } from "../core/collective";
+import type { Layout } from "../core/layout";
 import { checkSameShape, Output, type OutputOptions } from "../core/output";
 import { blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
 
 type MapFunction<T, U> = (value: T, ...index: number[]) => U;
-type ZipFunction<A, B, U> = (a: A, b: B, ...index: number[]) => U;
 
 /** An element-wise loop may write where it reads, but not where another view of the same memory reads. */
 const othersThan = (out: Store<unknown>, inputs: Store<unknown>[]) => inputs.filter((store) => store !== out);
@@ -43,31 +44,42 @@ export function mapStore<T, U>(
   return output.store;
 }
 
-/** Sends nothing, and is done at the call, if all three containers lie alike. */
-export async function zipStores<A, B, U>(
+/** Sends nothing, and is done at the call, if all the containers lie alike. */
+export async function zipStores<U>(
   call: string,
-  a: Store<A>,
-  b: Store<B>,
-  f: ZipFunction<A, B, U>,
+  a: Store<unknown>,
+  others: Store<unknown> | readonly Store<unknown>[],
+  f: (...args: never[]) => U,
   options: OutputOptions<U>,
 ): Promise<Store<U>> {
   checkFunction(`${call}: the callback`, f);
   const { layout } = a;
-  checkSameShape(call, layout, b.layout, "the other");
+  const reads = [a, others].flat();
+  for (const other of reads) checkSameShape(call, layout, other.layout, "the other");
   const output = new Output(call, a, options);
-  const uses = { reads: [a, b], writes: [output.store] };
-  const zipWith = (partners: Elements<B>) => {
-    const sink = output.sink(layout, othersThan(output.store, [a, b]));
-    zipElements(sink, a.read(), partners, f, layout.indices);
+  const uses = { reads, writes: [output.store] };
+  const zipAll = (sources: Elements<unknown>[]) => {
+    const sink = output.sink(layout, othersThan(output.store, reads));
+    zipElements(sink, sources, f, layout.indices);
     return sink.values;
   };
-  if (b.layout.matches(layout) && output.store.layout.matches(layout)) {
-    locally(call, uses, () => output.put(zipWith(b.read())));
+  if ([...reads, output.store].every((store) => store.layout.matches(layout))) {
+    locally(call, uses, () => output.put(zipAll(reads.map((store) => store.read()))));
   } else {
     await collective(call, uses, async (team) => {
-      const partners = await alignTo(team, blockOf(b), layout);
-      await output.deliver(team, { layout, values: zipWith(partners.values) });
+      await output.deliver(team, { layout, values: zipAll(await alignAll(team, reads, layout)) });
     });
   }
   return output.store;
+}
+
+/** Collective. Each store's elements as they lie in `layout`. */
+export async function alignAll(
+  team: Gang,
+  stores: readonly Store<unknown>[],
+  layout: Layout,
+): Promise<Elements<unknown>[]> {
+  const sources: Elements<unknown>[] = [];
+  for (const store of stores) sources.push((await alignTo(team, blockOf(store), layout)).values);
+  return sources;
 }

@@ -1,12 +1,13 @@
 import { ptr } from "bun:ffi";
 import type { NumberArray } from "../../../actors/base/typed-array";
 import { cTypeFor, stored } from "./c-operations";
+import { type AnyFunction, type Definition, definitions } from "./definition";
 import type { NumberType } from "./number-types";
 import { assignmentsIn, type Parameter } from "./program";
 import { type Translation, translate, type Variant } from "./translation";
-import { type AnyFunction, type Captured, type Definition, definitions, resolve } from "./uses";
+import { type Captured, resolve } from "./uses";
 
-export const isKernel = (f: unknown): boolean => definitions.has(f as object);
+export { isKernel, plainOf } from "./definition";
 
 /** Whether two arrays share memory. */
 export function overlap(a: NumberArray, b: NumberArray): boolean {
@@ -77,13 +78,11 @@ export class BoundKernel {
 /** Reads what a kernel captures, and translates it for `parameters`. Undefined if `f` is no kernel. */
 export function bindKernel(f: unknown, parameters: readonly Parameter[]): BoundKernel | undefined {
   const definition = definitions.get(f as object);
-  if (definition === undefined) return undefined;
+  return definition && bindDefinition(definition, parameters);
+}
+
+export function bindDefinition(definition: Definition, parameters: readonly Parameter[]): BoundKernel {
   const resolved = resolve(definition);
   const translation = translate(resolved, parameters);
   return new BoundKernel(definition, translation, translation.variantFor(resolved.values), resolved.values);
-}
-
-/** The user's own function behind a kernel; any other callback as it is. */
-export function plainOf<F>(f: F): F {
-  return (definitions.get(f as object)?.plain as F | undefined) ?? f;
 }

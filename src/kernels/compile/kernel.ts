@@ -1,9 +1,11 @@
 import { checkFlag, checkFunction, checkOptions } from "../../../actors/base/checks";
 import type { NumberArray } from "../../../actors/base/typed-array";
 import { BoundKernel, overlap } from "./bind";
+import { type AnyFunction, type Definition, definitions } from "./definition";
+import * as loops from "./element-loops";
 import { nativeLoop } from "./native-loop";
 import { parameterFor, translate } from "./translation";
-import { type AnyFunction, type Captured, type Definition, definitions, prepare, resolve } from "./uses";
+import { type Captured, prepare, resolve } from "./uses";
 
 export interface KernelOptions {
   /**
@@ -49,6 +51,7 @@ export function lazyKernel<F extends AnyFunction>(f: F, { uses, fastMath = false
     plain: definitions.get(f)?.plain ?? f,
     uses: uses ?? definitions.get(f)?.uses,
     fastMath,
+    loops,
   };
   const callable = (...args: unknown[]) => callDirectly(definition, args);
   Object.defineProperties(callable, {

@@ -1,4 +1,6 @@
 import { dlopen, type FFIFunction, type Library } from "bun:ffi";
+import { ownTicket } from "../../../actors/launch/ticket";
+import { detectLauncher } from "../../../actors/transport/mpi/launcher";
 import { cacheLimit, digestOf, openCached } from "./cache";
 import { compilerSetting, findCompiler, flagChoices, runCompiler } from "./compiler";
 
@@ -13,11 +15,14 @@ export interface LibraryOptions {
 
 // Loaded code, not runtime state: simulated locations may share it.
 const libraries = new Map<string, unknown>();
-let warned = false;
+const warnings = new Set<string>();
+
+/** A kernel belongs to no gang, so only the process can tell whether it is the one that speaks for its job. */
+const isFirstOfJob = () => (ownTicket()?.id ?? detectLauncher()?.rank ?? 0) === 0;
 
 function warnOnce(reason: string): void {
-  if (warned) return;
-  warned = true;
+  if (warnings.has(reason) || !isFirstOfJob()) return;
+  warnings.add(reason);
   console.warn(`paragang: kernels run as JavaScript, with the same results but more slowly, because ${reason}`);
 }
 

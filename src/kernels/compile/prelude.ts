@@ -74,8 +74,11 @@ export const HOST_PRELUDE = `#include <setjmp.h>
 #define PG_LIKELY(x) __builtin_expect(!!(x), 1)
 #ifdef __clang__
 #define PG_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#define PG_KEEP_LOOP
 #else
 #define PG_INDEPENDENT _Pragma("GCC ivdep")
+/* GCC unrolls a short loop before it vectorises, and then fails to. This allows unrolling of the vector loop alone. */
+#define PG_KEEP_LOOP _Pragma("GCC unroll 8")
 #endif
 #if defined(PG_VECTOR_MATH) && defined(__GLIBC__) && !defined(__clang__)
 #define PG_SIMD_22 __attribute__((simd("notinbranch")))

@@ -2,24 +2,12 @@ import type { AnyNode } from "acorn";
 import { show } from "../../../actors/base/checks";
 import type { NumberArray } from "../../../actors/base/typed-array";
 import { builtinName } from "./builtins";
+import { type AnyFunction, type Definition, definitions } from "./definition";
 import { numberTypeOf } from "./number-types";
 import { type Source, sourceOf } from "./subset";
 import { parseFunction, pathOf, refusal } from "./syntax";
 
-export type AnyFunction = (...args: never[]) => unknown;
 export type Captured = number | boolean | NumberArray;
-
-/** What `kernel` was given. */
-export interface Definition {
-  readonly plain: AnyFunction;
-  readonly uses: (() => readonly unknown[]) | undefined;
-  readonly fastMath: boolean;
-  /** Filled in by `prepare`. */
-  prepared?: { readonly source: Source; readonly names: readonly (string | undefined)[] };
-}
-
-/** The definition behind each function that `kernel` returned. */
-export const definitions = new WeakMap<object, Definition>();
 
 /** A function, and what each name that it takes from outside stands for: a captured value's slot, or a function. */
 export interface Closure {

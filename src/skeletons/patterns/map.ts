@@ -2,7 +2,7 @@ import { checkFunction } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { StorageOf } from "../../containers/core/typing";
 import { type Elements, Sink } from "../../kernels/elements";
-import { type Indices, mapElements, zipElements } from "../../kernels/map";
+import { zipElements } from "../../kernels/map";
 import { standardise } from "../core/coarsen";
 import { runNested } from "../core/evaluate";
 import { type Flow, packedFlow, shapeOf } from "../core/flow";
@@ -15,13 +15,12 @@ import { type Form, sameShape } from "../spans/span";
 type Inner<Out, F extends Form> = F extends "value" ? Out : StorageOf<Out, undefined>;
 
 type Callback = (...args: unknown[]) => unknown;
-type Loop = (sink: Sink<unknown>, shares: Elements<unknown>[], indices: Indices) => void;
 
 /** `f(element, ...index)` at each point. With a skeleton for `f`, each element is an array that it is run on. */
 export function map<T, U, F extends Form>(inner: Skeleton<T, U, F>): Skeleton<ArrayLike<T>, Inner<U, F>, "same">;
 export function map<T, U>(f: (value: T, ...index: number[]) => U): Skeleton<T, U, "same">;
 export function map(f: unknown): AnySkeleton {
-  return pointwise("map", 1, f, (sink, [share], indices) => mapElements(sink, share!, f as Callback, indices));
+  return pointwise("map", 1, f);
 }
 
 /** `f(a, b, ...index)` at each point of two inputs of one shape. With a skeleton for `f`, the elements are its inputs. */
@@ -30,10 +29,10 @@ export function zip<A, B, U, F extends Form>(
 ): Skeleton<ArrayLike<A>, Inner<U, F>, "same", ArrayLike<B>>;
 export function zip<A, B, U>(f: (a: A, b: B, ...index: number[]) => U): Skeleton<A, U, "same", B>;
 export function zip(f: unknown): AnySkeleton {
-  return pointwise("zip", 2, f, (sink, [a, b], indices) => zipElements(sink, a!, b!, f as Callback, indices));
+  return pointwise("zip", 2, f);
 }
 
-function pointwise(kind: string, arity: number, f: unknown, loop: Loop): AnySkeleton {
+function pointwise(kind: string, arity: number, f: unknown): AnySkeleton {
   const inner = f instanceof Skeleton ? f : undefined;
   if (inner === undefined) checkFunction(`${kind}: the callback`, f);
   const name = inner === undefined ? kind : `${kind}(${inner.name})`;
@@ -45,7 +44,7 @@ function pointwise(kind: string, arity: number, f: unknown, loop: Loop): AnySkel
 
   return new Skeleton(name, (context, all) => {
     const inputs = checkInputs(name, arity, all);
-    if (context.coarse && inner === undefined) return loopOverShares(context, name, inputs, loop);
+    if (context.coarse && inner === undefined) return loopOverShares(context, name, inputs, f as Callback);
     return elementary({
       name,
       inputs: ({ index }) => inputs.map((_, input) => ({ input, at: index })),
@@ -63,7 +62,7 @@ function checkInputs(name: string, arity: number, all: Inputs): Inputs {
   throw new ArgumentError(`${name}: the inputs' shapes differ: [${shapeOf(first)}] and [${shapeOf(second)}]`);
 }
 
-function loopOverShares(context: Context, name: string, flows: Inputs, loop: Loop): Flow {
+function loopOverShares(context: Context, name: string, flows: Inputs, f: Callback): Flow {
   const inputs = flows.map((flow) => standardise(context, flow));
   const { spread } = inputs[0]!;
   return packedFlow(context, spread, {
@@ -72,7 +71,7 @@ function loopOverShares(context: Context, name: string, flows: Inputs, loop: Loo
     reads: (rank) => inputs.map((input) => input.at(rank)),
     work(rank, shares) {
       const sink = Sink.of(name, spread.indicesOf(rank).size);
-      loop(sink, shares as Elements<unknown>[], spread.loopIndices(rank));
+      zipElements(sink, shares as Elements<unknown>[], f, spread.loopIndices(rank));
       return sink.values;
     },
   });

@@ -1,7 +1,8 @@
 import { checkFunction } from "../../../actors/base/checks";
 import { lift, type Maybe } from "../../containers/skeletons/fold";
 import { type Elements, Sink } from "../../kernels/elements";
-import { type Operator, scanElements } from "../../kernels/fold";
+import type { Operator } from "../../kernels/fold";
+import { rowLines, scanLines } from "../../kernels/lines";
 import { compose, repeat } from "../combinators";
 import { standardise } from "../core/coarsen";
 import { packedFlow } from "../core/flow";
@@ -42,7 +43,7 @@ export function scan<T>(op: Operator<T>): Skeleton<T, T, "same"> {
       work(_rank, values) {
         const [share, , before] = values as [Elements<T>, unknown, Maybe<T>?];
         const sink = Sink.of<T>("scan", share.length);
-        scanElements(sink, share, op, before);
+        scanLines(sink, share, op, rowLines(1, share.length), before?.length ? before : undefined);
         return sink.values;
       },
     });
