@@ -1,11 +1,9 @@
-import type { Gang } from "../../actors/gang/gang";
+import type { Team } from "../../actors/team/team";
 import { FormatError, quote } from "./errors";
-import type { Path } from "./list-files";
 import { readLines } from "./text/blocks";
-import { parseNumber } from "./text/numbers";
-import { openTextFile, type TextInput } from "./text/open-text";
-import { type TextFile, type TextOptions, wholeFile } from "./text/text-file";
-import { decideOnce, failTogether } from "./together";
+import { losesDigits, parseNumber } from "./text/numbers";
+import type { TextInput } from "./text/open-text";
+import { type TextFile, wholeFile } from "./text/text-file";
 
 export interface ArffAttribute {
   readonly name: string;
@@ -149,6 +147,11 @@ export class ArffInput {
     if (type !== "numeric") return text;
     // `Number` also takes blanks and hexadecimal, but is right, and quickest, for what starts like a plain decimal.
     const value = /^-?(?:[1-9.]|0(?![a-z]))/i.test(text) ? Number(text) : Number.NaN;
+    if (text.length > 15 && !Number.isNaN(value) && losesDigits(text, value)) {
+      throw new LineFault(
+        `the integer ${quote(text)} in attribute ${quote(name)} is past 2^53, and a number would change it`,
+      );
+    }
     if (!Number.isNaN(value)) return value;
     const bytes = Buffer.from(text);
     const other = parseNumber(bytes, 0, bytes.length);
@@ -157,13 +160,11 @@ export class ArffInput {
   }
 }
 
-/** Collective. Reads the header of Weka's format. Rejects on every location alike. */
-export async function openArff(gang: Gang, path: Path, options: TextOptions = {}): Promise<ArffInput> {
-  return arffOf(gang, await openTextFile(gang, path, options));
-}
-
-/** Collective. `openArff` for one file that is open already. */
-export async function arffOf(gang: Gang, text: TextInput): Promise<ArffInput> {
-  const { attributes, lines } = await decideOnce(gang, () => readHeader(text.files[0]!));
-  return new ArffInput(attributes, await failTogether(gang, () => text.afterLines(() => lines)));
+/** Collective. Reads the header of one file in Weka's format. */
+export async function arffOf(team: Team, text: TextInput): Promise<ArffInput> {
+  const { attributes, lines } = await team.decide(() => readHeader(text.files[0]!));
+  return new ArffInput(
+    attributes,
+    text.afterLines(() => lines),
+  );
 }

@@ -4,16 +4,22 @@ import { fileURLToPath } from "node:url";
 import { show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { FileError, onFile } from "./errors";
+import { findMatches, isGlob } from "./sources/glob";
+import { type Version, versionOf } from "./sources/version";
 
 export type Path = string | URL;
 
 /** A file, a folder or a glob, or a list of them. */
 export type Paths = Path | readonly Path[];
 
+/** Plain data, so that one location can list files for all. */
 export interface ListedFile {
   readonly path: string;
   /** Bytes on disk. */
   readonly size: number;
+  readonly version?: Version | undefined;
+  /** For a pipe: the temporary file that holds what came through it. */
+  readonly copy?: string | undefined;
 }
 
 export function checkPath(path: unknown): string {
@@ -22,43 +28,33 @@ export function checkPath(path: unknown): string {
   throw new ArgumentError(`a path must be a non-empty string or a file: URL; got ${show(path)}`);
 }
 
-/**
- * Local. The files that `paths` name, in the order given; those of one folder or glob are sorted by name.
- * A folder stands for the files directly in it, but for hidden ones. A name that matches nothing is an error.
- */
-export function listFiles(paths: Paths): ListedFile[] {
-  const names = (Array.isArray(paths) ? paths : [paths]).map(checkPath);
-  return names.flatMap((name) => onFile("read", name, () => expand(name)));
+export function checkPaths(paths: Paths): string[] {
+  return (Array.isArray(paths) ? paths : [paths]).map(checkPath);
 }
 
-/** Local. The one file that `path` names, for formats that do not span several. */
-export function findFile(path: Path): string {
-  const files = listFiles([path]);
-  if (files.length === 1) return files[0]!.path;
-  throw new FileError("read", String(path), "EINVAL", `it names ${files.length} files, and one is needed`);
+/** The paths that a folder stands for. */
+export type FolderRule = (folder: string) => string[];
+
+function visibleEntries(folder: string): string[] {
+  return readdirSync(folder).flatMap((entry) => (entry.startsWith(".") ? [] : [join(folder, entry)]));
 }
 
-function expand(name: string): ListedFile[] {
-  const found = statSync(name, { throwIfNoEntry: false });
-  if (found?.isFile()) return [{ path: name, size: found.size }];
-  if (found?.isDirectory()) {
-    const visible = readdirSync(name).filter((entry) => !entry.startsWith("."));
-    const files = regularFiles(visible.map((entry) => join(name, entry)));
-    if (files.length === 0) throw new FileError("read", name, "ENOENT", "the folder has no files directly in it");
-    return files;
-  }
-  if (found !== undefined) {
-    throw new FileError("read", name, "ESPIPE", "locations cannot share a pipe or device; save it to a file first");
-  }
-  if (!/[*?[{]/.test(name)) throw new FileError("read", name, "ENOENT");
-  const files = regularFiles([...new Bun.Glob(name).scanSync({ onlyFiles: false })]);
-  if (files.length === 0) throw new FileError("read", name, "ENOENT", "no file matches the pattern");
-  return files;
-}
-
-function regularFiles(paths: string[]): ListedFile[] {
-  return paths.sort().flatMap((path) => {
-    const found = onFile("read", path, () => statSync(path));
-    return found.isFile() ? [{ path, size: found.size }] : [];
+/** Local. The files of one name; those of a folder or glob are sorted. A name that matches nothing is an error. */
+export function listFiles(name: string, entriesOf: FolderRule = visibleEntries): ListedFile[] {
+  return onFile("read", name, () => {
+    const found = statSync(name, { throwIfNoEntry: false });
+    if (found?.isFile()) return [{ path: name, ...versionOf(name) }];
+    if (found?.isDirectory()) return someFiles(name, entriesOf(name), "the folder has no files directly in it");
+    if (found !== undefined) {
+      throw new FileError("read", name, "ESPIPE", "it is a device, and input must be a file or a pipe");
+    }
+    if (!isGlob(name)) throw new FileError("read", name, "ENOENT");
+    return someFiles(name, findMatches(name), "no file matches the pattern");
   });
+}
+
+function someFiles(name: string, paths: string[], ifNone: string): ListedFile[] {
+  const regular = paths.sort().filter((path) => onFile("read", path, () => statSync(path)).isFile());
+  if (regular.length === 0) throw new FileError("read", name, "ENOENT", ifNone);
+  return regular.map((path) => ({ path, ...versionOf(path) }));
 }

@@ -1,55 +1,106 @@
-import type { Gang } from "../../actors/gang/gang";
-import { type ArffAttribute, type ArffValue, arffOf, isArff } from "./arff";
+import { show } from "../../actors/base/checks";
+import { ArgumentError } from "../../actors/base/errors";
+import type { Team } from "../../actors/team/team";
+import { type ArffAttribute, arffOf, isArff } from "./arff";
+import { listNames } from "./csv/dialects";
+import { readCsvNumbers } from "./csv/numeric-rows";
 import { csvOf } from "./csv/open-csv";
-import { type CsvOptions, checkCsvOptions } from "./csv/options";
+import type { CsvOptions } from "./csv/options";
 import { FormatError, quote } from "./errors";
-import type { Path } from "./list-files";
-import { openTextFile, type TextInput } from "./text/open-text";
-import { decideOnce, failTogether } from "./together";
+import { extensionOf } from "./sources/packing";
+import type { TextInput } from "./text/open-text";
+import { warnOnce } from "./warn";
 
-export type TableOptions = Omit<CsvOptions, "numeric">;
+export interface TableOptions extends Omit<CsvOptions, "numeric"> {
+  /** The columns to read, in this order: by name, or by position from 0. Default: all but a column of row labels. */
+  select?: readonly (string | number)[] | undefined;
+}
 
 /** One location's rows of a table of numbers. In rank order, the locations' rows are the file's. */
-export interface NumericTable {
-  readonly columns: readonly string[];
+export interface NumericRows {
   /** Row after row. A missing value is NaN. */
-  readonly values: Float64Array;
+  readonly values: Float64Array | BigInt64Array | BigUint64Array;
+  /** The number of this location's first row, and the rows on all locations. */
+  readonly first: number;
+  readonly total: number;
 }
 
-/**
- * Collective. Reads CSV, whose header is optional, or ARFF, told apart by content. An ARFF label counts as the
- * number it spells if all of its attribute's do, and else as its place in their list. Rejects on every location alike.
- */
-export async function readNumericTable(gang: Gang, path: Path, options: TableOptions = {}): Promise<NumericTable> {
-  checkCsvOptions(options);
-  return numericTableOf(gang, await openTextFile(gang, path, options), options);
+export interface NumericTable {
+  /** The names of the columns to be read, and whether they are the file's own. */
+  readonly columns: readonly string[];
+  readonly isNamed: boolean;
+  /** Collective. With a type of 64-bit integers, CSV fields are read as such. */
+  read(integers?: BigInt64ArrayConstructor | BigUint64ArrayConstructor): Promise<NumericRows>;
 }
 
-/** Collective. `readNumericTable` for one file that is open already. */
-export async function numericTableOf(gang: Gang, text: TextInput, options: TableOptions): Promise<NumericTable> {
+export function checkSelect(select: unknown): void {
+  const isColumn = (each: unknown) => typeof each === "string" || (Number.isInteger(each) && (each as number) >= 0);
+  if (select === undefined || (Array.isArray(select) && select.length > 0 && select.every(isColumn))) return;
+  throw new ArgumentError(`select must list columns, by name or by position from 0; got ${show(select)}`);
+}
+
+/** Collective. Reads the head of one file: CSV, whose header is optional, or ARFF, told apart by content. */
+export async function openTable(team: Team, text: TextInput, options: TableOptions): Promise<NumericTable> {
   const file = text.files[0]!;
-  if (!(await decideOnce(gang, () => /\.arff(\.gz)?$/i.test(file.path) || isArff(file)))) {
-    const csv = await csvOf(gang, text, { ...options, header: options.header ?? "auto", numeric: true });
-    return { columns: csv.columns, values: await failTogether(gang, () => join([...csv.numbers()])) };
+  if (await team.decide(() => extensionOf(file.path) === "arff" || isArff(file)))
+    return openArffTable(team, text, options);
+  const isByName = options.columns === undefined && options.select?.some((each) => typeof each === "string");
+  const header = options.header ?? (isByName || "auto");
+  const csv = await csvOf(team, text, { ...options, header, numeric: true, emptyRows: options.emptyRows ?? "keep" });
+  const chosen = choose(file.path, csv.columns, options);
+  if (options.select === undefined && options.columns === undefined && csv.lead?.hasRowLabels) {
+    chosen.shift();
+    const way = "to read it, list the columns in the select option";
+    warnOnce(
+      team.parent,
+      `${file.path}: the first column has no name, so it is taken for row labels and left out; ${way}`,
+    );
   }
-  const arff = await arffOf(gang, text);
-  const converters = arff.attributes.map((attribute) => converterFor(file.path, attribute));
-  const convert = (rows: ArffValue[][]) =>
-    Float64Array.from(rows.flat(), (value, at) => (value === null ? NaN : converters[at % converters.length]!(value)));
-  const values = await failTogether(gang, () => join(Array.from(arff.rows(), convert)));
-  return { columns: arff.attributes.map(({ name }) => name), values };
+  return {
+    columns: chosen.map((column) => csv.columns[column]!),
+    isNamed: csv.lead?.header !== undefined || options.columns !== undefined,
+    read: (integers) => readCsvNumbers(team, csv, chosen, options.emptyRows === undefined, integers),
+  };
 }
 
+function choose(path: string, names: readonly string[], { select }: TableOptions): number[] {
+  const places = new Map(names.map((name, column) => [name, column]));
+  return (select ?? [...names.keys()]).map((wanted) => {
+    const column = typeof wanted === "number" ? wanted : places.get(wanted);
+    if (column !== undefined && column < names.length) return column;
+    const reason = `the select option names ${show(wanted)}, but the ${names.length} columns are ${listNames(names)}`;
+    throw new FormatError(path, undefined, reason);
+  });
+}
+
+async function openArffTable(team: Team, text: TextInput, options: TableOptions): Promise<NumericTable> {
+  const { path } = text.files[0]!;
+  const arff = await arffOf(team, text);
+  const names = arff.attributes.map(({ name }) => name);
+  const chosen = choose(path, names, options);
+  async function read(): Promise<NumericRows> {
+    const converters = chosen.map((column) => converterFor(path, arff.attributes[column]!));
+    const batches = Array.from(arff.rows(), (rows) =>
+      Float64Array.from(
+        rows.flatMap((row) => chosen.map((column) => row[column]!)),
+        (value, at) => (value === null ? Number.NaN : converters[at % converters.length]!(value)),
+      ),
+    );
+    const values = new Float64Array(Bun.concatArrayBuffers(batches));
+    const add = (a: number, b: number) => a + b;
+    const total = await team.agree(values.length / chosen.length, add);
+    return { values, first: await team.gang.exclusiveScan(values.length / chosen.length, add, 0), total };
+  }
+  return { columns: chosen.map((column) => names[column]!), isNamed: true, read };
+}
+
+/** A label counts as the number that it spells if all of its attribute's do, and else as its place in their list. */
 function converterFor(path: string, { name, type, labels }: ArffAttribute): (value: string | number) => number {
   if (type === "numeric" || labels?.every((label) => label.trim() !== "" && Number.isFinite(+label))) return Number;
   if (labels === undefined) {
-    throw new FormatError(path, undefined, `attribute ${quote(name)} is a ${type}, but a table of numbers is needed`);
+    const reason = `attribute ${quote(name)} is a ${type}, but a table of numbers is needed; leave it out with select`;
+    throw new FormatError(path, undefined, reason);
   }
   const places = new Map<string | number, number>(labels.map((label, place) => [label, place]));
   return (label) => places.get(label)!;
-}
-
-function join(batches: Float64Array[]): Float64Array {
-  const bytes = Bun.concatArrayBuffers(batches);
-  return new Float64Array(bytes);
 }

@@ -173,9 +173,8 @@ describe("refusals name the line", () => {
     });
   }
 
-  test("a header that lacks a name, or repeats one", async () => {
+  test("a header that lacks a name", async () => {
     await expect(read("a,b\nr1,1,2\nr2,3,4\n", {}, 1)).rejects.toThrow(/:2: the row has 3 fields/);
-    await expect(read("a,a\n1,2\n")).rejects.toThrow(/:1: two columns are named "a"/);
   });
 });
 

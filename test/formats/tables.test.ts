@@ -1,11 +1,21 @@
 import { describe, expect, test } from "bun:test";
 import { simulate } from "paragang/testing";
-import { openArff } from "../../src/formats/arff";
+import { together } from "../../actors/team/team";
+import { arffOf } from "../../src/formats/arff";
 import { formatJsonLine, readJsonLines } from "../../src/formats/json-lines";
-import { readNumericTable } from "../../src/formats/table";
-import { openText } from "../../src/formats/text/open-text";
+import { openTable } from "../../src/formats/table";
+import { openText, shareTextFile } from "../../src/formats/text/open-text";
 import { dataPath, testWithData } from "../support/needs";
 import { scratch } from "../support/scratch";
+
+const openArff = (gang, path) =>
+  together(gang, "ARFF", async (team) => arffOf(team, await shareTextFile(team, path, {})));
+
+const readNumericTable = (gang, path) =>
+  together(gang, "table", async (team) => {
+    const table = await openTable(team, await shareTextFile(team, path, {}), {});
+    return { columns: table.columns, ...(await table.read()) };
+  });
 
 async function readWith(reader, text, locations = 3) {
   using folder = scratch();
@@ -72,7 +82,7 @@ describe("tables of numbers", () => {
     expect(await readWith(reader, "x;y\n1,5;2\n")).toEqual([1.5, 2]);
     const arff = "@relation r\n@attribute a {-1,1}\n@attribute b {no,yes}\n@data\n-1,yes\n?,no";
     expect(await readWith(reader, arff)).toEqual([-1, 1, NaN, 0]);
-    await expect(readWith(reader, ",0,1\n0,5,6\n")).rejects.toThrow(/:1: the row might be data, or a header/);
+    await expect(readWith(reader, ",0,1\n0.5,5,6\n")).rejects.toThrow(/:1: the row might be data, or a header/);
     await expect(readWith(reader, "1,x\n3,4\n")).rejects.toThrow(/:1: "x" in column "column2" is not a number/);
   });
 

@@ -179,6 +179,6 @@ describe("refusals", () => {
     await expect(linesOf(folder.file("a.gz", packed.subarray(0, -5)), 2)).rejects.toThrow(/cut short/);
     await expect(linesOf(folder.file("a.xlsx", "PK\x03\x04...."), 2)).rejects.toThrow(/workbook/);
     await expect(linesOf(folder.file("a.bin", "\x01\0\0\0\x02\0\0\0"), 2)).rejects.toBeInstanceOf(FormatError);
-    await expect(linesOf("/dev/null", 2)).rejects.toThrow(/pipe or device/);
+    await expect(linesOf("/dev/null", 2)).rejects.toThrow(/it is a device/);
   });
 });

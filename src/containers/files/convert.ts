@@ -2,7 +2,9 @@ import { formatBytes } from "../../../actors/base/bytes";
 import { LimitError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { settingsOf } from "../../../actors/gang/internals";
+import type { Team } from "../../../actors/team/team";
 import { FormatError } from "../../formats/errors";
+import { warnOnce } from "../../formats/warn";
 import {
   allocate,
   checkCapacity,
@@ -47,17 +49,32 @@ export function convert(path: string, values: Elements<Numeric>, type: ElementTy
   return result;
 }
 
-/** Refuses, on every location alike, a size that a header declares and that some location has no room for. */
-export function checkRoom(gang: Gang, place: string, layout: Layout, bytesPerElement: number): void {
-  let largest = 0;
-  for (let rank = 0; rank < gang.size; rank++) {
-    largest = Math.max(largest, layout.rowsOf(rank).size * layout.colsOf(rank).size);
+/** Collective. Text does not say whether its numbers are integers, so `convert` lets a narrower float round them. */
+export async function warnOfRoundedIntegers(
+  team: Team,
+  path: string,
+  read: Elements<Numeric>,
+  kept: Elements<Numeric>,
+) {
+  const type = typeOf(kept);
+  if (type !== Float32Array && type !== Float16Array) return;
+  let rounded: Numeric | undefined;
+  for (let at = 0; at < read.length && rounded === undefined; at++) {
+    if (read[at] !== kept[at] && Number.isSafeInteger(read[at])) rounded = read[at];
   }
+  const first = await team.agree(rounded, (a, b) => a ?? b);
+  if (first !== undefined)
+    warnOnce(team.parent, `${path}: a ${type.name} rounds integers such as ${first}; give a wider type`);
+}
+
+/** Refuses, on every location alike, a size that a header declares and that some location has no room for. */
+export function checkRoom(gang: Gang, place: string, layout: Layout, bytesPerElement: number, way = ""): void {
+  const largest = layout.largestSize;
   const { memory } = settingsOf(gang);
   if (largest * bytesPerElement > memory) {
     throw new LimitError(
       `${place}: a dense ${layout.shape} matrix takes ${formatBytes(largest * bytesPerElement)} on one location, which ` +
-        `may use ${formatBytes(memory)}; use more hosts, or raise PARAGANG_MEMORY`,
+        `may use ${formatBytes(memory)}; use more hosts, or raise PARAGANG_MEMORY${way}`,
     );
   }
   if (bytesPerElement === 8) checkCapacity(Float64Array, largest);

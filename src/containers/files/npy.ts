@@ -2,11 +2,13 @@ import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { bytesOf, isTypedArray, type TypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
+import type { StoredFile } from "../../formats/byte-source";
 import { FormatError } from "../../formats/errors";
 import { readElements } from "../../formats/npy/elements";
 import { formatNpyHeader, kindOf, readNpyHeader, type TypedArrayKind } from "../../formats/npy/header";
 import { writeTogether } from "../../formats/output/shared-file";
-import { decideOnce, failTogether } from "../../formats/together";
+import { packingOfName } from "../../formats/sources/packing";
 import { checkCapacity, type Elements, type ElementType, typeOf } from "../../kernels/elements";
 import { transposeElements } from "../../kernels/rectangles";
 import { isContiguous, type Layout } from "../core/layout";
@@ -24,12 +26,13 @@ const firstElement = (layout: Layout) => layout.localRows.start * layout.cols.le
 
 /** Collective. Each location reads one stretch. Elements move only if the distribution is not made of stretches. */
 export async function readNpy(
-  team: Gang,
-  path: string,
+  team: Team,
+  file: StoredFile,
   layoutOf: (rows: number, cols: number) => Layout,
   type: ElementType,
 ): Promise<Block<Numeric>> {
-  const header = await decideOnce(team, () => readNpyHeader(path));
+  const { path } = file;
+  const header = { ...(await team.decide(() => readNpyHeader(file))), ...file };
   const [rows = 1, cols = 1, ...more] = header.shape;
   if (more.length > 0) {
     const reason = `its shape (${header.shape.join(", ")}) has more than two dimensions; reshape it first`;
@@ -37,14 +40,12 @@ export async function readNpy(
   }
   const layout = layoutOf(rows, cols);
   // The shape of a plain file has been checked against its size.
-  if (header.gzip) checkRoom(team, path, layout, kindOf(header).BYTES_PER_ELEMENT);
+  if (header.packing) checkRoom(team.parent, path, layout, kindOf(header).BYTES_PER_ELEMENT);
   const wanted = header.fortranOrder ? layout.transposed() : layout;
   const stored = inStretches(wanted);
-  const values = await failTogether(team, () => {
-    checkCapacity(kindOf(header) as ElementType, stored.localSize);
-    return convert(path, readElements(header, firstElement(stored), stored.localSize) as Elements<Numeric>, type);
-  });
-  const block = await alignTo(team, { layout: stored, values }, wanted);
+  checkCapacity(kindOf(header) as ElementType, stored.localSize);
+  const values = convert(path, readElements(header, firstElement(stored), stored.localSize) as Elements<Numeric>, type);
+  const block = await alignTo(team.gang, { layout: stored, values }, wanted);
   if (!header.fortranOrder) return block;
   return { layout, values: transposeElements(block.values, wanted.localRows.size, wanted.localCols.size) };
 }
@@ -59,7 +60,7 @@ export function numbersOf(values: Elements<unknown>, format: string): TypedArray
 
 /** Collective. Each location writes one stretch, little-endian and row-major. */
 export async function writeNpy(team: Gang, path: string, source: Block<unknown>, shape: number[]): Promise<void> {
-  const packed = path.endsWith(".gz");
+  const packed = packingOfName(path) !== undefined;
   const stored = packed || source.layout.replicated ? source.layout.inRankOrder() : inStretches(source.layout);
   const { values } = await alignTo(team, source, stored);
   await writeTogether(team, path, (file) => {

@@ -1,4 +1,5 @@
-import type { Gang } from "../../../actors/gang/gang";
+import { exchangeAndAgree } from "../../../actors/team/exchange";
+import type { Team } from "../../../actors/team/team";
 import type { MatrixMarketHeader } from "../../formats/matrix-market/header";
 import { type EntryBatch, matrixMarketOf } from "../../formats/matrix-market/read";
 import type { TextInput } from "../../formats/text/open-text";
@@ -8,28 +9,31 @@ import type { Block } from "../core/store";
 import { alignTo } from "../core/transfer";
 import { checkRoom } from "./convert";
 
-/** What one location tells another in a round: offsets in the receiver's block, each followed by its value. */
-interface Parcel {
-  readonly entries: Float64Array;
+/** Whether some location is still reading, or else the fault that stopped it. */
+interface Progress {
   readonly more: boolean;
   readonly error: unknown;
 }
 
+/** A lower rank that is still reading may yet find an earlier fault, so the lowest that has anything to say counts. */
+const firstProgress = (a: Progress, b: Progress) => (a.more || a.error !== undefined ? a : b);
+
 /** Collective. Locations parse a block each and send its entries to their owners, round by round. */
 export async function readMatrixMarket(
-  team: Gang,
+  team: Team,
   text: TextInput,
   layoutOf: (rows: number, cols: number) => Layout,
 ): Promise<Block<number>> {
-  const file = await matrixMarketOf(team, text, ({ rows, cols, line }) => {
-    checkRoom(team, `${text.files[0]!.path}:${line}`, layoutOf(rows, cols), 8);
+  const file = await matrixMarketOf(team, text, ({ layout, rows, cols, line }) => {
+    const way = layout === "coordinate" ? ", or keep only its entries with DSparseMatrix.read" : "";
+    checkRoom(team.parent, `${text.files[0]!.path}:${line}`, layoutOf(rows, cols), 8, way);
   });
   const { header } = file;
   const wanted = layoutOf(header.rows, header.cols);
   const layout = wanted.replicated ? wanted.inRankOrder() : wanted;
   const values = new Float64Array(layout.localSize);
 
-  const batches = file.batches();
+  using batches = file.batches();
   let sortByOwner: ReturnType<typeof sorterFor> | undefined;
   let error: unknown;
   for (let more = true; more; ) {
@@ -39,25 +43,20 @@ export async function readMatrixMarket(
     } catch (fault) {
       error = fault;
     }
-    let lists = Array.from({ length: team.size }, (): Float64Array => new Float64Array(0));
-    if (batch !== undefined) {
-      sortByOwner ??= sorterFor(layout, header);
-      lists = sortByOwner(batch);
-    }
-    const parcels = await team.allToAll<Parcel>(
-      lists.map((entries) => ({ entries, more: batch !== undefined, error })),
+    if (batch !== undefined) sortByOwner ??= sorterFor(layout, header);
+    const parcels = batch === undefined ? new Map<number, Float64Array>() : sortByOwner!(batch);
+    const { received, total } = await exchangeAndAgree(
+      team,
+      parcels,
+      { more: batch !== undefined, error },
+      firstProgress,
     );
-    // A lower rank that is still reading may yet find an earlier fault.
-    const first = parcels.find((parcel) => parcel.more || parcel.error !== undefined);
-    if (first?.error !== undefined) {
-      batches.return(undefined);
-      throw first.error;
-    }
-    more = first !== undefined;
-    for (const { entries } of parcels) addEntries(values, entries, header);
+    if (total.error !== undefined) throw total.error;
+    more = total.more;
+    for (const entries of received.values()) addEntries(values, entries, header);
   }
-  await file.finish();
-  return alignTo(team, { layout, values }, wanted);
+  await file.finish(team);
+  return alignTo(team.gang, { layout, values }, wanted);
 }
 
 /** Each index's part and its position there. Asking the partition for every entry took a third of the time. */
@@ -75,30 +74,32 @@ function tabulate(partition: Partition1D): { parts: Int32Array; positions: Uint3
   return { parts, positions };
 }
 
-/** Returns a function from a batch to the entries for each rank, mirrored as the symmetry says. */
-function sorterFor(layout: Layout, { symmetry }: MatrixMarketHeader): (batch: EntryBatch) => Float64Array[] {
+/**
+ * Returns a function from a batch to the entries for each rank that gets any, mirrored as the symmetry says: offsets in
+ * that rank's block, each followed by its value.
+ */
+function sorterFor(layout: Layout, { symmetry }: MatrixMarketHeader): (batch: EntryBatch) => Map<number, Float64Array> {
   const down = tabulate(layout.rows);
   const across = tabulate(layout.cols);
   const widths = Array.from({ length: layout.cols.size }, (_, part) => layout.cols.domain(part).size);
-  const lists = Array.from({ length: layout.locations }, () => new Float64Array(0));
-  const lengths = new Int32Array(layout.locations);
+  const lists = new Map<number, { entries: Float64Array; length: number }>();
+  const newList = () => ({ entries: new Float64Array(128), length: 0 });
 
   function place(row: number, col: number, value: number): void {
     const gridCol = across.parts[col]!;
     const owner = layout.rankAt(down.parts[row]!, gridCol);
-    const at = lengths[owner]!;
-    if (at === lists[owner]!.length) {
-      const larger = new Float64Array(2 * at + 128);
-      larger.set(lists[owner]!);
-      lists[owner] = larger;
+    const list = lists.get(owner) ?? lists.getOrInsertComputed(owner, newList);
+    if (list.length === list.entries.length) {
+      const larger = new Float64Array(2 * list.length);
+      larger.set(list.entries);
+      list.entries = larger;
     }
-    lists[owner]![at] = down.positions[row]! * widths[gridCol]! + across.positions[col]!;
-    lists[owner]![at + 1] = value;
-    lengths[owner] = at + 2;
+    list.entries[list.length++] = down.positions[row]! * widths[gridCol]! + across.positions[col]!;
+    list.entries[list.length++] = value;
   }
 
   return ({ count, rows, cols, values }) => {
-    lengths.fill(0);
+    for (const list of lists.values()) list.length = 0;
     for (let at = 0; at < count; at++) {
       const row = rows[at]!;
       const col = cols[at]!;
@@ -106,7 +107,8 @@ function sorterFor(layout: Layout, { symmetry }: MatrixMarketHeader): (batch: En
       if (symmetry !== "general" && row !== col)
         place(col, row, symmetry === "symmetric" ? values[at]! : 0 - values[at]!);
     }
-    return lists.map((list, rank) => list.slice(0, lengths[rank]));
+    const filled = lists.entries().filter(([, { length }]) => length > 0);
+    return new Map(filled.map(([rank, { entries, length }]) => [rank, entries.subarray(0, length)]));
   };
 }
 

@@ -1,24 +1,28 @@
 import { checkOptions } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
+import { type Team, together } from "../../../actors/team/team";
+import { type StoredFile, withPacking } from "../../formats/byte-source";
 import { CSV_OPTIONS, checkCsvOptions } from "../../formats/csv/options";
 import { FormatError } from "../../formats/errors";
-import { checkPath, findFile, type Path } from "../../formats/list-files";
+import { checkPath, type Path } from "../../formats/list-files";
 import { isMatrixMarket } from "../../formats/matrix-market/header";
 import { isNpy } from "../../formats/npy/header";
-import { numericTableOf, type TableOptions } from "../../formats/table";
-import { openText, type TextInput } from "../../formats/text/open-text";
-import { decideOnce, decideOnPaths, failTogether } from "../../formats/together";
+import { extensionOf } from "../../formats/sources/packing";
+import { shareFile } from "../../formats/sources/share-files";
+import { checkSelect, openTable, type TableOptions } from "../../formats/table";
+import { divideText } from "../../formats/text/open-text";
+import { describeFile, type TextFile } from "../../formats/text/text-file";
 import { checkType, type ElementType } from "../../kernels/elements";
-import { balanced, ofSizes } from "../../partition/contiguous";
 import { collective } from "../core/collective";
 import { checkGang, unplaced } from "../core/create";
 import { type ArrayDistribution, arrayLayout, type MatrixDistribution, matrixLayout } from "../core/distribution";
 import type { Layout } from "../core/layout";
-import { type Block, OwnedStore } from "../core/store";
-import { alignTo } from "../core/transfer";
-import { convert, type Numeric } from "./convert";
+import { OwnedStore } from "../core/store";
+import { convert, warnOfRoundedIntegers } from "./convert";
 import { readNpy } from "./npy";
 import { readMatrixMarket } from "./read-matrix-market";
+import { readTable } from "./read-table";
 
 /** Besides these, the options of the CSV and text readers, which other formats pass over. */
 export interface ReadOptions<K, Distribution> extends TableOptions {
@@ -30,7 +34,7 @@ export interface ReadOptions<K, Distribution> extends TableOptions {
 type Options<Distribution> = ReadOptions<ElementType | undefined, Distribution>;
 type LayoutOf = (rows: number, cols: number) => Layout;
 
-const READ_OPTIONS = ["type", "distribution", ...CSV_OPTIONS.filter((name) => name !== "numeric")];
+const READ_OPTIONS = ["type", "distribution", "select", ...CSV_OPTIONS.filter((name) => name !== "numeric")];
 
 /** Collective. */
 export function readMatrix(gang: Gang, path: Path, options: Options<MatrixDistribution> = {}) {
@@ -60,43 +64,68 @@ async function readStore(
   layoutOf: LayoutOf,
   finalLayout: (layout: Layout) => Layout,
 ): Promise<OwnedStore<unknown>> {
-  checkGang(call, gang);
-  checkOptions(call, options, READ_OPTIONS);
-  checkCsvOptions(options);
+  checkReading(call, gang, options);
   const name = checkPath(path);
   const type = checkType(`${call}: type`, options.type ?? Float64Array);
   const result = OwnedStore.pending<unknown>(gang, unplaced(gang));
-  await collective(call, { reads: [], writes: [result] }, async (team) => {
+  await collective(call, { reads: [], writes: [result] }, async (_, team) => {
     const { layout, values } = await readBlock(team, name, layoutOf, type, options);
     result.adopt(values, finalLayout(layout));
   });
   return result;
 }
 
-/** The content tells the format. The name counts too, so that a damaged file gets its own format's error. */
-async function readBlock(team: Gang, name: string, layoutOf: LayoutOf, type: ElementType, options: TableOptions) {
-  const { path, binary } = await decideOnPaths(team, name, () => {
-    const path = findFile(name);
-    return { path, binary: /\.np[yz](\.gz)?$/i.test(path) || isNpy(path) };
-  });
-  if (binary) return readNpy(team, path, layoutOf, type);
-  const text = await openText(team, path, options);
-  const isMarket = await decideOnce(team, () => /\.mtx(\.gz)?$/i.test(path) || isMatrixMarket(text.files[0]!));
-  const block = isMarket
-    ? await readMatrixMarket(team, text, layoutOf)
-    : await readTable(team, text, layoutOf, options);
-  return { layout: block.layout, values: await failTogether(team, () => convert(path, block.values, type)) };
+function checkReading(call: string, gang: Gang, options: TableOptions): void {
+  checkGang(call, gang);
+  checkOptions(call, options, READ_OPTIONS);
+  checkCsvOptions(options);
+  checkSelect(options.select);
 }
 
-async function readTable(
-  team: Gang,
-  text: TextInput,
-  layoutOf: LayoutOf,
-  options: TableOptions,
-): Promise<Block<Numeric>> {
-  const { columns, values } = await numericTableOf(team, text, options);
-  const rows = ofSizes(await team.allGather(values.length / Math.max(1, columns.length)));
-  const layout = layoutOf(rows.length, columns.length);
-  const asRead = layout.inRankOrder().with({ rows, cols: balanced(columns.length, 1) });
-  return alignTo<Numeric>(team, { layout: asRead, values }, layout);
+/** Collective. The names of the columns that `readMatrix` would read, if the file gives them any. */
+export async function readColumnNames(
+  gang: Gang,
+  path: Path,
+  options: TableOptions = {},
+): Promise<string[] | undefined> {
+  checkReading("DMatrix.readColumnNames", gang, options);
+  return together(gang, "DMatrix.readColumnNames", async (team) => {
+    const file = await findMatrixFile(team, path, options);
+    if (file.format !== "table") return undefined;
+    const { columns, isNamed } = await openTable(team, await divideText(team, [file]), options);
+    return isNamed ? [...columns] : undefined;
+  });
+}
+
+type MatrixFile = (StoredFile & { format: "npy" }) | (TextFile & { format: "mtx" | "table" });
+
+/** The content tells the format. The name counts too, so that a damaged file gets its own format's error. */
+function findMatrixFile(team: Team, path: Path, options: TableOptions): Promise<MatrixFile> {
+  return shareFile<MatrixFile>(team, path, (listed) => {
+    const extension = extensionOf(listed.path);
+    const stored = withPacking(listed);
+    if (extension === "npy" || extension === "npz" || isNpy(stored)) return { ...stored, format: "npy" };
+    const file = describeFile(listed, options);
+    // The encoding is not settled yet, and the banner is ASCII in any.
+    const asBytes = file.marked ? file : { ...file, encoding: "windows-1252" };
+    return { ...file, format: extension === "mtx" || isMatrixMarket(asBytes) ? "mtx" : "table" };
+  });
+}
+
+async function readBlock(team: Team, name: string, layoutOf: LayoutOf, type: ElementType, options: TableOptions) {
+  const file = await findMatrixFile(team, name, options);
+  if (file.format !== "table" && options.select !== undefined) {
+    throw new ArgumentError(
+      `select is for CSV and ARFF, but ${file.path} is .${file.format}; take a view of the matrix`,
+    );
+  }
+  if (file.format === "npy") return readNpy(team, file, layoutOf, type);
+  const text = await divideText(team, [file]);
+  const { layout, values } =
+    file.format === "mtx"
+      ? await readMatrixMarket(team, text, layoutOf)
+      : await readTable(team, text, layoutOf, type, options);
+  const converted = convert(file.path, values, type);
+  await warnOfRoundedIntegers(team, file.path, values, converted);
+  return { layout, values: converted };
 }

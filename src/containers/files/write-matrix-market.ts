@@ -6,7 +6,6 @@ import { formatHeader, type MatrixMarketKind } from "../../formats/matrix-market
 import { firstStoredRow } from "../../formats/matrix-market/read";
 import { writeTogether } from "../../formats/output/shared-file";
 import { formatNumber } from "../../formats/text/numbers";
-import { failTogether } from "../../formats/together";
 import { typeOf } from "../../kernels/elements";
 import { transposeElements } from "../../kernels/rectangles";
 import type { Block } from "../core/store";
@@ -53,11 +52,8 @@ export async function writeMatrixMarket(
   const band = await alignTo(team, source, bands);
   const mirror = symmetry === "general" ? undefined : await alignTo(team, source, source.layout.inRankOrder());
   const { start: firstCol, size: width } = bands.localCols;
-  const columns = await failTogether(team, () => {
-    const numbers = numbersOf(transposeElements(band.values, rows, width), "Matrix Market");
-    if (mirror) checkSymmetry(numbers, numbersOf(mirror.values, "Matrix Market"), symmetry, firstCol, rows);
-    return numbers;
-  });
+  const columns = numbersOf(transposeElements(band.values, rows, width), "Matrix Market");
+  if (mirror) checkSymmetry(columns, numbersOf(mirror.values, "Matrix Market"), symmetry, firstCol, rows);
   const forEachStored = (visit: (row: number, col: number, value: Numeric) => void) => {
     for (let col = firstCol; col < firstCol + width; col++) {
       for (let row = firstStoredRow({ symmetry }, col); row < rows; row++) {

@@ -1,9 +1,10 @@
 import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
-import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter } from "../../formats/csv/format-csv";
+import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter, warnOfName } from "../../formats/csv/format-csv";
 import { checkPath, type Path } from "../../formats/list-files";
 import { writeTogether } from "../../formats/output/shared-file";
+import { extensionOf } from "../../formats/sources/packing";
 import { span } from "../../kernels/elements";
 import { collective } from "../core/collective";
 import type { Block, Store } from "../core/store";
@@ -15,7 +16,7 @@ const FORMATS = ["npy", "mtx", "csv", "tsv"] as const;
 
 /** Each format takes only its own options. */
 export interface WriteOptions extends MatrixMarketOptions, CsvWriteOptions {
-  /** Default: the name's extension, before any `.gz`. */
+  /** Default: the name's extension, before any `.gz` or `.zst`. */
   readonly format?: (typeof FORMATS)[number];
   /** For CSV: the names in a header row. Default: no header. */
   readonly columns?: readonly string[];
@@ -27,10 +28,9 @@ const OPTIONS = { npy: [], mtx: MATRIX_MARKET_OPTIONS, csv: CSV_OPTIONS, tsv: CS
 /** Collective. An array is one dimension in .npy, and one column in the other formats. */
 export async function writeStore(store: Store<unknown>, path: Path, options: WriteOptions = {}): Promise<void> {
   const name = checkPath(path);
-  const extension = /\.(\w+?)(?:\.gz)?$/.exec(name)?.[1]?.toLowerCase();
   const format = checkChoice(
     `write: the format option, or the extension of ${name},`,
-    options?.format ?? extension,
+    options?.format ?? extensionOf(name),
     FORMATS,
   );
   checkOptions(`write as ${format}`, options, ["format", ...OPTIONS[format]]);
@@ -47,6 +47,7 @@ export async function writeStore(store: Store<unknown>, path: Path, options: Wri
 
 async function writeCsv(team: Gang, path: string, source: Block<unknown>, options: WriteOptions): Promise<void> {
   const line = csvFormatter(options);
+  warnOfName(team, path);
   const width = source.layout.cols.length;
   const { columns } = options;
   if (columns !== undefined && !(Array.isArray(columns) && columns.length === width)) {

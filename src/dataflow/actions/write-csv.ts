@@ -1,8 +1,10 @@
 import { checkFlag, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
-import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter } from "../../formats/csv/format-csv";
+import { orderedKeys } from "../../formats/csv/column-order";
+import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter, warnOfName } from "../../formats/csv/format-csv";
 import { checkPath, type Path } from "../../formats/list-files";
+import { extensionOf } from "../../formats/sources/packing";
 import { warnOnce } from "../../formats/warn";
 import type { Start } from "../engine/plan";
 import type { Stage } from "../engine/stage";
@@ -25,7 +27,7 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
   if (given !== undefined && !(Array.isArray(given) && given.every((name) => typeof name === "string"))) {
     throw new ArgumentError(`writeCsv: columns must be an array of strings; got ${show(given)}`);
   }
-  const isTsv = /\.tsv(\.gz)?$/i.test(checkPath(path));
+  const isTsv = extensionOf(checkPath(path)) === "tsv";
   const lineOf = csvFormatter({ ...options, delimiter: options.delimiter ?? (isTsv ? "\t" : ",") });
   const open = outputAt("writeCsv", path, options);
 
@@ -35,11 +37,17 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
     return {
       sinks: [rows],
       async finish() {
-        const [first] = (await stage.share(eachItem(rows.blocks()).take(1).toArray())).flat();
-        const columns = given ?? (first === undefined || isList(first) ? undefined : Object.keys(recordOf(first)));
-        const width = columns?.length ?? (isList(first) ? first.length : 0);
+        const [row] = eachItem(rows.blocks());
+        const own = row === undefined ? undefined : isList(row) ? row.length : orderedKeys(stage.gang, recordOf(row));
+        await stage.agree();
+        const first = await stage.gang
+          .allReduce({ own }, (a, b) => (a.own === undefined ? b : a))
+          .then(({ own }) => own);
+        const columns = given ?? (Array.isArray(first) ? first : undefined);
+        const width = columns?.length ?? (typeof first === "number" ? first : 0);
+        warnOfName(stage.gang, checkPath(path));
         const fieldsOf = fieldReader(columns, width, given !== undefined);
-        if (given !== undefined && first !== undefined && !isList(first)) await warnOfAbsent(stage, rows, given);
+        if (given !== undefined && Array.isArray(first)) await warnOfAbsent(stage, rows, given);
         const output = await open(stage, {
           header: hasHeader && columns !== undefined ? Buffer.from(lineOf(columns)) : undefined,
           encode: (batch) => Buffer.from(Array.from(arrayOf(batch), (row) => lineOf(fieldsOf(row))).join("")),
@@ -58,8 +66,10 @@ async function warnOfAbsent(stage: Stage, rows: ReturnType<Stage["store"]>, colu
     unmet = isList(row) ? [] : unmet.filter((name) => !Object.hasOwn(recordOf(row), name));
     if (unmet.length === 0) break;
   }
-  const all = await stage.share(unmet);
-  const absent = columns.find((name) => all.every((each) => each.includes(name)));
+  await stage.agree();
+  const [absent] = await stage.gang
+    .allReduce({ names: new Set(unmet) }, (a, b) => ({ names: a.names.intersection(b.names) }))
+    .then(({ names }) => names);
   if (absent !== undefined)
     warnOnce(stage.gang, `writeCsv: no record has a field ${show(absent)}, so its column is empty`);
 }

@@ -3,9 +3,10 @@ import { encodeValue } from "../../../actors/wire/encode";
 import { Reader } from "../../../actors/wire/reader";
 import { CODEC_VERSION } from "../../../actors/wire/tags";
 import { Writer } from "../../../actors/wire/writer";
-import { fill, openBytes } from "../../formats/byte-source";
+import { fill, openBytes, type StoredFile } from "../../formats/byte-source";
 import type { Block } from "../../formats/columns";
 import { FormatError } from "../../formats/errors";
+import { headOf, kindOfHead } from "../../formats/sources/file-kinds";
 import { allocateBytes, bufferOf, viewOf } from "../../kernels/slices";
 
 /*
@@ -41,9 +42,7 @@ export function frame(count: number, block?: Block): Uint8Array {
   return bytes;
 }
 
-export interface ByteRange {
-  readonly path: string;
-  readonly gzip: boolean;
+export interface ByteRange extends StoredFile {
   readonly start: number;
   /** Infinity if the range ends the file. */
   readonly end: number;
@@ -66,7 +65,7 @@ export function* readFrames(range: ByteRange): Generator<Block> {
   };
   try {
     const header = new Uint8Array(HEADER_BYTES);
-    checkHeader(path, header.subarray(0, fill(source, header)));
+    checkHeader(range, header.subarray(0, fill(source, header)));
     position = HEADER_BYTES;
     for (let items = 0; position < end; ) {
       const head = read(FRAME_HEAD_BYTES);
@@ -98,10 +97,13 @@ export function* readFrames(range: ByteRange): Generator<Block> {
   }
 }
 
-function checkHeader(path: string, bytes: Uint8Array): void {
+function checkHeader(file: StoredFile, bytes: Uint8Array): void {
+  const { path } = file;
   const header = bufferOf(bytes);
   if (header.length < HEADER_BYTES || header.toString("latin1", 0, 8) !== MAGIC) {
-    throw new FormatError(path, undefined, "it was not made by writeBinary; for raw records use readRecords");
+    const kind = header.length < HEADER_BYTES ? undefined : kindOfHead(headOf(file));
+    const way = kind === undefined ? "for raw records use readRecords" : `it is ${kind}`;
+    throw new FormatError(path, undefined, `it was not made by writeBinary; ${way}`);
   }
   const version = `${header.readUInt32LE(8)}.${header.readUInt32LE(12)}`;
   const known = `${VERSION}.${CODEC_VERSION}`;

@@ -1,23 +1,26 @@
-import { existsSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { type ByteSize, parseBytes } from "../../../actors/base/bytes";
 import { ArgumentError } from "../../../actors/base/errors";
-import { onFile } from "../../formats/errors";
+import { together } from "../../../actors/team/team";
 import { checkPath, type Path } from "../../formats/list-files";
+import { PartNames } from "../../formats/output/parts";
 import { PendingFile, publishTogether } from "../../formats/output/pending-file";
 import { SharedFile } from "../../formats/output/shared-file";
+import { claimPaths } from "../../formats/sources/share-files";
+import { warnOnce } from "../../formats/warn";
 import type { Operator } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { inPieces } from "../storage/batching";
 import type { Batch } from "../storage/block";
 
 export interface WriteOptions {
-  /** For a name with a `*`: the size at which the next file is begun, before any gzip. Default: 128 MB. */
+  /** For a name with a `*`: the size at which the next file is begun, before any packing. Default: 128 MB. */
   targetSize?: ByteSize;
 }
 
 const DEFAULT_TARGET_BYTES = 128 * 2 ** 20;
-const NUMBER_DIGITS = 5;
+
+const add = (a: number, b: number) => a + b;
 
 /** How items are laid out in a file. */
 export interface FileFormat {
@@ -40,7 +43,7 @@ export function outputAt(call: string, path: Path, { targetSize }: WriteOptions)
   }
   const target = parseBytes(`${call}: targetSize`, targetSize ?? DEFAULT_TARGET_BYTES);
   if (target === 0) throw new ArgumentError(`${call}: targetSize must be at least one byte`);
-  return async (stage, format) => manyFiles(stage, format, name, target);
+  return (stage, format) => manyFiles(stage, format, new PartNames(name), target);
 }
 
 async function oneFile(stage: Stage, format: FileFormat, path: string): Promise<Operator<string[]>> {
@@ -55,7 +58,8 @@ async function oneFile(stage: Stage, format: FileFormat, path: string): Promise<
   return {
     sinks: [{ push }],
     async finish() {
-      const total = (await stage.share(count)).reduce((sum, each) => sum + each);
+      await stage.agree();
+      const total = await stage.gang.allReduce(count, add);
       if (stage.rank === stage.size - 1 && format.trailer) file.write(format.trailer(total));
       await stage.agree();
       await file.commit();
@@ -64,17 +68,22 @@ async function oneFile(stage: Stage, format: FileFormat, path: string): Promise<
   };
 }
 
-function manyFiles(stage: Stage, format: FileFormat, pattern: string, target: number): Operator<string[]> {
+async function manyFiles(
+  stage: Stage,
+  format: FileFormat,
+  parts: PartNames,
+  target: number,
+): Promise<Operator<string[]>> {
+  await checkParts(stage, parts);
   const files: PendingFile[] = [];
   let count = 0;
-  const nameOf = (index: number, digits: number) => pattern.replace("*", String(index).padStart(digits, "0"));
   const closeLast = () => {
     if (format.trailer) files.at(-1)?.writer.write(format.trailer(count));
     files.at(-1)?.writer.close();
   };
   const openNext = () => {
     closeLast();
-    files.push(stage.own(new PendingFile(stage.gang, nameOf(0, NUMBER_DIGITS))));
+    files.push(stage.own(new PendingFile(stage.gang, parts.nameOf(0, 1))));
     if (format.header) files.at(-1)!.writer.write(format.header);
     count = 0;
   };
@@ -89,22 +98,33 @@ function manyFiles(stage: Stage, format: FileFormat, pattern: string, target: nu
   return {
     sinks: [{ push }],
     async finish() {
-      const counts = await stage.share(files.length);
-      // An empty dataset still gets a file, so that the pattern reads back.
-      if (Math.max(...counts) === 0) counts[0] = 1;
-      if (files.length < counts[stage.rank]!) openNext();
-      closeLast();
-      const total = counts.reduce((sum, each) => sum + each);
-      const digits = Math.max(NUMBER_DIGITS, String(total - 1).length);
-      const first = counts.slice(0, stage.rank).reduce((sum, each) => sum + each, 0);
-      for (const [index, file] of files.entries()) file.path = nameOf(first + index, digits);
       await stage.agree();
-      await publishTogether(stage.gang, files);
-      // The further parts of an earlier, longer output would otherwise be read as part of this one.
-      for (let stale = total; stage.rank === 0 && existsSync(nameOf(stale, digits)); stale++) {
-        onFile("write", nameOf(stale, digits), () => rmSync(nameOf(stale, digits)));
-      }
-      return Array.from({ length: total }, (_, index) => nameOf(index, digits));
+      // An empty dataset still gets a file, so that the pattern reads back.
+      if ((await stage.gang.allReduce(files.length, add)) === 0 && stage.rank === 0) openNext();
+      closeLast();
+      return publishParts(stage, parts, files);
     },
   };
+}
+
+/** Collective, before anything is written. */
+export async function checkParts(stage: Stage, parts: PartNames): Promise<void> {
+  await stage.agree();
+  await together(stage.gang, "creating parts", (team) => {
+    claimPaths(team, parts.pattern);
+    if (team.rank === 0) parts.checkFolder();
+  });
+}
+
+/** Collective. Numbers all locations' files in rank order, gives them their names, and removes an earlier output's. */
+export async function publishParts(stage: Stage, parts: PartNames, files: readonly PendingFile[]): Promise<string[]> {
+  await stage.agree();
+  const total = await stage.gang.allReduce(files.length, add);
+  const first = await stage.gang.exclusiveScan(files.length, add, 0);
+  for (const [index, file] of files.entries()) file.path = parts.nameOf(first + index, total);
+  await publishTogether(stage.gang, files);
+  const [other] = stage.rank === 0 ? parts.removeStale(total) : [];
+  if (other !== undefined)
+    warnOnce(stage.gang, `${parts.pattern} also matches ${other}, which is no part of this output`);
+  return Array.from({ length: total }, (_, index) => parts.nameOf(index, total));
 }

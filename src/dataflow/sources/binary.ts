@@ -1,9 +1,11 @@
 import { checkInteger } from "../../../actors/base/checks";
-import { fill, isGzip, openBytes } from "../../formats/byte-source";
+import { together } from "../../../actors/team/team";
+import { fill, openBytes, type StoredFile, withPacking } from "../../formats/byte-source";
 import { type Block, sliceBlock } from "../../formats/columns";
 import { FormatError } from "../../formats/errors";
-import { listFiles, type Paths } from "../../formats/list-files";
-import { decideOnPaths } from "../../formats/together";
+import type { ListedFile, Paths } from "../../formats/list-files";
+import { packingOfName } from "../../formats/sources/packing";
+import { shareFiles } from "../../formats/sources/share-files";
 import { allocateBytes } from "../../kernels/slices";
 import type { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
@@ -15,7 +17,7 @@ const MAX_RECORD_BYTES = 2 ** 28;
 
 export function readBinary<T>(paths: Paths): Plan<T> {
   return filePlan("readBinary", paths, async (stage, names) => {
-    return (await myRanges(stage, names, isGzip)).values().flatMap(readFrames);
+    return (await myRanges(stage, names, withPacking)).values().flatMap(readFrames);
   });
 }
 
@@ -23,25 +25,28 @@ export function readRecords(paths: Paths, recordBytes: number): Plan<Uint8Array>
   checkInteger("readRecords: recordBytes", recordBytes, 1, MAX_RECORD_BYTES);
   return filePlan("readRecords", paths, async (stage, names) => {
     // A raw record may start with any bytes, so only the name can say that a file is packed.
-    const ranges = await myRanges(stage, names, (path) => path.endsWith(".gz"));
+    const ranges = await myRanges(stage, names, (file) => ({ ...file, packing: packingOfName(file.path) }));
     return ranges.values().flatMap((range) => recordsIn(range, recordBytes, stage.budget.blockBytes));
   });
 }
 
-/** Collective. An equal share of the files' bytes. A gzip file goes whole to the location that has its first byte. */
-async function myRanges(stage: Stage, names: string[], isPacked: (path: string) => boolean): Promise<ByteRange[]> {
-  const files = await decideOnPaths(stage.gang, names, () =>
-    listFiles(names).map((file) => ({ ...file, gzip: isPacked(file.path) })),
-  );
+/** Collective. An equal share of the files' bytes. A packed file goes whole to the location that has its first byte. */
+async function myRanges(
+  stage: Stage,
+  names: string[],
+  describe: (file: ListedFile) => StoredFile,
+): Promise<ByteRange[]> {
+  const files = await together(stage.gang, "opening files", (team) => shareFiles(team, names, describe));
   // An empty file counts as one byte, so that some location opens it.
   const sizes = files.map((file) => Math.max(1, file.size));
   const total = sizes.reduce((sum, size) => sum + size, 0);
   let { start, end } = evenSpan(total, stage.rank, stage.size);
   const ranges: ByteRange[] = [];
-  for (const [index, { path, gzip }] of files.entries()) {
+  for (const [index, file] of files.entries()) {
     const size = sizes[index]!;
-    if (end > Math.max(0, start) && start < (gzip ? 1 : size)) {
-      ranges.push({ path, gzip, start: Math.max(0, start), end: gzip || end >= size ? Infinity : end });
+    const isPacked = file.packing !== undefined;
+    if (end > Math.max(0, start) && start < (isPacked ? 1 : size)) {
+      ranges.push({ ...file, start: Math.max(0, start), end: isPacked || end >= size ? Infinity : end });
     }
     start -= size;
     end -= size;

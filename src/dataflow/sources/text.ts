@@ -1,8 +1,14 @@
 import { checkOptions } from "../../../actors/base/checks";
 import { openCsv } from "../../formats/csv/open-csv";
 import { CSV_OPTIONS, type CsvOptions, checkCsvOptions } from "../../formats/csv/options";
-import { readJsonLines as parseJsonLines } from "../../formats/json-lines";
-import { checkPath, type Paths } from "../../formats/list-files";
+import {
+  checkJsonLinesOptions,
+  JSON_LINES_OPTIONS,
+  type JsonLinesOptions,
+  openJsonLines,
+  readJsonLines as parseJsonLines,
+} from "../../formats/json-lines";
+import { checkPaths, type Paths } from "../../formats/list-files";
 import { openText } from "../../formats/text/open-text";
 import { checkTextOptions, TEXT_OPTIONS, type TextOptions } from "../../formats/text/text-file";
 import { allocateBytes } from "../../kernels/slices";
@@ -19,7 +25,7 @@ export function filePlan<T>(
   paths: Paths,
   open: (stage: Stage, paths: string[]) => Promise<Iterable<Batch>>,
 ): Plan<T> {
-  const names = (Array.isArray(paths) ? paths : [paths]).map(checkPath);
+  const names = checkPaths(paths);
   function* cut(batches: Iterable<Batch>, blockBytes: number) {
     for (const batch of batches) yield* inPieces(batch as Batch<T>, blockBytes);
   }
@@ -29,14 +35,10 @@ export function filePlan<T>(
   });
 }
 
-function checkedText(call: string, options: TextOptions): TextOptions {
-  checkOptions(call, options, TEXT_OPTIONS);
-  checkTextOptions(options);
-  return { ...options };
-}
-
 export function readLines(paths: Paths, given: TextOptions = {}): Plan<string> {
-  const options = checkedText("readLines", given);
+  checkOptions("readLines", given, TEXT_OPTIONS);
+  checkTextOptions(given);
+  const options = { ...given };
   return filePlan("readLines", paths, async ({ gang }, names) => {
     return (await openText(gang, names, options)).blocks().map((block) => splitLines(block.bytes));
   });
@@ -55,10 +57,12 @@ function splitLines(text: Buffer): Batch<string> {
   return sliceBlock("text", { bytes, bounds: new Int32Array(bounds) });
 }
 
-export function readJsonLines<T>(paths: Paths, given: TextOptions = {}): Plan<T> {
-  const options = checkedText("readJsonLines", given);
+export function readJsonLines<T>(paths: Paths, given: JsonLinesOptions = {}): Plan<T> {
+  checkOptions("readJsonLines", given, JSON_LINES_OPTIONS);
+  checkJsonLinesOptions(given);
+  const options = { ...given };
   return filePlan("readJsonLines", paths, async ({ gang }, names) => {
-    return parseJsonLines(await openText(gang, names, options));
+    return parseJsonLines(await openJsonLines(gang, names, options));
   });
 }
 

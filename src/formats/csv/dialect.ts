@@ -1,151 +1,137 @@
-import { FormatError, quote } from "../errors";
+import { FormatError } from "../errors";
+import { headOf } from "../sources/file-kinds";
 import { readLines } from "../text/blocks";
 import { offsetAfterLines } from "../text/line-ends";
-import { type TextFile, type TextRange, wholeFile } from "../text/text-file";
-import { type Decimal, findDecimal } from "./decimal";
-import { type CsvOptions, DEFAULT_MISSING } from "./options";
-import { isNumberLike, type Sample, type SampleRow, takeSample } from "./sample";
+import { type TextFile, wholeFile } from "../text/text-file";
+import { isNumberLike } from "./cells";
+import { findNotation, type Notation } from "./decimal";
+import { bestSample } from "./delimiter";
+import { findHeader, hasRowLabels, nameApart, nameColumns } from "./header";
+import type { CsvOptions } from "./options";
+import { mayHaveBareQuotes, type Sample, takeSample } from "./sample";
+import { findTitle } from "./title";
 
-/** How one CSV file is laid out. It follows from the file's first rows alone, so not from the location count. */
+/** How one CSV file is laid out. It follows from the files' first rows alone, so not from the location count. */
 export interface Dialect {
   readonly delimiter: string;
   readonly trim: boolean;
   /** Undefined if the file has no rows at all. */
   readonly columns: readonly string[] | undefined;
+  /** The header's cells, if there is one, and the number of fields in the first row. */
+  readonly header: readonly string[] | undefined;
+  readonly fields: number;
+  /** The first cells of the first row of data. */
+  readonly firstCells: readonly string[];
+  /** Whether the first column only labels the rows. */
+  readonly hasRowLabels: boolean;
   /** The line of the first row, be it a header or not, and how many lines come before the data. */
   readonly firstLine: number;
   readonly headLines: number;
-  /** Whether lines were taken for a title. */
-  readonly titled: boolean;
-  readonly decimal: Decimal;
+  readonly notation: Notation;
+  readonly mayHaveBareQuotes: boolean;
+  /** The guesses that were made, for the user. */
+  readonly warnings: readonly string[];
 }
 
-const DELIMITERS = [",", ";", "\t", "|"];
-const MAX_TITLE_ROWS = 50;
-
-/** Local. Finds what the options leave open. */
-export function findDialect(file: TextFile, options: CsvOptions): Dialect {
+/**
+ * Local. Finds what the options leave open. `lead` is the dialect of the first file of the same source. A file that
+ * starts as that one does is another part of it, and nothing is guessed anew.
+ */
+export function findDialect(file: TextFile, options: CsvOptions, lead?: Dialect): Dialect {
   let skipped = options.skipLines ?? 0;
   const after = (lines: number) => ({ ...wholeFile(file), start: offsetAfterLines(file, file.start, lines) });
+  if (options.delimiter === undefined && options.header !== false) refuseJson(file);
   const [firstLine = ""] = readLines(after(skipped));
   // Excel's way for a file to state its delimiter.
   const stated = /^"?sep=([!#-~\t])"?\s*$/i.exec(firstLine)?.[1];
   if (stated !== undefined) skipped++;
+  const range = after(skipped);
 
-  const delimiter = options.delimiter ?? stated;
-  const sample = delimiter
-    ? takeSample(after(skipped), delimiter, options)
-    : bestSample(after(skipped), skipped, options);
-  const hasHeader = (row: SampleRow) =>
-    options.header === "auto" ? holdsNames(row, options) : options.header !== false;
-  const titleRows = options.skipLines === undefined && options.header !== false ? countTitleRows(sample) : 0;
-  const first = sample.rows[titleRows];
-  if (first === undefined) {
-    if (sample.fault !== undefined) throw sample.fault;
-    const headLines = skipped;
-    return {
-      delimiter: sample.delimiter,
-      trim: false,
-      columns: undefined,
-      firstLine: 1,
-      headLines,
-      titled: false,
-      decimal: ".",
-    };
-  }
-  const line = skipped + first.linesBefore + 1;
-  if (titleRows > 0 && first.cells.every(isNumberLike) && (hasHeader(first) || mayBeOneColumn(sample, options))) {
-    const ways = 'give skipLines if it is a title, or delimiter: ";" for one column with decimal commas';
-    throw new FormatError(file.path, line, `cannot tell whether the text above is a title or a header; ${ways}`);
-  }
-
-  if (
-    options.header === "auto" &&
-    first.cells.length > 1 &&
-    first.cells.every((cell, at) => cell === (at ? `${at - 1}` : ""))
-  ) {
-    const ways = "give the header option, and note that the first column then holds row numbers";
-    throw new FormatError(file.path, line, `the row might be data, or a header as pandas writes it; ${ways}`);
-  }
-
-  if (options.columns !== undefined && options.header === undefined && first.cells.some(isNumberLike)) {
-    const ways = "give header: false to keep it, or header: true to replace it with the columns option";
-    throw new FormatError(file.path, line, `the first row holds numbers, so it may be data; ${ways}`);
-  }
-  const header = hasHeader(first);
-  const body = sample.rows.slice(titleRows + (header ? 1 : 0));
-  const columns = nameColumns(first, body, header);
-  if (options.columns !== undefined && options.columns.length !== columns.length) {
-    const reason = `the row has ${columns.length} fields, but the columns option names ${options.columns.length}`;
-    // Named columns may be empty throughout the sample.
-    if (options.columns.length < columns.length || options.columns.length > first.cells.length) {
-      throw new FormatError(file.path, line, reason);
+  if (lead !== undefined && stated === undefined) {
+    const sample = takeSample(range, lead.delimiter, options);
+    if (continues(lead, sample, options)) {
+      const own = describe(file, sample, 0, skipped, { ...options, header: lead.header !== undefined });
+      const { trim, hasRowLabels, mayHaveBareQuotes } = lead;
+      return { ...own, trim, hasRowLabels, mayHaveBareQuotes, warnings: [] };
     }
   }
-  const names = options.columns ?? columns;
-  const isNumeric = names.map((name) => options.numeric === true || options.numeric?.includes(name));
-  const numbers = body.flatMap((row) => row.cells.filter((_, column) => isNumeric[column]));
-  return {
-    delimiter: sample.delimiter,
-    trim: options.trim ?? first.spaced,
-    columns: names,
-    firstLine: line,
-    headLines: skipped + (header ? first.linesThrough : first.linesBefore),
-    titled: titleRows > 0,
-    decimal: options.decimal ?? findDecimal(numbers, sample.delimiter),
-  };
+  const delimiter = options.delimiter ?? stated;
+  const sample = delimiter ? takeSample(range, delimiter, options) : bestSample(range, skipped, options);
+  const titleRows = options.skipLines === undefined && options.header !== false ? countTitle(file, sample, options) : 0;
+  return describe(file, sample, titleRows, skipped, options);
 }
 
-/** The delimiter under which most rows have the same number of fields, and more than one. */
-function bestSample(range: TextRange, skipped: number, options: CsvOptions): Sample {
-  const samples = DELIMITERS.map((delimiter) => takeSample(range, delimiter, options));
-  const splitting = samples.filter((sample) => sample.width > 1);
-  if (splitting.length === 0) {
-    // One column, unless the header says otherwise. A delimiter that splits nothing keeps `1,5` and `a, b` whole.
-    const inHeader = samples.find(({ rows }) => rows[0] !== undefined && rows[0].cells.length > 1);
-    return inHeader ?? samples.find((sample) => sample.agreement === 1) ?? samples[0]!;
-  }
-  const top = Math.max(...splitting.map((sample) => sample.agreement));
-  const tied = splitting.filter((sample) => sample.agreement === top);
-  if (tied.length === 1) return tied[0]!;
-  // In `1,5;2,5` both split every row alike, but only the semicolon leaves nothing but numbers.
-  const clean = tied.filter(({ rows }) => rows.at(-1)!.cells.every((cell) => /^[\d\s.,e+-]*$/i.test(cell)));
-  if (clean.length === 1) return clean[0]!;
-  const tabs = tied.find((sample) => sample.delimiter === "\t");
-  if (tabs !== undefined && /\.(tsv|tab)(\.gz)?$/i.test(range.file.path)) return tabs;
-  const choices = tied.map((sample) => quote(sample.delimiter)).join(" or ");
-  const line = skipped + tied[0]!.rows[0]!.linesBefore + 1;
-  throw new FormatError(range.file.path, line, `the delimiter could be ${choices}; give the delimiter option`);
+function refuseJson(file: TextFile): void {
+  const start = /^\s*(?:(\[)\s*[{[]\s*[\d"-]|\{\s*"[^"\n]*"\s*:)[^\t]*$/.exec(headOf(file).slice(file.start, 200));
+  if (start === null) return;
+  const way = `read it with Dataset.readJsonLines${start[1] ? " and array: true" : ""}, or if it is CSV, give the delimiter option`;
+  throw new FormatError(file.path, 1, `this looks like JSON; ${way}`);
 }
 
-function countTitleRows({ rows, width }: Sample): number {
-  const isLone = ({ cells }: SampleRow) => cells[0] !== "" && cells.slice(1).every((cell) => cell === "");
-  const isRemark = (row: SampleRow) => isLone(row) && !isNumberLike(row.cells[0]!);
-  const count = rows.findIndex((row) => row.cells.length === width && !isRemark(row));
-  if (count <= 0 || count > MAX_TITLE_ROWS || width === 1) return 0;
-  const above = rows.slice(0, count);
-  if (above.every((row) => isRemark(row) || row.cells[0]!.startsWith("#"))) return count;
-  // Rows of several cells might be a header that lacks a name, so they need a blank line or a clear header below.
-  const header = rows[count]!;
-  const setApart = header.linesBefore > above.at(-1)!.linesThrough && !header.cells.some(isNumberLike);
-  const clear = !header.cells.some(isNumberLike) && rows[count + 1]?.cells.some(isNumberLike);
-  return (setApart || clear) && above.every((row) => row.cells.length < width || isRemark(row)) ? count : 0;
+function continues(lead: Dialect, { rows, width }: Sample, options: CsvOptions): boolean {
+  const [first, ...body] = rows;
+  if (first === undefined) return false;
+  if (lead.header !== undefined) return Bun.deepEquals(first.cells, lead.header);
+  const fits = first.cells.length === lead.fields || (options.padRows === true && width > 1);
+  return fits && !findHeader(first, body, options).isHeader;
 }
 
+function countTitle(file: TextFile, sample: Sample, options: CsvOptions): number {
+  const { rows, inDoubt } = findTitle(sample, options);
+  if (rows === 0) return 0;
+  const first = sample.rows[rows]!;
+  const isBare = first.cells.every(isNumberLike) && (options.header !== "auto" || mayBeOneColumn(sample, options));
+  if (!inDoubt && !isBare) return rows;
+  const asHeader =
+    sample.rows[0]!.cells.length > 1 ? "skipLines: 0 if it is the header" : 'delimiter: "\\t" for one column';
+  const ways = `give skipLines: ${first.linesBefore} if it is a title, or ${asHeader}`;
+  const reason = `cannot tell whether the text above is a title or a header; ${ways}`;
+  throw new FormatError(file.path, first.linesBefore + 1, reason);
+}
+
+/** Whether the rows may be numbers with decimal commas. */
 function mayBeOneColumn({ delimiter, width, rows }: Sample, options: CsvOptions): boolean {
   const open = options.delimiter === undefined && options.decimal !== ".";
   return open && delimiter === "," && width === 2 && rows.slice(1).every(({ cells }) => isNumberLike(cells.join()));
 }
 
-function holdsNames({ cells }: SampleRow, options: CsvOptions): boolean {
-  const missing = options.missing ?? DEFAULT_MISSING;
-  const isValue = (cell: string) => /^[+-]?(?:[.,]?\d|(?:nan|inf|infinity)$)/i.test(cell);
-  return !cells.some(isValue) && !cells.every((cell) => missing.includes(cell));
-}
+function describe(file: TextFile, sample: Sample, titleRows: number, skipped: number, options: CsvOptions): Dialect {
+  const { delimiter } = sample;
+  const rows = sample.rows.slice(titleRows);
+  const [first] = rows;
+  if (first === undefined && sample.fault !== undefined) throw sample.fault;
+  const line = skipped + (first?.linesBefore ?? 0) + 1;
+  const { isHeader = false, warning, refusal } = first === undefined ? {} : findHeader(first, rows.slice(1), options);
+  if (refusal !== undefined) throw new FormatError(file.path, line, refusal);
+  const header = isHeader ? first : undefined;
+  const body = rows.slice(isHeader ? 1 : 0);
+  const fields = options.padRows && !isHeader ? sample.width : (first?.cells.length ?? 0);
 
-function nameColumns(first: SampleRow, body: SampleRow[], header: boolean): string[] {
-  // Some programs end every row with a delimiter.
-  let width = first.cells.length;
-  while (width > 1 && first.cells[width - 1] === "" && body.every(({ cells }) => !cells[width - 1])) width--;
-  return first.cells.slice(0, width).map((cell, index) => (header && cell !== "" ? cell : `column${index + 1}`));
+  const found = nameColumns(header, rows, fields);
+  const { names, warning: renamed } = options.columns ? { names: options.columns } : nameApart(found);
+  // Named columns may be empty throughout the sample.
+  if (names.length < found.length || (first !== undefined && names.length > fields && !options.padRows)) {
+    const reason = `the row has ${found.length} fields, but the columns option names ${names.length}`;
+    throw new FormatError(file.path, line, reason);
+  }
+  const numeric = options.numeric === true ? undefined : new Set(options.numeric);
+  const numbers = body.flatMap(({ cells }) => cells.filter((_, column) => numeric?.has(names[column]!) ?? true));
+  const titled = `the text above line ${line} is taken for a title; if wrong, give the skipLines or delimiter option`;
+  const hasHead = titleRows > 0 || options.emptyRows !== "keep";
+  return {
+    delimiter,
+    trim: options.trim ?? first?.spaced ?? false,
+    columns: first && names,
+    header: header?.cells,
+    fields,
+    firstCells: body[0]?.cells.slice(0, 100) ?? [],
+    hasRowLabels: header !== undefined && hasRowLabels(header, body),
+    firstLine: line,
+    headLines: skipped + (header?.linesThrough ?? (hasHead ? (first?.linesBefore ?? 0) : 0)),
+    notation: findNotation(numbers, delimiter, options),
+    mayHaveBareQuotes: mayHaveBareQuotes(delimiter, first, options),
+    warnings: [titleRows > 0 ? titled : undefined, warning, options.header === "auto" ? undefined : renamed].flatMap(
+      (text) => (text === undefined ? [] : [`${file.path}: ${text}`]),
+    ),
+  };
 }

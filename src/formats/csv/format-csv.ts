@@ -1,8 +1,11 @@
 import { checkChoice, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
+import { extensionOf } from "../sources/packing";
 import { formatNumber } from "../text/numbers";
+import { warnOnce } from "../warn";
+import { isNumberLike } from "./cells";
 import { checkDelimiter } from "./options";
-import { isNumberLike } from "./sample";
 
 export interface CsvWriteOptions {
   /** One ASCII character. Default: a comma. */
@@ -41,9 +44,28 @@ export function csvFormatter(options: CsvWriteOptions = {}): (values: ArrayLike<
     for (let index = 0; index < values.length; index++) {
       line += index === 0 ? field(values[index]) : delimiter + field(values[index]);
     }
+    // With one quoted field alone, such a row could also be several rows with bare quotes.
+    if (delimiter === "\t" && /[\r\n]/.test(line) && line.split("\t").length > values.length) {
+      line = Array.from(values, (value) => field(value).replace(/^(?!").*/s, '"$&"')).join(delimiter);
+    }
     // Delimiters alone would read back as a blank row.
     return line.length < values.length ? `""${line}\n` : `${line}\n`;
   };
+}
+
+const OTHER_WRITERS: Record<string, string> = {
+  parquet: "for Parquet, use Dataset's writeParquet",
+  json: "for JSON, use Dataset's writeJsonLines",
+  jsonl: "for JSON, use Dataset's writeJsonLines",
+  xlsx: "a spreadsheet opens it if its name ends in .csv",
+  xls: "a spreadsheet opens it if its name ends in .csv",
+};
+
+/** Local. Warns if other programs would take a CSV file of this name for something else. */
+export function warnOfName(gang: Gang, path: string): void {
+  const extension = extensionOf(path);
+  if (!Object.hasOwn(OTHER_WRITERS, extension)) return;
+  warnOnce(gang, `${path} is written as CSV, whatever its name says; ${OTHER_WRITERS[extension]}`);
 }
 
 function textOf(value: unknown): string {

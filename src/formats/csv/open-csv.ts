@@ -1,37 +1,56 @@
+import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
+import { type Team, together } from "../../../actors/team/team";
 import { FormatError, quote } from "../errors";
 import type { Paths } from "../list-files";
-import { openText, type TextInput } from "../text/open-text";
+import { shareText, type TextInput } from "../text/open-text";
 import type { TextFile, TextRange } from "../text/text-file";
-import { failTogether, gatherOrFail } from "../together";
-import { warnOnce } from "../warn";
+import { warnHere } from "../warn";
+import { hasBareQuotes } from "./bare-quotes";
+import { alignToRecords } from "./borders";
+import { rememberOrder } from "./column-order";
 import { type CsvCursor, readCursors } from "./cursor";
 import { NumberReader } from "./decimal";
-import { type Dialect, findDialect } from "./dialect";
-import { type CsvOptions, checkCsvOptions, syntaxOf } from "./options";
-import { alignToRecords } from "./quoting";
+import type { Dialect } from "./dialect";
+import { findDialects, listNames } from "./dialects";
+import { type CsvOptions, checkCsvOptions } from "./options";
+import { type Syntax, syntaxOf } from "./syntax";
 
 export type CsvValue = string | number;
+
+/** What has been decided about some CSV files, equal on every location. */
+interface CsvSource {
+  readonly columns: readonly string[];
+  readonly dialects: ReadonlyMap<TextFile, Dialect>;
+  readonly options: CsvOptions;
+  syntaxOf(file: TextFile): Syntax;
+}
 
 /** One location's share of the rows of some CSV files. Every method is local, and yields batches in file order. */
 export class CsvInput {
   readonly columns: readonly string[];
+  readonly files: readonly TextFile[];
+  /** The dialect of the first file that has rows. */
+  readonly lead: Dialect | undefined;
   readonly ranges: readonly TextRange[];
-  readonly #dialects: ReadonlyMap<TextFile, Dialect>;
-  readonly #options: CsvOptions;
+  readonly #gang: Gang;
+  readonly #source: CsvSource;
 
-  constructor(columns: readonly string[], ranges: TextRange[], dialects: Map<TextFile, Dialect>, options: CsvOptions) {
-    this.columns = columns;
+  constructor(gang: Gang, source: CsvSource, ranges: readonly TextRange[]) {
+    this.columns = source.columns;
+    this.files = [...source.dialects.keys()];
+    this.lead = source.dialects.values().find((dialect) => dialect.columns);
     this.ranges = ranges;
-    this.#dialects = dialects;
-    this.#options = options;
+    this.#gang = gang;
+    this.#source = source;
   }
 
   /** Rows as arrays in the order of `columns`. */
   *rows(): Generator<CsvValue[][]> {
     const { columns } = this;
-    const { numeric } = this.#options;
-    const isNumeric = columns.map((name) => numeric === true || numeric?.includes(name) === true);
+    const { numeric } = this.#source.options;
+    const named = new Set(numeric === true ? columns : numeric);
+    const isNumeric = columns.map((name) => named.has(name));
     for (const { cursor, fields, numbers } of this.cursors()) {
       const rows: CsvValue[][] = [];
       while (nextRow(cursor, columns.length)) {
@@ -49,12 +68,6 @@ export class CsvInput {
   /** Rows as objects keyed by `columns`. */
   *records(): Generator<Record<string, CsvValue>[]> {
     const { columns } = this;
-    const repeated = findRepeated(columns);
-    if (repeated !== undefined) {
-      const [file, dialect] = [...this.#dialects].find(([, each]) => each.columns !== undefined)!;
-      const reason = `two columns are named ${quote(repeated)}; name them apart with the columns option`;
-      throw new FormatError(file.path, dialect.firstLine, reason);
-    }
     // A copy of this has every key as its own, `__proto__` too, so assigning to it changes no prototype.
     const blank: Record<string, CsvValue> = Object.fromEntries(columns.map((name) => [name, ""]));
 
@@ -67,97 +80,95 @@ export class CsvInput {
     }
   }
 
-  /** Every field as a number, row after row. */
-  *numbers(): Generator<Float64Array> {
-    const { columns } = this;
-    let values = new Float64Array(0);
-    for (const { cursor, fields, numbers } of this.cursors()) {
-      if (values.length < cursor.bytes.length) values = new Float64Array(cursor.bytes.length);
-      let count = 0;
-      while (nextRow(cursor, columns.length)) {
-        for (let column = 0; column < columns.length; column++) {
-          values[count++] = numbers.read(cursor, fields[column]!, columns[column]!);
-        }
-      }
-      if (count > 0) yield values.slice(0, count);
-    }
-  }
-
   /** The blocks, for readers that want no strings. Step with `nextRow`; `fields[column]` is that column's field. */
   *cursors(): Generator<{ cursor: CsvCursor; fields: number[]; numbers: NumberReader }> {
+    const { dialects, options, syntaxOf } = this.#source;
     for (const range of this.ranges) {
-      const { columns, delimiter, trim, decimal } = this.#dialects.get(range.file)!;
+      const { columns, notation } = dialects.get(range.file)!;
       if (columns === undefined) continue;
-      const fields = this.columns.map((name, column) => (columns[column] === name ? column : columns.indexOf(name)));
-      const numbers = new NumberReader(decimal, this.#options);
-      for (const cursor of readCursors(range, syntaxOf(delimiter, this.#options, trim)))
-        yield { cursor, fields, numbers };
+      const places = new Map(columns.map((name, field) => [name, field]));
+      const fields = this.columns.map((name, column) => (columns[column] === name ? column : places.get(name)!));
+      const numbers = new NumberReader(notation, options, (warning) => warnHere(this.#gang, warning));
+      for (const cursor of readCursors(range, syntaxOf(range.file))) yield { cursor, fields, numbers };
     }
   }
 }
 
 /** Moves to the next row, and refuses one that has not `width` fields. Empty ones past that do no harm. */
 export function nextRow(cursor: CsvCursor, width: number): boolean {
-  if (!cursor.nextRecord()) return false;
-  if (cursor.count === width) return true;
-  if (cursor.count > width && cursor.texts().every((text, field) => field < width || text.trim() === "")) return true;
-  const ways = "quote a field that holds the delimiter, or give the delimiter or skipLines option";
-  throw cursor.error(0, `the row has ${cursor.count} fields, but the table has ${width} columns; ${ways}`);
+  while (cursor.nextRecord()) {
+    if (cursor.count === width) return true;
+    if (cursor.count > width && cursor.texts().every((text, field) => field < width || text.trim() === "")) return true;
+    if (cursor.count < width && cursor.syntax.padRows) {
+      cursor.pad(width);
+      return true;
+    }
+    if (!cursor.isEmpty) throw misfit(cursor, width);
+  }
+  return false;
 }
 
-function findRepeated(names: readonly string[]): string | undefined {
-  const seen = new Set<string>();
-  return names.find((name) => seen.size === seen.add(name).size);
+function misfit(cursor: CsvCursor, width: number): FormatError {
+  const marker = /^(?:#|%|\/\/)/.exec(cursor.text(0))?.[0];
+  const way = cursor.count < width ? "give padRows: true to fill short rows" : "quote a field that holds the delimiter";
+  const ways = `${marker ? `give comment: "${marker}" to pass over such lines` : way}, or give the delimiter or skipLines option`;
+  return cursor.error(0, `the row has ${cursor.count} fields, but the table has ${width} columns; ${ways}`);
 }
 
 /**
- * Collective. Finds each file's dialect and header, and gives each location its share of the rows. Files must have
- * the same columns, in any order. Rejects on every location alike. Callers check for unknown options.
+ * Collective. Finds the files' dialect and header, and gives each location its share of the rows. Rejects on every
+ * location alike. Callers check for unknown options.
  */
-export async function openCsv(gang: Gang, paths: Paths, options: CsvOptions = {}): Promise<CsvInput> {
-  checkCsvOptions(options);
-  return csvOf(gang, await openText(gang, paths, options), options);
+export function openCsv(gang: Gang, paths: Paths, options: CsvOptions = {}): Promise<CsvInput> {
+  return together(gang, "opening CSV", async (team) => {
+    checkCsvOptions(options);
+    const csv = await csvOf(team, await shareText(team, paths, options), options);
+    const seen = new Set<string>();
+    const repeated = csv.columns.find((name) => seen.size === seen.add(name).size);
+    if (repeated !== undefined) throw new ArgumentError(`the columns option names ${quote(repeated)} twice`);
+    rememberOrder(gang, csv.columns);
+    return csv;
+  });
 }
 
-/** Collective. `openCsv` for text that is open already. `skipLinesOf` stands for that option, file by file. */
+/** Collective. As `openCsv`, for text that is open already. `skipLinesOf` stands for that option, file by file. */
 export async function csvOf(
-  gang: Gang,
+  team: Team,
   text: TextInput,
   options: CsvOptions,
   skipLinesOf = (_file: TextFile) => options.skipLines,
 ): Promise<CsvInput> {
-  const { files } = text;
-  const border = (rank: number) => Math.ceil((files.length * rank) / gang.size);
-  const mine = files.slice(border(gang.rank), border(gang.rank + 1));
-  const found = (
-    await gatherOrFail(gang, () => mine.map((file) => findDialect(file, { ...options, skipLines: skipLinesOf(file) })))
-  ).flat();
-  const dialects = new Map(files.map((file, index) => [file, found[index]!]));
+  const { columns, dialects } = await findDialects(team, text.files, (file) => ({
+    ...options,
+    skipLines: skipLinesOf(file),
+  }));
+  if (columns !== undefined && options.numeric !== true) checkNumeric(dialects, columns, options.numeric ?? []);
 
-  const columns = found.find((dialect) => dialect.columns)?.columns ?? options.columns ?? [];
-  for (const [file, dialect] of dialects) {
-    checkColumns(file, dialect, columns, options);
-    if (!dialect.titled) continue;
-    const advice = "if wrong, give the skipLines or delimiter option";
-    warnOnce(gang, `${file.path}: the text above line ${dialect.firstLine} is taken for a title; ${advice}`);
+  const body = text.afterLines((file) => dialects.get(file)!.headLines);
+  const isDoubtful = (file: TextFile) => dialects.get(file)!.mayHaveBareQuotes;
+  let areBare = false;
+  const syntax = (file: TextFile) => {
+    const { delimiter, trim } = dialects.get(file)!;
+    return syntaxOf(delimiter, areBare && isDoubtful(file) ? { ...options, quotes: false } : options, trim);
+  };
+  let ranges: readonly TextRange[] = await alignToRecords(team, body, syntax);
+  if (text.files.some(isDoubtful)) {
+    areBare = await hasBareQuotes(
+      team,
+      body.mayHoldQuotes ? ranges.filter(({ file }) => isDoubtful(file)) : [],
+      syntax,
+    );
+    if (areBare) ranges = await alignToRecords(team, body, syntax);
   }
-
-  const body = await failTogether(gang, () => text.afterLines((file) => dialects.get(file)!.headLines));
-  const syntax = (file: TextFile) => syntaxOf(dialects.get(file)!.delimiter, options);
-  return new CsvInput(columns, await alignToRecords(gang, files, body.ranges, syntax), dialects, options);
+  const source = { columns: columns ?? options.columns ?? [], dialects, options, syntaxOf: syntax };
+  return new CsvInput(team.parent, source, ranges);
 }
 
-function checkColumns(file: TextFile, dialect: Dialect, expected: readonly string[], options: CsvOptions): void {
-  const { columns, firstLine } = dialect;
-  if (columns === undefined) return;
-  const list = (names: readonly string[]) => names.slice(0, 30).map(quote).join(", ");
-  const refuse = (reason: string) => new FormatError(file.path, firstLine, reason);
-  const unknown = options.numeric === true ? undefined : options.numeric?.find((name) => !columns.includes(name));
-  if (unknown !== undefined) {
-    throw refuse(`the numeric option names ${quote(unknown)}, but the columns are ${list(columns)}`);
-  }
-  if (columns === expected || Bun.deepEquals(columns, expected)) return;
-  if (findRepeated(columns) !== undefined || !Bun.deepEquals(columns.toSorted(), expected.toSorted())) {
-    throw refuse(`the columns are ${list(columns)}, but an earlier file has ${list(expected)}`);
-  }
+function checkNumeric(dialects: Map<TextFile, Dialect>, columns: readonly string[], numeric: readonly string[]): void {
+  const known = new Set(columns);
+  const unknown = numeric.find((name) => !known.has(name));
+  if (unknown === undefined) return;
+  const [file, { firstLine }] = dialects.entries().find(([, dialect]) => dialect.columns)!;
+  const reason = `the numeric option names ${quote(unknown)}, but the columns are ${listNames(columns)}`;
+  throw new FormatError(file.path, firstLine, reason);
 }

@@ -1,4 +1,4 @@
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import { type FormatError, quote } from "../errors";
 import type { TextBlock } from "../text/blocks";
 import { parseInteger } from "../text/numbers";
@@ -33,8 +33,11 @@ export function plainInteger(bytes: Uint8Array, start: number, end: number): num
 export class Collector {
   readonly edges = new EdgeBuffer();
   readonly table = new IdTable();
+  /** How often an id was no integer. */
+  nameCount = 0;
+  /** Set by a format that lists each name once, so that few names among many edges are no sign of damage. */
+  areNamesMeant = false;
   private readonly options: EdgeFileOptions;
-  private nameCount = 0;
   private firstName: FormatError | undefined;
   private firstWithoutWeight: FormatError | undefined;
 
@@ -64,30 +67,32 @@ export class Collector {
     );
   }
 
-  /** Collective. Settles whether ids are numbers and whether edges have weights. */
-  async finish(
-    gang: Gang,
-    directed: boolean | undefined,
-    rule: WeightRule,
-  ): Promise<EdgeFile & { ids: Float64Array | string[] }> {
+  /** Collective. Settles whether ids are numbers and whether edges have weights. `lines` counts all locations' edges. */
+  async finish(team: Team, directed: boolean | undefined, rule: WeightRule): Promise<EdgeFile & { lines: number }> {
     const { edges, table, options, nameCount, firstName, firstWithoutWeight } = this;
-    const all = await gang.allGather({
-      edges: edges.length,
-      weights: edges.weightCount,
-      nameCount,
-      firstName,
-      firstWithoutWeight,
-    });
-    const total = (field: "edges" | "weights" | "nameCount") => all.reduce((sum, each) => sum + each[field], 0);
+    const own = { lines: edges.length, weights: edges.weightCount, nameCount, firstName, firstWithoutWeight };
+    const all = await team.agree(own, (a, b) => ({
+      lines: a.lines + b.lines,
+      weights: a.weights + b.weights,
+      nameCount: a.nameCount + b.nameCount,
+      firstName: a.firstName ?? b.firstName,
+      firstWithoutWeight: a.firstWithoutWeight ?? b.firstWithoutWeight,
+    }));
 
-    const name = all.find((each) => each.firstName)?.firstName;
-    if (name !== undefined && options.ids === undefined && total("nameCount") * SUSPICIOUS_RATIO < 2 * total("edges")) {
-      warnOnce(gang, `${name.message}, so all ids are read as strings; if that is meant, give ids: "string"`);
+    const name = all.firstName;
+    if (
+      name !== undefined &&
+      options.ids === undefined &&
+      !this.areNamesMeant &&
+      all.nameCount * SUSPICIOUS_RATIO < 2 * all.lines
+    ) {
+      warnOnce(team.parent, `${name.message}, so all ids are read as strings; if that is meant, give ids: "string"`);
     }
-    const seemsWeighted = rule === "guessed" && total("weights") > 0;
-    const weightFault = seemsWeighted ? all.find((each) => each.firstWithoutWeight)?.firstWithoutWeight : undefined;
+    const seemsWeighted = rule === "guessed" && all.weights > 0;
+    const weightFault = seemsWeighted ? all.firstWithoutWeight : undefined;
     return {
       edges,
+      lines: all.lines,
       ids: name !== undefined || options.ids === "string" ? table.asStrings() : table.asNumbers(),
       directed: options.directed ?? directed ?? true,
       weighted: rule === "required" || (seemsWeighted && weightFault === undefined),

@@ -1,42 +1,35 @@
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import { FormatError, quote } from "../errors";
 import { readLines } from "../text/blocks";
 import type { TextInput } from "../text/open-text";
 import { type TextFile, wholeFile } from "../text/text-file";
 import { WordCursor } from "../text/word-cursor";
-import { decideOnce, gatherOrFail } from "../together";
 import { EdgeBuffer } from "./edge-buffer";
 import type { EdgeFile, EdgeFileOptions } from "./edge-file";
-import { blocksOf } from "./edge-list";
+import { blocksOf } from "./lines";
 
 const LETTER_A = 97;
 const LETTER_C = 99;
 const LETTER_E = 101;
+const LETTER_N = 110;
 
 interface Problem {
-  /** `p sp`, with directed, weighted `a` lines; or else `p edge`, with undirected `e` lines. */
+  /** `p sp` or `p max`, with directed, weighted `a` lines; or else `p edge`, with undirected `e` lines. */
   hasArcs: boolean;
   vertices: number;
   edges: number;
   line: number;
 }
 
-/** Collective. The DIMACS formats for shortest paths (.gr) and for plain graphs. Vertices are 1 to n. */
-export async function readDimacs(gang: Gang, input: TextInput, options: EdgeFileOptions): Promise<EdgeFile> {
+/** Collective. The DIMACS formats for shortest paths (.gr), maximum flow and plain graphs. Vertices are 1 to n. */
+export async function readDimacs(team: Team, input: TextInput, options: EdgeFileOptions): Promise<EdgeFile> {
   const file = input.files[0]!;
-  const problem = await decideOnce(gang, () => readProblem(file));
+  const problem = await team.decide(() => readProblem(file));
   const weighted = options.weighted ?? problem.hasArcs;
   const edges = new EdgeBuffer();
-  const counts = await gatherOrFail(gang, () => {
-    for (const block of blocksOf(
-      gang,
-      input.afterLines(() => problem.line),
-    )) {
-      readBlock(new WordCursor(block), problem, weighted, edges);
-    }
-    return edges.length;
-  });
-  const found = counts.reduce((sum, count) => sum + count, 0);
+  const body = input.afterLines(() => problem.line);
+  for (const block of blocksOf(team.parent, body)) readBlock(new WordCursor(block), problem, weighted, edges);
+  const found = await team.agree(edges.length, (a, b) => a + b);
   // Published files of undirected edges count each once or twice, whichever way they list them.
   if (found !== problem.edges && (problem.hasArcs || 2 * found !== problem.edges)) {
     throw new FormatError(
@@ -53,9 +46,9 @@ function readProblem(file: TextFile): Problem {
   for (const text of readLines(wholeFile(file))) {
     line++;
     if (/^\s*(c|$)/.test(text)) continue;
-    const match = /^\s*p\s+(sp|edge|col)\s+(\d+)\s+(\d+)\s*$/.exec(text);
+    const match = /^\s*p\s+(sp|max|edges?|col)\s+(\d+)\s+(\d+)\s*$/.exec(text);
     if (match === null) throw new FormatError(file.path, line, `expected "p sp VERTICES EDGES", found ${quote(text)}`);
-    return { hasArcs: match[1] === "sp", vertices: Number(match[2]), edges: Number(match[3]), line };
+    return { hasArcs: ["sp", "max"].includes(match[1]!), vertices: Number(match[2]), edges: Number(match[3]), line };
   }
   throw new FormatError(file.path, undefined, 'the line "p sp VERTICES EDGES" is missing');
 }
@@ -68,7 +61,8 @@ function readBlock(words: WordCursor, problem: Problem, weighted: boolean, edges
     return id - 1;
   };
   while (words.nextLine()) {
-    if (words.first === LETTER_C) continue;
+    // An `n` line marks a flow's source or sink, or gives a vertex a weight.
+    if (words.first === LETTER_C || (words.first === LETTER_N && words.end === words.start + 1)) continue;
     if (words.first !== (problem.hasArcs ? LETTER_A : LETTER_E) || words.end !== words.start + 1) {
       throw words.error(
         `expected a line that starts with "${problem.hasArcs ? "a" : "e"}" or "c", found ${quote(words.text())}`,

@@ -4,7 +4,7 @@ import { type CsvOptions, checkCsvOptions } from "../csv/options";
 import { TEXT_OPTIONS } from "../text/text-file";
 import type { EdgeBuffer } from "./edge-buffer";
 
-const FORMATS = ["edge-list", "adjacency", "csv", "matrix-market", "dimacs"] as const;
+const FORMATS = ["edge-list", "adjacency", "adjacency-matrix", "csv", "matrix-market", "dimacs"] as const;
 export type EdgeFormat = (typeof FORMATS)[number];
 
 /** What an option leaves open is taken from the file. */
@@ -17,8 +17,8 @@ export interface EdgeFileOptions
   ids?: "number" | "string" | undefined;
   /** Whether the first row names the columns. */
   header?: boolean | undefined;
-  /** Which columns of a CSV file to use, by name. */
-  columns?: { source?: string; target?: string; weight?: string } | undefined;
+  /** Which columns to use: by name, or by position from 0. */
+  columns?: { source?: string | number; target?: string | number; weight?: string | number } | undefined;
 }
 
 export const EDGE_FILE_OPTIONS = [
@@ -39,7 +39,8 @@ export function checkEdgeFileOptions(call: string, { format, ids, header, column
   if (header !== undefined) checkChoice(`${call}: header`, header, [true, false]);
   checkOptions(`${call}: columns`, columns, ["source", "target", "weight"]);
   for (const [role, name] of Object.entries(columns ?? {})) {
-    if (typeof name !== "string") throw new ArgumentError(`${call}: columns.${role} must be a name; got ${show(name)}`);
+    if (typeof name === "string" || (Number.isInteger(name) && name >= 0)) continue;
+    throw new ArgumentError(`${call}: columns.${role} must be a name, or a position from 0; got ${show(name)}`);
   }
 }
 

@@ -1,19 +1,18 @@
-import type { Gang } from "../../../actors/gang/gang";
-import { probeOf } from "../../../actors/gang/internals";
+import type { Team } from "../../../actors/team/team";
 import { FormatError, quote } from "../errors";
-import type { TextBlock } from "../text/blocks";
 import { LF } from "../text/line-ends";
-import { parseNumber } from "../text/numbers";
-import type { TextInput } from "../text/open-text";
+import { losesDigits, parseNumber } from "../text/numbers";
 import { WordCursor } from "../text/word-cursor";
-import { failTogether } from "../together";
-import { type Collector, plainInteger, type WeightRule, weightRule } from "./collector";
-import { type ColumnRoles, rolesOf } from "./column-names";
-import type { EdgeFile, EdgeFileOptions } from "./edge-file";
-import { type Head, readHead, type Statements } from "./head";
+import { warnOnce } from "../warn";
+import { codeOnSide } from "./bipartite";
+import { type ChosenColumns, chooseColumns } from "./choose-columns";
+import type { Collector, WeightRule } from "./collector";
+import type { EdgeFile } from "./edge-file";
+import { readHead } from "./head";
+import { blocksOf, codeOfWord, nextDataLine } from "./lines";
+import type { Reading } from "./reading";
+import { countInFirstLine, findWordHeader, separatesByTabs, wordsOfHead } from "./word-layout";
 
-const HASH = 35;
-const PERCENT = 37;
 const SPACE = 32;
 const TAB = 9;
 const BRACE = 123;
@@ -28,123 +27,119 @@ class TabCursor extends WordCursor {
   }
 }
 
-/** Moves to the next line that is no comment. Only a marker at the start of a line makes one. */
-export function nextDataLine(words: WordCursor): boolean {
-  while (words.nextLine()) if (words.first !== HASH && words.first !== PERCENT) return true;
-  return false;
-}
-
-export function codeOfWord(words: WordCursor, collector: Collector): number {
-  const id = plainInteger(words.bytes, words.start, words.end);
-  return id === undefined
-    ? collector.codeOfText(words.text(), words.block, words.start)
-    : collector.table.codeOfInteger(id);
-}
-
-/** Local. The blocks of this location, with a progress bar. */
-export function* blocksOf(gang: Gang, input: TextInput): Generator<TextBlock> {
-  const probe = probeOf(gang);
-  const total = input.ranges.reduce((sum, { start, end }) => sum + end - start, 0);
-  let done = 0;
-  for (const block of input.blocks()) {
-    yield block;
-    done += block.bytes.length;
-    probe.progress("reading edges: bytes", done, Number.isFinite(total) ? total : undefined);
-  }
-}
-
 /** Collective. Lines of `source target [weight] [anything]`, separated by spaces or tabs. */
-export async function readEdgeList(
-  gang: Gang,
-  input: TextInput,
-  head: Head,
-  stated: Statements,
-  collector: Collector,
-  options: EdgeFileOptions,
-): Promise<EdgeFile> {
-  if (stated.dynamic && options.weighted === undefined) {
-    const reason = "the lines both add and remove edges; give weighted: false to take each for an edge";
-    throw new FormatError(input.files[0]!.path, 1, reason);
-  }
+export async function readEdgeList(team: Team, reading: Reading): Promise<EdgeFile> {
+  const { input, path, head, stated, collector, options } = reading;
   const usesTabs = separatesByTabs(head);
-  const hasHeader = (each: Head) => options.header ?? rolesOf(firstCells(each, usesTabs)).recognised;
-  const named = hasHeader(head) ? rolesOf(firstCells(head, usesTabs)) : undefined;
-  const roles = named ?? stated.roles ?? rolesOf([]);
-  const rule = weightRule(
-    options.weighted,
-    named ? named.weight >= 0 : (stated.weighted ?? (roles.weight >= 0 || undefined)),
-  );
-  const weight = roles.weight >= 0 ? roles.weight : Math.max(roles.source, roles.target) + 1;
+  const columnsOf = (rows: string[][], hasHeader: boolean) =>
+    chooseColumns(
+      { path, names: hasHeader ? rows[0] : undefined, cells: rows[hasHeader ? 1 : 0] ?? [] },
+      stated,
+      options,
+    );
+  const rows = wordsOfHead(head, usesTabs);
+  const header = rows.length > 0 && findWordHeader(rows, options);
+  const columns = columnsOf(rows, header !== false);
 
-  await failTogether(gang, () => {
-    const body = input.afterLines((file) => {
-      const each = readHead(file, options.skipLines);
-      const own = each.lines.length > 0 && hasHeader(each) ? rolesOf(firstCells(each, usesTabs)) : roles;
-      if (own.source !== roles.source || own.target !== roles.target || (named && own.weight !== roles.weight)) {
-        throw new FormatError(
-          file.path,
-          each.linesBefore + 1,
-          "the columns are not those of an earlier file, in its order",
-        );
-      }
-      return each.linesBefore + (hasHeader(each) ? 1 : 0);
-    });
-    for (const block of blocksOf(gang, body)) {
-      const words = usesTabs ? new TabCursor(block) : new WordCursor(block);
-      readBlock(words, { ...roles, weight }, rule, stated.bipartite !== undefined, collector);
+  const body = input.afterLines((file) => {
+    const each = readHead(file, options.skipLines);
+    const own = wordsOfHead(each, usesTabs);
+    if (own.length === 0) return each.linesBefore;
+    // A part that does not repeat the header has none, unless its first line plainly is one.
+    const hasHeader = (header !== false && Bun.deepEquals(own[0], rows[0])) || findWordHeader(own, options) === true;
+    const { source, target, weight } = hasHeader ? columnsOf(own, true) : columns;
+    if (source === columns.source && target === columns.target && (!header || weight === columns.weight)) {
+      return each.linesBefore + (hasHeader ? 1 : 0);
     }
+    throw new FormatError(
+      file.path,
+      each.linesBefore + 1,
+      "the columns are not those of an earlier file, in its order",
+    );
   });
-  const file = await collector.finish(gang, stated.directed, rule);
-  return stated.bipartite ? { ...file, ids: await numberRightSide(gang, file.ids, stated.bipartite.left) } : file;
+  const usualWords =
+    usesTabs || options.columns !== undefined ? undefined : Math.min(...rows.map((words) => words.length));
+  const spaced =
+    usualWords === undefined ? undefined : { usualWords, areNamed: header !== false || stated.names !== undefined };
+  for (const block of blocksOf(team.parent, body)) {
+    readBlock(usesTabs ? new TabCursor(block) : new WordCursor(block), columns, reading, spaced);
+  }
+  const file = await collector.finish(team, stated.directed, columns.rule);
+
+  const line = head.linesBefore + 1;
+  if (options.skipLines === undefined && options.header === undefined && countInFirstLine(rows) === file.lines - 1) {
+    const doubt = "the line may give the numbers of vertices and edges";
+    const ways = "give header: false if it is an edge, or skipLines to pass over it";
+    if (rows[0]!.length !== rows[1]!.length) throw new FormatError(path, line, `${doubt}; ${ways}`);
+    warnOnce(team.parent, `${path}:${line}: ${doubt}, but is read as an edge; ${ways}`);
+  }
+  if (header === "guessed") {
+    warnOnce(
+      team.parent,
+      `${path}: ${rows[0]!.map(quote).join(", ")} is taken for a header; give header: true or false`,
+    );
+  }
+  const warning = columns.warning(file.weighted);
+  if (warning !== undefined) warnOnce(team.parent, warning);
+  return file;
 }
 
-function firstCells({ lines }: Head, usesTabs: boolean): string[] {
-  return lines[0]?.split(usesTabs ? /\s*\t\s*/ : /\s+/) ?? [];
-}
-
-/** Whether every line has tabs and some names have spaces. In `a b<tab>0.5` on every line, the space separates. */
-function separatesByTabs({ lines }: Head): boolean {
-  const rows = lines.map((line) => line.split(/\s*\t\s*/));
-  const isPairWithWeight = ([first, second]: string[]) => /^\S+ +\S+$/.test(first!) && !Number.isNaN(Number(second));
-  const hasSpacedName = (cells: string[]) =>
-    cells.slice(0, 2).some((cell) => cell.includes(" ") && /[^\d\s.+-]/.test(cell));
-  const startsWithIntegers = lines.every((line) => /^\d+\s+\d+(\s|$)/.test(line));
-  return (
-    !startsWithIntegers &&
-    rows.every((cells) => cells.length > 1) &&
-    rows.some(hasSpacedName) &&
-    !rows.every(isPairWithWeight)
-  );
+/** How many words a line should have, for a file in which a name with a space would pass for two. */
+interface Spaced {
+  readonly usualWords: number;
+  readonly areNamed: boolean;
 }
 
 function readBlock(
   words: WordCursor,
-  roles: ColumnRoles,
-  rule: WeightRule,
-  bipartite: boolean,
-  collector: Collector,
+  columns: ChosenColumns,
+  { stated, collector }: Reading,
+  spaced: Spaced | undefined,
 ): void {
-  const lastEnd = Math.max(roles.source, roles.target);
-  const lastColumn = rule === "ignored" ? lastEnd : Math.max(lastEnd, roles.weight);
+  const { source: sourceAt, target: targetAt, weight: weightAt, rule } = columns;
+  const bipartite = stated.bipartite !== undefined;
+  const lastEnd = Math.max(sourceAt, targetAt);
+  const lastColumn = rule === "ignored" ? lastEnd : Math.max(lastEnd, weightAt);
+  const codeOf = (sign: 1 | -1) =>
+    bipartite ? codeOnSide(collector, sign, words.block, words.start, words.end) : codeOfWord(words, collector);
   while (nextDataLine(words)) {
+    const { start } = words;
+    const { nameCount } = collector;
     let source = 0;
     let target = 0;
     let weight: number | undefined;
     for (let column = 0; column <= lastColumn; column++) {
       if (column > 0 && !words.nextWord() && column <= lastEnd) throw lineTooShort(words);
-      if (column === roles.source) source = bipartite ? codeOnSide(words, collector, 1) : codeOfWord(words, collector);
-      else if (column === roles.target)
-        target = bipartite ? codeOnSide(words, collector, -1) : codeOfWord(words, collector);
-      else if (column === roles.weight && rule !== "ignored") weight = readWeight(words, rule, collector);
+      if (column === sourceAt) source = codeOf(1);
+      else if (column === targetAt) target = codeOf(-1);
+      else if (column === weightAt && rule !== "ignored") weight = readWeight(words, rule, collector);
     }
+    const isWhole =
+      words.bytes[words.end] === LF && (weight !== undefined || words.end === words.start || lastColumn === 1);
+    if (!isWhole && spaced !== undefined && collector.nameCount > nameCount) refuseSpacedNames(words, start, spaced);
     collector.edges.add(source, target, weight);
   }
+}
+
+/** For a line that has a name, and more words than were used. */
+function refuseSpacedNames(cursor: WordCursor, start: number, { usualWords, areNamed }: Spaced): void {
+  const line = cursor.bytes.toString("utf8", start, cursor.bytes.indexOf(LF, start)).trim();
+  const all = line.split(/\s+/);
+  const end = all.findIndex((word, at) => at >= 2 && /^[{#%]/.test(word));
+  const words = end < 0 ? all : all.slice(0, end);
+  const isText = (word: string | undefined) => word !== undefined && !/^[+-]?\.?\d|^(?:nan?|inf)$/i.test(word);
+  const isLonger = words.length > usualWords && (isText(words[2]) || words.length > 3);
+  const hasData = end > 2 && all[end]!.startsWith("{");
+  if (!isLonger && !hasData && (areNamed || !isText(words[2]) || !isText(words[3]))) return;
+  const ways =
+    "put tabs between the columns, or if the first two words are the ends, give columns: { source: 0, target: 1 }";
+  throw cursor.error(`the names in ${quote(line)} seem to hold spaces, so its ends cannot be told apart; ${ways}`);
 }
 
 function readWeight(words: WordCursor, rule: WeightRule, collector: Collector): number | undefined {
   const isThere = words.end > words.start;
   const weight = isThere ? parseNumber(words.bytes, words.start, words.end) : undefined;
-  if (weight !== undefined && !Number.isNaN(weight)) return weight;
+  if (weight !== undefined && !Number.isNaN(weight)) return words.unchanged(weight);
   const attribute = words.bytes[words.start] === BRACE ? weightAttribute(words) : undefined;
   if (attribute !== undefined) return attribute;
   // Text in an undescribed column is passed over, but `0,5` was surely meant as a number.
@@ -163,33 +158,14 @@ function weightAttribute(words: WordCursor): number | undefined {
   if (text === undefined) return undefined;
   const bytes = Buffer.from(text);
   const weight = parseNumber(bytes, 0, bytes.length);
-  if (weight !== undefined && !Number.isNaN(weight)) return weight;
+  if (weight !== undefined && !Number.isNaN(weight) && !losesDigits(text, weight)) return weight;
   throw words.error(`expected a weight such as 1.5, found ${quote(text)}; to ignore weights, give weighted: false`);
 }
 
 function lineTooShort(words: WordCursor): FormatError {
   const { bytes, start } = words;
   const line = bytes.toString("utf8", bytes.lastIndexOf(LF, start - 1) + 1, start);
-  return words.error(`expected a source and a target, found only ${quote(line.trim())}`);
-}
-
-/** Ids of the second side stay negative until the size of the first is known. */
-function codeOnSide(words: WordCursor, collector: Collector, sign: number): number {
-  const id = words.integer("a vertex id");
-  if (id < 1) throw words.error(`the ids of a bipartite graph start at 1; found ${id}`);
-  return collector.table.codeOfInteger(sign * id);
-}
-
-async function numberRightSide(
-  gang: Gang,
-  ids: Float64Array | string[],
-  stated: number,
-): Promise<Float64Array | string[]> {
-  const signed = Float64Array.from(ids as Iterable<string>, Number);
-  const left = await gang.allReduce(
-    signed.reduce((most, id) => Math.max(most, id), stated),
-    Math.max,
+  return words.error(
+    `expected a source and a target, found only ${quote(line.trim())}; if it is a title, give skipLines`,
   );
-  const numbered = signed.map((id) => (id < 0 ? left - id : id));
-  return Array.isArray(ids) ? Array.from(numbered, String) : numbered;
 }

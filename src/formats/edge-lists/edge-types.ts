@@ -1,4 +1,4 @@
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import type { CsvCursor } from "../csv/cursor";
 import type { FormatError } from "../errors";
 
@@ -21,12 +21,14 @@ export class EdgeTypes {
   }
 
   /** Collective. False if every edge says so, and undefined if none does. Rejects for a mix. */
-  async areDirected(gang: Gang): Promise<false | undefined> {
+  async areDirected(team: Team): Promise<false | undefined> {
     if (this.column < 0) return undefined;
-    const all = await gang.allGather({ hasOthers: this.#hasOthers, undirected: this.#firstUndirected });
-    const undirected = all.find((each) => each.undirected)?.undirected;
+    const { hasOthers, undirected } = await team.agree(
+      { hasOthers: this.#hasOthers, undirected: this.#firstUndirected },
+      (a, b) => ({ hasOthers: a.hasOthers || b.hasOthers, undirected: a.undirected ?? b.undirected }),
+    );
     if (undirected === undefined) return undefined;
-    if (all.some(({ hasOthers }) => hasOthers)) throw undirected;
+    if (hasOthers) throw undirected;
     return false;
   }
 }

@@ -1,4 +1,5 @@
 import { FormatError } from "../errors";
+import { unpackedName } from "../sources/packing";
 import type { TextFile } from "../text/text-file";
 import type { Head } from "./head";
 
@@ -17,7 +18,7 @@ const FOREIGN: readonly { kind: string; start?: RegExp; name?: RegExp }[] = [
 /** Local. */
 export function refuseForeignFormat({ path }: TextFile, { lines, linesBefore }: Head): void {
   const text = lines.slice(0, 2).join(" ");
-  const found = FOREIGN.find(({ start, name }) => start?.test(text) || name?.test(path.replace(/\.gz$/i, "")));
+  const found = FOREIGN.find(({ start, name }) => start?.test(text) || name?.test(unpackedName(path)));
   if (found === undefined) return;
   const ways = 'save it as lines of "source target", or if it is that, give format: "edge-list"';
   throw new FormatError(path, linesBefore + 1, `this looks like ${found.kind}, which is not read; ${ways}`);

@@ -1,17 +1,16 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import type { Gang } from "../../../actors/gang/gang";
 import { FormatError, quote } from "../errors";
 import { checkPath, listFiles, type Paths } from "../list-files";
+import { unpackedName } from "../sources/packing";
 import { readLines } from "../text/blocks";
 import type { TextInput } from "../text/open-text";
 import { describeFile, type TextOptions, wholeFile } from "../text/text-file";
 import { WordCursor } from "../text/word-cursor";
-import { failTogether } from "../together";
 import type { Collector } from "./collector";
-import { rolesOf } from "./column-names";
-import { codeOfWord, nextDataLine } from "./edge-list";
-import type { Statements } from "./head";
+import { weightOf } from "./column-names";
+import { codeOfWord, nextDataLine } from "./lines";
+import type { Statements } from "./statements";
 
 /** An LDBC Graphalytics data set: edges in NAME.e, all vertices in NAME.v, and a description in NAME.properties. */
 export interface DataSet {
@@ -20,16 +19,18 @@ export interface DataSet {
   stated: Statements;
 }
 
+const packedOrNot = (path: string) => [path, `${path}.gz`, `${path}.zst`];
+
 /** Local. The data set that `paths` names, by any of its three files. */
 export function findDataSet(paths: Paths, options: TextOptions): DataSet | undefined {
   if (Array.isArray(paths)) return undefined;
   const path = checkPath(paths);
-  const [, stem, suffix] = /^(.*)\.(e|v|properties)(?:\.gz)?$/i.exec(path) ?? [];
+  const [, stem, suffix] = /^(.*)\.(e|v|properties)$/i.exec(unpackedName(path)) ?? [];
   const kind = suffix?.toLowerCase();
   if (stem === undefined || !existsSync(path)) return undefined;
 
   const beside = (extension: string) =>
-    [extension, extension.toUpperCase()].flatMap((each) => [`${stem}.${each}`, `${stem}.${each}.gz`]).find(existsSync);
+    [extension, extension.toUpperCase()].flatMap((each) => packedOrNot(`${stem}.${each}`)).find(existsSync);
   const description = kind === "properties" ? path : beside("properties");
   const properties = description === undefined ? new Map<string, Property>() : readProperties(description, options);
   const fileOf = (extension: string, key: string) => {
@@ -37,9 +38,9 @@ export function findDataSet(paths: Paths, options: TextOptions): DataSet | undef
     if (kind === extension) return path;
     if (kind !== "properties" || !listed) return beside(extension);
     const named = resolve(dirname(path), listed);
-    return [named, `${named}.gz`].find(existsSync) ?? named;
+    return packedOrNot(named).find(existsSync) ?? named;
   };
-  const stated = description === undefined ? {} : statementsOf(description, properties);
+  const stated = { isStandard: true, ...(description !== undefined && statementsOf(description, properties)) };
   return { edgeFile: fileOf("e", "edge-file") ?? `${stem}.e`, vertexFile: fileOf("v", "vertex-file"), stated };
 }
 
@@ -68,18 +69,15 @@ function statementsOf(path: string, properties: Map<string, Property>): Statemen
     throw new FormatError(path, directed.line, `directed must be true or false; found ${quote(directed.value)}`);
   }
   const names = properties.get("edge-properties.names")?.value.split(/\s*,\s*/) ?? [];
-  const roles = rolesOf(["source", "target", ...names]);
   const chosen = names.indexOf(properties.get("weight-property")?.value ?? "");
-  const weight = chosen >= 0 ? 2 + chosen : roles.weight;
-  return { directed: /true/i.test(directed.value), weighted: weight >= 0, roles: { ...roles, weight } };
+  const weight = chosen >= 0 ? 2 + chosen : weightOf(["", "", ...names], 0, 1).weight;
+  return { directed: /true/i.test(directed.value), weighted: weight >= 0, ...(weight >= 0 && { weight }) };
 }
 
-/** Collective. Adds the id at the start of each line, so that vertices without edges exist too. */
-export function readVertices(gang: Gang, input: TextInput, collector: Collector): Promise<void> {
-  return failTogether(gang, () => {
-    for (const block of input.blocks()) {
-      const words = new WordCursor(block);
-      while (nextDataLine(words)) codeOfWord(words, collector);
-    }
-  });
+/** Local. Adds the id at the start of each line, so that vertices without edges exist too. */
+export function readVertices(input: TextInput, collector: Collector): void {
+  for (const block of input.blocks()) {
+    const words = new WordCursor(block);
+    while (nextDataLine(words)) codeOfWord(words, collector);
+  }
 }

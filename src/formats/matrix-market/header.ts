@@ -39,13 +39,18 @@ export function storedValues(symmetry: MatrixMarketKind["symmetry"], rows: numbe
 export function readHeader(file: TextFile): MatrixMarketHeader {
   let kind: MatrixMarketKind | undefined;
   let line = 0;
+  let lastComment = "";
   const refuse = (reason: string) => new FormatError(file.path, Math.max(1, line), reason);
   for (const text of readLines(wholeFile(file))) {
     line++;
     const trimmed = text.trim();
     if (trimmed === "") continue;
     if (kind === undefined) kind = parseBanner(trimmed, refuse);
-    else if (!trimmed.startsWith("%")) return { ...kind, ...parseSizes(trimmed, kind, refuse), line };
+    else if (trimmed.startsWith("%")) lastComment = trimmed.replace(/^%+/, "");
+    // Some collections put a comment mark before the sizes.
+    else if (kind.layout === "coordinate" && !spellsSizes(trimmed, kind) && spellsSizes(lastComment, kind)) {
+      return { ...kind, ...parseSizes(lastComment, kind, refuse), line: line - 1 };
+    } else return { ...kind, ...parseSizes(trimmed, kind, refuse), line };
   }
   throw refuse(kind === undefined ? "the file is empty" : "the file ends before the line that gives the sizes");
 }
@@ -71,13 +76,17 @@ function parseBanner(text: string, refuse: (reason: string) => Error): MatrixMar
   return kind;
 }
 
+const wordsOf = (text: string) => text.split("%")[0]!.trim().split(/\s+/);
+
+function spellsSizes(text: string, { layout }: MatrixMarketKind): boolean {
+  const words = wordsOf(text);
+  return words.length === (layout === "array" ? 2 : 3) && words.every((word) => /^\+?\d{1,15}$/.test(word));
+}
+
 function parseSizes(text: string, kind: MatrixMarketKind, refuse: (reason: string) => Error) {
   const names = kind.layout === "array" ? ["rows", "columns"] : ["rows", "columns", "entries"];
-  const words = text.split("%")[0]!.trim().split(/\s+/);
-  if (words.length !== names.length || !words.every((word) => /^\+?\d{1,15}$/.test(word))) {
-    throw refuse(`expected the numbers of ${names.join(", ")}, found ${quote(text)}`);
-  }
-  const [rows, cols, entries] = words.map(Number) as [number, number, number?];
+  if (!spellsSizes(text, kind)) throw refuse(`expected the numbers of ${names.join(", ")}, found ${quote(text)}`);
+  const [rows, cols, entries] = wordsOf(text).map(Number) as [number, number, number?];
   if (kind.symmetry !== "general" && rows !== cols) {
     throw refuse(`a ${kind.symmetry} matrix must be square, but this one is ${rows} x ${cols}`);
   }

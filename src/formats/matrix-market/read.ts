@@ -1,11 +1,8 @@
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import { FormatError, quote } from "../errors";
-import type { Path } from "../list-files";
 import type { TextBlock } from "../text/blocks";
-import { openTextFile, type TextInput } from "../text/open-text";
-import type { TextOptions } from "../text/text-file";
+import type { TextInput } from "../text/open-text";
 import { WordCursor } from "../text/word-cursor";
-import { decideOnce, failTogether, gatherOrFail } from "../together";
 import { type MatrixMarketHeader, readHeader } from "./header";
 
 export { isMatrixMarket } from "./header";
@@ -25,7 +22,6 @@ export class MatrixMarketInput {
   readonly header: MatrixMarketHeader;
   /** This location's lines after the header. */
   readonly body: TextInput;
-  readonly #gang: Gang;
   /** In the array layout: how many values lower ranks hold. */
   readonly #valuesBefore: number;
   #entriesRead = 0;
@@ -33,8 +29,7 @@ export class MatrixMarketInput {
   #below = false;
   #lineAbove: number | undefined;
 
-  constructor(gang: Gang, header: MatrixMarketHeader, body: TextInput, valuesBefore: number) {
-    this.#gang = gang;
+  constructor(header: MatrixMarketHeader, body: TextInput, valuesBefore: number) {
     this.header = header;
     this.body = body;
     this.#valuesBefore = valuesBefore;
@@ -58,16 +53,16 @@ export class MatrixMarketInput {
   }
 
   /** Collective, after all batches. Refuses a file with more or fewer entries than it declares, as one cut short has. */
-  async finish(): Promise<void> {
-    const all = await this.#gang.allGather({ count: this.#entriesRead, below: this.#below, above: this.#lineAbove });
-    checkCount(
-      this.body,
-      this.header,
-      all.map(({ count }) => count),
-    );
-    const line = all.find(({ above }) => above !== undefined)?.above;
+  async finish(team: Team): Promise<void> {
+    const own = { count: this.#entriesRead, below: this.#below, line: this.#lineAbove };
+    const { count, below, line } = await team.agree(own, (a, b) => ({
+      count: a.count + b.count,
+      below: a.below || b.below,
+      line: a.line ?? b.line,
+    }));
+    checkCount(this.body, this.header, count);
     // Mirroring both triangles would double the values.
-    if (line === undefined || !all.some(({ below }) => below)) return;
+    if (line === undefined || !below) return;
     const reason = `this entry lies above the diagonal and others below, but a ${this.header.symmetry} file stores one side`;
     throw new FormatError(this.body.files[0]!.path, line, `${reason}; if it has both, its banner must say general`);
   }
@@ -145,8 +140,7 @@ function arrayPosition(header: MatrixMarketHeader, index: number): { row: number
   return { row: firstStoredRow(header, col) + left, col };
 }
 
-function checkCount(body: TextInput, header: MatrixMarketHeader, counts: number[]): void {
-  const found = counts.reduce((sum, count) => sum + count, 0);
+function checkCount(body: TextInput, header: MatrixMarketHeader, found: number): void {
   if (found === header.entries) return;
   const reason = `the sizes call for ${header.entries} entries, but the file has ${found}`;
   throw new FormatError(
@@ -165,25 +159,18 @@ function countEntryLines(body: TextInput): number {
   return count;
 }
 
-/** Collective. Reads the header, and allocates nothing by its sizes. Rejects on every location alike. */
-export async function openMatrixMarket(gang: Gang, path: Path, options: TextOptions = {}): Promise<MatrixMarketInput> {
-  return matrixMarketOf(gang, await openTextFile(gang, path, options));
-}
-
-/** Collective. `openMatrixMarket` for one file that is open already. `accept` may refuse the header before the rest. */
+/** Collective. Reads the header of one file, and allocates nothing by its sizes. `accept` may refuse it before the rest. */
 export async function matrixMarketOf(
-  gang: Gang,
+  team: Team,
   text: TextInput,
   accept?: (header: MatrixMarketHeader) => void,
 ): Promise<MatrixMarketInput> {
-  const header = await decideOnce(gang, () => readHeader(text.files[0]!));
-  const body = await failTogether(gang, () => {
-    accept?.(header);
-    return text.afterLines(() => header.line);
-  });
-  if (header.layout === "coordinate") return new MatrixMarketInput(gang, header, body, 0);
-  const counts = await gatherOrFail(gang, () => countEntryLines(body));
-  checkCount(body, header, counts);
-  const before = counts.slice(0, gang.rank).reduce((sum, count) => sum + count, 0);
-  return new MatrixMarketInput(gang, header, body, before);
+  const header = await team.decide(() => readHeader(text.files[0]!));
+  accept?.(header);
+  const body = text.afterLines(() => header.line);
+  if (header.layout === "coordinate") return new MatrixMarketInput(header, body, 0);
+  const count = countEntryLines(body);
+  const add = (a: number, b: number) => a + b;
+  checkCount(body, header, await team.agree(count, add));
+  return new MatrixMarketInput(header, body, await team.gang.exclusiveScan(count, add, 0));
 }

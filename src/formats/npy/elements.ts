@@ -16,7 +16,7 @@ export function readElements(header: NpyHeader, first: number, count: number): T
       `the file ends before the shape (${header.shape.join(", ")}) is full`,
     );
   }
-  // Reading gzip to its end checks its checksum.
+  // Reading a packed file to its end checks its checksum.
   if (first + count === header.shape.reduce((a, b) => a * b, 1)) source.read(new Uint8Array(1));
   if (header.bigEndian && size > 1) {
     Buffer.from(elements.buffer)[size === 2 ? "swap16" : size === 4 ? "swap32" : "swap64"]();

@@ -1,7 +1,7 @@
-import { statSync } from "node:fs";
 import type { TypedArray } from "../../../actors/base/typed-array";
-import { fill, isGzip, openBytes } from "../byte-source";
-import { FormatError, onFile, quote } from "../errors";
+import { readBytes, type StoredFile } from "../byte-source";
+import { FormatError, quote } from "../errors";
+import { headOf, kindOfHead } from "../sources/file-kinds";
 
 export interface TypedArrayKind {
   new (length: number): TypedArray;
@@ -30,9 +30,7 @@ const MAGIC = "\x93NUMPY";
 const MAX_HEADER_BYTES = 1 << 16;
 
 /** Plain data, so that one location can read it for all. */
-export interface NpyHeader {
-  readonly path: string;
-  readonly gzip: boolean;
+export interface NpyHeader extends StoredFile {
   readonly dtype: string;
   readonly bigEndian: boolean;
   /** Whether the first index varies fastest. */
@@ -46,24 +44,20 @@ export function kindOf(header: NpyHeader): TypedArrayKind {
   return DTYPES.find(([dtype]) => dtype === header.dtype)![1];
 }
 
-function readFront(path: string, gzip: boolean, length: number): Buffer {
-  using source = openBytes({ path, gzip }, 0, Infinity);
-  const bytes = Buffer.alloc(length);
-  return bytes.subarray(0, fill(source, bytes));
-}
-
 /** Local. Whether the file starts with the mark of NumPy's format. */
-export function isNpy(path: string): boolean {
-  return readFront(path, isGzip(path), MAGIC.length).toString("latin1") === MAGIC;
+export function isNpy(file: StoredFile): boolean {
+  return headOf(file).startsWith(MAGIC);
 }
 
 /** Local. Reads a header of version 1, 2 or 3, and checks that the file holds as much data as it declares. */
-export function readNpyHeader(path: string): NpyHeader {
-  const refuse = (reason: string) => new FormatError(path, undefined, reason);
-  const gzip = isGzip(path);
-  const front = readFront(path, gzip, MAX_HEADER_BYTES);
+export function readNpyHeader(file: StoredFile): NpyHeader {
+  const refuse = (reason: string) => new FormatError(file.path, undefined, reason);
+  const front = readBytes(file, 0, MAX_HEADER_BYTES);
   if (front.toString("latin1", 0, 2) === "PK") throw refuse("it is a zip archive, such as .npz; save with numpy.save");
-  if (front.length < 12 || front.toString("latin1", 0, 6) !== MAGIC) throw refuse("it is not a .npy file");
+  if (front.length < 12 || front.toString("latin1", 0, 6) !== MAGIC) {
+    const kind = isNpy(file) ? undefined : kindOfHead(headOf(file));
+    throw refuse(kind === undefined ? "it is not a .npy file" : `the file is ${kind}`);
+  }
   const version = front[6]!;
   if (version < 1 || version > 3) throw refuse(`.npy version ${version} is not supported; 1 to 3 are`);
   const textStart = version === 1 ? 10 : 12;
@@ -83,9 +77,9 @@ export function readNpyHeader(path: string): NpyHeader {
 
   const shape = (sizes[1]!.match(/\d+/g) ?? []).map(Number);
   const bigEndian = descr[1]!.startsWith(">");
-  const header = { path, gzip, dtype, bigEndian, fortranOrder: order[1] === "True", shape, start };
+  const header = { ...file, dtype, bigEndian, fortranOrder: order[1] === "True", shape, start };
   const needed = shape.reduce((bytes, size) => bytes * size, kindOf(header).BYTES_PER_ELEMENT);
-  const held = gzip ? needed : onFile("read", path, () => statSync(path).size) - start;
+  const held = file.packing ? needed : file.size - start;
   if (held !== needed)
     throw refuse(`the shape (${shape.join(", ")}) takes ${needed} bytes, but the file holds ${held}`);
   return header;

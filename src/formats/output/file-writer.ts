@@ -1,26 +1,27 @@
 import { closeSync, writeSync } from "node:fs";
 import { DisposedError } from "../../../actors/base/errors";
 import { onFile } from "../errors";
+import { type Packing, pack } from "../sources/packing";
 
 const BUFFER_BYTES = 1 << 20;
 
-/** Buffered writing to an open file. With `gzip`, each bufferful is one member, so parts can simply be joined. */
+/** Buffered writing to an open file. Each bufferful is packed on its own, so parts can simply be joined. */
 export class FileWriter {
   /** Bytes given to `write` so far, before any packing. */
   written = 0;
   /** Bytes that `write` has put on disk. */
   stored = 0;
   readonly #name: string;
-  readonly #gzip: boolean;
+  readonly #packing: Packing;
   #descriptor: number | undefined;
   #buffer = Buffer.alloc(0);
   #filled = 0;
 
   /** `name` is for errors: the name that the user knows. */
-  constructor(descriptor: number, name: string, gzip: boolean) {
+  constructor(descriptor: number, name: string, packing: Packing) {
     this.#descriptor = descriptor;
     this.#name = name;
-    this.#gzip = gzip;
+    this.#packing = packing;
   }
 
   get descriptor(): number {
@@ -66,8 +67,8 @@ export class FileWriter {
   close(): void {
     if (this.#descriptor === undefined) return;
     this.flush();
-    // An empty file is not valid gzip, but an empty member is.
-    if (this.#gzip && this.stored === 0) this.#store(new Uint8Array(0));
+    // An empty file is not valid gzip or zstd, but no bytes, packed, are.
+    if (this.#packing && this.stored === 0) this.#store(new Uint8Array(0));
     this.abandon();
   }
 
@@ -81,7 +82,7 @@ export class FileWriter {
   }
 
   #store(bytes: Uint8Array): void {
-    const stored = this.#gzip ? Bun.gzipSync(bytes as Uint8Array<ArrayBuffer>) : bytes;
+    const stored = pack(this.#packing, bytes);
     this.writeAt(this.stored, stored);
     this.stored += stored.length;
   }

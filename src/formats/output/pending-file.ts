@@ -1,9 +1,10 @@
 import { chmodSync, mkdirSync, openSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Gang } from "../../../actors/gang/gang";
+import { together } from "../../../actors/team/team";
 import { FileError, onFile } from "../errors";
 import { checkPath, type Path } from "../list-files";
-import { failTogether } from "../together";
+import { packingOfName } from "../sources/packing";
 import { Drafts, draftNameFor, draftsSlot } from "./drafts";
 import { FileWriter } from "./file-writer";
 
@@ -18,7 +19,7 @@ function targetOf(path: string): { target: string; mode?: number } {
 
 /**
  * A file that one location writes under a hidden name, and that takes its own name only when published.
- * Missing folders are made. A name that ends in `.gz` is packed. Disposing it before then removes it.
+ * Missing folders are made. A name that ends in `.gz` or `.zst` is packed. Disposing it before then removes it.
  */
 export class PendingFile implements Disposable {
   /** The final name. It may be changed within the same folder until the file is published. */
@@ -38,7 +39,7 @@ export class PendingFile implements Disposable {
       mkdirSync(dirname(target), { recursive: true });
       return openSync(this.draft, "wx", mode === undefined ? 0o666 : mode | 0o600);
     });
-    this.writer = new FileWriter(descriptor, name, name.endsWith(".gz"));
+    this.writer = new FileWriter(descriptor, name, packingOfName(name));
     const drafts = gang?.storage.get(draftsSlot) ?? new Drafts();
     drafts.sweep(dirname(target));
     this.#drafts = drafts.paths;
@@ -69,10 +70,9 @@ export class PendingFile implements Disposable {
 /** Collective. Publishes each location's files once those of all are complete; if one is not, removes them all. */
 export async function publishTogether(gang: Gang, files: readonly PendingFile[]): Promise<void> {
   try {
-    await failTogether(gang, () => {
+    await together(gang, "publishing files", async (team) => {
       for (const file of files) file.writer.close();
-    });
-    await failTogether(gang, () => {
+      await team.meet();
       for (const file of files) file.publish();
     });
   } finally {

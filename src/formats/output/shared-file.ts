@@ -1,8 +1,10 @@
 import { openSync, readSync, unlinkSync } from "node:fs";
 import type { Gang } from "../../../actors/gang/gang";
+import { together } from "../../../actors/team/team";
 import { FileError, onFile } from "../errors";
 import { checkPath, type Path } from "../list-files";
-import { decideOnce, decideOnPaths, failTogether, gatherOrFail } from "../together";
+import { packingOfName } from "../sources/packing";
+import { claimPaths } from "../sources/share-files";
 import { draftNameFor } from "./drafts";
 import { FileWriter } from "./file-writer";
 import { PendingFile } from "./pending-file";
@@ -28,20 +30,21 @@ export class SharedFile implements Disposable {
     this.#draft = draft;
     this.#pending = pending;
     this.#part = pending?.writer;
-    this.#whole = pending?.writer ?? new FileWriter(openDraft(path, draft), path, false);
+    this.#whole = pending?.writer ?? new FileWriter(openDraft(path, draft), path, undefined);
   }
 
-  /** Collective. A name that ends in `.gz` packs what `write` is given. */
+  /** Collective. A name that ends in `.gz` or `.zst` packs what `write` is given. */
   static async create(gang: Gang, path: Path): Promise<SharedFile> {
     const name = checkPath(path);
     let pending: PendingFile | undefined;
     let file: SharedFile | undefined;
     try {
-      const draft = await decideOnPaths(gang, name, () => {
-        pending = new PendingFile(gang, name);
-        return pending.draft;
-      });
-      return await failTogether(gang, () => {
+      return await together(gang, "creating a file", async (team) => {
+        claimPaths(team, name);
+        const draft = await team.decide(() => {
+          pending = new PendingFile(gang, name);
+          return pending.draft;
+        });
         file = new SharedFile(gang, name, draft, pending);
         return file;
       });
@@ -59,24 +62,27 @@ export class SharedFile implements Disposable {
 
   /** Local. Writes at `position` in the whole file. Unbuffered. */
   writeAt(position: number, bytes: Uint8Array): void {
-    if (this.path.endsWith(".gz")) throw new FileError("write", this.path, "ESPIPE", "this format cannot be packed");
+    if (packingOfName(this.path)) throw new FileError("write", this.path, "ESPIPE", "this format cannot be packed");
     this.#whole.writeAt(position, bytes);
   }
 
+  /** Bytes in this location's part so far, before any packing. */
+  get written(): number {
+    return this.#part?.written ?? 0;
+  }
+
   /** Collective. Joins the parts and gives the file its name. Rejects on every location alike. */
-  async commit(): Promise<void> {
-    const gang = this.#gang;
-    const sizes = await gatherOrFail(gang, () => {
-      if (gang.rank === 0) this.#whole.close();
+  commit(): Promise<void> {
+    return together(this.#gang, "finishing a file", async (team) => {
+      if (team.rank === 0) this.#whole.close();
       else this.#part?.flush();
-      return this.#part?.stored ?? 0;
-    });
-    await failTogether(gang, () => {
-      if (gang.rank === 0) return;
-      this.#copyPart(sizes.slice(0, gang.rank).reduce((sum, size) => sum + size, 0));
+      await team.meet();
+      const position = await team.gang.exclusiveScan(this.#part?.stored ?? 0, (a, b) => a + b, 0);
+      if (team.rank > 0) this.#copyPart(position);
       this.#whole.close();
+      await team.meet();
+      this.#pending?.publish();
     });
-    await decideOnce(gang, () => this.#pending?.publish());
   }
 
   dispose(): void {
@@ -94,7 +100,7 @@ export class SharedFile implements Disposable {
       const name = draftNameFor(this.#draft);
       const descriptor = openSync(name, "wx+", 0o600);
       unlinkSync(name);
-      return new FileWriter(descriptor, this.path, this.path.endsWith(".gz"));
+      return new FileWriter(descriptor, this.path, packingOfName(this.path));
     });
   }
 
@@ -127,6 +133,6 @@ export async function writeTogether(
   fill: (file: SharedFile) => void | Promise<void>,
 ): Promise<void> {
   using file = await SharedFile.create(gang, path);
-  await failTogether(gang, () => fill(file));
+  await together(gang, "writing a file", () => fill(file));
   await file.commit();
 }

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { fill } from "../byte-source";
 import { FormatError } from "../errors";
 import { noEvidence, openAsUtf8, strayByte, weigh } from "./encodings";
+import { itemsAsLines } from "./json-array";
 import { CR, countLineEnds, LF, lineAtOffset, passLineEnds, unifyLineEnds } from "./line-ends";
 import { lineTooLong, type TextFile, type TextRange } from "./text-file";
 
@@ -37,6 +38,8 @@ export class TextBlock {
   /** How many lines of this block's range end before `bytes[offset]`. Reads the range up to there. */
   linesBefore(offset: number): number {
     using source = openAsUtf8(this.#range);
+    // The line ends in the bytes of a JSON array are not the file's.
+    if (this.file.asLines) return passLineEnds(source, "utf-8", Infinity, this.position + offset).lines;
     return passLineEnds(source, "utf-8", Infinity, this.position).lines + countLineEnds(this.bytes, offset);
   }
 
@@ -91,7 +94,7 @@ export function* readRecordBlocks(range: TextRange, framing = LINES): Generator<
 /** As `readRecordBlocks`, but the bytes of a UTF-8 file need not be valid. */
 export function* readUncheckedBlocks(range: TextRange, framing = LINES): Generator<TextBlock> {
   const limit = range.file.maxLineBytes;
-  using source = openAsUtf8(range);
+  using source = range.file.asLines ? itemsAsLines(openAsUtf8(range), range.file.path) : openAsUtf8(range);
   // One byte is kept spare, for the line end that the last line may lack.
   let buffer = Buffer.allocUnsafeSlow(Math.min(BLOCK_BYTES, range.end - range.start + 1) + 1);
   let filled = 0;

@@ -126,7 +126,7 @@ export function looksLikeWindows1252(evidence: Evidence): boolean {
 }
 
 export function strayByte(file: TextFile, offset: number): FormatError {
-  const place = `offset ${offset}${file.gzip ? " of the unpacked data" : ""}`;
+  const place = `offset ${offset}${file.packing ? " of the unpacked data" : ""}`;
   const reason = `the byte at ${place} is not valid UTF-8; repair it, or name the file's encoding with the encoding option`;
   return new FormatError(file.path, lineAtOffset(file, offset), reason);
 }

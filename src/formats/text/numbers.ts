@@ -108,7 +108,19 @@ export function parseFortranNumber(bytes: Buffer, start: number, end: number): n
   return match === null ? undefined : Number(`${match[1]}e${match[2] ?? match[3]}`);
 }
 
-/** The shortest text that reads back as `value`, the sign of zero included. */
+/** Whether `text` spells an integer, and `value`, the number nearest to it, is another. */
+export function isChangedInteger(text: string, value: number): boolean {
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || !/^[+-]?\d+$/.test(text)) return false;
+  return !Number.isFinite(value) || BigInt(text) !== BigInt(value);
+}
+
+/** As `isChangedInteger`, but not for the digits that JavaScript prints for `value`, which may well mean that number. */
+export function losesDigits(text: string, value: number): boolean {
+  return isChangedInteger(text, value) && text !== String(value);
+}
+
+/** The shortest text that reads back as `value`, the sign of zero included. It never spells an integer but `value`. */
 export function formatNumber(value: number | bigint): string {
-  return Object.is(value, -0) ? "-0" : String(value);
+  const text = Object.is(value, -0) ? "-0" : String(value);
+  return text.length > 15 && typeof value === "number" && isChangedInteger(text, value) ? value.toExponential() : text;
 }

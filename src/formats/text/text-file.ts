@@ -1,9 +1,10 @@
 import { type ByteSize, formatBytes, parseBytes } from "../../../actors/base/bytes";
 import { show } from "../../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../../actors/base/errors";
-import { fill, isGzip, openBytes } from "../byte-source";
+import { type StoredFile, withPacking } from "../byte-source";
 import { FormatError } from "../errors";
 import type { ListedFile } from "../list-files";
+import { headOf, kindOfHead } from "../sources/file-kinds";
 
 export interface TextOptions {
   /** A WHATWG label such as `"utf-8"`, `"windows-1252"` or `"shift_jis"`. Default: found from each file. */
@@ -17,17 +18,18 @@ export const TEXT_OPTIONS = ["encoding", "maxLineBytes"] as const;
 const DEFAULT_MAX_LINE_BYTES = 16 * 2 ** 20;
 
 /** What has been decided about one file. Plain data, equal on every location. */
-export interface TextFile extends ListedFile {
-  readonly gzip: boolean;
+export interface TextFile extends StoredFile {
   readonly encoding: string;
   /** Whether an option or the file's first bytes gave the encoding; if not, all its bytes have a say. */
   readonly marked: boolean;
   /** The offset of the text, past any byte-order mark. */
   readonly start: number;
   readonly maxLineBytes: number;
+  /** Set if the file holds one JSON array, whose items are to be its lines. */
+  readonly asLines?: "json-array" | undefined;
 }
 
-/** Whole lines of a file, by byte offsets in its own encoding. Those of gzip count unpacked bytes, up to Infinity. */
+/** Whole lines of a file, by byte offsets in its own encoding. Those of a packed one count unpacked bytes, up to Infinity. */
 export interface TextRange {
   readonly file: TextFile;
   readonly start: number;
@@ -35,7 +37,7 @@ export interface TextRange {
 }
 
 export function wholeFile(file: TextFile): TextRange {
-  return { file, start: file.start, end: file.gzip ? Infinity : file.size };
+  return { file, start: file.start, end: file.packing ? Infinity : file.size };
 }
 
 /** Bytes per code unit. */
@@ -69,28 +71,15 @@ const BYTE_ORDER_MARKS = [
   ["\xfe\xff", "utf-16be"],
 ] as const;
 
-const OTHER_KINDS = [
-  ["\xff\xfe\0\0", "UTF-32; save it as UTF-8"],
-  ["\0\0\xfe\xff", "UTF-32; save it as UTF-8"],
-  ["PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"],
-  ["\xd0\xcf\x11\xe0", "an Office document; save it as text or CSV"],
-  ["\xfd7zXZ\0", "packed with xz; only gzip is unpacked"],
-  ["\x28\xb5\x2f\xfd", "packed with zstd; only gzip is unpacked"],
-  ["\x1f\x8b\x08", "packed with gzip twice; unpack it once"],
-] as const;
-
-/** Local. Looks at a file's first bytes. An unmarked file is called UTF-8 until `openText` has seen the rest. */
+/** Local. Looks at a file's first bytes. An unmarked file is called UTF-8 until `divideText` has seen the rest. */
 export function describeFile(listed: ListedFile, options: TextOptions): TextFile {
   const { encoding: given, maxLineBytes } = checkTextOptions(options);
-  const stored = { path: listed.path, size: listed.size, gzip: isGzip(listed.path), maxLineBytes };
-  using source = openBytes(stored, 0, Infinity);
-  const bytes = Buffer.alloc(1024);
-  const head = bytes.toString("latin1", 0, fill(source, bytes));
+  const stored = { ...withPacking(listed), maxLineBytes };
+  const head = headOf(stored);
   const refuse = (kind: string) => new FormatError(listed.path, undefined, `the file is ${kind}`);
 
-  for (const [mark, kind] of OTHER_KINDS) if (head.startsWith(mark)) throw refuse(kind);
-  if (/^BZh\d1AY&SY/.test(head)) throw refuse("packed with bzip2; only gzip is unpacked");
-  if (head.startsWith("ustar", 257) && head.includes("\0")) throw refuse("a tar archive; unpack it first");
+  const kind = kindOfHead(head);
+  if (kind !== undefined) throw refuse(kind);
   for (const [mark, marked] of BYTE_ORDER_MARKS) {
     if (!head.startsWith(mark)) continue;
     if (given !== undefined && unitOf(given) !== unitOf(marked)) {

@@ -1,7 +1,7 @@
 import { type FormatError, quote } from "../errors";
 import type { TextBlock } from "./blocks";
 import { LF } from "./line-ends";
-import { parseFortranNumber, parseInteger } from "./numbers";
+import { losesDigits, parseFortranNumber, parseInteger } from "./numbers";
 
 const SPACE = 32;
 const TAB = 9;
@@ -60,7 +60,13 @@ export class WordCursor {
 
   /** The current word as a number, in C's or Fortran's spelling. */
   number(what: string): number {
-    return parseFortranNumber(this.bytes, this.start, this.end) ?? this.#expected(what);
+    return this.unchanged(parseFortranNumber(this.bytes, this.start, this.end) ?? this.#expected(what));
+  }
+
+  /** `value`, which was read from the current word, unless that word is an integer which it rounds. */
+  unchanged(value: number): number {
+    if (this.end - this.start < 16 || !losesDigits(this.text(), value)) return value;
+    throw this.error(`the integer ${quote(this.text())} is past 2^53, and a number would change it`);
   }
 
   /** An error, to be thrown, that names the file and the current line. */
