@@ -3,18 +3,18 @@ import { ArgumentError, DisposedError } from "../../actors/base/errors";
 import type { NumberArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
 import type { Handle } from "../../actors/gang/handle";
-import { release, releaseWhenCollected } from "../../actors/gang/internals";
-import { failTogether } from "../formats/together";
+import { definedKey, release, releaseWhenCollected } from "../../actors/gang/internals";
 import { ADD, REMOVE_ALL, REMOVE_ONE } from "./build/edits";
 import { checkWeight, type EdgeArrays } from "./build/from-edges";
+import { noSettings, operate, type Subject } from "./operate";
 import { type EdgeInitialiser, EdgeProperty, EdgeValues } from "./properties/edge-property";
 import { checkStorable, localValues, type TypedPropertyOptions } from "./properties/local-values";
 import { VertexProperty, VertexValues } from "./properties/vertex-property";
-import type { GraphState } from "./state";
+import { edgesOf, type GraphState } from "./state";
 import type { Column } from "./storage/columns";
 import type { VertexId } from "./storage/directory";
 import { DIRECTIONS, type Direction } from "./storage/shard";
-import { locate, lookUp, nameAll } from "./storage/vertex-set";
+import { idsWithGhosts, locate, lookUp, nameAll } from "./storage/vertex-set";
 
 export interface DirectionOptions {
   /** Default: `"out"`. */
@@ -24,10 +24,10 @@ export interface DirectionOptions {
 const STATE = Symbol("state");
 
 /** For this layer only. */
-export function stateOf(call: string, graph: { [STATE](call: string): GraphState }): GraphState {
+export function subjectOf(call: string, graph: { [STATE](call: string): GraphState }): Subject {
   if (!(graph instanceof GraphMembers))
     throw new ArgumentError(`${call}: expected a Graph (is an await missing?); got ${show(graph)}`);
-  return graph[STATE](call);
+  return { gang: graph.gang, state: () => graph[STATE](call) };
 }
 
 /** What can be done with a `Graph` once it is made. */
@@ -36,9 +36,10 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
   #handle: Handle<GraphState> | undefined;
 
   /** @internal */
-  protected constructor(state: GraphState) {
-    this.gang = state.gang;
-    this.#handle = state.gang.register(state);
+  protected constructor(gang: Gang, state: GraphState) {
+    this.gang = gang;
+    this.#handle = gang.register(state);
+    state.key = definedKey(this.#handle);
     releaseWhenCollected(this, this.#handle);
   }
 
@@ -85,8 +86,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
 
   /** Collective. Copies of the edges out of this location's vertices, by source. An undirected edge is at both its ends. */
   async localEdges(): Promise<EdgeArrays<Id>> {
-    const state = this[STATE]("localEdges");
-    return state.operate((site) => state.localEdges(site)) as Promise<EdgeArrays<Id>>;
+    return operate("localEdges", subjectOf("localEdges", this), noSettings, edgesOf) as Promise<EdgeArrays<Id>>;
   }
 
   /** One-sided, like the queries below: any location may ask at any time, and sees the last flush. */
@@ -130,7 +130,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
    * It rebuilds the arrays, so edit in batches. Edits that name an unknown vertex are left out, and make it reject.
    */
   async flush(): Promise<void> {
-    await this[STATE]("flush").operate(async () => {});
+    await operate("flush", subjectOf("flush", this), noSettings, async () => {});
   }
 
   /** Every location must call it, in the same order. `initial` runs on each vertex's owner, and may return anything. */
@@ -163,19 +163,24 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     initial: EdgeInitialiser<Id, unknown>,
     options?: TypedPropertyOptions<NumberArray>,
   ): Promise<EdgeProperty<Id, unknown>> {
-    checkFunction("edgeProperty: initial", initial);
     const state = this[STATE]("edgeProperty");
-    const served = new EdgeValues(
-      localValues("edgeProperty", options, 0),
-      initial as EdgeInitialiser<VertexId, unknown>,
-    );
+    const served = new EdgeValues(initial as EdgeInitialiser<VertexId, unknown>);
     served.vertices = state.vertices;
-    const property = new EdgeProperty<Id, unknown>(state, served);
-    await state.operate(async (site) => {
-      const ids = await state.idsWithGhosts(site.gang, site);
-      await failTogether(site.gang, () => served.follow(site, ids));
-      state.followers.add(served);
-    });
+    const property = new EdgeProperty<Id, unknown>(this.gang, state, served);
+    const check = () => {
+      checkFunction("edgeProperty: initial", initial);
+      served.values = localValues("edgeProperty", options, 0);
+      return { type: served.values.constructor.name };
+    };
+    try {
+      await operate("edgeProperty", subjectOf("edgeProperty", this), check, async (site) => {
+        served.follow(site, await idsWithGhosts(site));
+        state.followers.add(served);
+      });
+    } catch (error) {
+      property.dispose();
+      throw error;
+    }
     return property;
   }
 

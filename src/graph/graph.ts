@@ -1,7 +1,9 @@
 import { checkInteger, checkOptions } from "../../actors/base/checks";
-import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
-import { checkGang } from "../../actors/gang/internals";
+import { checkGang, probeOf } from "../../actors/gang/internals";
+import { spellKey } from "../../actors/keys/hash";
+import { type Team, together } from "../../actors/team/team";
+import { Dataset } from "../dataflow/dataset";
 import { checkEdgeFileOptions, EDGE_FILE_OPTIONS, type EdgeFileOptions } from "../formats/edge-lists/edge-file";
 import type { Paths } from "../formats/list-files";
 import { assemble, checkGraphOptions, type Draft, GRAPH_OPTIONS, type GraphOptions } from "./build/assemble";
@@ -18,7 +20,6 @@ import {
 import { GraphMembers } from "./graph-members";
 import { GraphState } from "./state";
 import type { VertexId } from "./storage/directory";
-import { inPrivate } from "./storage/exchange";
 
 export interface ReadGraphOptions extends GraphOptions, EdgeFileOptions {}
 
@@ -40,9 +41,12 @@ export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
   static read(gang: Gang, paths: Paths, options: ReadGraphOptions & { ids: "string" }): Promise<Graph<string>>;
   static read(gang: Gang, paths: Paths, options?: ReadGraphOptions): Promise<Graph>;
   static async read(gang: Gang, paths: Paths, options: ReadGraphOptions = {}): Promise<Graph> {
-    checkBuild("Graph.read", gang, options, EDGE_FILE_OPTIONS);
-    checkEdgeFileOptions("Graph.read", options);
-    return Graph.#build(gang, options, (team) => draftFromFile(team, paths, options));
+    return Graph.#build("Graph.read", gang, options, EDGE_FILE_OPTIONS, (team) => {
+      checkEdgeFileOptions("Graph.read", options);
+      const given = EDGE_FILE_OPTIONS.map((name) => [name, options[name as keyof EdgeFileOptions]] as const);
+      team.alike(spellKey(Object.fromEntries(given.filter(([, value]) => value !== undefined))), "the file's options");
+      return () => draftFromFile(team, paths, options);
+    });
   }
 
   /** From a Dataset, or from the edges that each location brings, whichever they are. Directed by default. */
@@ -50,30 +54,35 @@ export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
   static fromEdges(gang: Gang, edges: EdgeSource<string>, options?: FromEdgesOptions<string>): Promise<Graph<string>>;
   static fromEdges(gang: Gang, edges: EdgeSource<VertexId>, options?: FromEdgesOptions): Promise<Graph>;
   static async fromEdges(gang: Gang, edges: EdgeSource<VertexId>, options: FromEdgesOptions = {}): Promise<Graph> {
-    checkBuild("Graph.fromEdges", gang, options, ["vertices"]);
-    return Graph.#build(gang, options, (team) => draftFromEdges(team, edges, options));
+    return Graph.#build("Graph.fromEdges", gang, options, ["vertices"], (team) => {
+      team.alike(edges instanceof Dataset ? "a Dataset" : "its own edges", "the kind of source");
+      return () => draftFromEdges(team, edges, options);
+    });
   }
 
   /** The vertices 0 to `vertexCount - 1`, and no edges yet. Directed by default. */
   static async empty(gang: Gang, vertexCount: number, options: GraphOptions = {}): Promise<Graph<number>> {
-    checkBuild("Graph.empty", gang, options, []);
-    const recipe = uniformRecipe(checkInteger("Graph.empty: vertexCount", vertexCount, 0), 0);
-    return Graph.#generate(gang, recipe, { ...options, directed: options.directed ?? true });
+    return Graph.#build("Graph.empty", gang, options, [], (team) => {
+      const recipe = uniformRecipe(checkInteger("Graph.empty: vertexCount", vertexCount, 0), 0);
+      return generator(team, recipe, { ...options, directed: options.directed ?? true });
+    });
   }
 
   /** Graph500's generator, on the vertices 0 to 2^scale - 1. Generated graphs are undirected by default. */
   static async kronecker(gang: Gang, scale: number, options: KroneckerOptions = {}): Promise<Graph<number>> {
-    checkBuild("Graph.kronecker", gang, options, ["seed", "degree"]);
-    const degree = checkInteger("Graph.kronecker: degree", options.degree ?? 16, 0);
-    const recipe = kroneckerRecipe(checkInteger("Graph.kronecker: scale", scale, 0, 30), degree, options.seed ?? 1);
-    return Graph.#generate(gang, recipe, options);
+    return Graph.#build("Graph.kronecker", gang, options, ["seed", "degree"], (team) => {
+      const degree = checkInteger("Graph.kronecker: degree", options.degree ?? 16, 0);
+      const recipe = kroneckerRecipe(checkInteger("Graph.kronecker: scale", scale, 0, 30), degree, options.seed ?? 1);
+      return generator(team, recipe, options);
+    });
   }
 
   /** Vertex `row * cols + col` has an edge to the one on its right and to the one below. */
   static async grid(gang: Gang, rows: number, cols: number, options: GeneratorOptions = {}): Promise<Graph<number>> {
-    checkBuild("Graph.grid", gang, options, ["seed"]);
-    const recipe = gridRecipe(checkInteger("Graph.grid: rows", rows, 1), checkInteger("Graph.grid: cols", cols, 1));
-    return Graph.#generate(gang, recipe, options);
+    return Graph.#build("Graph.grid", gang, options, ["seed"], (team) => {
+      team.alike(checkInteger("Graph.grid: rows", rows, 1), "rows");
+      return generator(team, gridRecipe(rows, checkInteger("Graph.grid: cols", cols, 1)), options);
+    });
   }
 
   /** Draws each edge uniformly between two different vertices. Repeats merge, unless `multiEdges` is set. */
@@ -83,50 +92,48 @@ export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
     edgeCount: number,
     options: GeneratorOptions = {},
   ): Promise<Graph<number>> {
-    checkBuild("Graph.random", gang, options, ["seed"]);
-    checkInteger("Graph.random: edgeCount", edgeCount, 0);
-    checkInteger("Graph.random: vertexCount", vertexCount, edgeCount > 0 ? 2 : 0);
-    return Graph.#generate(gang, uniformRecipe(vertexCount, edgeCount), options);
+    return Graph.#build("Graph.random", gang, options, ["seed"], (team) => {
+      checkInteger("Graph.random: edgeCount", edgeCount, 0);
+      checkInteger("Graph.random: vertexCount", vertexCount, edgeCount > 0 ? 2 : 0);
+      return generator(team, uniformRecipe(vertexCount, edgeCount), options);
+    });
   }
 
-  static #generate(gang: Gang, recipe: Recipe, options: GeneratorOptions): Promise<Graph<number>> {
-    checkInteger("the generator's seed", options.seed ?? 1, 0);
-    const fixed = { vertices: recipe.vertexCount, edges: recipe.edgeCount, seed: options.seed };
-    return Graph.#build(gang, options, (team) => draftFromRecipe(team, recipe, options), fixed);
-  }
-
+  /** `prepare` checks the call's own arguments, and returns what makes the draft once all locations agree on them. */
   static async #build<Id extends VertexId>(
+    call: string,
     gang: Gang,
     options: GraphOptions,
-    makeDraft: (team: Gang) => Promise<Draft>,
-    fixed: Record<string, unknown> = {},
+    moreOptions: readonly string[],
+    prepare: (team: Team) => () => Promise<Draft>,
   ): Promise<Graph<Id>> {
-    const state = new GraphState(gang, options.multiEdges ?? false);
-    const graph = new Graph<Id>(state);
-    await inPrivate(gang, async (team) => {
-      const { directed, weighted, multiEdges } = options;
-      await checkSameEverywhere(team, JSON.stringify({ ...fixed, directed, weighted, multiEdges }));
-      const draft = await makeDraft(team);
-      [state.vertices, state.shard] = await assemble(team, draft, options);
-      state.weightFault = draft.weightFault;
-      await team.barrier();
-    });
+    checkGang(gang);
+    const state = new GraphState(options?.multiEdges ?? false);
+    const graph = new Graph<Id>(gang, state);
+    try {
+      await together(gang, call, async (team) => {
+        checkOptions(call, options, [...GRAPH_OPTIONS, ...moreOptions]);
+        checkGraphOptions(call, options);
+        const { directed, weighted, multiEdges } = options;
+        team.alike(JSON.stringify({ directed, weighted, multiEdges }), "the options");
+        const makeDraft = prepare(team);
+        await team.meet();
+        const draft = await makeDraft();
+        [state.vertices, state.shard] = await assemble(team, draft, options);
+        state.weightFault = draft.weightFault;
+      });
+    } catch (error) {
+      graph.dispose();
+      throw error;
+    } finally {
+      probeOf(gang).progressDone();
+    }
     return graph;
   }
 }
 
-function checkBuild(call: string, gang: Gang, options: GraphOptions, more: readonly string[]): void {
-  checkGang(gang);
-  checkOptions(call, options, [...GRAPH_OPTIONS, ...more]);
-  checkGraphOptions(call, options);
-}
-
-/** Collective. Each location would otherwise build its part of a different graph. */
-async function checkSameEverywhere(gang: Gang, description: string): Promise<void> {
-  const all = await gang.allGather(description);
-  const odd = all.findIndex((each) => each !== all[0]);
-  if (odd < 0) return;
-  throw new ArgumentError(
-    `every location must ask for the same graph, but rank 0 has ${all[0]} and rank ${odd} has ${all[odd]}`,
-  );
+function generator(team: Team, recipe: Recipe, options: GeneratorOptions): () => Promise<Draft> {
+  team.alike(checkInteger("the generator's seed", options.seed ?? 1, 0), "the seed");
+  team.alike(`${recipe.vertexCount} vertices and ${recipe.edgeCount} edges`, "the graph's size");
+  return () => draftFromRecipe(team, recipe, options);
 }

@@ -1,14 +1,12 @@
 import { show } from "../../actors/base/checks";
-import { ArgumentError } from "../../actors/base/errors";
-import type { Gang } from "../../actors/gang/gang";
-import { failTogether } from "../formats/together";
+import { ArgumentError, CollectiveMismatchError } from "../../actors/base/errors";
+import type { Team } from "../../actors/team/team";
 import { applyEdits, EditLog } from "./build/edits";
 import { checkWeight, type EdgeArrays } from "./build/from-edges";
 import { columnLike, joinColumns } from "./storage/columns";
 import type { IdColumn, VertexId } from "./storage/directory";
-import { inPrivate, sumOf } from "./storage/exchange";
 import { adjacenciesOf, type Direction, edgesBetween, type Shard, type Site } from "./storage/shard";
-import { unknownVertex, VertexServer } from "./storage/vertex-set";
+import { idsWithGhosts, unknownVertex, VertexServer } from "./storage/vertex-set";
 
 /** Something kept beside the outgoing edges, which must follow them through a flush. */
 export interface EdgeFollower {
@@ -18,7 +16,8 @@ export interface EdgeFollower {
 
 /** What stands behind a `Graph` on one location. It is the object that one-sided queries call. */
 export class GraphState extends VertexServer {
-  readonly gang: Gang;
+  /** The same on all locations for the same graph. */
+  key = "";
   readonly multiEdges: boolean;
   readonly followers = new Set<EdgeFollower>();
   shard!: Shard;
@@ -26,9 +25,8 @@ export class GraphState extends VertexServer {
   private log = new EditLog();
   private lastFlush: Promise<unknown> = Promise.resolve();
 
-  constructor(gang: Gang, multiEdges: boolean) {
+  constructor(multiEdges: boolean) {
     super();
-    this.gang = gang;
     this.multiEdges = multiEdges;
   }
 
@@ -47,36 +45,27 @@ export class GraphState extends VertexServer {
     this.log.push(kind, source, target, checkWeight(call, weight ?? 1, source, target));
   }
 
-  /** Collective. Commits the edits made so far, and then runs `body` on the result, in a gang of its own. */
-  operate<Result>(body: (site: Site) => Promise<Result>): Promise<Result> {
+  /** Collective, and a call's first vote. Commits the edits made so far, and gives the graph as it then is. */
+  async enter(team: Team): Promise<Site> {
     const log = this.log;
     this.log = new EditLog();
-    return inPrivate(this.gang, async (gang) => {
-      // Operations may overlap, but their flushes must take turns.
-      const flushed = this.lastFlush.then(() => this.flush(gang, log));
-      this.lastFlush = flushed.catch(() => {});
-      return body({ ...(await flushed), gang });
+    team.alike(this.key, (some, other) => {
+      return new CollectiveMismatchError(
+        `ranks ${some.rank} and ${other.rank} call ${team.call}, but on different graphs`,
+      );
     });
-  }
-
-  /** Collective. The id of every local number, ghosts included. */
-  async idsWithGhosts(gang: Gang, { indices, count }: Shard): Promise<IdColumn> {
-    const { directory, ids } = this.vertices;
-    return joinColumns([ids, await directory.idsOf(gang, indices.subarray(count))]);
-  }
-
-  /** Collective. */
-  async localEdges(site: Site): Promise<EdgeArrays> {
-    const ids = await this.idsWithGhosts(site.gang, site);
-    const { offsets, targets, weights } = site.outgoing;
-    const edges = { sources: columnLike(ids, targets.length), targets: columnLike(ids, targets.length) };
-    for (let vertex = 0; vertex < site.count; vertex++) {
-      for (let edge = offsets[vertex]!; edge < offsets[vertex + 1]!; edge++) {
-        edges.sources[edge] = ids[vertex]!;
-        edges.targets[edge] = ids[targets[edge]!]!;
-      }
-    }
-    return { ...edges, weights: weights?.slice() };
+    const vote = team.agree(log.kinds.length > 0, either);
+    // A call that never began must lose no edits.
+    vote.catch(() => {
+      this.log = log.followedBy(this.log);
+    });
+    // Calls may overlap, but their flushes must take turns.
+    const flushed = this.lastFlush.then(async () => {
+      if (await vote) await this.flush(team, log);
+      return { ...this.shard, team, vertices: this.vertices };
+    });
+    this.lastFlush = flushed.then(ignore, ignore);
+    return flushed;
   }
 
   localDegrees(direction: Direction): Int32Array {
@@ -102,25 +91,44 @@ export class GraphState extends VertexServer {
     return from === to ? undefined : (this.shard.outgoing.weights?.[from] ?? 1);
   }
 
-  private async flush(gang: Gang, log: EditLog): Promise<Shard> {
-    if ((await sumOf(gang, log.kinds.length)) === 0) return this.shard;
-    const { shard, origins, unknown } = await applyEdits(gang, this.vertices, this.shard, log, this.multiEdges);
-    const isFollowed = (await sumOf(gang, this.followers.size)) > 0;
-    const ids = isFollowed ? await this.idsWithGhosts(gang, shard) : [];
-    await failTogether(gang, () => {
-      this.shard = shard;
-      const faults: unknown[] = [];
-      for (const follower of this.followers) {
-        try {
-          follower.follow(shard, ids, origins);
-        } catch (fault) {
-          faults.push(fault);
-        }
+  private async flush(team: Team, log: EditLog): Promise<void> {
+    const { vertices } = this;
+    const { shard, origins, unknown } = await applyEdits(team, vertices, this.shard, log, this.multiEdges);
+    let ids: IdColumn = [];
+    if (await team.agree(this.followers.size > 0, either)) {
+      ids = await idsWithGhosts({ ...shard, team, vertices });
+      // The new shard is taken straight after a vote, so either all locations have it or none.
+      await team.meet();
+    }
+    this.shard = shard;
+    const faults: unknown[] = [];
+    for (const follower of this.followers) {
+      try {
+        follower.follow(shard, ids, origins);
+      } catch (fault) {
+        faults.push(fault);
       }
-      if (faults.length > 0) throw faults[0];
-      if (unknown !== undefined)
-        throw unknownVertex("an edit was left out of the flush", this.vertices.directory, unknown);
-    });
-    return shard;
+    }
+    if (faults.length > 0) throw faults[0];
+    if (unknown !== undefined) throw unknownVertex("an edit was left out of the flush", vertices.directory, unknown);
+    await team.meet();
   }
 }
+
+/** Collective. */
+export async function edgesOf(site: Site): Promise<EdgeArrays> {
+  const ids = await idsWithGhosts(site);
+  const { offsets, targets, weights } = site.outgoing;
+  const edges = { sources: columnLike(ids, targets.length), targets: columnLike(ids, targets.length) };
+  for (let vertex = 0; vertex < site.count; vertex++) {
+    for (let edge = offsets[vertex]!; edge < offsets[vertex + 1]!; edge++) {
+      edges.sources[edge] = ids[vertex]!;
+      edges.targets[edge] = ids[targets[edge]!]!;
+    }
+  }
+  return { ...edges, weights: weights?.slice() };
+}
+
+const either = (some: boolean, other: boolean) => some || other;
+
+function ignore(): void {}

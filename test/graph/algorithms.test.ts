@@ -246,7 +246,7 @@ test("bad arguments are named on every location, and the graph stays usable", ()
       "bfs: the graph has no vertex 4",
       'sssp: the graph has no vertex "5"; its ids are integers',
       "sssp: weights must not be negative, but the edge from 9 to 12 has the weight -0.5",
-      "bfs: every location must name the same vertices to start from",
+      expect.stringContaining("bfs: every location must name the same vertices to start from"),
       expect.stringContaining("k, unless Infinity, must be an integer"),
       expect.stringContaining('unknown option "levels"'),
       "pageRank: damping must be a number from 0 to 1; got 85",

@@ -1,10 +1,11 @@
-import { checkOptions } from "../../../actors/base/checks";
 import { probeOf } from "../../../actors/gang/internals";
-import { checkLevels, type LevelOptions, Traversal } from "../execute/traversal";
+import { exchange } from "../../../actors/team/exchange";
+import { type LevelOptions, onlyLevels, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
+import { positionIn, rangeOf } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { sumAll } from "../storage/exchange";
+import { splitByOwner, sumAll } from "../storage/routing";
 import type { Adjacency, Site } from "../storage/shard";
 import { findVertices } from "../storage/vertex-set";
 
@@ -22,10 +23,8 @@ export async function bfs<Id extends VertexId>(
   source: NoInfer<Id>,
   options: LevelOptions = {},
 ): Promise<VertexNumbers<Id>> {
-  checkOptions("bfs", options, ["k"]);
-  const k = checkLevels("bfs", options.k);
-  return computeNumbers("bfs", graph, async (site, { vertices }) => {
-    const start = await findVertices("bfs", site.gang, vertices, [source]);
+  return computeNumbers("bfs", graph, onlyLevels("bfs", options), async (site, { k }) => {
+    const start = await findVertices(site, [source]);
     const depths = new Float64Array(site.count).fill(Number.POSITIVE_INFINITY);
     for (const vertex of start) depths[vertex] = 0;
     await (k === 1 ? searchByLevel(site, start, depths) : searchAhead(site, start, depths, k));
@@ -34,7 +33,7 @@ export async function bfs<Id extends VertexId>(
 }
 
 async function searchAhead(site: Site, start: number[], depths: Float64Array, k: number): Promise<void> {
-  using traversal = new Traversal<number>(
+  const traversal = new Traversal<number>(
     site,
     {
       vertex: (vertex) => depths[vertex]! + 1,
@@ -124,9 +123,28 @@ class Search {
   }
 }
 
+/** Collective. Names some ghosts to their owners, and calls `onNamed` for each vertex here that others named. */
+async function notifyOwners(
+  { team, ghosts }: Site,
+  found: Int32Array,
+  onNamed: (vertex: number) => void,
+): Promise<void> {
+  const { starts, plan, mirrors } = ghosts;
+  const owners = new Int32Array(found.length);
+  for (let i = 0; i < found.length; i++) {
+    const source = rangeOf(starts, found[i]!);
+    owners[i] = plan.sources[source]!;
+    found[i]! -= starts[source]!;
+  }
+  for (const [rank, named] of await exchange(team, splitByOwner(found, owners, team.size))) {
+    const mirrored = mirrors[positionIn(plan.targets, rank)]!;
+    for (let i = 0; i < named.length; i++) onNamed(mirrored[named[i]!]!);
+  }
+}
+
 async function searchByLevel(site: Site, start: number[], depths: Float64Array): Promise<void> {
-  const { gang, halo, outgoing, incoming, placement } = site;
-  const probe = probeOf(gang);
+  const { team, ghosts, outgoing, incoming, placement } = site;
+  const probe = probeOf(team.parent);
   const search = new Search(site);
   start.forEach(search.add);
   let unexploredEdges = outgoing === incoming ? 2 * site.edgeCount : site.edgeCount;
@@ -134,7 +152,7 @@ async function searchByLevel(site: Site, start: number[], depths: Float64Array):
   let isBottomUp = false;
   for (let depth = 0; ; depth++) {
     const localEdges = search.advance(depth, depths, outgoing);
-    const [size = 0, edges = 0] = await sumAll(gang, search.to - search.from, localEdges);
+    const [size = 0, edges = 0] = await sumAll(team, search.to - search.from, localEdges);
     if (size === 0) break;
     const end = probe.begin("superstep", "bfs");
     // A sweep looks at every vertex, so it never pays for a frontier with few edges, however little is left.
@@ -142,9 +160,9 @@ async function searchByLevel(site: Site, start: number[], depths: Float64Array):
     const isStillLarge = size >= previousSize || size > placement.total * TOP_DOWN_AT_VERTEX_SHARE;
     isBottomUp = worthASweep && (isBottomUp ? isStillLarge : edges > unexploredEdges * BOTTOM_UP_AT_EDGE_SHARE);
     if (isBottomUp) {
-      await halo.refresh(gang, search.seen);
+      await ghosts.refresh(team, search.seen);
       search.bottomUp(incoming);
-    } else await halo.notifyOwners(gang, search.topDown(outgoing), search.add);
+    } else await notifyOwners(site, search.topDown(outgoing), search.add);
     unexploredEdges -= edges;
     previousSize = size;
     end({ active: search.to - search.from, direction: isBottomUp ? "bottom-up" : "top-down" });

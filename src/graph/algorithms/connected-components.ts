@@ -1,9 +1,8 @@
-import { checkOptions } from "../../../actors/base/checks";
 import { probeOf } from "../../../actors/gang/internals";
-import { checkLevels, type LevelOptions, Traversal } from "../execute/traversal";
+import { type LevelOptions, onlyLevels, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
-import { commonest, sequence } from "../storage/columns";
+import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { adjacenciesOf, type Site } from "../storage/shard";
 import { joinTrees } from "./label-forest";
@@ -19,14 +18,14 @@ export async function connectedComponents<Id extends VertexId>(
   graph: Graph<Id>,
   options: LevelOptions = {},
 ): Promise<VertexLabels<Id>> {
-  checkOptions("connectedComponents", options, ["k"]);
-  const k = options.k === undefined ? undefined : checkLevels("connectedComponents", options.k);
-  return computeLabels("connectedComponents", graph, (site) => (k === undefined ? unite(site) : spread(site, k)));
+  const call = "connectedComponents";
+  const check = () => ({ ...onlyLevels(call, options)(), spreads: options.k !== undefined });
+  return computeLabels(call, graph, check, (site, { k, spreads }) => (spreads ? spread(site, k) : unite(site)));
 }
 
 async function spread(site: Site, k: number): Promise<Int32Array> {
   const labels = site.indices.slice(0, site.count);
-  using traversal = new Traversal<number>(
+  const traversal = new Traversal<number>(
     site,
     {
       vertex: (vertex) => labels[vertex]!,
@@ -48,7 +47,7 @@ async function spread(site: Site, k: number): Promise<Int32Array> {
  * edges then need no look, since an edge that leaves it is also seen from its other end.
  */
 async function unite(site: Site): Promise<Int32Array> {
-  const { gang } = site;
+  const { team } = site;
   const forest = new LocalForest(site);
   const adjacencies = adjacenciesOf(site, "both");
   const labels = new Int32Array(site.indices.length);
@@ -59,22 +58,39 @@ async function unite(site: Site): Promise<Int32Array> {
   await labelTrees(site, forest, labels);
 
   // Each location passed over a tree of its own. That missed nothing if all those turn out to be one component.
-  const passedOver = (await gang.allGather(labels[largest])).filter((label) => label !== undefined);
-  if (new Set(passedOver).size > 1) {
-    if (labels[largest] !== commonest(Int32Array.from(passedOver).sort()))
-      for (const adjacency of adjacencies) forest.linkOutside(adjacency, -1);
+  const label = labels[largest];
+  const poll = await team.agree({ label, lead: label === undefined ? 0 : 1, isUnanimous: true }, mergePolls);
+  if (!poll.isUnanimous) {
+    if (label !== poll.label) for (const adjacency of adjacencies) forest.linkOutside(adjacency, -1);
     await labelTrees(site, forest, labels);
   }
   return labels.subarray(0, site.count);
 }
 
+/** A majority vote in the manner of Boyer and Moore. Any winner is right, and the majority's saves the most work. */
+interface Poll {
+  readonly label: number | undefined;
+  readonly lead: number;
+  readonly isUnanimous: boolean;
+}
+
+function mergePolls(some: Poll, other: Poll): Poll {
+  if (some.label === undefined || other.label === undefined) return some.label === undefined ? other : some;
+  const isSame = some.label === other.label;
+  return {
+    label: (some.lead >= other.lead ? some : other).label,
+    lead: isSame ? some.lead + other.lead : Math.abs(some.lead - other.lead),
+    isUnanimous: isSame && some.isUnanimous && other.isUnanimous,
+  };
+}
+
 /** Collective. Joins the locations' trees where they share a vertex, and labels the owned vertices with the result. */
 async function labelTrees(site: Site, forest: LocalForest, labels: Int32Array): Promise<void> {
-  const end = probeOf(site.gang).begin("superstep", "connectedComponents");
+  const end = probeOf(site.team.parent).begin("superstep", "connectedComponents");
   forest.electLeaders();
   forest.followLeaders(site.indices, labels);
-  if (site.gang.size > 1) {
-    await site.halo.refresh(site.gang, labels);
+  if (site.team.size > 1) {
+    await site.ghosts.refresh(site.team, labels);
     await joinTrees(site, labels, forest.pairsAcross(labels));
     forest.followLeaders(labels, labels);
   }

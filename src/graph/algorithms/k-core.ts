@@ -1,5 +1,4 @@
-import { checkOptions } from "../../../actors/base/checks";
-import { checkLevels, type LevelOptions, Traversal } from "../execute/traversal";
+import { type LevelOptions, onlyLevels, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
 import { sequence } from "../storage/columns";
@@ -15,14 +14,12 @@ export async function kCore<Id extends VertexId>(
   graph: Graph<Id>,
   options: LevelOptions = {},
 ): Promise<VertexNumbers<Id>> {
-  checkOptions("kCore", options, ["k"]);
-  const k = checkLevels("kCore", options.k);
-  return computeNumbers("kCore", graph, async (site) => {
+  return computeNumbers("kCore", graph, onlyLevels("kCore", options), async (site, { k }) => {
     const rows = simpleRows(site);
     // A peeled vertex's degree stays at the core being peeled, which is its result.
     const degrees = degreesOf(rows, site.count);
     const peeling = { core: 0 };
-    using traversal = new Traversal<number>(
+    const traversal = new Traversal<number>(
       { ...site, outgoing: rows, incoming: rows },
       {
         vertex: () => 1,
@@ -37,7 +34,7 @@ export async function kCore<Id extends VertexId>(
     );
     for (let left = sequence(site.count); ; left = left.filter((vertex) => degrees[vertex]! > peeling.core)) {
       const leastHere = left.reduce((least, vertex) => Math.min(least, degrees[vertex]!), Number.POSITIVE_INFINITY);
-      peeling.core = await site.gang.allReduce(leastHere, Math.min);
+      peeling.core = await site.team.gang.allReduce(leastHere, Math.min);
       if (peeling.core === Number.POSITIVE_INFINITY) return Float64Array.from(degrees);
       for (const vertex of left) if (degrees[vertex] === peeling.core) traversal.activate(vertex);
       await traversal.run();

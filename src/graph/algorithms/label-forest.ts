@@ -1,13 +1,13 @@
 import { IntList } from "../storage/columns";
-import { ask, ownersOf, route, sumOf } from "../storage/exchange";
+import { ask, ownersOf, route, sumOf } from "../storage/routing";
 import type { Site } from "../storage/shard";
 
 // `labels` is a forest spread over the gang: each owned vertex holds the index of its parent, and a root its own.
 
 /** Collective. The label of each index. */
-export function labelsAt({ gang, placement }: Site, labels: Int32Array, indices: Int32Array): Promise<Int32Array> {
+export function labelsAt({ team, placement }: Site, labels: Int32Array, indices: Int32Array): Promise<Int32Array> {
   const answer = (asked: Int32Array) => asked.map((index) => labels[placement.local(index)]!);
-  return ask(gang, indices, (index: number) => placement.owner(index), answer);
+  return ask(team, indices, (index: number) => placement.owner(index), answer);
 }
 
 /** Collective. Lowers the label at each index to the offer beside it. Returns the roots here that stopped being one. */
@@ -17,9 +17,9 @@ export async function lowerLabels(
   indices: Int32Array,
   offers: Int32Array,
 ): Promise<Int32Array> {
-  const { gang, placement } = site;
+  const { team, placement } = site;
   const owners = ownersOf(indices, (index) => placement.owner(index));
-  const [arrived, offered] = [await route(gang, indices, owners), await route(gang, offers, owners)];
+  const [arrived, offered] = await route(team, owners, indices, offers);
   const lowered = new IntList();
   for (let i = 0; i < arrived.length; i++) {
     const vertex = placement.local(arrived[i]!);
@@ -32,7 +32,7 @@ export async function lowerLabels(
 
 /** Collective. Points each of `vertices` straight at its root, halving the way in each round. */
 async function shortcut(site: Site, labels: Int32Array, vertices: Int32Array): Promise<void> {
-  for (let climbing = vertices; (await sumOf(site.gang, climbing.length)) > 0; ) {
+  for (let climbing = vertices; (await sumOf(site.team, climbing.length)) > 0; ) {
     const grandparents = await labelsAt(
       site,
       labels,
@@ -54,7 +54,7 @@ async function shortcut(site: Site, labels: Int32Array, vertices: Int32Array): P
  */
 export async function joinTrees(site: Site, labels: Int32Array, pairs: Int32Array): Promise<void> {
   const formerRoots = new IntList();
-  for (let open = openPairs(pairs); (await sumOf(site.gang, open.length)) > 0; ) {
+  for (let open = openPairs(pairs); (await sumOf(site.team, open.length)) > 0; ) {
     const half = open.length / 2;
     const [greater, lesser] = [new Int32Array(half), new Int32Array(half)];
     for (let i = 0; i < half; i++) {

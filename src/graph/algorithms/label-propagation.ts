@@ -4,7 +4,7 @@ import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
 import { commonest, IntList } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { sumOf } from "../storage/exchange";
+import { sumOf } from "../storage/routing";
 import { type Adjacency, adjacenciesOf } from "../storage/shard";
 
 export interface LabelPropagationOptions {
@@ -20,18 +20,20 @@ export async function labelPropagation<Id extends VertexId>(
   graph: Graph<Id>,
   options: LabelPropagationOptions = {},
 ): Promise<VertexLabels<Id>> {
-  checkOptions("labelPropagation", options, ["iterations"]);
-  const iterations = checkInteger("labelPropagation: iterations", options.iterations ?? 10, 0);
-  return computeLabels("labelPropagation", graph, async (site) => {
-    const { gang, count, halo } = site;
-    const probe = probeOf(gang);
+  const check = () => {
+    checkOptions("labelPropagation", options, ["iterations"]);
+    return { iterations: checkInteger("labelPropagation: iterations", options.iterations ?? 10, 0) };
+  };
+  return computeLabels("labelPropagation", graph, check, async (site, { iterations }) => {
+    const { team, count, ghosts } = site;
+    const probe = probeOf(team.parent);
     const labels = site.indices.slice();
     const elected = new Int32Array(count);
     for (let iteration = 0; iteration < iterations; iteration++) {
       const end = probe.begin("superstep", "labelPropagation");
-      const changes = await sumOf(gang, elect(adjacenciesOf(site, "both"), labels, elected));
+      const changes = await sumOf(team, elect(adjacenciesOf(site, "both"), labels, elected));
       labels.set(elected);
-      await halo.refresh(gang, labels);
+      await ghosts.refresh(team, labels);
       end({ active: count });
       probe.progress("labelPropagation: iterations", iteration + 1, iterations);
       if (changes === 0) break;

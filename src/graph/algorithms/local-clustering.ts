@@ -1,4 +1,5 @@
 import type { Graph } from "../graph";
+import { noSettings } from "../operate";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
 import type { VertexId } from "../storage/directory";
 import { findTriangles } from "./triangles";
@@ -8,7 +9,7 @@ import { findTriangles } from "./triangles";
  * fewer than two neighbours. An undirected edge joins both ways. Loops and repeated edges are ignored.
  */
 export async function localClustering<Id extends VertexId>(graph: Graph<Id>): Promise<VertexNumbers<Id>> {
-  return computeNumbers("localClustering", graph, async (site) => {
+  return computeNumbers("localClustering", graph, noSettings, async (site) => {
     const links = new Float64Array(site.indices.length);
     const { degrees } = await findTriangles(site, links);
     return links.subarray(0, site.count).map((joined, vertex) => {

@@ -2,13 +2,13 @@ import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { checkLevels, type LevelOptions, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
+import { subjectOf } from "../graph-members";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
-import type { GraphState } from "../state";
 import { IntList, rangeOf } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { sumAll } from "../storage/exchange";
+import { sumAll } from "../storage/routing";
 import type { Site } from "../storage/shard";
-import { findVertices } from "../storage/vertex-set";
+import { findVertices, idsWithGhosts } from "../storage/vertex-set";
 
 /** In mean weights per mean degree. Within the flat optimum measured on a Kronecker graph and on a grid. */
 const BAND_WIDTH = 8;
@@ -27,16 +27,20 @@ export async function sssp<Id extends VertexId>(
   source: NoInfer<Id>,
   options: SsspOptions = {},
 ): Promise<VertexNumbers<Id>> {
-  checkOptions("sssp", options, ["k", "delta"]);
-  const k = checkLevels("sssp", options.k);
-  if (options.delta !== undefined && !(typeof options.delta === "number" && options.delta > 0)) {
-    throw new ArgumentError(`sssp: delta must be a number above 0; got ${show(options.delta)}`);
-  }
-  return computeNumbers("sssp", graph, async (site, state) => {
-    if (state.weightFault !== undefined) throw state.weightFault;
-    const start = await findVertices("sssp", site.gang, state.vertices, [source]);
-    const usualDelta = await surveyWeights(site, state);
-    return settleByBands(site, start, k, options.delta ?? usualDelta);
+  const check = () => {
+    checkOptions("sssp", options, ["k", "delta"]);
+    const { delta } = options;
+    if (delta !== undefined && !(typeof delta === "number" && delta > 0)) {
+      throw new ArgumentError(`sssp: delta must be a number above 0; got ${show(delta)}`);
+    }
+    const { weightFault } = subjectOf("sssp", graph).state();
+    if (weightFault !== undefined) throw weightFault;
+    return { k: checkLevels("sssp", options.k), delta };
+  };
+  return computeNumbers("sssp", graph, check, async (site, { k, delta }) => {
+    const start = await findVertices(site, [source]);
+    const usualDelta = await surveyWeights(site);
+    return settleByBands(site, start, k, delta ?? usualDelta);
   });
 }
 
@@ -45,7 +49,7 @@ async function settleByBands(site: Site, start: number[], k: number, delta: numb
   const distances = new Float64Array(site.count).fill(Number.POSITIVE_INFINITY);
   const band = { limit: delta };
   let far = new IntList();
-  using traversal = new Traversal<number>(
+  const traversal = new Traversal<number>(
     site,
     {
       vertex: (vertex) => distances[vertex]!,
@@ -73,7 +77,7 @@ async function settleByBands(site: Site, start: number[], k: number, delta: numb
       (least, vertex) => Math.min(least, distances[vertex]!),
       Number.POSITIVE_INFINITY,
     );
-    const nearest = await site.gang.allReduce(nearestHere, Math.min);
+    const nearest = await site.team.gang.allReduce(nearestHere, Math.min);
     if (nearest === Number.POSITIVE_INFINITY) return distances;
     band.limit = nearest + delta;
     far = new IntList();
@@ -85,8 +89,8 @@ async function settleByBands(site: Site, start: number[], k: number, delta: numb
 }
 
 /** Refuses a negative weight. Returns a band width: wide where degrees are low, so that each band has enough work. */
-async function surveyWeights(site: Site, state: GraphState): Promise<number> {
-  const { gang, outgoing, placement } = site;
+async function surveyWeights(site: Site): Promise<number> {
+  const { team, outgoing, placement } = site;
   const { weights, targets } = outgoing;
   if (weights === undefined) return Number.POSITIVE_INFINITY;
   let sum = 0;
@@ -96,12 +100,12 @@ async function surveyWeights(site: Site, state: GraphState): Promise<number> {
     if (weight < 0) negative = edge;
     else if (weight < Number.POSITIVE_INFINITY) sum += weight;
   }
-  const [total = 0, edges = 0, faults] = await sumAll(gang, sum, targets.length, negative < 0 ? 0 : 1);
+  const [total = 0, edges = 0, faults] = await sumAll(team, sum, targets.length, negative < 0 ? 0 : 1);
   if (faults === 0) return total > 0 ? (BAND_WIDTH * (total / edges)) / (edges / placement.total) : 1;
 
-  const ids = await state.idsWithGhosts(gang, site);
+  const ids = await idsWithGhosts(site);
   const describe = () =>
     `the edge from ${show(ids[rangeOf(outgoing.offsets, negative)])} to ${show(ids[targets[negative]!])} has the weight ${weights[negative]}`;
-  const reports = await gang.allGather(negative < 0 ? undefined : describe());
-  throw new ArgumentError(`sssp: weights must not be negative, but ${reports.find((report) => report !== undefined)}`);
+  const report = await team.agree(negative < 0 ? undefined : describe(), (some, other) => some ?? other);
+  throw new ArgumentError(`sssp: weights must not be negative, but ${report}`);
 }

@@ -1,10 +1,10 @@
-import { checkOptions } from "../../../actors/base/checks";
-import { checkLevels, type LevelOptions, Traversal } from "../execute/traversal";
+import { remix } from "../../../actors/keys/hash";
+import { type LevelOptions, onlyLevels, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { sumOf } from "../storage/exchange";
+import { sumOf } from "../storage/routing";
 import type { Site } from "../storage/shard";
 import { labelsAt, lowerLabels } from "./label-forest";
 
@@ -16,9 +16,8 @@ export async function stronglyConnectedComponents<Id extends VertexId>(
   graph: Graph<Id>,
   options: LevelOptions = {},
 ): Promise<VertexLabels<Id>> {
-  checkOptions("stronglyConnectedComponents", options, ["k"]);
-  const k = checkLevels("stronglyConnectedComponents", options.k);
-  return computeLabels("stronglyConnectedComponents", graph, async (site) => {
+  const call = "stronglyConnectedComponents";
+  return computeLabels(call, graph, onlyLevels(call, options), async (site, { k }) => {
     const roots = await findRoots(site, k);
     const owned = site.indices.subarray(0, site.count);
     const least = owned.slice();
@@ -28,11 +27,7 @@ export async function stronglyConnectedComponents<Id extends VertexId>(
 }
 
 /** A bijection on 32-bit integers that looks random. */
-function shuffle(index: number): number {
-  const mixed = Math.imul(index ^ (index >>> 16), 0x21f0aaad);
-  const remixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
-  return remixed ^ (remixed >>> 15);
-}
+const shuffle = (index: number) => remix(index, 0);
 
 /**
  * Each vertex takes the least colour that reaches it within its group. A vertex that keeps its own is a root, and its
@@ -40,13 +35,13 @@ function shuffle(index: number): number {
  * groups. Shuffled colours split even a long chain in an expected O(log n) rounds.
  */
 async function findRoots(site: Site, k: number): Promise<Int32Array> {
-  const { gang, count, indices, halo } = site;
+  const { team, count, indices, ghosts } = site;
   const { targets } = site.outgoing;
   const roots = new Int32Array(count).fill(UNSETTLED);
   const colours = new Int32Array(count);
   const groups = new Float64Array(indices.length);
   const name = "stronglyConnectedComponents";
-  using forwards = new Traversal<number>(
+  const forwards = new Traversal<number>(
     site,
     {
       vertex: (vertex) => colours[vertex]!,
@@ -60,7 +55,7 @@ async function findRoots(site: Site, k: number): Promise<Int32Array> {
     },
     { name, k },
   );
-  using backwards = new Traversal<number>(
+  const backwards = new Traversal<number>(
     site,
     {
       vertex: (vertex) => roots[vertex]!,
@@ -73,7 +68,7 @@ async function findRoots(site: Site, k: number): Promise<Int32Array> {
     { name, k, direction: "in" },
   );
 
-  for (let left = sequence(count); (await sumOf(gang, left.length)) > 0; ) {
+  for (let left = sequence(count); (await sumOf(team, left.length)) > 0; ) {
     for (const vertex of left) {
       colours[vertex] = shuffle(indices[vertex]!);
       forwards.activate(vertex);
@@ -86,7 +81,7 @@ async function findRoots(site: Site, k: number): Promise<Int32Array> {
     }
     await backwards.run();
     for (const vertex of left) groups[vertex] = roots[vertex] === UNSETTLED ? colours[vertex]! : SETTLED_GROUP;
-    await halo.refresh(gang, groups);
+    await ghosts.refresh(team, groups);
     left = left.filter((vertex) => roots[vertex] === UNSETTLED);
   }
   return roots;

@@ -1,10 +1,12 @@
 import type { Graph } from "../graph";
-import { stateOf } from "../graph-members";
+import { subjectOf } from "../graph-members";
+import { noSettings, operate } from "../operate";
 import type { VertexId } from "../storage/directory";
-import { sumOf } from "../storage/exchange";
 import { findTriangles } from "./triangles";
 
 /** Collective. The number of triangles, with directions, loops and repeated edges ignored. */
 export async function triangleCount<Id extends VertexId>(graph: Graph<Id>): Promise<number> {
-  return stateOf("triangleCount", graph).operate(async (site) => sumOf(site.gang, (await findTriangles(site)).count));
+  return operate("triangleCount", subjectOf("triangleCount", graph), noSettings, async (site) =>
+    site.team.conclude((await findTriangles(site)).count, (a, b) => a + b),
+  );
 }

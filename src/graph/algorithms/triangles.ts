@@ -19,29 +19,35 @@ export interface Triangles {
  * directions in which the opposite side exists.
  */
 export async function findTriangles(site: Site, links?: Float64Array): Promise<Triangles> {
-  const { gang, halo, indices } = site;
-  const probe = probeOf(gang);
+  const { team, ghosts, indices } = site;
+  const probe = probeOf(team.parent);
   const simple = simpleRows(site);
   const degrees = degreesOf(simple, indices.length);
-  await halo.refresh(gang, degrees);
+  await ghosts.refresh(team, degrees);
   const upward = upwardRows(simple, degrees, indices);
 
   const findLocal = finderOf(site);
 
+  // In the round of shift s a location lends to the rank s ahead, and borrows from the one s behind, if they are neighbours.
+  const { rank, size, gang } = team;
+  const lending = new Map(ghosts.plan.targets.map((borrower, k) => [(borrower - rank + size) % size, k]));
+  const borrowing = new Map(ghosts.plan.sources.map((lender, k) => [(rank - lender + size) % size, k]));
+  const shifts = [...new Set([0, ...lending.keys(), ...borrowing.keys()])].sort((a, b) => a - b);
   let count = 0;
-  for (let shift = 0; shift < gang.size; shift++) {
+  for (const [round, shift] of shifts.entries()) {
     const end = probe.begin("superstep", "triangles");
-    const [borrower, lender] = [(gang.rank + shift) % gang.size, (gang.rank + gang.size - shift) % gang.size];
+    const [target, source] = [lending.get(shift), borrowing.get(shift)];
     if (shift === 0) count += closeWedges(upward, upward, 0, indices.length, links);
-    else {
-      await gang.send(borrower, lend(upward, halo.mirrors[borrower]!, indices));
-      const borrowed = filterRows(await gang.recv<UpwardRows>(lender), findLocal);
-      count += closeWedges(upward, borrowed, halo.starts[lender]!, indices.length, links);
+    if (target !== undefined)
+      await gang.send(ghosts.plan.targets[target]!, lend(upward, ghosts.mirrors[target]!, indices));
+    if (source !== undefined) {
+      const borrowed = filterRows(await gang.recv<UpwardRows>(ghosts.plan.sources[source]!), findLocal);
+      count += closeWedges(upward, borrowed, ghosts.starts[source]!, indices.length, links);
     }
     end();
-    probe.progress("triangles: rounds", shift + 1, gang.size);
+    probe.progress("triangles: rounds", round + 1, shifts.length);
   }
-  if (links !== undefined) await halo.addToOwners(gang, links);
+  if (links !== undefined) await ghosts.addToOwners(team, links, links);
   return { count, degrees };
 }
 

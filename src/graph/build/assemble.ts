@@ -1,7 +1,6 @@
 import { checkChoice } from "../../../actors/base/checks";
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import type { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
-import { failTogether } from "../../formats/together";
 import { Directory, type IdColumn } from "../storage/directory";
 import { checkArrayFits } from "../storage/limits";
 import { Numbering } from "../storage/numbering";
@@ -43,35 +42,36 @@ export interface Draft {
 }
 
 /** Collective. Sorts all ids, and turns the codes in `edges`, which are positions in `ids`, into indices. */
-export async function indexEdges(gang: Gang, edges: EdgeBuffer, ids: IdColumn): Promise<Directory> {
-  const directory = await Directory.ofIds(gang, ids);
-  edges.recode(await directory.indicesOf(gang, ids));
+export async function indexEdges(team: Team, edges: EdgeBuffer, ids: IdColumn): Promise<Directory> {
+  const directory = await Directory.ofIds(team, ids);
+  edges.recode(await directory.indicesOf(team, ids));
   return directory;
 }
 
 /** Collective. */
-export async function assemble(gang: Gang, draft: Draft, options: GraphOptions): Promise<[VertexSet, Shard]> {
+export async function assemble(team: Team, draft: Draft, options: GraphOptions): Promise<[VertexSet, Shard]> {
   const { edges, directory, directed, weighted } = draft;
-  const chosen = await failTogether(gang, () => placementOf(gang, directory.total, options.distribution));
-  const ascending = chosen ?? (await balanceEdges(gang, directory.total, edges));
-  await checkArrayFits(gang, ascending.count, 8, "vertices");
+  const chosen = placementOf(team, directory.total, options.distribution);
+  await team.meet();
+  const ascending = chosen ?? (await balanceEdges(team, directory.total, edges));
+  checkArrayFits(ascending.count, 8, "vertices");
 
   const forwards = directed ? "out" : "both";
-  const outDegrees = await countEdges(gang, ascending, edges, forwards, weighted);
-  const inDegrees = directed ? await countEdges(gang, ascending, edges, "in", weighted) : outDegrees;
+  const outDegrees = await countEdges(team, ascending, edges, forwards, weighted);
+  const inDegrees = directed ? await countEdges(team, ascending, edges, "in", weighted) : outDegrees;
   const placement = new Numbering(
     ascending,
     hubsFirst(outDegrees.map((degree, vertex) => degree + inDegrees[vertex]!)),
   );
   const rowsFor = async (direction: Direction, degrees: Int32Array) => {
-    const rows = await gatherRows(gang, placement, edges, direction, weighted, placement.byLocalNumber(degrees));
+    const rows = await gatherRows(team, placement, edges, direction, weighted, placement.byLocalNumber(degrees));
     return sortRows(rows, options.multiEdges ?? false);
   };
   const outgoing = await rowsFor(forwards, outDegrees);
-  const shard = await localise(gang, placement, outgoing, directed ? await rowsFor("in", inDegrees) : outgoing);
+  const shard = await localise(team, placement, outgoing, directed ? await rowsFor("in", inDegrees) : outgoing);
 
-  const ids = await directory.idsOf(gang, ascending.ownedIndices());
+  const ids = await directory.idsOf(team, ascending.ownedIndices());
   // Owners of ranges can serve as the directory, which saves a second copy of the ids.
-  const lasting = ascending.ordered && directory.base === undefined ? await Directory.ofRuns(gang, ids) : directory;
+  const lasting = ascending.ordered && directory.base === undefined ? await Directory.ofRuns(team, ids) : directory;
   return [new VertexSet(lasting, placement, ids), shard];
 }

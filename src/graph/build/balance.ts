@@ -1,4 +1,4 @@
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import type { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
 import { type Placement, RangePlacement } from "../storage/placement";
 
@@ -6,9 +6,9 @@ import { type Placement, RangePlacement } from "../storage/placement";
 const MAX_BUCKET_BITS = 16;
 
 /** Collective. Gives each rank a range of indices with about the same number of edge ends plus vertices. */
-export async function balanceEdges(gang: Gang, total: number, edges: EdgeBuffer): Promise<Placement> {
-  const bounds = new Int32Array(gang.size + 1).fill(total, 1);
-  if (gang.size === 1) return new RangePlacement(bounds, 0);
+export async function balanceEdges(team: Team, total: number, edges: EdgeBuffer): Promise<Placement> {
+  const bounds = new Int32Array(team.size + 1).fill(total, 1);
+  if (team.size === 1) return new RangePlacement(bounds, 0);
 
   const shift = Math.max(0, 32 - Math.clz32(total) - MAX_BUCKET_BITS);
   const width = 2 ** shift;
@@ -16,15 +16,15 @@ export async function balanceEdges(gang: Gang, total: number, edges: EdgeBuffer)
   for (const { ends } of edges.blocks()) {
     for (let i = 0; i < ends.length; i++) histogram[ends[i]! >>> shift]!++;
   }
-  const degrees = await gang.allReduce(histogram, (a, b) => a + b);
-  const share = degrees.reduce((sum, degree) => sum + degree, total) / gang.size;
+  const degrees = await team.gang.allReduce(histogram, (a, b) => a + b);
+  const share = degrees.reduce((sum, degree) => sum + degree, total) / team.size;
 
   let rank = 1;
   let before = 0;
   degrees.forEach((degree, bucket) => {
     const load = degree + width;
-    while (rank < gang.size && before + load / 2 > rank * share) bounds[rank++] = bucket * width;
+    while (rank < team.size && before + load / 2 > rank * share) bounds[rank++] = bucket * width;
     before += load;
   });
-  return new RangePlacement(bounds, gang.rank);
+  return new RangePlacement(bounds, team.rank);
 }

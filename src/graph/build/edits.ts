@@ -1,8 +1,8 @@
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import { IntList, sequence } from "../storage/columns";
 import type { IdColumn, VertexId } from "../storage/directory";
-import { route } from "../storage/exchange";
 import { checkArrayFits } from "../storage/limits";
+import { route } from "../storage/routing";
 import type { Adjacency, Direction, Shard } from "../storage/shard";
 import type { VertexSet } from "../storage/vertex-set";
 import { localise } from "./localise";
@@ -22,6 +22,12 @@ export class EditLog {
     this.ends.push(source, target);
     this.kinds.push(kind);
     this.weights.push(weight);
+  }
+
+  /** Appends the edits of a later log. */
+  followedBy({ ends, kinds, weights }: EditLog): this {
+    for (const [i, kind] of kinds.entries()) this.push(kind, ends[2 * i]!, ends[2 * i + 1]!, weights[i]!);
+    return this;
   }
 }
 
@@ -43,7 +49,7 @@ export interface Edited {
 
 /** Collective. Takes time in proportion to the whole shard, however few the edits. */
 export async function applyEdits(
-  gang: Gang,
+  team: Team,
   vertices: VertexSet,
   shard: Shard,
   log: EditLog,
@@ -51,7 +57,7 @@ export async function applyEdits(
 ): Promise<Edited> {
   const { directory, placement } = vertices;
   const ids = (directory.hasStringIds ? log.ends : Float64Array.from(log.ends as number[])) as IdColumn;
-  const ends = await directory.indicesOf(gang, ids);
+  const ends = await directory.indicesOf(team, ids);
 
   const edit = async (adjacency: Adjacency, direction: Direction) => {
     // Position i stands for edit i >> 1 as seen from ends[i].
@@ -60,25 +66,23 @@ export async function applyEdits(
       return i % 2 === 0 ? direction !== "in" : direction === "in" || (direction === "both" && ends[i] !== ends[i - 1]);
     });
     const owners = positions.map((i) => placement.owner(ends[i]!));
-    const sent = (column: (i: number) => number) => route(gang, positions.map(column), owners);
-    const edits = {
-      rows: (await sent((i) => ends[i]!)).map((index) => placement.local(index)),
-      targets: await sent((i) => ends[i ^ 1]!),
-      kinds: await sent((i) => log.kinds[i >> 1]!),
-      weights: await route(
-        gang,
-        Float64Array.from(positions, (i) => log.weights[i >> 1]!),
-        owners,
-      ),
-    };
-    await checkArrayFits(gang, adjacency.targets.length + edits.rows.length, adjacency.weights ? 8 : 4, "edges");
+    const [rows, targets, kinds, weights] = await route(
+      team,
+      owners,
+      positions.map((i) => ends[i]!),
+      positions.map((i) => ends[i ^ 1]!),
+      positions.map((i) => log.kinds[i >> 1]!),
+      Float64Array.from(positions, (i) => log.weights[i >> 1]!),
+    );
+    checkArrayFits(adjacency.targets.length + rows.length, adjacency.weights ? 8 : 4, "edges");
+    const edits = { rows: rows.map((index) => placement.local(index)), targets, kinds, weights };
     return merge(adjacency, shard.indices, edits, multiEdges);
   };
 
   const directed = shard.incoming !== shard.outgoing;
   const [outgoing, origins] = await edit(shard.outgoing, directed ? "out" : "both");
   const incoming = directed ? (await edit(shard.incoming, "in"))[0] : outgoing;
-  return { shard: await localise(gang, placement, outgoing, incoming), origins, unknown: log.ends[ends.indexOf(-1)] };
+  return { shard: await localise(team, placement, outgoing, incoming), origins, unknown: log.ends[ends.indexOf(-1)] };
 }
 
 interface ParallelEdge {

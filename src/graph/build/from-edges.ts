@@ -1,10 +1,9 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import { Dataset } from "../../dataflow/dataset";
 import { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
 import { IdTable } from "../../formats/edge-lists/id-table";
-import { gatherOrFail } from "../../formats/together";
 import type { VertexId } from "../storage/directory";
 import { type Draft, type GraphOptions, indexEdges } from "./assemble";
 
@@ -85,36 +84,36 @@ class Intake {
   }
 }
 
-/** Collective. Starts a Dataset's work before its first await, as that is a collective call in the user's gang. */
+/** Collective. */
 export async function draftFromEdges(
-  gang: Gang,
+  team: Team,
   source: EdgeSource<VertexId>,
   options: FromEdgesOptions,
 ): Promise<Draft> {
   const intake = new Intake(options.weighted !== false);
   const { edges, table } = intake;
-  const reports = await gatherOrFail(gang, async () => {
-    if (source instanceof Dataset) await source.forEach(intake.addTuple.bind(intake));
-    else intake.addLocal(source as Iterable<Edge> | EdgeArrays);
-    for (const id of options.vertices ?? []) intake.codeOf(id);
-    return {
+  if (source instanceof Dataset) await source.forEach(intake.addTuple.bind(intake));
+  else intake.addLocal(source as Iterable<Edge> | EdgeArrays);
+  for (const id of options.vertices ?? []) intake.codeOf(id);
+  const { name, integer, hasWeights, unweighted } = await team.agree(
+    {
       name: table.someName,
       integer: table.someInteger,
-      weights: edges.weightCount,
+      hasWeights: edges.weightCount > 0,
       unweighted: intake.unweighted,
-    };
-  });
-  const first = <Field extends "name" | "integer" | "unweighted">(field: Field) =>
-    reports.find((report) => report[field] !== undefined)?.[field];
-
-  if (first("name") !== undefined && first("integer") !== undefined) {
-    throw refuse(
-      `ids must be all integers or all strings, but there are ${first("integer")} and ${show(first("name"))}`,
-    );
+    },
+    (some, other) => ({
+      name: some.name ?? other.name,
+      integer: some.integer ?? other.integer,
+      hasWeights: some.hasWeights || other.hasWeights,
+      unweighted: some.unweighted ?? other.unweighted,
+    }),
+  );
+  if (name !== undefined && integer !== undefined) {
+    throw refuse(`ids must be all integers or all strings, but there are ${integer} and ${show(name)}`);
   }
-  const weighted = options.weighted ?? reports.some(({ weights }) => weights > 0);
-  if (weighted && first("unweighted") !== undefined)
-    throw refuse(`the graph is weighted, but ${first("unweighted")} has no weight`);
-  const ids = first("name") === undefined ? table.asNumbers() : table.asStrings();
-  return { edges, directory: await indexEdges(gang, edges, ids), directed: options.directed ?? true, weighted };
+  const weighted = options.weighted ?? hasWeights;
+  if (weighted && unweighted !== undefined) throw refuse(`the graph is weighted, but ${unweighted} has no weight`);
+  const ids = name === undefined ? table.asNumbers() : table.asStrings();
+  return { edges, directory: await indexEdges(team, edges, ids), directed: options.directed ?? true, weighted };
 }

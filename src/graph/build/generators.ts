@@ -1,7 +1,8 @@
 import { seededRandom } from "../../../actors/base/random";
-import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
+import type { Team } from "../../../actors/team/team";
 import { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
+import { balanced } from "../../partition/contiguous";
 import { Directory } from "../storage/directory";
 import { checkGraphSize } from "../storage/limits";
 import type { Draft, GraphOptions } from "./assemble";
@@ -52,13 +53,15 @@ export interface Recipe {
 }
 
 /** Collective. Loops that are drawn are left out. */
-export async function draftFromRecipe(gang: Gang, recipe: Recipe, options: GeneratorOptions): Promise<Draft> {
+export async function draftFromRecipe(team: Team, recipe: Recipe, options: GeneratorOptions): Promise<Draft> {
   const { seed = 1, directed = false, weighted = false } = options;
-  await checkGraphSize(gang, recipe.vertexCount, recipe.edgeCount);
-  const probe = probeOf(gang);
+  await checkGraphSize(team, recipe.vertexCount, recipe.edgeCount);
+  const probe = probeOf(team.parent);
   const edges = new EdgeBuffer();
   const ends = new Int32Array(2);
-  for (let block = gang.rank; block * BLOCK_EDGES < recipe.edgeCount; block += gang.size) {
+  // Consecutive blocks, so that the edges of a grid go to only a few other locations.
+  const blocks = balanced(Math.ceil(recipe.edgeCount / BLOCK_EDGES), team.size).domain(team.rank);
+  for (let block = blocks.start; block < blocks.start + blocks.size; block++) {
     const random = new RandomBits(seed, block);
     const end = Math.min(recipe.edgeCount, (block + 1) * BLOCK_EDGES);
     for (let edge = block * BLOCK_EDGES; edge < end; edge++) {
@@ -67,7 +70,7 @@ export async function draftFromRecipe(gang: Gang, recipe: Recipe, options: Gener
       const weight = 1 + ((random.next() >>> 1) % MAX_WEIGHT);
       if (ends[0] !== ends[1]) edges.add(ends[0]!, ends[1]!, weighted ? weight : undefined);
     }
-    probe.progress("generating edges", end, recipe.edgeCount);
+    probe.progress("generating edges", end - blocks.start * BLOCK_EDGES, blocks.size * BLOCK_EDGES);
   }
   return { edges, directory: Directory.consecutive(0, recipe.vertexCount), directed, weighted };
 }

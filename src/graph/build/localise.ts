@@ -1,8 +1,9 @@
-import type { Gang } from "../../../actors/gang/gang";
-import { boundsOf, joinColumns } from "../storage/columns";
-import { splitByOwner, sumOf } from "../storage/exchange";
-import { Halo } from "../storage/halo";
+import { exchange } from "../../../actors/team/exchange";
+import type { Team } from "../../../actors/team/team";
+import { Ghosts } from "../../containers/sparse/ghosts";
+import { boundsOf } from "../storage/columns";
 import type { Placement } from "../storage/placement";
+import { splitByOwner, sumOf } from "../storage/routing";
 import type { Adjacency, Shard } from "../storage/shard";
 
 function countBits(word: number): number {
@@ -53,7 +54,7 @@ class RankedSet {
 
 /** Collective. Makes a shard of sorted rows of indices, which it turns into local numbers in place. */
 export async function localise(
-  gang: Gang,
+  team: Team,
   placement: Placement,
   outgoing: Adjacency,
   incoming: Adjacency,
@@ -63,23 +64,21 @@ export async function localise(
   const neighbours = new RankedSet(placement.total, lists);
   const owners = neighbours.members.map((index) => placement.owner(index));
 
-  const wanted = splitByOwner(neighbours.members, owners, gang.size);
-  wanted[gang.rank] = new Int32Array(0);
+  const wanted = splitByOwner(neighbours.members, owners, team.size);
+  wanted.delete(team.rank);
   // Ghosts keep the order that they have on their owner: hubs lie together here too, and a refresh reads front to back.
-  const mirrors = (await gang.allToAll(wanted)).map((asked) => asked.map((index) => placement.local(index)).sort());
-  const owned = placement.ownedIndices();
-  const ghosts = await gang.allToAll(mirrors.map((mirrored) => mirrored.map((vertex) => owned[vertex]!)));
-  const indices = joinColumns([owned, ...ghosts]);
-  const starts = boundsOf(
-    ghosts.map(({ length }) => length),
-    count,
-  );
+  const mirrors = await exchange(team, wanted);
+  for (const [rank, asked] of mirrors) mirrors.set(rank, asked.map((index) => placement.local(index)).sort());
+  const ghosts = new Ghosts(new Map([...wanted].map(([rank, { length }]) => [rank, length])), mirrors, count);
+  const indices = new Int32Array(ghosts.starts.at(-1)!);
+  indices.set(placement.ownedIndices());
+  await ghosts.refresh(team, indices);
 
   const localNumbers = neighbours.positionsIn(indices);
   for (const list of lists) neighbours.translate(list, localNumbers);
   const stored = outgoing.targets.length;
-  const edgeCount = await sumOf(gang, outgoing === incoming ? (stored + countLoops(outgoing)) / 2 : stored);
-  return { placement, count, indices, halo: new Halo(starts, mirrors), outgoing, incoming, edgeCount };
+  const edgeCount = await sumOf(team, outgoing === incoming ? (stored + countLoops(outgoing)) / 2 : stored);
+  return { placement, count, indices, ghosts, outgoing, incoming, edgeCount };
 }
 
 function countLoops({ offsets, targets }: Adjacency): number {

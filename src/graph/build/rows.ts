@@ -1,5 +1,6 @@
-import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
+import { exchangeInRounds } from "../../../actors/team/exchange";
+import type { Team } from "../../../actors/team/team";
 import { type EdgeBlock, type EdgeBuffer, MAX_BLOCK_EDGES } from "../../formats/edge-lists/edge-buffer";
 import { boundsOf } from "../storage/columns";
 import { checkArrayFits } from "../storage/limits";
@@ -16,33 +17,34 @@ const NO_EDGES: EdgeBlock = { ends: new Int32Array(0), weights: undefined };
 
 /** Collective. Sends each block of edges to the owners of their rows, so that only a block is ever in transit. */
 async function stream(
-  gang: Gang,
+  team: Team,
   edges: EdgeBuffer,
-  pack: (block: EdgeBlock) => Parcel[],
+  pack: (block: EdgeBlock) => Map<number, Parcel>,
   take: (parcel: Parcel) => void,
 ): Promise<void> {
   const blocks = edges.blocks();
-  const rounds = await gang.allReduce(blocks.length, Math.max);
-  const probe = probeOf(gang);
-  for (let round = 0; round < rounds; round++) {
-    for (const parcel of await gang.allToAll(pack(blocks[round] ?? NO_EDGES))) take(parcel);
-    probe.progress("sorting edges", round + 1, rounds);
-  }
+  const probe = probeOf(team.parent);
+  let round = 0;
+  const nextBlock = () => {
+    if (round < blocks.length) probe.progress("sorting edges", round + 1, blocks.length);
+    return { parcels: pack(blocks[round++] ?? NO_EDGES), hasMore: round < blocks.length };
+  };
+  await exchangeInRounds(team, 16 * MAX_BLOCK_EDGES * team.size, nextBlock, take);
 }
 
 /** Collective. The length of each row that `gatherRows` will fill. */
 export async function countEdges(
-  gang: Gang,
+  team: Team,
   placement: Placement,
   edges: EdgeBuffer,
   direction: Direction,
   weighted: boolean,
 ): Promise<Int32Array> {
-  const packer = new Packer(gang.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), false);
+  const packer = new Packer(team.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), false);
   const degrees = new Int32Array(placement.count);
   let total = 0;
   await stream(
-    gang,
+    team,
     edges,
     (block) => packer.pack(block, false),
     ({ ends }) => {
@@ -50,7 +52,7 @@ export async function countEdges(
       total += ends.length;
     },
   );
-  await checkArrayFits(gang, total, weighted ? 8 : 4, "edges");
+  checkArrayFits(total, weighted ? 8 : 4, "edges");
   return degrees;
 }
 
@@ -59,20 +61,20 @@ export async function countEdges(
  * The rows hold indices, unsorted.
  */
 export async function gatherRows(
-  gang: Gang,
+  team: Team,
   placement: Placement,
   edges: EdgeBuffer,
   direction: Direction,
   weighted: boolean,
   degrees: Int32Array,
 ): Promise<Adjacency> {
-  const packer = new Packer(gang.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), weighted);
+  const packer = new Packer(team.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), weighted);
   const offsets = boundsOf(degrees);
   const total = offsets.at(-1)!;
   const rows = { offsets, targets: new Int32Array(total), weights: weighted ? new Float64Array(total) : undefined };
   const next = offsets.slice();
   await stream(
-    gang,
+    team,
     edges,
     (block) => packer.pack(block, true),
     (parcel) => fillRows(parcel, placement, next, rows),
@@ -110,7 +112,7 @@ class Packer {
     this.weights = weighted ? new Float64Array(2 * blockEdges) : undefined;
   }
 
-  pack(block: EdgeBlock, withTargets: boolean): Parcel[] {
+  pack(block: EdgeBlock, withTargets: boolean): Map<number, Parcel> {
     const { owners, ends, placement } = this;
     const weights = withTargets ? this.weights : undefined;
     const given = block.ends;
@@ -133,9 +135,12 @@ class Packer {
       if (withTargets) ends[2 * position + 1] = given[i ^ 1]!;
       if (weights !== undefined) weights[position] = block.weights?.[i >>> 1] ?? 1;
     }
-    return Array.from(lengths, (_, rank) => ({
-      ends: ends.subarray(width * bounds[rank]!, width * bounds[rank + 1]!),
-      weights: weights?.subarray(bounds[rank], bounds[rank + 1]),
-    }));
+    const parcels = new Map<number, Parcel>();
+    for (let rank = 0; rank < this.size; rank++) {
+      const [from, to] = [bounds[rank]!, bounds[rank + 1]!];
+      if (to > from)
+        parcels.set(rank, { ends: ends.subarray(width * from, width * to), weights: weights?.subarray(from, to) });
+    }
+    return parcels;
   }
 }

@@ -1,10 +1,11 @@
 import { checkChoice, checkFunction, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Graph } from "../graph";
-import { stateOf } from "../graph-members";
+import { subjectOf } from "../graph-members";
+import { operate } from "../operate";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { sumOf } from "../storage/exchange";
+import { sumOf } from "../storage/routing";
 import { DIRECTIONS, type Direction } from "../storage/shard";
 import { findVertices } from "../storage/vertex-set";
 import type { FrontierKind } from "./frontier";
@@ -50,14 +51,35 @@ const BITMAP_ABOVE_RATIO = 0.75;
 /**
  * Collective. Runs an algorithm given by its operators until no vertex is active, k levels between synchronisations.
  * All vertex operators of a frontier run before any of their visits. With k > 1, later levels overlap in any order,
- * so the operators must reach the same end whatever the order of visits. Do not catch what an operator throws:
- * the other locations cannot go on, so it must end the job.
+ * so the operators must reach the same end whatever the order of visits. If an operator or `until` throws, the
+ * call rejects on every location with that error. The graph stays usable, and what the operators wrote stays written.
  */
 export async function execute<Id extends VertexId, Message = number>(
   graph: Graph<Id>,
   operators: Operators<Message>,
   options: ExecuteOptions<NoInfer<Id>> = {},
 ): Promise<ExecuteSummary> {
+  const check = () => settingsOf(operators, options);
+  return operate("execute", subjectOf("execute", graph), check, async (site, settings) => {
+    const { team, count } = site;
+    const { start, until } = options;
+    const first = start && Int32Array.from(new Set(await findVertices(site, start)));
+    const traversal = new Traversal(site, operators, { name: "execute", ...settings });
+    for (
+      let active = (first ?? sequence(count)) as Int32Array | undefined;
+      traversal.superstep < settings.maxSupersteps;
+      active = undefined
+    ) {
+      if (!(await traversal.step(active))) break;
+      if (until !== undefined && (await sumOf(team, (await until(traversal.superstep)) ? 0 : 1)) === 0) break;
+    }
+    if (settings.closesWithAll) await traversal.step(sequence(count));
+    const remoteVisits = await team.conclude(traversal.visitsSent, (a, b) => a + b);
+    return { supersteps: traversal.superstep, frontier: settings.frontier, remoteVisits };
+  });
+}
+
+function settingsOf<Message>(operators: Operators<Message>, options: ExecuteOptions) {
   checkOperators(operators);
   checkOptions("execute", options, OPTIONS);
   const { start, until, maxSupersteps = Number.MAX_SAFE_INTEGER } = options;
@@ -68,23 +90,7 @@ export async function execute<Id extends VertexId, Message = number>(
   if (until !== undefined) checkFunction("execute: until", until);
   const frontier = chooseFrontier(options, k);
   const closesWithAll = frontier !== "none" && options.occupancy?.[2] === "all";
-
-  const state = stateOf("execute", graph);
-  return state.operate(async (site) => {
-    const { gang, count } = site;
-    const first = start && Int32Array.from(new Set(await findVertices("execute", gang, state.vertices, start)));
-    using traversal = new Traversal(site, operators, { name: "execute", k, direction, frontier, ordering });
-    for (
-      let active = (first ?? sequence(count)) as Int32Array | undefined;
-      traversal.superstep < maxSupersteps;
-      active = undefined
-    ) {
-      if (!(await traversal.step(active))) break;
-      if (until !== undefined && (await sumOf(gang, (await until(traversal.superstep)) ? 0 : 1)) === 0) break;
-    }
-    if (closesWithAll) await traversal.step(sequence(count));
-    return { supersteps: traversal.superstep, frontier, remoteVisits: await sumOf(gang, traversal.visitsSent) };
-  });
+  return { k, direction, ordering, maxSupersteps, frontier, closesWithAll, start: !!start, until: !!until };
 }
 
 function checkOperators<Message>(operators: Operators<Message>): void {

@@ -9,6 +9,9 @@ export interface Activations {
   add(vertex: number): void;
 }
 
+/** Throws if what the neighbour operator returned is a promise, and otherwise returns it. */
+type Guard = (answer: unknown) => unknown;
+
 /** The vertices of one level that have something to send, and how far the sending has come. */
 export interface Batch {
   readonly senders: Int32Array;
@@ -52,6 +55,7 @@ export function visitEdges(
   activations: Activations,
   outbox: Outbox,
   snapshot: (message: unknown) => unknown,
+  guard: Guard,
 ): number {
   const { senders, numbers, others } = batch;
   const count = offsets.length - 1;
@@ -74,7 +78,8 @@ export function visitEdges(
         for (; edge < to; edge++) {
           const target = targets[edge]!;
           if (target >= count) break;
-          if (neighbour(target, message)) activations.add(target);
+          const answer = neighbour(target, message);
+          if (answer && (answer === true || guard(answer))) activations.add(target);
         }
         if (edge === to) break;
         edge = combine ? outbox.mergeRun(targets, edge, to, message) : outbox.addRun(targets, edge, to, message);
@@ -89,7 +94,8 @@ export function visitEdges(
       const message = alongEdge === undefined ? offered : alongEdge(offered, weight, backwards ? -1 : edge, vertex);
       if (message === undefined) continue;
       if (target < count) {
-        if (neighbour(target, typeof message === "number" ? message : snapshot(message))) activations.add(target);
+        const answer = neighbour(target, typeof message === "number" ? message : snapshot(message));
+        if (answer && (answer === true || guard(answer))) activations.add(target);
       } else if (typeof message !== "number") outbox.addOther(target, snapshot(message));
       else if (combine) outbox.merge(target, message);
       else outbox.addRun(targets, edge, edge + 1, message);
@@ -106,11 +112,13 @@ export function receiveVisits(
   mirrored: Int32Array,
   neighbour: Operators<unknown>["neighbour"],
   activations: Activations,
+  guard: Guard,
 ): void {
   // Apart, so that the cache misses of many visits overlap.
   const vertices = ghosts;
   for (let i = 0; i < ghosts.length; i++) vertices[i] = mirrored[ghosts[i]! - firstGhost]!;
   for (let i = 0; i < vertices.length; i++) {
-    if (neighbour(vertices[i]!, typeof messages === "number" ? messages : messages[i])) activations.add(vertices[i]!);
+    const answer = neighbour(vertices[i]!, typeof messages === "number" ? messages : messages[i]);
+    if (answer && (answer === true || guard(answer))) activations.add(vertices[i]!);
   }
 }

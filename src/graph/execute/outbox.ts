@@ -1,3 +1,5 @@
+import { checkNotPromise, show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
 import { rangeOf } from "../storage/columns";
 import type { Shard } from "../storage/shard";
 import type { Operators } from "./operators";
@@ -9,8 +11,8 @@ const EMPTY = 0;
 const HAS_MESSAGE = 1;
 const HAS_REPEATABLE = 2;
 
-/** Must have copied its arrays by the time it returns. */
-type Send = (rank: number, ghosts: Int32Array, messages: Messages) => void;
+/** `owner` is a position among the sources of the ghosts' plan. It must have copied its arrays by the time it returns. */
+type Send = (owner: number, ghosts: Int32Array, messages: Messages) => void;
 
 /** One for each visit, or one number for all. */
 export type Messages = Float64Array | unknown[] | number;
@@ -20,6 +22,16 @@ function condense(values: Float64Array): Messages {
   const first = values[0]!;
   for (let i = 1; i < values.length; i++) if (!Object.is(values[i], first)) return values;
   return first;
+}
+
+const COMBINE = "execute: the combine operator";
+
+/** Anything else would be stored as NaN. */
+function checkCombined(result: unknown): number {
+  if (typeof result === "number") return result;
+  throw new ArgumentError(
+    `${COMBINE} must give a number for two numbers; got ${show(checkNotPromise(COMBINE, result))}`,
+  );
 }
 
 /** Collects visits to ghosts, and sends them as a few arrays to each owner. */
@@ -40,12 +52,10 @@ export class Outbox {
   private readonly starts: Int32Array;
   private readonly combine: Operators<unknown>["combine"];
   private readonly send: Send;
-  /** The owner of every ghost, if they have only one. */
-  private readonly soleOwner: number | undefined;
   private readonly sortedGhosts: Int32Array;
   private readonly sortedValues: Float64Array;
 
-  constructor({ halo, count, indices }: Shard, combine: Operators<unknown>["combine"], send: Send) {
+  constructor({ ghosts: { starts }, count, indices }: Shard, combine: Operators<unknown>["combine"], send: Send) {
     const ghostCount = indices.length - count;
     const round = ghostCount === 0 ? 0 : VISITS_PER_ROUND;
     this.ghosts = new Int32Array(combine ? ghostCount : round);
@@ -54,11 +64,9 @@ export class Outbox {
     this.sortedGhosts = new Int32Array(round);
     this.sortedValues = new Float64Array(round);
     this.firstGhost = count;
-    this.starts = halo.starts;
+    this.starts = starts;
     this.combine = combine;
     this.send = send;
-    const firstOwner = rangeOf(halo.starts, count);
-    this.soleOwner = firstOwner === rangeOf(halo.starts, indices.length - 1) ? firstOwner : undefined;
   }
 
   /** Stages `message` for the ghosts in `targets` from `from` up to `to` or an owned vertex. Returns where it stopped. */
@@ -79,7 +87,8 @@ export class Outbox {
   /** As `addRun`, for combined visits. */
   mergeRun(targets: Int32Array, from: number, to: number, message: number): number {
     const { waiting, firstGhost } = this;
-    if (this.length === 0) this.repeatable = this.combine!(message, message) === message ? message : Number.NaN;
+    if (this.length === 0)
+      this.repeatable = checkCombined(this.combine!(message, message)) === message ? message : Number.NaN;
     // A search offers one number again and again, and then a byte shows that it would change nothing.
     const isRepeatable = Object.is(message, this.repeatable) && !Number.isNaN(message);
     const needless = isRepeatable ? HAS_REPEATABLE : -1;
@@ -97,7 +106,7 @@ export class Outbox {
   merge(ghost: number, message: number): void {
     const slot = ghost - this.firstGhost;
     if (this.waiting[slot] !== EMPTY) {
-      this.values[slot] = this.combine!(this.values[slot], message) as number;
+      this.values[slot] = checkCombined(this.combine!(this.values[slot], message));
       return;
     }
     this.waiting[slot] = HAS_MESSAGE;
@@ -109,7 +118,7 @@ export class Outbox {
   addOther(ghost: number, message: unknown): void {
     const earlier = this.others.get(ghost);
     if (earlier === undefined) this.others.set(ghost, [message]);
-    else if (this.combine) earlier[0] = this.combine(earlier[0], message);
+    else if (this.combine) earlier[0] = checkNotPromise(COMBINE, this.combine(earlier[0], message));
     else earlier.push(message);
   }
 
@@ -128,15 +137,15 @@ export class Outbox {
     this.length -= length;
     this.sent += length;
     const ghosts = this.ghosts.subarray(this.length, this.length + length);
-    if (this.soleOwner !== undefined && !this.combine) {
-      this.send(this.soleOwner, ghosts, condense(this.values.subarray(0, length)));
+    if (this.starts.length === 2 && !this.combine) {
+      this.send(0, ghosts, condense(this.values.subarray(0, length)));
       return;
     }
     const { starts, firstGhost, values, waiting, sortedGhosts, sortedValues } = this;
     const isCombined = this.combine !== undefined;
     const next = new Int32Array(starts.length);
     for (let i = 0; i < length; i++) next[rangeOf(starts, ghosts[i]!) + 1]!++;
-    for (let rank = 1; rank < next.length; rank++) next[rank]! += next[rank - 1]!;
+    for (let owner = 1; owner < next.length; owner++) next[owner]! += next[owner - 1]!;
     for (let i = 0; i < length; i++) {
       const ghost = ghosts[i]!;
       const position = next[rangeOf(starts, ghost)]!++;
@@ -144,9 +153,9 @@ export class Outbox {
       sortedValues[position] = values[isCombined ? ghost - firstGhost : i]!;
       if (isCombined) waiting[ghost - firstGhost] = EMPTY;
     }
-    for (let rank = 0, from = 0; from < length; from = next[rank++]!) {
-      const to = next[rank]!;
-      if (to > from) this.send(rank, sortedGhosts.subarray(from, to), condense(sortedValues.subarray(from, to)));
+    for (let owner = 0, from = 0; from < length; from = next[owner++]!) {
+      const to = next[owner]!;
+      if (to > from) this.send(owner, sortedGhosts.subarray(from, to), condense(sortedValues.subarray(from, to)));
     }
   }
 
@@ -155,9 +164,9 @@ export class Outbox {
     const limit = this.sent + VISITS_PER_ROUND;
     for (const [ghost, messages] of this.others) {
       if (this.sent >= limit) break;
-      const rank = rangeOf(this.starts, ghost);
-      const parcel = parcels.get(rank) ?? { ghosts: [], messages: [] };
-      parcels.set(rank, parcel);
+      const owner = rangeOf(this.starts, ghost);
+      const parcel = parcels.get(owner) ?? { ghosts: [], messages: [] };
+      parcels.set(owner, parcel);
       for (const message of messages) {
         parcel.ghosts.push(ghost);
         parcel.messages.push(message);
@@ -165,6 +174,6 @@ export class Outbox {
       this.sent += messages.length;
       this.others.delete(ghost);
     }
-    for (const [rank, { ghosts, messages }] of parcels) this.send(rank, Int32Array.from(ghosts), messages);
+    for (const [owner, { ghosts, messages }] of parcels) this.send(owner, Int32Array.from(ghosts), messages);
   }
 }

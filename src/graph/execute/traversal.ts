@@ -1,10 +1,10 @@
-import { checkInteger } from "../../../actors/base/checks";
-import { ArgumentError } from "../../../actors/base/errors";
+import { checkInteger, checkNotPromise, checkOptions } from "../../../actors/base/checks";
 import { specialise } from "../../../actors/base/specialise";
 import type { Handle } from "../../../actors/gang/handle";
 import { breathe, probeOf } from "../../../actors/gang/internals";
 import { copyValue } from "../../../actors/wire/copy";
-import { sumAll } from "../storage/exchange";
+import { positionIn } from "../storage/columns";
+import { sumAll } from "../storage/routing";
 import { type Adjacency, adjacenciesOf, type Direction, type Site } from "../storage/shard";
 import { type Frontier, type FrontierKind, LevelQueue, makeFrontier } from "./frontier";
 import { type Activations, type Batch, receiveVisits, runVertices, visitEdges } from "./loops";
@@ -21,6 +21,12 @@ export function checkLevels(call: string, k: unknown = 1): number {
   return Math.max(1, checkInteger(`${call}: k, unless Infinity,`, k, 0));
 }
 
+/** The check of a call whose only option is `k`. */
+export const onlyLevels = (call: string, options: LevelOptions) => () => {
+  checkOptions(call, options, ["k"]);
+  return { k: checkLevels(call, options.k) };
+};
+
 interface TraversalOptions {
   /** For traces and progress. */
   name: string;
@@ -31,14 +37,15 @@ interface TraversalOptions {
 }
 
 function snapshot(message: unknown): unknown {
-  if (message instanceof Promise) throw new ArgumentError("execute: operators must not be async");
-  return typeof message === "string" ? message : copyValue(message);
+  return typeof message === "string" ? message : copyValue(checkNotPromise("execute: an operator", message));
 }
+
+const guard = (answer: unknown) => checkNotPromise("execute: the neighbour operator", answer);
 
 /**
  * The k-level-asynchronous engine. A superstep runs the vertex operator on the frontier, which is level 0, and lets
  * visits spread: a vertex that they activate runs at once if its level is below k, and else joins the next frontier.
- * A fence ends the superstep. Constructing one is collective.
+ * A fence ends the superstep. Constructing one is collective, and it ends with the site's team.
  */
 export class Traversal<Message> implements Step {
   superstep = 0;
@@ -60,10 +67,12 @@ export class Traversal<Message> implements Step {
   /** While set, someone is bound to empty the queue, and `batch` is theirs. */
   private working = false;
   private activatedByHand = 0;
+  /** What an operator threw. No operator runs here afterwards. */
+  private fault: { error: unknown } | undefined;
 
   constructor(site: Site, operators: Operators<Message>, options: TraversalOptions) {
     const { name, k, direction = "out", frontier = "list", ordering = "both" } = options;
-    const { gang, count } = site;
+    const { team, count, ghosts: halo } = site;
     this.site = site;
     this.name = name;
     this.k = k;
@@ -74,14 +83,14 @@ export class Traversal<Message> implements Step {
     this.queue = new LevelQueue(k > 1 ? count : 0);
     const [senders, numbers] = [new Int32Array(count), new Float64Array(count)];
     this.batch = { senders, numbers, others: new Map(), length: 0, row: 0, column: 0 };
-    this.outbox = new Outbox(site, this.operators.combine, (rank, ghosts, messages) => {
-      this.handle.tell(rank).receive(gang.rank, site.halo.starts[rank]!, this.level, ghosts, messages);
+    this.outbox = new Outbox(site, this.operators.combine, (owner, ghosts, messages) => {
+      this.handle.tell(halo.plan.sources[owner]!).receive(team.rank, halo.starts[owner]!, this.level, ghosts, messages);
     });
     const callSite = [vertex, neighbour, edge, combine, ordering, frontier, k > 1];
     this.runVertices = specialise(runVertices, ...callSite);
     this.visitEdges = specialise(visitEdges, ...callSite);
     this.receiveVisits = specialise(receiveVisits, ...callSite);
-    this.handle = gang.register<Pick<Traversal<Message>, "receive">>(this);
+    this.handle = team.gang.register<Pick<Traversal<Message>, "receive">>(this);
   }
 
   /** Visits that this location has sent to others. */
@@ -104,17 +113,18 @@ export class Traversal<Message> implements Step {
 
   /** Collective. Runs one superstep on the frontier, or on `vertices`. False once there was nothing to pass on. */
   async step(vertices = this.frontier.take()): Promise<boolean> {
-    const { gang } = this.site;
-    const probe = probeOf(gang);
+    const { team } = this.site;
+    const probe = probeOf(team.parent);
     const end = probe.enabled ? probe.begin("superstep", this.name) : undefined;
     // Nobody sends before the sum below, so these vertex operators see none of this superstep's visits.
     this.working = true;
     this.activatedByHand = 0;
     this.prepare(vertices, 0);
-    const [active, passedOn] = await sumAll(gang, vertices.length, this.batch.length + this.activatedByHand);
+    const [active, passedOn] = await sumAll(team, vertices.length, this.batch.length + this.activatedByHand);
     if (passedOn! > 0) {
       await this.work();
-      await gang.fence();
+      if (this.fault === undefined) await team.gang.fence();
+      if (this.fault !== undefined) throw this.fault.error;
     }
     this.working = false;
     if (active! > 0) probe.progress(`${this.name}: supersteps`, ++this.superstep);
@@ -130,16 +140,27 @@ export class Traversal<Message> implements Step {
     ghosts: Int32Array,
     messages: Messages,
   ): Promise<void> | undefined {
-    const mirrored = this.site.halo.mirrors[sender]!;
-    this.receiveVisits(ghosts, messages, firstGhost, mirrored, this.operators.neighbour, this.activationsAt(level));
-    if (this.working || this.queue.length === 0) return undefined;
-    this.working = true;
-    this.prepareQueued();
+    if (this.fault !== undefined) return undefined;
+    const { mirrors, plan } = this.site.ghosts;
+    const mirrored = mirrors[positionIn(plan.targets, sender)]!;
+    try {
+      this.receiveVisits(
+        ghosts,
+        messages,
+        firstGhost,
+        mirrored,
+        this.operators.neighbour,
+        this.activationsAt(level),
+        guard,
+      );
+      if (this.working || this.queue.length === 0) return undefined;
+      this.working = true;
+      this.prepareQueued();
+    } catch (error) {
+      this.fault = { error };
+      return undefined;
+    }
     return this.work();
-  }
-
-  [Symbol.dispose](): void {
-    this.handle.unregister();
   }
 
   private activationsAt(level: number): Activations {
@@ -159,37 +180,52 @@ export class Traversal<Message> implements Step {
     this.prepare(this.queue.take(), level);
   }
 
-  /** Sends the prepared batch, and then runs queued vertices until there are none. */
+  /** Sends the prepared batch, and then runs queued vertices until there are none. A failure is left in `fault`. */
   private async work(): Promise<void> {
     const { batch, outbox, operators, site } = this;
-    let budget = VISITS_PER_ROUND;
-    for (;;) {
-      for (const adjacency of this.adjacencies) {
-        const backwards = adjacency !== site.outgoing;
-        batch.row = 0;
-        while (batch.row < batch.length) {
-          const activations = this.activationsAt(this.level);
-          budget = this.visitEdges(batch, adjacency, backwards, budget, operators, activations, outbox, snapshot);
-          if (budget > 0) continue;
-          if (operators.combine === undefined) outbox.sendRound();
-          await this.pause();
-          budget = VISITS_PER_ROUND;
+    try {
+      for (let budget = VISITS_PER_ROUND; this.fault === undefined; this.prepareQueued()) {
+        for (const adjacency of this.adjacencies) {
+          const backwards = adjacency !== site.outgoing;
+          batch.row = 0;
+          while (batch.row < batch.length) {
+            const activations = this.activationsAt(this.level);
+            budget = this.visitEdges(
+              batch,
+              adjacency,
+              backwards,
+              budget,
+              operators,
+              activations,
+              outbox,
+              snapshot,
+              guard,
+            );
+            if (budget > 0) continue;
+            if (operators.combine === undefined) outbox.sendRound();
+            await this.pause();
+            budget = VISITS_PER_ROUND;
+          }
         }
+        while (!outbox.isEmpty) {
+          outbox.sendRound();
+          await this.pause();
+        }
+        if (this.queue.length === 0) break;
       }
-      while (!outbox.isEmpty) {
-        outbox.sendRound();
-        await this.pause();
-      }
-      if (this.queue.length === 0) break;
-      this.prepareQueued();
+    } catch (error) {
+      this.fault ??= { error };
     }
     this.working = false;
   }
 
+  /** Lets visits in, and throws if one of them has failed, or the call has on another location. */
   private async pause(): Promise<void> {
-    const { gang } = this.site;
+    const { gang, signal } = this.site.team;
     gang.flush();
     await gang.drain();
     await breathe(gang);
+    if (this.fault !== undefined) throw this.fault.error;
+    signal.throwIfAborted();
   }
 }

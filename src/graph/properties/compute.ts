@@ -1,6 +1,6 @@
 import type { Graph } from "../graph";
-import { stateOf } from "../graph-members";
-import type { GraphState } from "../state";
+import { subjectOf } from "../graph-members";
+import { operate } from "../operate";
 import type { Column } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import type { Site } from "../storage/shard";
@@ -13,42 +13,46 @@ export type VertexNumbers<Id extends VertexId = VertexId> = VertexProperty<Id, n
 /** For each vertex, the id of a vertex that stands for its group. */
 export type VertexLabels<Id extends VertexId = VertexId> = VertexProperty<Id, Id>;
 
-type Algorithm<Result> = (site: Site, state: GraphState) => Promise<Result>;
+type Algorithm<Settings, Result> = (site: Site, settings: Settings) => Promise<Result>;
 
 /** Collective. Registers the result before the first await, so that it happens in the order of the user's calls. */
-async function compute<Id extends VertexId, Value, Local extends Column<Value>>(
+async function compute<Id extends VertexId, Settings, Value, Local extends Column<Value>>(
   call: string,
   graph: Graph<Id>,
-  algorithm: Algorithm<Column<unknown>>,
+  check: () => Settings,
+  algorithm: Algorithm<Settings, Column<unknown>>,
 ): Promise<VertexProperty<Id, Value, Local>> {
-  const state = stateOf(call, graph);
+  const subject = subjectOf(call, graph);
   const served = new VertexValues();
-  served.vertices = state.vertices;
-  const result = new VertexProperty<Id, Value, Local>(state.gang, served);
-  await state.operate(async (site) => {
-    served.values = await algorithm(site, state);
-    // Whoever returns first may ask for a value at once.
-    await site.gang.barrier();
-  });
+  const result = new VertexProperty<Id, Value, Local>(subject.gang, served);
+  try {
+    await operate(call, subject, check, async (site, settings) => {
+      served.vertices = site.vertices;
+      served.values = await algorithm(site, settings);
+    });
+  } catch (error) {
+    result.dispose();
+    throw error;
+  }
   return result;
 }
 
-/** Collective. Runs an algorithm that gives a number for each owned vertex. */
-export function computeNumbers<Id extends VertexId>(
+/** Collective. Runs an algorithm that gives a number for each owned vertex. `check` is as in `operate`. */
+export function computeNumbers<Id extends VertexId, Settings>(
   call: string,
   graph: Graph<Id>,
-  algorithm: Algorithm<Float64Array>,
+  check: () => Settings,
+  algorithm: Algorithm<Settings, Float64Array>,
 ): Promise<VertexNumbers<Id>> {
-  return compute(call, graph, algorithm);
+  return compute(call, graph, check, algorithm);
 }
 
 /** Collective. Runs an algorithm that gives an index for each owned vertex, and turns those into ids. */
-export function computeLabels<Id extends VertexId>(
+export function computeLabels<Id extends VertexId, Settings>(
   call: string,
   graph: Graph<Id>,
-  algorithm: Algorithm<Int32Array>,
+  check: () => Settings,
+  algorithm: Algorithm<Settings, Int32Array>,
 ): Promise<VertexLabels<Id>> {
-  return compute(call, graph, async (site, state) =>
-    idsOfLabels(site.gang, state.vertices, await algorithm(site, state)),
-  );
+  return compute(call, graph, check, async (site, settings) => idsOfLabels(site, await algorithm(site, settings)));
 }

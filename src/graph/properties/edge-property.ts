@@ -1,5 +1,6 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError, DisposedError } from "../../../actors/base/errors";
+import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
 import { release, releaseWhenCollected } from "../../../actors/gang/internals";
 import { copyValue } from "../../../actors/wire/copy";
@@ -13,14 +14,13 @@ import { checkStorable } from "./local-values";
 export type EdgeInitialiser<Id, Value> = (source: Id, target: Id, weight: number) => Value;
 
 export class EdgeValues extends VertexServer implements EdgeFollower {
-  values: Column<unknown>;
+  /** Empty at first, when it shows what kind of array to use. */
+  values: Column<unknown> = [];
   shard!: Shard;
   private readonly initial: EdgeInitialiser<VertexId, unknown>;
 
-  /** `values` is empty, and shows what kind of array to use. */
-  constructor(values: Column<unknown>, initial: EdgeInitialiser<VertexId, unknown>) {
+  constructor(initial: EdgeInitialiser<VertexId, unknown>) {
     super();
-    this.values = values;
     this.initial = initial;
   }
 
@@ -70,9 +70,9 @@ export class EdgeProperty<Id extends VertexId, Value, Local extends Column<Value
   #handle: Handle<EdgeValues> | undefined;
 
   /** @internal */
-  constructor(state: GraphState, values: EdgeValues) {
+  constructor(gang: Gang, state: GraphState, values: EdgeValues) {
     this.#state = state;
-    this.#handle = state.gang.register(values);
+    this.#handle = gang.register(values);
     releaseWhenCollected(this, this.#handle);
   }
 

@@ -1,14 +1,14 @@
 import { checkInteger, checkOptions } from "../../../actors/base/checks";
-import { DisposedError } from "../../../actors/base/errors";
+import { CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
-import { release, releaseWhenCollected } from "../../../actors/gang/internals";
+import { definedKey, release, releaseWhenCollected } from "../../../actors/gang/internals";
+import { type Team, together } from "../../../actors/team/team";
 import { copyValue } from "../../../actors/wire/copy";
 import { Dataset } from "../../dataflow/dataset";
 import type { Path } from "../../formats/list-files";
 import type { Column } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { inPrivate } from "../storage/exchange";
 import { locate, VertexServer } from "../storage/vertex-set";
 import { inIdOrder, type Run } from "./id-order";
 import { checkStorable } from "./local-values";
@@ -67,14 +67,18 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
 
   /** Collective. All values on every location, in the order of the ids. */
   allGather(): Promise<Map<Id, Value>> {
-    return this.#withRun("allGather", async (gang, run) => toMap(await gang.allGather(run)));
+    return this.#withRun("allGather", async (team, run) => toMap(await team.gang.allGather(run)));
   }
 
   /** Collective. As `allGather`, but undefined off the root. */
   async gather(options: { root?: number } = {}): Promise<Map<Id, Value> | undefined> {
-    checkOptions("gather", options, ["root"]);
-    const root = checkInteger("gather: root", options.root ?? 0, 0, this.#gang.size - 1);
-    const runs = await this.#withRun("gather", (gang, run) => gang.gather(run, { root }));
+    let root = 0;
+    const check = (team: Team) => {
+      checkOptions("gather", options, ["root"]);
+      root = checkInteger("gather: root", options.root ?? 0, 0, team.size - 1);
+      team.alike(root, "root");
+    };
+    const runs = await this.#withRun("gather", (team, run) => team.gang.gather(run, { root }), check);
     return runs && toMap(runs);
   }
 
@@ -83,7 +87,7 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
    * `.csv` or `.tsv`, and otherwise lines of `id value`. A further `.gz` packs it.
    */
   write(path: Path): Promise<void> {
-    return this.#withRun("write", (gang, run) => writeValues(gang, path, run));
+    return this.#withRun("write", (team, run) => writeValues(team.gang, path, run));
   }
 
   /** Every location must call it. The `[id, value]` pairs as they are now, each on its vertex's owner. */
@@ -108,12 +112,19 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
     return this.#handle;
   }
 
-  async #withRun<Result>(call: string, use: (gang: Gang, run: Run) => Promise<Result>): Promise<Result> {
-    const { vertices, values } = this.#live(call).local;
-    return inPrivate(this.#gang, async (gang) => {
+  #withRun<Result>(call: string, use: (team: Team, run: Run) => Promise<Result>, check?: (team: Team) => void) {
+    return together(this.#gang, `${call} of a vertex property`, async (team) => {
+      const handle = this.#live(call);
+      const { vertices, values } = handle.local;
+      check?.(team);
+      team.alike(definedKey(handle), (some, other) => {
+        return new CollectiveMismatchError(
+          `ranks ${some.rank} and ${other.rank} call ${call}, but on different properties`,
+        );
+      });
       // Values that others set before they made this call must be in.
-      await gang.barrier();
-      return use(gang, await inIdOrder(gang, vertices, values));
+      await team.meet();
+      return use(team, await inIdOrder(team, vertices, values));
     });
   }
 }

@@ -1,13 +1,16 @@
-import type { Gang } from "../../../actors/gang/gang";
-import { boundsOf, joinColumns, lowerBound, positionIn, rangeOf } from "./columns";
-import { ask } from "./exchange";
+import { exchange } from "../../../actors/team/exchange";
+import type { Team } from "../../../actors/team/team";
+import { boundsOf, columnLike, joinColumns, lowerBound, positionIn, rangeOf } from "./columns";
 import { checkGraphSize } from "./limits";
+import { ask } from "./routing";
 
 /** A vertex's name: all in a graph are integers, or all are strings. */
 export type VertexId = number | string;
 export type IdColumn = Float64Array | string[];
 
-const SAMPLES_PER_LOCATION = 64;
+/** A sample of the ids has at most this many for each location, and at least `LEAST_SAMPLE` if there are so many. */
+const SAMPLES_PER_LOCATION = 4;
+const LEAST_SAMPLE = 256;
 
 /** Translates between ids and indices. Each location keeps one run of the sorted ids. */
 export class Directory {
@@ -16,50 +19,55 @@ export class Directory {
   readonly base: number | undefined;
   private readonly run: IdColumn;
   private readonly firstIndex: number;
+  /** The ranks whose run is not empty, with the first index and the last id of each. */
   private readonly bounds: Int32Array;
-  /** The ranks whose run is not empty, and the last id of each. */
   private readonly keepers: number[];
   private readonly lastIds: VertexId[];
 
+  /** `runs` are those that are not empty, by ascending rank. */
   private constructor(rank: number, run: IdColumn, runs: readonly RunSummary[]) {
     this.bounds = boundsOf(runs.map(({ length }) => length));
     this.total = this.bounds.at(-1)!;
-    this.firstIndex = this.bounds[rank]!;
-    this.keepers = runs.flatMap(({ length }, keeper) => (length > 0 ? [keeper] : []));
-    this.lastIds = this.keepers.map((keeper) => runs[keeper]!.last!);
-    const [least, greatest] = [runs[this.keepers[0] ?? 0]!.first, this.lastIds.at(-1)];
-    const gapless = typeof least === "number" && greatest === least + (this.total - 1);
-    this.base = gapless ? least : undefined;
-    this.run = gapless ? new Float64Array(0) : run;
+    this.keepers = runs.map((summary) => summary.rank);
+    this.firstIndex = this.bounds[lowerBound(this.keepers, rank)]!;
+    this.lastIds = runs.map(({ last }) => last);
+    this.base = isGapless(runs) ? (runs[0]!.first as number) : undefined;
+    this.run = run;
   }
 
   /** Local. The ids `base..base + total`. */
   static consecutive(base: number, total: number): Directory {
-    return new Directory(0, new Float64Array(0), [{ length: total, first: base, last: base + total - 1 }]);
+    return new Directory(0, new Float64Array(0), [{ rank: 0, length: total, first: base, last: base + total - 1 }]);
   }
 
   /** Collective. From runs of distinct ids that ascend within each location and across the ranks. */
-  static async ofRuns(gang: Gang, run: IdColumn): Promise<Directory> {
-    const runs = await gang.allGather<RunSummary>({ length: run.length, first: run[0], last: run.at(-1) });
-    await checkGraphSize(
-      gang,
-      runs.reduce((sum, { length }) => sum + length, 0),
-    );
-    return new Directory(gang.rank, run, runs);
+  static async ofRuns(team: Team, run: IdColumn): Promise<Directory> {
+    const own = run.length === 0 ? [] : [{ rank: team.rank, length: run.length, first: run[0]!, last: run.at(-1)! }];
+    const runs = await team.agree<RunSummary[]>(own, (some, other) => some.concat(other));
+    await checkGraphSize(team, totalOf(runs));
+    if (isGapless(runs)) return Directory.consecutive(runs[0]!.first as number, totalOf(runs));
+    return new Directory(team.rank, run, runs);
   }
 
   /** Collective. From the ids that each location has met, by a sample sort. */
-  static async ofIds(gang: Gang, ids: IdColumn): Promise<Directory> {
+  static async ofIds(team: Team, ids: IdColumn): Promise<Directory> {
     const sorted = sortDistinct(ids.slice());
-    const stride = Math.ceil(sorted.length / SAMPLES_PER_LOCATION);
-    const sampled = (sorted as string[]).filter((_, position) => position % stride === 0);
-    const samples = sortDistinct(joinColumns(await gang.allGather<IdColumn>(sampled)));
+    const most = Math.max(LEAST_SAMPLE, SAMPLES_PER_LOCATION * team.size);
+    const samples = await team.agree(thinned(sorted, most), (some, other) =>
+      thinned(sortDistinct(joinColumns([some, other])), most),
+    );
     const cutAt = (rank: number) => {
-      const splitter = samples[Math.floor((rank * samples.length) / gang.size)];
+      const splitter = samples[Math.floor((rank * samples.length) / team.size)];
       return splitter === undefined ? sorted.length : lowerBound<VertexId>(sorted, splitter);
     };
-    const parts = Array.from({ length: gang.size }, (_, rank) => sorted.slice(cutAt(rank), cutAt(rank + 1)));
-    return Directory.ofRuns(gang, sortDistinct(joinColumns(await gang.allToAll(parts))));
+    const parts = new Map<number, IdColumn>();
+    for (let rank = 0, from = 0; from < sorted.length; rank++) {
+      const to = cutAt(rank + 1);
+      if (to > from) parts.set(rank, sorted.slice(from, to));
+      from = to;
+    }
+    const arrived = await exchange(team, parts);
+    return Directory.ofRuns(team, sortDistinct(joinColumns([sorted.slice(0, 0), ...arrived.values()])));
   }
 
   get hasStringIds(): boolean {
@@ -76,7 +84,7 @@ export class Directory {
   }
 
   keeperOfIndex(index: number): number {
-    return rangeOf(this.bounds, index);
+    return this.keepers[rangeOf(this.bounds, index)]!;
   }
 
   /** Local, on the id's keeper. -1 for an unknown id. */
@@ -101,31 +109,46 @@ export class Directory {
   }
 
   /** Collective. The index of each id, or -1. */
-  async indicesOf(gang: Gang, ids: IdColumn): Promise<Int32Array> {
+  async indicesOf(team: Team, ids: IdColumn): Promise<Int32Array> {
     const answer = (asked: IdColumn) => {
       const indices = new Int32Array(asked.length);
       for (let i = 0; i < asked.length; i++) indices[i] = this.indexHere(asked[i]!);
       return indices;
     };
     if (this.base !== undefined) return answer(ids);
-    return ask<VertexId, IdColumn, Int32Array>(gang, ids, (id) => this.keeperOfId(id), answer);
+    return ask<VertexId, IdColumn, Int32Array>(team, ids, (id) => this.keeperOfId(id), answer);
   }
 
   /** Collective. The id of each index. */
-  async idsOf(gang: Gang, indices: Int32Array): Promise<IdColumn> {
+  async idsOf(team: Team, indices: Int32Array): Promise<IdColumn> {
     if (this.base !== undefined) return this.idsHere(indices);
     const keeper = (index: number) => this.keeperOfIndex(index);
-    return ask(gang, indices, keeper, (asked: Int32Array) => this.idsHere(asked));
+    return ask(team, indices, keeper, (asked: Int32Array) => this.idsHere(asked));
   }
 }
 
 interface RunSummary {
+  rank: number;
   length: number;
-  first: VertexId | undefined;
-  last: VertexId | undefined;
+  first: VertexId;
+  last: VertexId;
 }
 
-/** Sorts in place. Numbers ascend, and strings are ordered by code unit, as `<` orders them. */
+const totalOf = (runs: readonly RunSummary[]) => runs.reduce((sum, { length }) => sum + length, 0);
+
+function isGapless(runs: readonly RunSummary[]): boolean {
+  const least = runs[0]?.first;
+  return typeof least === "number" && runs.at(-1)!.last === least + (totalOf(runs) - 1);
+}
+
+/** At most `most` of the ids, at even steps. */
+function thinned(sorted: IdColumn, most: number): IdColumn {
+  const sample = columnLike(sorted, Math.min(most, sorted.length));
+  for (let i = 0; i < sample.length; i++) sample[i] = sorted[Math.floor((i * sorted.length) / sample.length)]!;
+  return sample;
+}
+
+/** Sorts in place. Numbers ascend, and strings are ordered by code unit, as `compareKeys` orders them. */
 function sortDistinct(ids: IdColumn): IdColumn {
   ids.sort();
   let kept = 0;

@@ -1,8 +1,8 @@
 import { formatBytes } from "../../../actors/base/bytes";
 import { LimitError } from "../../../actors/base/errors";
 import { allocation } from "../../../actors/base/machine/allocation";
-import type { Gang } from "../../../actors/gang/gang";
-import { sumOf } from "./exchange";
+import type { Team } from "../../../actors/team/team";
+import { sumOf } from "./routing";
 
 /** Indices are 32-bit integers. */
 export const MAX_VERTICES = 2 ** 31 - 1;
@@ -12,11 +12,11 @@ const BYTES_PER_VERTEX = 24;
 const BYTES_PER_LOADED_EDGE = 12;
 
 /** Collective. Refuses a graph that all the gang's hosts together could not hold, before any of it is allocated. */
-export async function checkGraphSize(gang: Gang, vertexCount: number, edgeCount = 0): Promise<void> {
+export async function checkGraphSize(team: Team, vertexCount: number, edgeCount = 0): Promise<void> {
   if (vertexCount > MAX_VERTICES) {
     throw new LimitError(`a graph can have at most ${MAX_VERTICES} vertices; this one has ${vertexCount}`);
   }
-  const memory = await sumOf(gang, gang.hostRanks[0] === gang.rank ? allocation().memory : 0);
+  const memory = await sumOf(team, team.parent.hostRanks[0] === team.rank ? allocation().memory : 0);
   const needed = vertexCount * BYTES_PER_VERTEX + edgeCount * BYTES_PER_LOADED_EDGE;
   if (needed > memory) {
     const size = `${vertexCount} vertices${edgeCount > 0 ? ` and ${edgeCount} edges` : ""}`;
@@ -26,10 +26,10 @@ export async function checkGraphSize(gang: Gang, vertexCount: number, edgeCount 
   }
 }
 
-/** Collective. Refuses, on every location, an array that would be too large on any. */
-export async function checkArrayFits(gang: Gang, length: number, itemBytes: number, what: string): Promise<void> {
-  const [longest, most] = [await gang.allReduce(length, Math.max), MAX_ARRAY_BYTES / itemBytes];
-  if (longest > most) {
-    throw new LimitError(`one location would hold ${longest} ${what}, and the limit is ${most}; use more locations`);
+/** Local. */
+export function checkArrayFits(length: number, itemBytes: number, what: string): void {
+  const most = MAX_ARRAY_BYTES / itemBytes;
+  if (length > most) {
+    throw new LimitError(`one location would hold ${length} ${what}, and the limit is ${most}; use more locations`);
   }
 }

@@ -1,6 +1,7 @@
-import { checkChoice, checkOptions } from "../../../actors/base/checks";
+import { checkChoice, checkNotPromise, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
+import { arrayLayout } from "../../containers/core/distribution";
 import { balanced } from "../../partition/contiguous";
 import { cyclic } from "../../partition/cyclic";
 import type { Domain } from "../../partition/domain";
@@ -96,27 +97,31 @@ export function checkDistribution(call: string, distribution: unknown): void {
   checkPartition(`${call}: distribution.partition`, (distribution as { partition: unknown }).partition);
 }
 
-/** Local. Undefined for the edge-balanced default, which depends on the edges. */
-export function placementOf(gang: Gang, total: number, wanted: GraphDistribution | undefined): Placement | undefined {
-  const distribution = typeof wanted === "function" ? wanted(total) : wanted;
+/** Local, but the next vote checks that all locations agree. Undefined for the default, which depends on the edges. */
+export function placementOf(team: Team, total: number, wanted: GraphDistribution | undefined): Placement | undefined {
+  const distribution = typeof wanted === "function" ? checkNotPromise("Graph: distribution", wanted(total)) : wanted;
   checkDistribution("Graph", distribution);
-  if (distribution === undefined || distribution === "edge-balanced") return undefined;
-  if (distribution === "balanced") return placeParts(gang, total, balanced(total, gang.size));
-  if (distribution === "cyclic") return placeParts(gang, total, cyclic(total, gang.size));
-  if (distribution instanceof Partition1D) return placeParts(gang, total, distribution);
-  return placeParts(gang, total, distribution.partition, distribution.mapper);
+  if (distribution === undefined || distribution === "edge-balanced") {
+    team.alike("edge-balanced", "the distribution");
+    return undefined;
+  }
+  if (distribution === "balanced") return placeParts(team, total, balanced(total, team.size));
+  if (distribution === "cyclic") return placeParts(team, total, cyclic(total, team.size));
+  if (distribution instanceof Partition1D) return placeParts(team, total, distribution);
+  return placeParts(team, total, distribution.partition, distribution.mapper);
 }
 
-function placeParts(gang: Gang, total: number, partition: Partition1D, mapper?: Mapper): Placement {
+function placeParts(team: Team, total: number, partition: Partition1D, mapper?: Mapper): Placement {
   const { start, end } = partition.whole;
   if (start !== 0 || end !== total) {
     throw new ArgumentError(`Graph: the partition divides ${start}..${end}, but the graph has ${total} vertices`);
   }
-  const byRank = mapParts(partition, gang.size, mapper);
-  const domains = Array.from({ length: gang.size }, (_, rank) => byRank.domain(rank));
+  const byRank = mapParts(partition, team.size, mapper);
+  team.alike(`the partition ${arrayLayout(team, total, byRank).key}`, "the distribution");
+  const domains = Array.from({ length: team.size }, (_, rank) => byRank.domain(rank));
   const bounds = boundsOf(domains.map(({ size }) => size));
   const ordered = domains.every(
     (domain, rank) => domain.size === 0 || (domain.isRange && domain.start === bounds[rank]),
   );
-  return ordered ? new RangePlacement(bounds, gang.rank) : new PartitionPlacement(byRank, gang.rank);
+  return ordered ? new RangePlacement(bounds, team.rank) : new PartitionPlacement(byRank, team.rank);
 }

@@ -1,6 +1,7 @@
-import type { Gang } from "../../../actors/gang/gang";
-import type { Halo } from "./halo";
+import type { Team } from "../../../actors/team/team";
+import type { Ghosts } from "../../containers/sparse/ghosts";
 import type { Placement } from "./placement";
+import type { VertexSet } from "./vertex-set";
 
 /**
  * Compressed rows: the edges of owned vertex v are `offsets[v]..offsets[v + 1]`. A row is ordered by the targets'
@@ -20,11 +21,11 @@ export interface Adjacency {
  */
 export interface Shard {
   readonly placement: Placement;
-  /** Owned vertices. Local numbers from here on are ghosts. */
+  /** Owned vertices. Local numbers from here on are ghosts: stand-ins for neighbours that live elsewhere. */
   readonly count: number;
   /** The index of each local number. */
   readonly indices: Int32Array;
-  readonly halo: Halo;
+  readonly ghosts: Ghosts;
   readonly outgoing: Adjacency;
   /** The same object as `outgoing` in an undirected graph. */
   readonly incoming: Adjacency;
@@ -55,7 +56,8 @@ export function edgesBetween(shard: Shard, vertex: number, index: number): [from
   return [from, to];
 }
 
-/** A shard, with the private gang of the operation that works on it. */
+/** A shard, with the team of the call that works on it. */
 export interface Site extends Shard {
-  readonly gang: Gang;
+  readonly team: Team;
+  readonly vertices: VertexSet;
 }

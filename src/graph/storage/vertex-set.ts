@@ -1,10 +1,10 @@
 import { show } from "../../../actors/base/checks";
-import { ArgumentError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
+import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
 import type { Handle } from "../../../actors/gang/handle";
-import { columnLike, IntList, positionIn } from "./columns";
+import { columnLike, IntList, joinColumns, positionIn } from "./columns";
 import type { Directory, IdColumn, VertexId } from "./directory";
 import type { Numbering } from "./numbering";
+import type { Site } from "./shard";
 
 /** A graph's vertices, which never change. Vertex properties keep them after the graph is gone. */
 export class VertexSet {
@@ -39,40 +39,43 @@ export function unknownVertex(call: string, directory: Directory, id: unknown): 
 }
 
 /** Collective. The local numbers of those among `ids` that are owned here. All locations pass the same ids. */
-export async function findVertices(
-  call: string,
-  gang: Gang,
-  vertices: VertexSet,
-  ids: readonly unknown[],
-): Promise<number[]> {
+export async function findVertices({ team, vertices }: Site, ids: readonly unknown[]): Promise<number[]> {
   const numbers = ids.map((id) => vertices.localNumber(id));
-  const digest = Bun.hash.crc32(ids.map(String).join("\n"));
-  const [least, greatest] = await gang.allReduce([digest, digest], (a, b) => [
-    Math.min(a[0]!, b[0]!),
-    Math.max(a[1]!, b[1]!),
-  ]);
-  if (least !== greatest) throw new ArgumentError(`${call}: every location must name the same vertices to start from`);
-  const found = await gang.allReduce(Int32Array.from(numbers), Math.max);
-  if (found.includes(-1)) throw unknownVertex(call, vertices.directory, ids[found.indexOf(-1)]);
+  team.alike(
+    Bun.hash.crc32(ids.map((id) => `${typeof id} ${String(id)}`).join("\n")),
+    (some, other) =>
+      new CollectiveMismatchError(
+        `${team.call}: every location must name the same vertices to start from, but ranks ${some.rank} and ${other.rank} differ`,
+      ),
+  );
+  const found = await team.agree(Int32Array.from(numbers), (some, other) =>
+    some.map((number, k) => Math.max(number, other[k]!)),
+  );
+  if (found.includes(-1)) throw unknownVertex(team.call, vertices.directory, ids[found.indexOf(-1)]);
   return numbers.filter((number) => number >= 0);
 }
 
+/** Collective. The id of every local number, ghosts included. */
+export async function idsWithGhosts({ team, vertices, indices, count }: Site): Promise<IdColumn> {
+  return joinColumns([vertices.ids, await vertices.directory.idsOf(team, indices.subarray(count))]);
+}
+
 /** Collective. The id of each index, asking once for each distinct one: a label may be on most vertices. */
-export async function idsOfLabels(gang: Gang, vertices: VertexSet, labels: Int32Array): Promise<IdColumn> {
+export async function idsOfLabels({ team, vertices }: Site, labels: Int32Array): Promise<IdColumn> {
   const { directory, sortedIds: ids } = vertices;
   const placement = vertices.placement.ascending;
   if (directory.base !== undefined) return directory.idsHere(labels);
   const remote = new IntList();
   const positions = new Map<number, number>();
   const sources = labels.map((label) => {
-    if (placement.owner(label) === gang.rank) return placement.local(label);
+    if (placement.owner(label) === team.rank) return placement.local(label);
     if (!positions.has(label)) {
       positions.set(label, remote.length);
       remote.push(label);
     }
     return ~positions.get(label)!;
   });
-  const remoteIds = await directory.idsOf(gang, remote.view());
+  const remoteIds = await directory.idsOf(team, remote.view());
   const named = columnLike(ids, labels.length);
   for (let i = 0; i < labels.length; i++) named[i] = sources[i]! < 0 ? remoteIds[~sources[i]!]! : ids[sources[i]!]!;
   return named;
