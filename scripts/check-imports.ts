@@ -15,6 +15,7 @@ const LAYERS = [
   ["src/kernels/"],
   ["src/partition/"],
   ["actors/launch/"],
+  ["actors/tasks/"],
   ["actors/actor/", "actors/paragraph/", "actors/trace/"],
   ["actors/team/", "actors/keys/"],
   ["actors/gang/"],

@@ -1,5 +1,4 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { ArgumentError } from "../base/errors";
 import type { Gang } from "../gang/gang";
 import type { Switchboard } from "../gang/switchboard";
 import { Source } from "../location/inbox";
@@ -8,25 +7,14 @@ import { sendableFailure } from "../wire/copy";
 import { Cell, type CellKeeper } from "./cell";
 import { CellContext } from "./context";
 import { type Exchange, type Letter, labelOf, STOP, SYSTEM } from "./exchange";
+import { exportOf, type Module } from "./exports";
 import { GroupGangs, type GroupName } from "./group-gangs";
 import { turnAway } from "./handling";
 import type { RefMaker } from "./ref";
 import { argumentsOf, type Recipe } from "./spawning";
 import type { ActorContext, ActorHooks } from "./types";
 
-export type Module = Readonly<Record<string, unknown>>;
-
 const REMEMBERED_COMPLAINTS = 1000;
-
-const isClass = (value: unknown) => typeof value === "function" && /^class\b/.test(String(value));
-
-/** An export of the pool's module, or an error that lists those of the kind wanted. */
-export function exportOf(module: Module, name: string, kind: "class" | "function"): unknown {
-  const fits = (key: string) => typeof module[key] === "function" && isClass(module[key]) === (kind === "class");
-  if (Object.hasOwn(module, name) && fits(name)) return module[name];
-  const others = Object.keys(module).filter(fits).join(", ");
-  throw new ArgumentError(`the pool's module exports no ${kind} "${name}"; it has ${others || "none"}`);
-}
 
 /** The actors of one location. The host calls `restore`, `start`, `halt`, `fail` and `giveUp`. */
 export class Stage implements CellKeeper, Service {

@@ -3,19 +3,23 @@ import type { Exchange } from "../actor/exchange";
 import { DisposedError, LocationLostError, PoolFailedError } from "../base/errors";
 import { watchLimits } from "../base/limits";
 import { Port } from "../location/ports";
+import type { TaskScheduler } from "../tasks/scheduler";
 import type { Ending } from "./death";
 import type { Runs } from "./runs";
 import type { Supervisor } from "./supervisor";
 import type { Report } from "./ticket";
 
-/** A location that is killed this often in a row before it is ready is not replaced again. */
-const START_ATTEMPTS = 5;
+/** A location that dies this often in a row before it is ready is not replaced again. */
+const START_ATTEMPTS = 7;
+/** Milliseconds before its second attempt. Each later wait is twice the last. */
+const FIRST_BACKOFF = 50;
 
 /** Who must hear when a pool's processes come and go. */
 interface Dependents {
   readonly exchange: Exchange;
   readonly directory: Directory;
   readonly runs: Runs;
+  readonly tasks: TaskScheduler;
   /** Gets failures that no caller sees. */
   readonly report: (error: unknown) => void;
 }
@@ -38,8 +42,10 @@ export class Crew {
   readonly #lastErrors = new Map<number, unknown>();
   /** For each location that is not ready, how many of its processes have died before they were. */
   readonly #starting = new Map<number, number>();
-  /** Locations that this host has killed. */
-  readonly #killed = new Set<number>();
+  /** Locations that this host has killed, and why, unless for a restart. */
+  readonly #killed = new Map<number, string | undefined>();
+  /** Locations that have no process while they wait out a back-off. */
+  readonly #backingOff = new Map<number, Timer>();
   #allReady = Promise.withResolvers<void>();
   #disbanded = false;
 
@@ -52,7 +58,7 @@ export class Crew {
       this.#lastErrors.set(id, report.error);
       dependents.runs.fail(report.error);
     });
-    supervisor.onEnding = (ending, deathError) => this.#replace(ending, deathError());
+    supervisor.onEnding = (ending, deathError) => this.#ended(ending, deathError());
   }
 
   async start(): Promise<void> {
@@ -62,59 +68,91 @@ export class Crew {
   }
 
   #startLocation(id: number, cause: unknown, excused: boolean): void {
-    const { directory, exchange } = this.#dependents;
-    this.#starting.set(id, this.#starting.get(id) ?? 0);
-    try {
-      this.#supervisor.start(id);
-    } catch (error) {
-      this.breakDown(error);
-      return;
-    }
+    const { directory, exchange, tasks } = this.#dependents;
+    const deaths = this.#starting.get(id) ?? 0;
+    this.#starting.set(id, deaths);
+    if (deaths === 0 || excused) this.#spawn(id);
+    else
+      this.#backingOff.set(
+        id,
+        setTimeout(() => this.#spawn(id), FIRST_BACKOFF * 2 ** (deaths - 1)),
+      );
+    if (this.broken !== undefined) return;
     directory.locationLost(id, cause, excused);
     const markReady = () => {
       this.#starting.delete(id);
+      if (!this.#killed.has(id)) tasks.ready(id);
       if (this.#starting.size === 0 && this.#killed.size === 0) this.#allReady.resolve();
     };
     exchange.ask(exchange.system(id), "ready", []).then(markReady, () => {});
   }
 
-  kill(id: number): void {
-    this.#killed.add(id);
-    this.#supervisor.kill(id);
+  #spawn(id: number): void {
+    clearTimeout(this.#backingOff.get(id));
+    this.#backingOff.delete(id);
+    try {
+      this.#supervisor.start(id);
+    } catch (error) {
+      this.breakDown(error);
+    }
   }
 
-  #replace({ id, signal }: Ending, death: LocationLostError): void {
-    const { exchange, runs, report } = this.#dependents;
+  #stopBackingOff(): void {
+    for (const timer of this.#backingOff.values()) clearTimeout(timer);
+    this.#backingOff.clear();
+  }
+
+  /**
+   * Ends one location's process, even if it spins, and starts another. What was under way there fails with a
+   * LocationLostError that says `why`, and its actors are supervised as after any death. Says whether it could.
+   */
+  replace(id: number, why?: string): boolean {
+    if (this.#backingOff.has(id)) this.#spawn(id);
+    if (!this.#killed.has(id)) this.#killed.set(id, why);
+    this.#supervisor.kill(id);
+    return true;
+  }
+
+  #ended({ id, signal }: Ending, death: LocationLostError): void {
+    const { exchange, runs, tasks, report } = this.#dependents;
     const crashed = this.#lastErrors.has(id);
     const reported = this.#lastErrors.get(id);
-    const crash = new LocationLostError(`location ${id} ended on an uncaught error`, { cause: reported });
-    const error = crashed ? Object.assign(crash, { location: id }) : death;
+    const why = this.#killed.get(id);
+    let error = death;
+    if (crashed) error = new LocationLostError(`location ${id} ended on an uncaught error`, { cause: reported });
+    else if (why !== undefined) error = new LocationLostError(`location ${id} was ended, since ${why}`);
+    error.location = id;
     const killed = this.#killed.delete(id);
     const seenByRun = runs.active || (crashed && runs.failure !== undefined && runs.failure.error === reported);
     this.#lastErrors.delete(id);
     this.#supervisor.transport.announceDeath(id);
     exchange.lossCause = error;
+    const seen = tasks.lost(id, error) || seenByRun;
     this.#supervisor.board.location.step();
     runs.locationLost(error);
-    if (this.#disbanded && crashed && !seenByRun) report(reported);
+    if (this.#disbanded && crashed && !seen) report(reported);
     if (this.#disbanded || this.broken !== undefined) return;
     const deaths = killed ? undefined : this.#starting.get(id);
-    if (deaths !== undefined && (signal === null || deaths + 1 >= START_ATTEMPTS)) {
+    // A module that has loaded before may load again. At a launch or a restart, its own failure is the answer.
+    const hopeless = signal === null && (!this.launched || this.restarting !== undefined);
+    if (deaths !== undefined && (hopeless || deaths + 1 >= START_ATTEMPTS)) {
       this.breakDown(crashed ? reported : error);
       return;
     }
     if (deaths !== undefined) this.#starting.set(id, deaths + 1);
-    if (!killed && !seenByRun) report(error);
+    if (!killed && !seen) report(error);
     this.#startLocation(id, error, killed && this.restarting !== undefined);
   }
 
   /** Gives up keeping the locations alive, until `restart`. */
   breakDown(error: unknown): void {
     if (this.broken !== undefined) return;
-    const { exchange, runs, report } = this.#dependents;
+    const { exchange, runs, tasks, report } = this.#dependents;
     this.broken = { error };
+    this.#stopBackingOff();
     const refusal = cannotStart(error);
     runs.refuseAll(refusal);
+    tasks.failAll(refusal);
     exchange.rejectAll(() => refusal);
     for (const id of this.ids) this.#supervisor.kill(id);
     this.#allReady.reject(error);
@@ -123,7 +161,7 @@ export class Crew {
 
   restart(timeout: number | undefined): Promise<void> {
     if (this.restarting !== undefined) return this.restarting;
-    const { runs } = this.#dependents;
+    const { runs, tasks } = this.#dependents;
     const limits = timeout === undefined ? {} : { timeout };
     const stopWatching = watchLimits("restart", limits, (reason) => this.breakDown(reason));
     runs.refuseAll(new DisposedError("the pool was restarted"));
@@ -132,6 +170,7 @@ export class Crew {
       stopWatching();
       this.restarting = undefined;
       if (this.broken !== undefined) runs.refuseAll(cannotStart(this.broken.error));
+      if (this.broken !== undefined) tasks.failAll(cannotStart(this.broken.error));
       runs.resume();
     });
     return this.restarting;
@@ -142,7 +181,7 @@ export class Crew {
     const { promise } = this.#allReady;
     promise.catch(() => {});
     if (this.broken === undefined) {
-      for (const id of this.ids) this.kill(id);
+      for (const id of this.ids) this.replace(id);
       this.#supervisor.hold();
     } else {
       await this.#supervisor.killAll();
@@ -157,6 +196,7 @@ export class Crew {
   /** No process is replaced from now on. A start or restart that is under way rejects with `reason`. */
   disband(reason: unknown): void {
     this.#disbanded = true;
+    this.#stopBackingOff();
     this.#allReady.reject(reason);
   }
 }

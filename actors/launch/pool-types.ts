@@ -1,6 +1,7 @@
 import type { ActorGroup, ActorRef, GroupOptions, SpawnOptions, WithArguments } from "../actor/types";
-import type { CallLimits } from "../base/limits";
 import type { Gang } from "../gang/gang";
+import type { TaskOptions } from "../tasks/options";
+import type { TaskRunner } from "../tasks/types";
 import type { ProcessOptions } from "./supervisor";
 
 /** The exports of a module that `run` can call: functions that take a gang first. */
@@ -37,19 +38,19 @@ export interface LaunchOptions extends ProcessOptions {
   timeout?: number;
   /** When aborted, a launch that is under way rejects, and a running pool is disposed. */
   signal?: AbortSignal;
-  /** Milliseconds that actors get to finish at `dispose`, and a run to stop once it is given up. Default 1,000. */
+  /** Milliseconds that actors get to finish at `dispose`, and a run or task to stop once it is given up. Default 1,000. */
   grace?: number;
   /** Gets failures that no caller sees: deaths, escalated failures and dropped tells. Default: prints them. */
   onError?: (error: unknown) => void;
 }
 
-export interface Runner<Module> {
+export interface Runner<Module> extends TaskRunner<Module> {
   /**
    * Calls an exported function on every location, with the gang and these arguments, and resolves to location 0's
    * result. Runs take turns, and share their gang, so what one leaves in the module the next can use.
    */
   run<Name extends ProgramName<Module>>(
-    name: Name,
+    name: Name | { "for a function that takes no Gang, use pool.call or pool.map": never },
     ...args: ProgramArguments<Module[Name]>
   ): Promise<ProgramResult<Module[Name]>>;
 }
@@ -57,14 +58,14 @@ export interface Runner<Module> {
 /** Warm locations that have loaded one module. An idle pool does not keep its host alive. */
 export interface Pool<Module> extends Runner<Module>, AsyncDisposable {
   readonly size: number;
-  /** "failed" after a run has failed or was given up: `run` then rejects until `restart`. Actors go on working. */
+  /** "failed" after a run has failed or was given up: `run` then rejects until `restart`. Tasks and actors go on. */
   readonly state: "ready" | "failed" | "disposed";
   /** Why the state is "failed". */
   readonly failure: unknown;
   /** The process id of each location. */
   readonly pids: readonly number[];
-  /** Runs with limits, which count the wait for their turn too. */
-  with(limits: CallLimits): Runner<Module>;
+  /** Tasks and runs with these options. A run takes only `timeout`, which counts its wait for its turn, and `signal`. */
+  with(options: TaskOptions): Runner<Module>;
   /** Starts an exported class as an actor. Resolves once its constructor and `onStart` have finished. */
   spawn<Name extends ClassName<Module>>(
     name: Name,
@@ -77,6 +78,6 @@ export interface Pool<Module> extends Runner<Module>, AsyncDisposable {
   lookup<Actor>(name: string): Promise<ActorRef<Actor> | undefined>;
   /** Replaces every process. Actors with a restart policy start again; the others end. */
   restart(): Promise<void>;
-  /** Lets actors finish their mailboxes, within `grace`, and ends every process. A run under way is given up. */
+  /** Lets actors finish their mailboxes, within `grace`, and ends every process. Runs and tasks are given up. */
   dispose(): Promise<void>;
 }

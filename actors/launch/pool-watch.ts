@@ -3,6 +3,7 @@ import type { Directory } from "../actor/directory";
 import { ACTOR_WAIT, type Exchange } from "../actor/exchange";
 import { DeadlockError } from "../base/errors";
 import type { Dependency } from "../location/location";
+import type { TaskScheduler } from "../tasks/scheduler";
 import { deadlockError, type Predicament, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
 import { pendingWork } from "./pending-work";
 import type { Runs } from "./runs";
@@ -29,15 +30,17 @@ export class PoolWatch {
   readonly #exchange: Exchange;
   readonly #directory: Directory;
   readonly #runs: Runs;
+  readonly #tasks: TaskScheduler;
   readonly #allStuck: () => Predicament[] | undefined;
   #cycle: Dependency[] | undefined;
   #ticker: Timer | undefined;
   #hopelessTicks = 0;
 
-  constructor(exchange: Exchange, directory: Directory, runs: Runs) {
+  constructor(exchange: Exchange, directory: Directory, runs: Runs, tasks: TaskScheduler) {
     this.#exchange = exchange;
     this.#directory = directory;
     this.#runs = runs;
+    this.#tasks = tasks;
     this.#allStuck = judgeStalls(
       exchange.location,
       (predicaments) => this.#verdict(predicaments),
@@ -66,6 +69,7 @@ export class PoolWatch {
     const error = deadlockError(predicaments, "idle, or waiting for a promise of its own", location.settings.debug);
     error.message += `\nThe host waits for ${[...new Set(location.describeWaits())].slice(0, 8).join(" and for ")}.`;
     this.#runs.fail(error);
+    this.#tasks.failAll(error, true);
     this.#exchange.rejectAll(() => error);
   }
 

@@ -5,9 +5,19 @@ import { Directory } from "../actor/directory";
 import { Exchange } from "../actor/exchange";
 import { RefMaker } from "../actor/ref";
 import { Spawner } from "../actor/spawning";
-import { ActorStoppedError, DisposedError, LocationLostError, TimeoutError } from "../base/errors";
-import { type CallLimits, checkLimits } from "../base/limits";
+import { ActorStoppedError, ArgumentError, DisposedError, LocationLostError, TimeoutError } from "../base/errors";
 import { formatRanges } from "../base/ranges";
+import type { Items } from "../tasks/feed";
+import {
+  checkTaskOptions,
+  type MapOptions,
+  type StreamOptions,
+  TASK_OPTIONS,
+  type TaskOptions,
+} from "../tasks/options";
+import { Turnstile } from "../tasks/protocol";
+import { TaskScheduler } from "../tasks/scheduler";
+import { Tasks } from "../tasks/tasks";
 import { Crew, cannotStart } from "./crew";
 import { PoolWatch } from "./pool-watch";
 import { runEffect } from "./run-scoped";
@@ -17,6 +27,8 @@ import { traceFailure } from "./trace-file";
 
 /** What actors are bound to meet when all of them stop at once. */
 const SHUTDOWN_ERRORS = [ActorStoppedError, DisposedError, LocationLostError];
+
+const NO_OPTIONS: TaskOptions = {};
 
 interface PoolSettings {
   /** For the locations to start. */
@@ -36,6 +48,8 @@ export class WarmPool {
   readonly #directory: Directory;
   readonly #spawner: Spawner;
   readonly #runs: Runs;
+  readonly #scheduler: TaskScheduler;
+  readonly #tasks: Tasks;
   readonly #watch: PoolWatch;
   readonly #crew: Crew;
   #disposal: Promise<void> | undefined;
@@ -49,15 +63,28 @@ export class WarmPool {
     this.#settings = settings;
     const exchange = new Exchange(location, () => supervisor.transport.deaths);
     this.#exchange = exchange;
-    this.#runs = new Runs(exchange, settings.grace, (id) => this.#crew.kill(id));
+    this.#runs = new Runs(exchange, settings.grace, (id, why) => this.#crew.replace(id, why));
     const fork = (effect: Effect.Effect<void>) => void Effect.runSync(Effect.forkIn(effect, scope));
     const runFailed = (world: string, error: unknown) => this.#runs.runFailed(world, error);
+    const leftOver = (line: string) => this.#runs.leftOver(line);
     const report = (error: unknown) => this.#report(error);
-    this.#directory = new Directory(exchange, { fork, onError: report }, { runFailed });
-    this.#crew = new Crew(supervisor, { exchange, directory: this.#directory, runs: this.#runs, report });
+    this.#directory = new Directory(exchange, { fork, onError: report }, { runFailed, leftOver });
+    const tasks = new TaskScheduler(location, {
+      turnstileOf: (id) => new Turnstile(supervisor.transport.wordOf(id)),
+      replace: (id, why) => this.#crew.replace(id, why),
+      grace: settings.grace,
+    });
+    this.#scheduler = tasks;
+    this.#tasks = new Tasks(tasks, {
+      locations: this.size,
+      checkUsable: () => this.#checkUsable(true),
+      display: () => (supervisor.plan.watch.progress ? supervisor.progress.ownWork() : undefined),
+    });
+    this.#crew = new Crew(supervisor, { exchange, directory: this.#directory, runs: this.#runs, tasks, report });
     const refs = new RefMaker(exchange, supervisor.plan.served!.pool);
     this.#spawner = new Spawner(refs, undefined, () => this.#crew.restarting);
-    this.#watch = new PoolWatch(exchange, this.#directory, this.#runs);
+    this.#watch = new PoolWatch(exchange, this.#directory, this.#runs, tasks);
+    tasks.onSend = () => this.#watch.keepAlive();
     exchange.onCall = (byUser) => {
       if (byUser) this.#checkUsable();
       this.#watch.keepAlive();
@@ -67,6 +94,7 @@ export class WarmPool {
     const release = () => {
       settings.signal?.removeEventListener("abort", dispose);
       this.#watch.stop();
+      tasks.stop();
       exchange.rejectAll((label) => new DisposedError(`the pool was disposed during ${label}`));
     };
     Effect.runSync(Scope.addFinalizer(scope, Effect.sync(release)));
@@ -111,17 +139,38 @@ export class WarmPool {
     queueMicrotask(() => this.#settings.onError(error));
   }
 
-  async run(name: string, ...args: unknown[]): Promise<unknown> {
-    return this.with({}).run(name, ...args);
+  call(name: string, ...args: unknown[]): Promise<unknown> {
+    return this.#tasks.call(NO_OPTIONS, name, args);
   }
 
-  with(limits: CallLimits) {
-    const checked = checkLimits("with", limits);
-    const run = async (name: string, ...args: unknown[]): Promise<unknown> => {
-      this.#checkUsable(true);
-      return this.#runs.run(name, args, checked);
+  map(name: string, items: Items, options?: MapOptions): Promise<unknown[]> {
+    return this.#tasks.map(NO_OPTIONS, name, items, options);
+  }
+
+  stream(name: string, items: Items, options?: StreamOptions): AsyncGenerator<unknown, void> {
+    return this.#tasks.stream(NO_OPTIONS, name, items, options);
+  }
+
+  run(name: string, ...args: unknown[]): Promise<unknown> {
+    return this.#run(NO_OPTIONS, name, args);
+  }
+
+  async #run(options: TaskOptions, name: string, args: unknown[]): Promise<unknown> {
+    if (options.retries !== undefined || options.priority !== undefined) {
+      throw new ArgumentError("run takes only timeout and signal; retries and priority are for call, map and stream");
+    }
+    this.#checkUsable(true);
+    return this.#runs.run(name, args, options);
+  }
+
+  with(given: TaskOptions) {
+    const shared = checkTaskOptions("with", given, TASK_OPTIONS);
+    return {
+      run: (name: string, ...args: unknown[]) => this.#run(shared, name, args),
+      call: (name: string, ...args: unknown[]) => this.#tasks.call(shared, name, args),
+      map: (name: string, items: Items, options?: MapOptions) => this.#tasks.map(shared, name, items, options),
+      stream: (name: string, items: Items, options?: StreamOptions) => this.#tasks.stream(shared, name, items, options),
     };
-    return { run };
   }
 
   async spawn(name: string, options?: object): Promise<unknown> {
@@ -155,6 +204,7 @@ export class WarmPool {
     const close = async () => {
       const disposed = new DisposedError("the pool was disposed");
       this.#crew.disband(this.#crew.launched ? disposed : (this.#settings.signal?.reason ?? disposed));
+      this.#scheduler.failAll(disposed);
       if (exchange.location.outbox.closed) return;
       this.#runs.refuseAll(disposed);
       for (const id of this.#crew.ids) exchange.tell(exchange.system(id), "close", []);

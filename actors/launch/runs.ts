@@ -1,9 +1,12 @@
 import type { Exchange } from "../actor/exchange";
 import { checkSignal, show } from "../base/checks";
-import { ArgumentError, PoolFailedError, TimeoutError } from "../base/errors";
+import { DeadlockError, PoolFailedError, TimeoutError } from "../base/errors";
 import { Fifo } from "../base/fifo";
 import { type CallLimits, watchLimits } from "../base/limits";
+import { checkExportName } from "../tasks/options";
 import { copyValue } from "../wire/copy";
+
+const SHOWN_LEFTOVERS = 8;
 
 interface Run {
   readonly name: string;
@@ -19,17 +22,19 @@ export class Runs {
   failure: { readonly error: unknown } | undefined;
   readonly #exchange: Exchange;
   readonly #grace: number;
-  readonly #kill: (location: number) => void;
+  readonly #replace: (location: number, why: string) => void;
   readonly #queue = new Fifo<Run>();
-  readonly #knownNames = new Set<string>();
+  readonly #checkedUses = new Set<string>();
+  /** What earlier runs of this gang left waiting, a line each. */
+  readonly #leftovers = new Set<string>();
   #active: Run | undefined;
   #world = 0;
   #paused = false;
 
-  constructor(exchange: Exchange, grace: number, kill: (location: number) => void) {
+  constructor(exchange: Exchange, grace: number, replace: (location: number, why: string) => void) {
     this.#exchange = exchange;
     this.#grace = grace;
-    this.#kill = kill;
+    this.#replace = replace;
   }
 
   get active(): boolean {
@@ -37,7 +42,7 @@ export class Runs {
   }
 
   async run(name: string, args: unknown[], limits: CallLimits = {}): Promise<unknown> {
-    if (typeof name !== "string") throw new ArgumentError(`run takes the name of an export; got ${show(name)}`);
+    checkExportName("run", name);
     if (limits.signal !== undefined) checkSignal("run", limits.signal);
     const copied = copyValue(args, `${name}'s arguments`);
     const run: Run = { name, args: copied, outcome: Promise.withResolvers(), settled: false, busy: new Set() };
@@ -79,8 +84,9 @@ export class Runs {
     const exchange = this.#exchange;
     try {
       // A misspelt name is the caller's mistake, and no reason for the pool to fail.
-      if (!this.#knownNames.has(run.name)) await exchange.ask(exchange.system(0), "check", [run.name]);
-      this.#knownNames.add(run.name);
+      const use = `${run.name} ${run.args.length}`;
+      if (!this.#checkedUses.has(use)) await exchange.ask(exchange.system(0), "check", [run.name, run.args.length]);
+      this.#checkedUses.add(use);
     } catch (error) {
       this.#settle(run, true, error);
     }
@@ -101,16 +107,27 @@ export class Runs {
     if (world === String(this.#world)) this.fail(error);
   }
 
+  /** Called by a location. */
+  leftOver(line: string): void {
+    if (this.#leftovers.size < SHOWN_LEFTOVERS) this.#leftovers.add(line);
+  }
+
   /** Gives up the run under way. A location that is too busy to hear of it within the grace is killed. */
   fail(error: unknown): void {
     const run = this.#active;
     if (run === undefined) return;
+    if (error instanceof DeadlockError) {
+      for (const line of this.#leftovers)
+        error.message += `\nEarlier, ${line}, which may have taken a message of this run.`;
+    }
+    this.#leftovers.clear();
     this.failure ??= { error };
     const world = String(this.#world++);
     const exchange = this.#exchange;
     for (const id of exchange.location.transport.hosts.keys()) {
       exchange.ask(exchange.system(id), "abandon", [world], { timeout: this.#grace }).catch((reason) => {
-        if (reason instanceof TimeoutError && run.busy.has(id)) this.#kill(id);
+        if (reason instanceof TimeoutError && run.busy.has(id))
+          this.#replace(id, `the run of ${run.name} was given up, and did not stop`);
       });
     }
     this.#settle(run, true, error);
@@ -120,6 +137,7 @@ export class Runs {
   locationLost(error: unknown): void {
     if (this.active) this.fail(error);
     else this.#world++;
+    this.#leftovers.clear();
   }
 
   /** Rejects the run under way and those that wait. */
@@ -140,7 +158,7 @@ export class Runs {
   resume(): void {
     this.#paused = false;
     this.failure = undefined;
-    this.#knownNames.clear();
+    this.#checkedUses.clear();
     this.#startNext();
   }
 }

@@ -13,4 +13,7 @@ export const Port = {
   actorReply: 7,
   actorCancel: 8,
   trace: 9,
+  taskBatch: 20,
+  taskResults: 21,
+  taskCancel: 22,
 } as const;

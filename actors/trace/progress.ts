@@ -10,12 +10,18 @@ type Progress = { label: string; done: number; total: number | undefined; elapse
 
 /** A location's side: tells the supervisor now and then. It keeps no timer, which would hide a deadlock. */
 export function progressSender(location: Location) {
+  return throttled((progress) => {
+    if (!location.outbox.closed) location.signal(location.transport.locations, Port.trace, progress).flush();
+  });
+}
+
+function throttled(show: (progress: Progress) => void) {
   let started: number | undefined;
   let due = 0;
   let shown = false;
   const send = (progress: Progress) => {
     shown = progress !== null;
-    if (!location.outbox.closed) location.signal(location.transport.locations, Port.trace, progress).flush();
+    show(progress);
   };
   return {
     progress(label: string, done: number, total?: number): void {
@@ -39,10 +45,18 @@ const BAR_WIDTH = 20;
 export class ProgressLine {
   readonly #latest = new Map<number, Progress>();
   #drawn = false;
+  #lastOwnId: number;
 
   constructor(supervisor: Location) {
+    this.#lastOwnId = supervisor.id;
     supervisor.listen(Port.trace, (progress: Progress, id) => this.#update(id, progress));
     supervisor.services.push({ lost: (id) => this.#update(id, null) });
+  }
+
+  /** For work that this process counts itself. The oldest such work is shown, unless a location has some. */
+  ownWork() {
+    const id = ++this.#lastOwnId;
+    return throttled((progress) => this.#update(id, progress));
   }
 
   /** For a stream that is about to be written to. The next report draws the line again. */

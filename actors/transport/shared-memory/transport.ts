@@ -58,6 +58,7 @@ export class SharedMemoryTransport implements Transport {
   readonly #word: number;
   readonly #generation: number;
   readonly #piece: number;
+  #quiet = false;
   readonly #byId: Peer[] = [];
   readonly #peers: Peer[] = [];
   readonly #stopListening: () => void;
@@ -93,11 +94,30 @@ export class SharedMemoryTransport implements Transport {
 
   sendFrame(destination: number, memory: Memory, length: number): boolean {
     const peer = this.#byId[destination]!;
-    if (!peer.writer.reserve(length)) return false;
+    if (!peer.writer.reserve(length)) {
+      // Its reader may be asleep on a ring full of quiet frames.
+      this.#rouse(peer);
+      return false;
+    }
     copyWords(memory, length, this.#memory, peer.writer.at + FRAME_OFFSET);
     peer.writer.publish(length, peer.stampOut);
-    this.#rouse(peer);
+    if (!this.#quiet) this.#rouse(peer);
     return true;
+  }
+
+  /** The frames that `send` writes wake nobody, so a later one must. They are safe from this process's death. */
+  quietly(send: () => void): void {
+    this.#quiet = true;
+    try {
+      send();
+    } finally {
+      this.#quiet = false;
+    }
+  }
+
+  /** A word for a location and its supervisor to share, on a cache line of its own. */
+  wordOf(id: number): Int32Array {
+    return new Int32Array(this.#words.buffer, endpointAt(id) + 64, 1);
   }
 
   sendBulk(destination: number, bytes: Uint8Array): number {

@@ -1,0 +1,35 @@
+import { Mapping } from "./mapping";
+
+/** Gathers all results in an array. The first failure ends it. */
+export class MapJob extends Mapping {
+  readonly #outcome = Promise.withResolvers<unknown[]>();
+  readonly #results: unknown[] = [];
+
+  start(): Promise<unknown[]> {
+    this.resume();
+    return this.#outcome.promise;
+  }
+
+  protected get hasRoom(): boolean {
+    return true;
+  }
+
+  protected deliver(index: number, value: unknown): void {
+    const results = this.#results;
+    // An array with a long hole would become a slow table.
+    while (results.length < index) results.push(undefined);
+    results[index] = value;
+  }
+
+  protected deliverFailure(_index: number, error: unknown): void {
+    this.fail(error);
+  }
+
+  protected complete(): void {
+    this.#outcome.resolve(this.#results);
+  }
+
+  protected rejectAll(reason: unknown): void {
+    this.#outcome.reject(reason);
+  }
+}

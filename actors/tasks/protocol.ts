@@ -1,0 +1,54 @@
+/*
+ * A location has at most one batch of tasks at a time, so no message needs a number. The host sends a `Batch`, and gets
+ * `Results` until one is marked LAST. Tasks that have no result by then were not begun, and go back in the queue.
+ */
+
+/** Snapshots of the inputs follow. With `spread`, an input is a list of arguments. */
+export type Batch = [name: string, spread: boolean, sendEach: boolean, timeout: number | undefined, ...unknown[]];
+export const BATCH_HEADER = 4;
+
+/** Snapshots of the results follow. `elapsed` is the milliseconds that the batch has taken so far. */
+export type Results = [flags: number, elapsed: number, ...unknown[]];
+export const RESULTS_HEADER = 2;
+export const LAST = 1;
+/** The final snapshot is what its task threw. */
+export const THREW = 2;
+
+/** In milliseconds. A batch is sized to take the first, and its location begins no task after the second. */
+export const BATCH_TIME = 4;
+export const BATCH_TIME_LIMIT = 2 * BATCH_TIME;
+/** A message holds no more tasks or results once it is this long. */
+export const BATCH_BYTES = 2 ** 18;
+
+const CLOSED = -1;
+
+/**
+ * A word of shared memory that counts the tasks begun in a location's batch. It tells the host which task a process
+ * died in, and lets it take back those that wait behind a slow one, even while the location spins.
+ */
+export class Turnstile {
+  readonly #word: Int32Array;
+
+  constructor(word: Int32Array) {
+    this.#word = word;
+  }
+
+  /** For the host, before it sends a batch. */
+  open(): void {
+    this.#word[0] = 0;
+  }
+
+  /** For the location: whether it may begin the task at `position` in its batch. */
+  pass(position: number): boolean {
+    return Atomics.compareExchange(this.#word, 0, position, position + 1) === position;
+  }
+
+  get passed(): number {
+    return Atomics.load(this.#word, 0);
+  }
+
+  /** For the host, once a batch: lets no more tasks begin, and says how many have. */
+  close(): number {
+    return Atomics.exchange(this.#word, 0, CLOSED);
+  }
+}

@@ -1,0 +1,116 @@
+import { LocationLostError } from "../base/errors";
+import { popHeap, pushHeap } from "../base/heap";
+import type { Location } from "../location/location";
+import { Port } from "../location/ports";
+import type { Job, JobQueue } from "./job";
+import type { Results } from "./protocol";
+import { type Processes, Seat } from "./seat";
+
+const LOOK_EVERY_MS = 5;
+
+const goesFirst = (some: Job, other: Job) =>
+  some.priority === other.priority ? some.order < other.order : some.priority > other.priority;
+
+/**
+ * Gives each free location a batch from the job of the highest priority. Among equals, calls go in the order made, and
+ * a map or a stream goes to the back after each batch, so that an endless one holds up nothing.
+ */
+export class TaskScheduler implements JobQueue {
+  readonly jobs = new Set<Job>();
+  /** Called before a batch is sent. */
+  onSend = () => {};
+  readonly #seats: Seat[];
+  /** The last to become free is the first to be used, as it is still awake. */
+  #free: Seat[] = [];
+  readonly #queue: Job[] = [];
+  #order = 0;
+  /** Set while a call further up the stack is going to dispatch. */
+  #busy = false;
+  #looker: Timer | undefined;
+
+  constructor(host: Location, processes: Processes) {
+    this.#seats = host.transport.hosts.map((_, id) => new Seat(id, host, processes));
+    host.services.push({ describeWaits: () => this.#seats.flatMap((seat) => seat.waitsFor) });
+    host.listen(Port.taskResults, (results: Results, id, bytes) => {
+      const seat = this.#seats[id]!;
+      const wasBusy = this.#busy;
+      this.#busy = true;
+      if (seat.receive(results, bytes)) this.#free.push(seat);
+      this.#busy = wasBusy;
+      this.#dispatch();
+    });
+  }
+
+  /** Whether no job has been queued since this one. */
+  isLatest(job: Job): boolean {
+    return job.order === this.#order;
+  }
+
+  offer(job: Job): void {
+    if (job.queued) return;
+    this.#enqueue(job);
+    this.#dispatch();
+  }
+
+  #enqueue(job: Job): void {
+    if (job.order === 0 || !job.separate) job.order = ++this.#order;
+    job.queued = true;
+    pushHeap(this.#queue, job, goesFirst);
+  }
+
+  #dispatch(): void {
+    if (this.#busy) return;
+    this.#busy = true;
+    while (this.#free.length > 0 && this.#queue.length > 0) {
+      const job = popHeap(this.#queue, goesFirst)!;
+      // Only a turnstile tells which task of a batch is the one that overruns.
+      const alone = job.options.timeout !== undefined && this.#free.at(-1)!.turnstile === undefined;
+      const lot = job.ended ? undefined : job.take(alone ? 1 : job.pace.size);
+      job.queued = false;
+      if (job.ended) continue;
+      if (job.mayHaveTasks) this.#enqueue(job);
+      if (lot === undefined) continue;
+      this.onSend();
+      this.#free.pop()!.send(job, lot);
+      this.#looker ??= setInterval(() => this.#look(), LOOK_EVERY_MS);
+    }
+    this.#busy = false;
+  }
+
+  #look(): void {
+    const timer = this.#looker;
+    this.#looker = undefined;
+    const again = this.#seats.filter((seat) => seat.look(this.#free.length > 0)).length > 0;
+    if (again && this.#looker === undefined) this.#looker = timer;
+    else clearInterval(timer);
+  }
+
+  withdraw(job: Job, force: boolean): void {
+    for (const seat of this.#seats) if (seat.job === job) seat.cancel(force);
+  }
+
+  /** The location's process has loaded the module. */
+  ready(id: number): void {
+    const seat = this.#seats[id]!;
+    if (seat.job === undefined && !this.#free.includes(seat)) this.#free.unshift(seat);
+    this.#dispatch();
+  }
+
+  /** The location's process has died. Says whether a task was running there. */
+  lost(id: number, { message, cause }: Error): boolean {
+    this.#free = this.#free.filter((seat) => seat.id !== id);
+    return this.#seats[id]!.lost(
+      (label) => new LocationLostError(`${label} failed: ${message}`, cause === undefined ? {} : { cause }),
+    );
+  }
+
+  /** Fails every task. With `force`, those that do not stop are killed. */
+  failAll(reason: unknown, force = false): void {
+    for (const job of this.jobs) job.fail(reason, force);
+  }
+
+  stop(): void {
+    clearInterval(this.#looker);
+    for (const seat of this.#seats) seat.clearTimers();
+  }
+}

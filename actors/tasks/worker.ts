@@ -1,0 +1,165 @@
+import type { ExportedFunction, Exports, Invocation } from "../actor/exports";
+import type { Location } from "../location/location";
+import { Port } from "../location/ports";
+import type { EndSpan } from "../location/probe";
+import { sendableFailure } from "../wire/copy";
+import { BATCH_BYTES, BATCH_HEADER, BATCH_TIME_LIMIT, type Batch, LAST, THREW, type Turnstile } from "./protocol";
+import { appendSnapshots, hasAttachments, type Snapshot, SnapshotReader, Snapshots, sizeOf } from "./snapshot";
+
+/**
+ * Milliseconds of work whose results may wait to be sent together, and are made again if the process dies. It is too
+ * short for a task to have touched a file.
+ */
+const HELD_TIME = 0.01;
+
+/** What a location has where it shares memory with its host. */
+export interface NearHost {
+  readonly turnstile: Turnstile;
+  /** What `send` writes does not wake the host, which reads it when it next wakes. */
+  quietly(send: () => void): void;
+}
+
+/** Calls `task`, and throws if it has not returned after `timeout` milliseconds. */
+export type Interrupter = (task: () => unknown, timeout: number) => unknown;
+
+interface Workplace {
+  readonly location: Location;
+  readonly exports: Exports;
+  readonly snapshots: Snapshots;
+  readonly near: NearHost | undefined;
+  readonly interrupt: Interrupter | undefined;
+}
+
+/** Makes a location run the tasks that its host sends. */
+export function serveTasks(place: Omit<Workplace, "snapshots">): void {
+  const workplace = { ...place, snapshots: new Snapshots() };
+  let current: BatchRun | undefined;
+  place.location.listen(Port.taskBatch, (batch: Batch) => {
+    current = new BatchRun(workplace, batch);
+    current.work();
+    if (current.ended) current = undefined;
+  });
+  place.location.listen(Port.taskCancel, () => current?.cancel());
+}
+
+/** Runs the tasks of one batch, one at a time. */
+class BatchRun implements Invocation {
+  ended = false;
+  readonly #place: Workplace;
+  readonly #batch: Batch;
+  readonly #inputs: SnapshotReader;
+  readonly #endSpan: EndSpan;
+  readonly #began = performance.now();
+  #sentAt = this.#began;
+  #exported: ExportedFunction | undefined;
+  #position = 0;
+  #held: Snapshot[] = [];
+  #heldBytes = 0;
+  #aborter: AbortController | undefined;
+  #cancelled = false;
+
+  constructor(place: Workplace, batch: Batch) {
+    this.#place = place;
+    this.#batch = batch;
+    this.#inputs = new SnapshotReader(batch, BATCH_HEADER, place.location.inbox);
+    this.#endSpan = place.location.probe.begin("task", batch[0]);
+  }
+
+  get signal(): AbortSignal {
+    this.#aborter ??= new AbortController();
+    if (this.#cancelled) this.#aborter.abort();
+    return this.#aborter.signal;
+  }
+
+  cancel(): void {
+    if (this.ended) return;
+    this.#cancelled = true;
+    this.#aborter?.abort();
+  }
+
+  /** Goes on until the batch ends, or a task has to be awaited. */
+  work(): void {
+    const turnstile = this.#place.near?.turnstile;
+    while (!this.ended) {
+      if (turnstile?.pass(this.#position++) === false) {
+        this.#send(LAST, performance.now());
+        return;
+      }
+      let outcome: unknown;
+      try {
+        outcome = this.#invoke(this.#inputs.next());
+        if (typeof outcome === "object" && typeof (outcome as Promise<unknown> | null)?.then === "function") {
+          if (!(outcome instanceof Promise) || Bun.peek.status(outcome) !== "fulfilled") {
+            this.#await(Promise.resolve(outcome));
+            return;
+          }
+          outcome = Bun.peek(outcome);
+        }
+      } catch (error) {
+        this.#threw(error);
+        continue;
+      }
+      this.#returned(outcome);
+    }
+  }
+
+  #invoke(input: unknown): unknown {
+    const { exports, interrupt } = this.#place;
+    const { 0: name, 1: spread, 3: timeout } = this.#batch;
+    this.#exported ??= exports.functionNamed(name);
+    const args = spread ? (input as unknown[]) : [input];
+    if (timeout === undefined || interrupt === undefined) return exports.invoke(this.#exported, args, this);
+    return interrupt(exports.invoke.bind(exports, this.#exported, args, this), timeout);
+  }
+
+  async #await(outcome: Promise<unknown>): Promise<void> {
+    if (this.#held.length > 0) this.#send(0, performance.now());
+    await outcome.then(
+      (value) => this.#returned(value),
+      (error) => this.#threw(error),
+    );
+    this.work();
+  }
+
+  #returned(value: unknown): void {
+    let result: Snapshot;
+    try {
+      result = this.#place.snapshots.take(value, "result", true);
+    } catch (error) {
+      this.#threw(error);
+      return;
+    }
+    this.#held.push(result);
+    this.#heldBytes += sizeOf(result);
+    const now = performance.now();
+    if (this.#isOver(now)) this.#send(LAST, now);
+    else if (this.#batch[2] || this.#heldBytes > BATCH_BYTES || hasAttachments(result)) this.#send(0, now);
+    else if (now - this.#sentAt > HELD_TIME && this.#place.near !== undefined) this.#send(0, now);
+  }
+
+  /** A failure ends the batch, since the host may want none of the rest. */
+  #threw(error: unknown): void {
+    const { location, snapshots } = this.#place;
+    this.#held.push(snapshots.take(sendableFailure(error, location.id), "error", true));
+    this.#send(THREW | LAST, performance.now());
+  }
+
+  #isOver(now: number): boolean {
+    return this.#inputs.left === 0 || now - this.#began > BATCH_TIME_LIMIT || this.#cancelled;
+  }
+
+  #send(flags: number, now: number): void {
+    const { location, near } = this.#place;
+    const message = appendSnapshots([flags, now - this.#began], this.#held);
+    const isShort = this.#heldBytes < BATCH_BYTES / 4;
+    this.#held = [];
+    this.#heldBytes = 0;
+    this.#sentAt = now;
+    this.ended = (flags & LAST) !== 0 || location.outbox.closed;
+    if (location.outbox.closed) return;
+    const link = location.signalOn(location.outbox.link(location.transport.locations), Port.taskResults, message, true);
+    if (this.ended || near === undefined || !isShort) link.flush();
+    else near.quietly(() => link.flush());
+    if (this.ended) this.#endSpan();
+  }
+}
