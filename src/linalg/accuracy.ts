@@ -32,9 +32,9 @@ function wholeTrials(a: Dense, values: Float64Array): Dense {
 }
 
 /** Collective. How far each unknown moves if each equation is wrong by the rounding error of a number of its size. */
-export async function disturbance({ team }: Context, a: Dense, solve: Solver, equationSizes: Float64Array) {
+export async function disturbance({ gang }: Context, a: Dense, solve: Solver, equationSizes: Float64Array) {
   const moves = await solve(wholeTrials(a, randomLike(equationSizes, seededRandom(1))));
-  return (await largestEntries(team, moves)).map((move) => move * Number.EPSILON);
+  return (await largestEntries(gang, moves)).map((move) => move * Number.EPSILON);
 }
 
 /**
@@ -42,11 +42,11 @@ export async function disturbance({ team }: Context, a: Dense, solve: Solver, eq
  * given sizes. Unlike `disturbance`, this also shows a factorisation that was unstable.
  */
 export async function trialErrors(context: Context, a: Dense, solve: Solver, sizes: Float64Array) {
-  const { team } = context;
+  const { gang } = context;
   const random = seededRandom(1);
   const known = randomLike(sizes, random);
   const noise = sizes.map((size) => size * Number.EPSILON);
-  const sides = randomLike(await absoluteSums(team, a, { weights: noise }), random);
+  const sides = randomLike(await absoluteSums(gang, a, { weights: noise }), random);
   for (let trial = 0; trial < TRIALS; trial++) {
     const column = sizes.map((_, row) => known[row * TRIALS + trial]!);
     for (const [row, entry] of (await timesVector(context, a, column)).entries()) sides[row * TRIALS + trial]! += entry;
@@ -56,7 +56,7 @@ export async function trialErrors(context: Context, a: Dense, solve: Solver, siz
   for (let row = 0, at = 0; row < localRows.size; row++) {
     for (const trial of localCols) found.values[at++]! -= known[localRows.at(row) * TRIALS + trial]!;
   }
-  return largestEntries(team, found);
+  return largestEntries(gang, found);
 }
 
 /** The largest error, each as a share of its own unknown's size. */
@@ -64,16 +64,16 @@ export const worstShare = (errors: Float64Array, sizes: Float64Array) =>
   largestOf(errors.map((error, k) => error / sizes[k]!));
 
 /** Collective. The size of each unknown in the solutions `x`, with each solution scaled to a largest entry of 1. */
-export async function solutionSizes({ team }: Context, x: Dense): Promise<Float64Array> {
-  const weights = (await largestEntries(team, x, { byColumn: true })).map((size) => 1 / Math.max(size, 2 ** -1022));
-  return largestEntries(team, x, { weights });
+export async function solutionSizes({ gang }: Context, x: Dense): Promise<Float64Array> {
+  const weights = (await largestEntries(gang, x, { byColumn: true })).map((size) => 1 / Math.max(size, 2 ** -1022));
+  return largestEntries(gang, x, { weights });
 }
 
 /** Local. Warns once if `error`, a relative error that all locations have found, leaves no digit. */
-export function warnIfLost({ call, team }: Context, error: number): void {
+export function warnIfLost({ call, gang }: Context, error: number): void {
   if (error < NO_DIGIT) return;
   warnOnce(
-    team,
+    gang,
     `${call}: no digit of the result can be trusted: the matrix is singular or too ill-conditioned for double ` +
       "precision (an estimated condition number of 1e15 or more), or its factorisation was unstable",
   );

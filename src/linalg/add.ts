@@ -42,11 +42,11 @@ interface Term {
 }
 
 /** As in the BLAS, a term whose factor is 0 is not read. */
-async function sumOf(team: Gang, terms: readonly Term[], layout: Layout): Promise<Dense> {
+async function sumOf(gang: Gang, terms: readonly Term[], layout: Layout): Promise<Dense> {
   const sum = zeros(asMatrix(layout));
   for (const { store, factor, transpose } of terms) {
     if (factor === 0) continue;
-    const term = await aligned(team, transposedIf(transpose, denseOf(store)), sum.layout);
+    const term = await aligned(gang, transposedIf(transpose, denseOf(store)), sum.layout);
     combine(sum.values, 1, term.values, factor);
   }
   return sum;
@@ -79,8 +79,8 @@ async function addSigned(
   const layout = out?.layout ?? (first.transpose ? reshaped(first.store.layout, rows, cols) : first.store.layout);
   const reads = [first.store, second.store];
   const detail = [first, second].map(({ factor, transpose }) => ({ factor, transpose }));
-  const result = await produce(call, reads, { layout, out, detail }, ({ team }) =>
-    sumOf(team, [first, second], layout),
+  const result = await produce(call, reads, { layout, out, detail }, ({ gang }) =>
+    sumOf(gang, [first, second], layout),
   );
   return options.out ?? containerOf(result);
 }
@@ -124,6 +124,6 @@ export async function transpose(a: Matrix, options: TransposeOptions & { out?: M
   if (out !== undefined) terms.push({ store: out, factor: beta, transpose: false });
   const layout = out?.layout ?? reshaped(store.layout, rows, cols);
   const detail = terms.map(({ factor }) => factor);
-  const result = await produce(call, [store], { layout, out, detail }, ({ team }) => sumOf(team, terms, layout));
+  const result = await produce(call, [store], { layout, out, detail }, ({ gang }) => sumOf(gang, terms, layout));
   return options.out ?? containerOf(result);
 }

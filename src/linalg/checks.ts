@@ -7,7 +7,9 @@ import { asMatrix } from "./layouts";
 import type { Context, Matrix, Operand, Vector } from "./operation";
 
 export function operandOf(call: string, name: string, value: Matrix | Vector): Operand {
-  return storeOf(value, `${call}: ${name}`);
+  const store = storeOf(value, `${call}: ${name}`);
+  if (store.layout.dimensions <= 2) return store;
+  throw new ArgumentError(`${call}: ${name} must be a matrix or a vector; got a tensor of ${store.layout.shape}`);
 }
 
 export function matrixOf(call: string, name: string, value: Matrix): Operand {
@@ -83,12 +85,12 @@ const earlier = (a: Entry, b: Entry) => (a && (!b || (a.row - b.row || a.col - b
 
 /** Collective. Throws on every location if an entry is NaN or infinite, and names the first. */
 export async function checkFinite(
-  { call, team }: Context,
+  { call, gang }: Context,
   name: string,
   matrix: Dense,
   only?: Triangle,
 ): Promise<void> {
-  const entry = await team.allReduce<Entry>(firstNonFinite(matrix, only), earlier);
+  const entry = await gang.allReduce<Entry>(firstNonFinite(matrix, only), earlier);
   if (entry === undefined) return;
   const place = `row ${entry.row}, column ${entry.col} (counting from 0)`;
   throw new ArgumentError(`${call}: ${name} holds ${entry.value} at ${place}; every entry must be finite`);

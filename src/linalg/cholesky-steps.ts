@@ -59,11 +59,11 @@ function rowsLikeOwnColumns({ layout }: Dense, step: Step): Run[] {
 }
 
 /** Returns the function that does this location's part of one step of the right-looking factorisation. */
-function stepper({ team, kernel }: Context, matrix: Dense, cleanup: DisposableStack) {
+function stepper({ gang, kernel }: Context, matrix: Dense, cleanup: DisposableStack) {
   const { layout } = matrix;
   const local = localBlock(matrix);
-  const down = cleanup.use(new PanelExchange(team, layout, "rows"));
-  const along = cleanup.use(new PanelExchange(team, layout, "cols"));
+  const down = cleanup.use(new PanelExchange(gang, layout, "rows"));
+  const along = cleanup.use(new PanelExchange(gang, layout, "cols"));
   return async (step: Step): Promise<Failure> => {
     const { from, to, rowFrom, rowTo } = step;
     const [rows, cols] = [runsOf(layout.rows, from, to), runsOf(layout.cols, from, to)];
@@ -85,18 +85,18 @@ function stepper({ team, kernel }: Context, matrix: Dense, cleanup: DisposableSt
 
 /** Collective. Overwrites a lower triangle with its Cholesky factor, or stops soon after the first bad pivot. */
 export async function factorInPlace(context: Context, matrix: Dense): Promise<Failure> {
-  const { team, call } = context;
+  const { gang, call } = context;
   const steps = stepsOf(matrix.layout, Math.min(STEP_WIDTH, 4 * Math.ceil(matrix.layout.rows.length / 32) || 1));
   using cleanup = new DisposableStack();
   const takeStep = isInGrid(matrix.layout) ? stepper(context, matrix, cleanup) : undefined;
   let failure: Failure;
   for (const [index, step] of steps.entries()) {
-    probeOf(team).progress(call, index, steps.length);
+    probeOf(gang).progress(call, index, steps.length);
     failure = earlier(failure, await takeStep?.(step));
     if ((index + 1) % STEPS_BETWEEN_CHECKS !== 0 && index + 1 < steps.length) continue;
-    failure = await team.allReduce<Failure>(failure, earlier);
+    failure = await gang.allReduce<Failure>(failure, earlier);
     if (failure !== undefined) break;
   }
-  probeOf(team).progressDone();
+  probeOf(gang).progressDone();
   return failure;
 }

@@ -58,16 +58,16 @@ export async function cholesky(a: Matrix, options: CholeskyOptions & { out?: Mat
 
   const detail = { triangle, checkSymmetry };
   const result = await produce(call, [store], { layout: store.layout, out, detail }, async (context) => {
-    const { team } = context;
+    const { gang } = context;
     const original = denseOf(store);
-    const diagonal = await diagonalOf(team, original);
+    const diagonal = await diagonalOf(gang, original);
     if (checkSymmetry && diagonal.every((entry) => entry > 0)) await checkSymmetric(context, original, diagonal);
     else if (checkSymmetry) await checkFinite(context, "the matrix", original);
 
-    const input = await aligned(team, transposedIf(triangle === "upper", original), tiled(original.layout, BLOCK));
+    const input = await aligned(gang, transposedIf(triangle === "upper", original), tiled(original.layout, BLOCK));
     const isCopy = input.values !== original.values;
     const factor = lowerTriangleOf(input, isCopy ? input : memoryOf(out, input.layout));
-    const failure = (await factorInPlace(context, factor)) ?? findLostPivot(diagonal, await diagonalOf(team, factor));
+    const failure = (await factorInPlace(context, factor)) ?? findLostPivot(diagonal, await diagonalOf(gang, factor));
     if (failure === undefined) return transposedIf(triangle === "upper", factor);
 
     if (!checkSymmetry && out?.root !== store.root) await checkFinite(context, "the matrix", original, triangle);

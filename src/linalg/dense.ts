@@ -19,31 +19,43 @@ export function localBlock({ layout, values }: Dense): Block {
 
 /** A share that is too large is refused on every location. */
 export function zeros(layout: Layout): Dense {
-  for (let rank = 0; rank < layout.locations; rank++) {
-    checkCapacity(Float64Array, layout.rowsOf(rank).size * layout.colsOf(rank).size);
-  }
+  checkCapacity(Float64Array, layout.largestSize);
   const values = new Float64Array(layout.localSize);
   prefault(values);
   return { layout, values };
 }
 
 /** Collective. A copy in `layout`, which the caller may overwrite. */
-export async function copied(team: Gang, source: Dense, layout: Layout): Promise<Dense> {
+export async function copied(gang: Gang, source: Dense, layout: Layout): Promise<Dense> {
   const target = zeros(layout);
   if (source.layout.matches(layout)) target.values.set(source.values);
-  else if (movesWholeRows(source.layout, layout)) await moveRows(team, source, target);
-  else await transfer(team, source, target);
+  else if (movesWholeRows(source.layout, layout)) await moveRows(gang, source, target);
+  else await transfer(gang, source, target);
   return target;
 }
 
+/** Collective. Takes O(log P) messages, where a transfer would send each part to every location. */
+async function gatheredVector(gang: Gang, source: Dense, layout: Layout): Promise<Dense> {
+  const whole = zeros(layout);
+  for (const [rank, part] of (await gang.allGather(source.values)).entries()) {
+    if (part.length === 0) continue;
+    source.layout.rowsOf(rank).forEachRun((offset, count, first, step) => {
+      for (let k = 0; k < count; k++) whole.values[first + k * step] = part[offset + k]!;
+    });
+  }
+  return whole;
+}
+
 /** Collective. The matrix in `layout`. It shares the memory of `source` if no element has to move. */
-export async function aligned(team: Gang, source: Dense, layout: Layout): Promise<Dense> {
-  return source.layout.matches(layout) ? { layout, values: source.values } : copied(team, source, layout);
+export async function aligned(gang: Gang, source: Dense, layout: Layout): Promise<Dense> {
+  if (source.layout.matches(layout)) return { layout, values: source.values };
+  const isWholeVector = layout.replicated && !source.layout.replicated && layout.cols.length === 1;
+  return isWholeVector ? gatheredVector(gang, source, layout) : copied(gang, source, layout);
 }
 
 /** Collective. All entries of a vector, not to be overwritten. */
-export async function wholeVector(team: Gang, vector: Dense): Promise<Float64Array> {
-  return (await aligned(team, vector, vector.layout.whole())).values;
+export async function wholeVector(gang: Gang, vector: Dense): Promise<Float64Array> {
+  return (await aligned(gang, vector, vector.layout.whole())).values;
 }
 
 /** Local. The transpose, with every element still on its location. Not to be overwritten. */
@@ -58,12 +70,12 @@ export function transposed({ layout, values }: Dense): Dense {
 export const transposedIf = (flag: boolean, matrix: Dense) => (flag ? transposed(matrix) : matrix);
 
 /** Collective. Adds up what each location computed from its share of a matrix in `layout`. */
-export async function sumShares(team: Gang, layout: Layout, partials: Float64Array): Promise<Float64Array> {
-  return layout.replicated || team.size === 1 ? partials : team.allReduce(partials, (a: number, b: number) => a + b);
+export async function sumShares(gang: Gang, layout: Layout, partials: Float64Array): Promise<Float64Array> {
+  return layout.replicated || gang.size === 1 ? partials : gang.allReduce(partials, (a: number, b: number) => a + b);
 }
 
 /** Collective. The whole diagonal of a square matrix. */
-export function diagonalOf(team: Gang, { layout, values }: Dense): Promise<Float64Array> {
+export function diagonalOf(gang: Gang, { layout, values }: Dense): Promise<Float64Array> {
   const diagonal = new Float64Array(layout.rows.length);
   const { localRows, localCols } = layout;
   for (let row = 0; row < localRows.size; row++) {
@@ -71,5 +83,5 @@ export function diagonalOf(team: Gang, { layout, values }: Dense): Promise<Float
     const col = localCols.indexOf(index);
     if (col >= 0) diagonal[index] = values[row * localCols.size + col]!;
   }
-  return sumShares(team, layout, diagonal);
+  return sumShares(gang, layout, diagonal);
 }

@@ -30,18 +30,18 @@ export interface Elimination {
 }
 
 async function eliminateInPlace(context: Context, matrix: Dense, pivots: Int32Array): Promise<void> {
-  const { call, team, kernel } = context;
+  const { call, gang, kernel } = context;
   const { layout } = matrix;
   const order = layout.rows.length;
   const local = localBlock(matrix);
-  using panels = new PanelExchange(team, layout, "rows");
-  using down = new PanelExchange(team, layout, "rows");
-  using along = new PanelExchange(team, layout, "cols");
+  using panels = new PanelExchange(gang, layout, "rows");
+  using down = new PanelExchange(gang, layout, "rows");
+  using along = new PanelExchange(gang, layout, "cols");
 
   for (const step of stepsOf(layout)) {
     const { from, to, rowFrom, rowTo, colFrom, colTo } = step;
     const width = to - from;
-    probeOf(team).progress(call, from, order);
+    probeOf(gang).progress(call, from, order);
     // Each location of the grid's column factorises the whole panel: one exchange, where a search costs one per pivot.
     const [strip, rows] = [colRange(local, colFrom, colTo), runsOf(layout.rows, from, order)];
     const panel = colTo > colFrom ? await panels.copy(strip, rows) : undefined;
@@ -59,28 +59,28 @@ async function eliminateInPlace(context: Context, matrix: Dense, pivots: Int32Ar
     const l = await along.view(rowRange(local, rowTo), runsOf(layout.cols, from, to));
     kernel.multiply(l, u, colRange(rowRange(local, rowTo), colTo), SUBTRACT);
   }
-  probeOf(team).progressDone();
+  probeOf(gang).progressDone();
 }
 
 /** Collective. Gaussian elimination with partial pivoting, on a copy. A right-hand side `b` is only checked. */
 export async function eliminate(context: Context, a: Dense, b?: Dense): Promise<Elimination> {
-  const { call, team } = context;
+  const { call, gang } = context;
   await checkFinite(context, "the matrix", a);
   if (b !== undefined) await checkFinite(context, "b", b);
-  const factors = await copied(team, a, tiled(a.layout));
+  const factors = await copied(gang, a, tiled(a.layout));
   const { layout } = factors;
-  const rowScales = inversePowersOfTwo(await largestEntries(team, factors));
+  const rowScales = inversePowersOfTwo(await largestEntries(gang, factors));
   const scales = needsScaling(rowScales) ? rowScales : undefined;
   if (scales) scaleRows(factors, scales);
   const known = new Int32Array(layout.rows.length);
   if (isInGrid(layout)) await eliminateInPlace(context, factors, known);
 
-  const pivots = (await team.broadcast(known, { root: layout.rankAt(0, 0) }))!;
-  const diagonal = await diagonalOf(team, factors);
+  const pivots = (await gang.broadcast(known, { root: layout.rankAt(0, 0) }))!;
+  const diagonal = await diagonalOf(gang, factors);
   const overflow = diagonal.findIndex((pivot) => !Number.isFinite(pivot));
   if (overflow >= 0)
     throw new ArgumentError(`${call}: pivot ${overflow} (counting from 0) overflows; scale the matrix down`);
-  return { factors, pivots, rowScales, scales, diagonal, singular: await findZeroPivot(team, factors, diagonal) };
+  return { factors, pivots, rowScales, scales, diagonal, singular: await findZeroPivot(gang, factors, diagonal) };
 }
 
 /** Local. Turns the factors, in place, into those of P A itself. */

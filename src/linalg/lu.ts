@@ -57,7 +57,7 @@ function solverOf(context: Context, { factors, pivots, scales }: Factored): Solv
     const x = await rightSideFor(context, factors, b);
     if (scales) scaleRows(x, scales);
     if (isInGrid(x.layout)) {
-      using down = new PanelExchange(context.team, x.layout, "rows");
+      using down = new PanelExchange(context.gang, x.layout, "rows");
       for (const step of stepsOf(factors.layout)) await swapRowsOf(down, x, step, pivots);
     }
     await substitute(context, factors, x, UNIT_LOWER);
@@ -67,10 +67,10 @@ function solverOf(context: Context, { factors, pivots, scales }: Factored): Solv
 }
 
 /** Collective. Sizes for the unknowns that give every column of the equilibrated matrix the same weight. */
-async function naturalSizes({ team }: Context, a: Dense, { rowScales }: Elimination): Promise<Float64Array> {
+async function naturalSizes({ gang }: Context, a: Dense, { rowScales }: Elimination): Promise<Float64Array> {
   // The factor keeps the sums of a trial from overflowing.
   const room = Math.min(1, rowScales.reduce((least, scale) => Math.min(least, scale), 1) * 2 ** 900);
-  const columns = await largestEntries(team, a, { byColumn: true, weights: rowScales });
+  const columns = await largestEntries(gang, a, { byColumn: true, weights: rowScales });
   return inversePowersOfTwo(columns).map((size) => size * room);
 }
 
@@ -135,7 +135,7 @@ export async function solveLu<B extends Matrix | Vector>(factored: LuFactors, b:
   const result = await produce(call, [matrix, sides], { layout: sides.layout, detail }, async (context) => {
     await checkFinite(context, "b", denseOf(sides));
     await checkTriangular(context, denseOf(matrix));
-    const factors = await aligned(context.team, denseOf(matrix), tiled(matrix.layout));
+    const factors = await aligned(context.gang, denseOf(matrix), tiled(matrix.layout));
     return solverOf(context, { factors, pivots })(denseOf(sides));
   });
   return containerOf(result);

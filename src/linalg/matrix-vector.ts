@@ -20,12 +20,12 @@ export function addAt(whole: Float64Array, indices: Domain, values: Float64Array
 }
 
 /** Collective. op(A) x for a whole vector x, whole on every location. The matrix stays where it is. */
-export function timesVector({ team, kernel }: Context, a: Dense, x: Float64Array, transposeA = false) {
+export function timesVector({ gang, kernel }: Context, a: Dense, x: Float64Array, transposeA = false) {
   const { localRows, localCols, rows, cols } = a.layout;
   const [outer, inner] = transposeA ? [localCols, localRows] : [localRows, localCols];
   const partial = denseBlock(outer.size, 1);
   kernel.multiply(localBlock(a), denseBlock(inner.size, 1, pick(x, inner)), partial, { alpha: 1, beta: 0, transposeA });
   const result = new Float64Array((transposeA ? cols : rows).length);
   addAt(result, outer, partial.data);
-  return sumShares(team, a.layout, result);
+  return sumShares(gang, a.layout, result);
 }

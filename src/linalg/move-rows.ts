@@ -18,7 +18,7 @@ export function movesWholeRows(source: Layout, target: Layout): boolean {
  * Collective. Fills `target` by sending runs of rows straight from and to their places. The general transfer packs them
  * into fresh memory on both sides, which at n = 2048 took longer than the Cholesky factorisation between two of them.
  */
-export async function moveRows(team: Gang, source: Share, target: Share): Promise<void> {
+export async function moveRows(gang: Gang, source: Share, target: Share): Promise<void> {
   const width = source.layout.cols.length;
   const rowsOf = ({ values }: Share, start: number, count: number) =>
     values.subarray(start * width, (start + count) * width);
@@ -30,16 +30,16 @@ export async function moveRows(team: Gang, source: Share, target: Share): Promis
     let position = held.start;
     for (const { owner, start, count } of runsOf(target.layout.rows, index, index + held.count)) {
       const receiver = target.layout.rankAt(owner, 0);
-      if (sender === team.rank && receiver === team.rank)
+      if (sender === gang.rank && receiver === gang.rank)
         rowsOf(target, start, count).set(rowsOf(source, position, count));
-      else if (sender === team.rank) parcels.push({ rank: receiver, rows: rowsOf(source, position, count) });
-      else if (receiver === team.rank) receipts.push(team.recv(sender, { into: rowsOf(target, start, count) }));
+      else if (sender === gang.rank) parcels.push({ rank: receiver, rows: rowsOf(source, position, count) });
+      else if (receiver === gang.rank) receipts.push(gang.recv(sender, { into: rowsOf(target, start, count) }));
       position += count;
     }
     index += held.count;
   }
   const sendAll = async () => {
-    for (const { rank, rows } of parcels) await team.send(rank, rows);
+    for (const { rank, rows } of parcels) await gang.send(rank, rows);
   };
   await Promise.all([...receipts, sendAll()]);
 }

@@ -32,14 +32,14 @@ export interface MultiplyOptions {
 const PANEL_DEPTH = 256;
 
 /** C += alpha A B by SUMMA: C stays put, while panels of A travel along the grid's rows and of B down its columns. */
-async function addProduct({ team, kernel }: Context, alpha: number, left: Dense, right: Dense, c: Dense) {
+async function addProduct({ gang, kernel }: Context, alpha: number, left: Dense, right: Dense, c: Dense) {
   const { layout } = c;
   const depth = left.layout.cols.length;
-  const a = await aligned(team, left, layout.with({ cols: partitionLike(layout.cols, depth) }));
-  const b = await aligned(team, right, layout.with({ rows: partitionLike(layout.rows, depth) }));
+  const a = await aligned(gang, left, layout.with({ cols: partitionLike(layout.cols, depth) }));
+  const b = await aligned(gang, right, layout.with({ rows: partitionLike(layout.rows, depth) }));
   if (!isInGrid(layout)) return;
-  using columnsOfA = new PanelExchange(team, layout, "cols");
-  using rowsOfB = new PanelExchange(team, layout, "rows");
+  using columnsOfA = new PanelExchange(gang, layout, "cols");
+  using rowsOfB = new PanelExchange(gang, layout, "rows");
   for (let from = 0; from < depth; from += PANEL_DEPTH) {
     const to = Math.min(depth, from + PANEL_DEPTH);
     const [panelOfA, panelOfB] = await Promise.all([
@@ -60,7 +60,7 @@ export async function accumulateProduct(
   transposeA = false,
 ) {
   if (b.layout.cols.length !== 1) return addProduct(context, alpha, transposedIf(transposeA, a), b, c);
-  const product = await timesVector(context, a, await wholeVector(context.team, b), transposeA);
+  const product = await timesVector(context, a, await wholeVector(context.gang, b), transposeA);
   combine(c.values, 1, pick(product, c.layout.localRows), alpha);
 }
 
@@ -107,11 +107,11 @@ export async function multiply(
 
   const detail = { transposeA, transposeB, alpha, beta };
   const result = await produce(call, [left, right], { layout, out, detail }, async (context) => {
-    const { team } = context;
+    const { gang } = context;
     const target = asMatrix(layout);
     const working = target.replicated && cols > 1 ? tiled(target) : target;
     const direct = out?.root === left.root || out?.root === right.root ? undefined : memoryOf(out, working);
-    const c = direct ?? (beta === 0 ? zeros(working) : await copied(team, denseOf(out!), working));
+    const c = direct ?? (beta === 0 ? zeros(working) : await copied(gang, denseOf(out!), working));
     if (direct || beta !== 0) scaleBlock(localBlock(c), beta);
     if (alpha === 0) return c;
     await accumulateProduct(context, alpha, denseOf(left), transposedIf(transposeB, denseOf(right)), c, transposeA);

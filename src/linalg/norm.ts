@@ -15,23 +15,23 @@ export interface NormOptions {
   readonly kind?: "frobenius" | "one" | "infinity" | "max";
 }
 
-export function maxNorm(team: Gang, { values }: Dense): Promise<number> {
-  return team.allReduce(largestOf(values), (a, b) => Math.max(a, b));
+export function maxNorm(gang: Gang, { values }: Dense): Promise<number> {
+  return gang.allReduce(largestOf(values), (a, b) => Math.max(a, b));
 }
 
 /** Squares are taken after dividing by the largest entry, so that they neither overflow nor vanish. */
-async function frobeniusNorm(team: Gang, matrix: Dense): Promise<number> {
-  const scale = await maxNorm(team, matrix);
+async function frobeniusNorm(gang: Gang, matrix: Dense): Promise<number> {
+  const scale = await maxNorm(gang, matrix);
   if (scale === 0 || !Number.isFinite(scale)) return scale;
   const { layout, values } = matrix;
   let squares = 0;
   for (let at = 0; at < values.length; at++) squares += (values[at]! / scale) ** 2;
-  return scale * Math.sqrt((await sumShares(team, layout, Float64Array.of(squares)))[0]!);
+  return scale * Math.sqrt((await sumShares(gang, layout, Float64Array.of(squares)))[0]!);
 }
 
-async function largestSum(team: Gang, matrix: Dense, byRow: boolean): Promise<number> {
-  if ((byRow ? matrix.layout.cols : matrix.layout.rows).length === 1) return maxNorm(team, matrix);
-  return largestOf(await absoluteSums(team, matrix, { byColumn: !byRow }));
+async function largestSum(gang: Gang, matrix: Dense, byRow: boolean): Promise<number> {
+  if ((byRow ? matrix.layout.cols : matrix.layout.rows).length === 1) return maxNorm(gang, matrix);
+  return largestOf(await absoluteSums(gang, matrix, { byColumn: !byRow }));
 }
 
 /** Collective. A norm of a matrix or a vector, on every location. It is NaN if an entry is. */
@@ -39,9 +39,9 @@ export async function norm(a: Matrix | Vector, options: NormOptions = {}): Promi
   checkOptions("norm", options, ["kind"]);
   const kind = checkChoice("norm: kind", options.kind ?? "frobenius", ["frobenius", "one", "infinity", "max"]);
   const store = operandOf("norm", "a", a);
-  return operate(`norm (${kind})`, { reads: [store] }, ({ team }) => {
-    if (kind === "frobenius") return frobeniusNorm(team, denseOf(store));
-    return kind === "max" ? maxNorm(team, denseOf(store)) : largestSum(team, denseOf(store), kind === "infinity");
+  return operate(`norm (${kind})`, { reads: [store] }, ({ gang }) => {
+    if (kind === "frobenius") return frobeniusNorm(gang, denseOf(store));
+    return kind === "max" ? maxNorm(gang, denseOf(store)) : largestSum(gang, denseOf(store), kind === "infinity");
   });
 }
 
@@ -51,9 +51,9 @@ export async function dot(a: Matrix | Vector, b: Matrix | Vector): Promise<numbe
   if (shapeOf(first).join() !== shapeOf(second).join()) {
     throw new ArgumentError(`dot: the shapes differ: ${first.layout.shape} and ${second.layout.shape}`);
   }
-  return operate("dot", { reads: [first, second] }, async ({ team }) => {
+  return operate("dot", { reads: [first, second] }, async ({ gang }) => {
     const { layout, values } = denseOf(first);
-    const partner = await aligned(team, denseOf(second), layout);
-    return (await sumShares(team, layout, Float64Array.of(localDot(values, partner.values))))[0]!;
+    const partner = await aligned(gang, denseOf(second), layout);
+    return (await sumShares(gang, layout, Float64Array.of(localDot(values, partner.values))))[0]!;
   });
 }

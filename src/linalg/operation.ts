@@ -1,6 +1,7 @@
 import { ArgumentError } from "../../actors/base/errors";
 import type { NumberArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
+import type { Team } from "../../actors/team/team";
 import { collective } from "../containers/core/collective";
 import type { Layout } from "../containers/core/layout";
 import { OwnedStore, type Store } from "../containers/core/store";
@@ -22,10 +23,11 @@ export type ResultLike<B> = B extends Vector ? Float64Vector : Float64Matrix;
 
 export type Operand = Store<number>;
 
-/** What an algorithm works with. `team` is a private duplicate of the operands' gang. */
+/** What an algorithm works with. `gang` is the private gang of `team`. */
 export interface Context {
   readonly call: string;
-  readonly team: Gang;
+  readonly gang: Gang;
+  readonly team: Team;
   readonly kernel: DenseKernel;
 }
 
@@ -72,9 +74,9 @@ export function operate<R>(
   body: (context: Context) => Promise<R>,
 ): Promise<R> {
   const kernel = selectKernel();
-  return collective(call, { reads, writes, ...(detail && { detail: JSON.stringify(detail) }) }, (team) => {
+  return collective(call, { reads, writes, ...(detail && { detail: JSON.stringify(detail) }) }, (gang, team) => {
     for (const store of reads) checkNumeric(call, store);
-    return body({ call, team, kernel });
+    return body({ call, gang, team, kernel });
   });
 }
 
@@ -90,7 +92,7 @@ export async function produce(
 ): Promise<Operand> {
   const result = out ?? new OwnedStore<number>(reads[0]!.gang, layout, new Float64Array(0));
   const deliver = async (context: Context) => {
-    const { values } = await aligned(context.team, await body(context), asMatrix(result.layout));
+    const { values } = await aligned(context.gang, await body(context), asMatrix(result.layout));
     if (out === undefined) result.root.adopt(values);
     else out.write(values);
   };

@@ -31,7 +31,7 @@ const totalOf = (runs: readonly Run[]) => runs.reduce((sum, run) => sum + run.co
  * Every location of that line makes the same calls. A panel is valid until the next call on the same object.
  */
 export class PanelExchange implements Disposable {
-  readonly #team: Gang;
+  readonly #gang: Gang;
   readonly #ofRows: boolean;
   readonly #ranks: number[];
   readonly #others: number[];
@@ -40,17 +40,17 @@ export class PanelExchange implements Disposable {
   readonly #parcels: Scratch;
 
   /** Only for a location that is in the grid of `layout`. */
-  constructor(team: Gang, layout: Layout, axis: "rows" | "cols") {
-    const [gridRow, gridCol] = layout.positionOf(team.rank)!;
-    this.#team = team;
-    this.#panel = new Scratch(team);
-    this.#parcels = new Scratch(team);
+  constructor(gang: Gang, layout: Layout, axis: "rows" | "cols") {
+    const [gridRow, gridCol] = layout.positionOf(gang.rank)!;
+    this.#gang = gang;
+    this.#panel = new Scratch(gang);
+    this.#parcels = new Scratch(gang);
     this.#ofRows = axis === "rows";
     this.#position = this.#ofRows ? gridRow : gridCol;
     this.#ranks = Array.from({ length: layout[axis].size }, (_, position) =>
       this.#ofRows ? layout.rankAt(position, gridCol) : layout.rankAt(gridRow, position),
     );
-    this.#others = this.#ranks.filter((rank) => rank !== team.rank);
+    this.#others = this.#ranks.filter((rank) => rank !== gang.rank);
   }
 
   /** The runs side by side, which may be a window on `local`. */
@@ -71,7 +71,7 @@ export class PanelExchange implements Disposable {
     const own = parcels.get(this.#position);
     const receipts = [...parcels]
       .filter(([owner]) => owner !== this.#position)
-      .map(([owner, parcel]) => this.#team.recv(this.#ranks[owner]!, { into: parcel.data }));
+      .map(([owner, parcel]) => this.#gang.recv(this.#ranks[owner]!, { into: parcel.data }));
     if (own !== undefined) {
       let packed = 0;
       for (const { owner, start, count } of runs) {
@@ -97,7 +97,7 @@ export class PanelExchange implements Disposable {
 
   /** The value that the location at position `owner` gives. */
   async broadcast<T>(value: T | undefined, owner: number): Promise<T> {
-    if (owner !== this.#position) return this.#team.recv<T>(this.#ranks[owner]!);
+    if (owner !== this.#position) return this.#gang.recv<T>(this.#ranks[owner]!);
     await this.#tellOthers(value);
     return value!;
   }
@@ -108,7 +108,7 @@ export class PanelExchange implements Disposable {
   }
 
   async #tellOthers(value: unknown): Promise<void> {
-    if (this.#others.length > 0) await this.#team.multicast(this.#others, value);
+    if (this.#others.length > 0) await this.#gang.multicast(this.#others, value);
   }
 
   /** Room for each owner's runs. A sole owner's parcel is the panel itself. */

@@ -16,7 +16,7 @@ const LAST_CORRECTION = 1e-8;
  * digits that poor pivots cost, but not those that the condition of `a` does.
  */
 export function refining(context: Context, a: Dense, solve: Solver): Solver {
-  const { team } = context;
+  const { gang } = context;
   return async (b) => {
     const x = await solve(b);
     const layout = reshaped(
@@ -25,13 +25,13 @@ export function refining(context: Context, a: Dense, solve: Solver): Solver {
       b.layout.cols.length,
     );
     for (let step = 0, limit = Infinity; step < MOST_STEPS; step++) {
-      const remainder = await copied(team, b, layout);
+      const remainder = await copied(gang, b, layout);
       await accumulateProduct(context, -1, a, x, remainder);
       const correction = await solve(remainder);
-      const size = await maxNorm(team, correction);
+      const size = await maxNorm(gang, correction);
       if (!(size < limit)) break;
       combine(x.values, 1, correction.values, 1);
-      if (size <= LAST_CORRECTION * (await maxNorm(team, x))) break;
+      if (size <= LAST_CORRECTION * (await maxNorm(gang, x))) break;
       limit = size / 2;
     }
     return x;

@@ -43,13 +43,13 @@ function localSizes({ layout, values }: Dense, largest: boolean, { byColumn, wei
 }
 
 /** Collective. The sum of the absolute values in each row or column, on every location. */
-export function absoluteSums(team: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
-  return sumShares(team, matrix.layout, localSizes(matrix, false, measure));
+export function absoluteSums(gang: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
+  return sumShares(gang, matrix.layout, localSizes(matrix, false, measure));
 }
 
 /** Collective. The largest absolute value in each row or column, on every location. NaN counts as Infinity. */
-export function largestEntries(team: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
-  return team.allReduce(localSizes(matrix, true, measure), (a: number, b: number) => Math.max(a, b));
+export function largestEntries(gang: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
+  return gang.allReduce(localSizes(matrix, true, measure), (a: number, b: number) => Math.max(a, b));
 }
 
 /** For each size, the power of two that brings it near 1. */

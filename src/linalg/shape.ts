@@ -28,11 +28,11 @@ export async function resize(a: Matrix, rows: number, cols: number): Promise<Flo
   const store = matrixOf("resize", "a", a);
   const layout = reshaped(store.layout, checkInteger("resize: rows", rows, 0), checkInteger("resize: cols", cols, 0));
   const shared = [Math.min(rows, a.rows), Math.min(cols, a.cols)] as const;
-  const result = await produce("resize", [store], { layout }, async ({ team }) => {
+  const result = await produce("resize", [store], { layout }, async ({ gang }) => {
     const resized = zeros(layout);
     const kept = zeros(cornerOf(store.layout, ...shared));
     copyCorner(denseOf(store), kept, kept.layout);
-    const moved = await aligned(team, kept, cornerOf(layout, ...shared));
+    const moved = await aligned(gang, kept, cornerOf(layout, ...shared));
     copyCorner(moved, resized, moved.layout);
     return resized;
   });
@@ -47,8 +47,8 @@ export async function toVector(a: Matrix): Promise<Float64Vector> {
     throw new ArgumentError(`toVector: the matrix must have one row or one column, but it is ${store.layout.shape}`);
   }
   const layout = arrayLayout(store.gang, rows * cols);
-  const result = await produce("toVector", [store], { layout }, ({ team }) =>
-    copied(team, transposedIf(cols !== 1, denseOf(store)), asMatrix(layout)),
+  const result = await produce("toVector", [store], { layout }, ({ gang }) =>
+    copied(gang, transposedIf(cols !== 1, denseOf(store)), asMatrix(layout)),
   );
   return containerOf(result);
 }

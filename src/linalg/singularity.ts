@@ -6,7 +6,7 @@ import { addAt } from "./matrix-vector";
 export const roundingBound = (terms: number) => (terms * Number.EPSILON) / 2;
 
 /** Collective. The sum over each column of the entries above the diagonal, in absolute value and times `weights`. */
-function sumsAboveDiagonal(team: Gang, { layout, values }: Dense, weights?: Float64Array): Promise<Float64Array> {
+function sumsAboveDiagonal(gang: Gang, { layout, values }: Dense, weights?: Float64Array): Promise<Float64Array> {
   const { localRows, localCols } = layout;
   const width = localCols.size;
   const partial = new Float64Array(width);
@@ -18,7 +18,7 @@ function sumsAboveDiagonal(team: Gang, { layout, values }: Dense, weights?: Floa
   }
   const sums = new Float64Array(layout.cols.length);
   addAt(sums, localCols, partial);
-  return sumShares(team, layout, sums);
+  return sumShares(gang, layout, sums);
 }
 
 /**
@@ -26,11 +26,11 @@ function sumsAboveDiagonal(team: Gang, { layout, values }: Dense, weights?: Floa
  * after subtracting each L[k, j] U[j, k], and counts as zero if it is within the rounding error of that. Unlike a
  * comparison with the matrix's norm, this does not mistake badly scaled rows or columns for singularity.
  */
-export async function findZeroPivot(team: Gang, factors: Dense, diagonal: Float64Array): Promise<number> {
+export async function findZeroPivot(gang: Gang, factors: Dense, diagonal: Float64Array): Promise<number> {
   const bound = roundingBound(diagonal.length);
   const firstLostIn = (sums: Float64Array) => diagonal.findIndex((pivot, k) => Math.abs(pivot) <= bound * sums[k]!);
   // No entry of L exceeds 1, so U alone clears most matrices, and spares them the transposition.
-  if (firstLostIn(await sumsAboveDiagonal(team, factors)) < 0) return -1;
-  const mirrored = await aligned(team, transposed(factors), factors.layout);
-  return firstLostIn(await sumsAboveDiagonal(team, factors, mirrored.values));
+  if (firstLostIn(await sumsAboveDiagonal(gang, factors)) < 0) return -1;
+  const mirrored = await aligned(gang, transposed(factors), factors.layout);
+  return firstLostIn(await sumsAboveDiagonal(gang, factors, mirrored.values));
 }

@@ -11,22 +11,22 @@ import { isInGrid, PanelExchange, runsOf } from "./panel";
 export async function checkTriangular(context: Context, t: Dense, shape?: TriangularShape): Promise<void> {
   await checkFinite(context, "the matrix", t, shape?.triangle);
   if (shape?.unitDiagonal) return;
-  const zero = (await diagonalOf(context.team, t)).indexOf(0);
+  const zero = (await diagonalOf(context.gang, t)).indexOf(0);
   if (zero >= 0) throw new SingularMatrixError(context.call, zero);
 }
 
 /** Collective. A copy of `b` whose rows lie with those of the tiled matrix `t`. */
-export function rightSideFor({ team }: Context, t: Dense, b: Dense): Promise<Dense> {
-  return copied(team, b, reshaped(t.layout, t.layout.rows.length, b.layout.cols.length));
+export function rightSideFor({ gang }: Context, t: Dense, b: Dense): Promise<Dense> {
+  return copied(gang, b, reshaped(t.layout, t.layout.rows.length, b.layout.cols.length));
 }
 
 /** X = T⁻¹ X by blocks, for a tiled T and an X from `rightSideFor`. Only the triangle of T travels. */
-export async function substitute({ team, kernel }: Context, t: Dense, x: Dense, shape: TriangularShape): Promise<void> {
+export async function substitute({ gang, kernel }: Context, t: Dense, x: Dense, shape: TriangularShape): Promise<void> {
   const { layout } = t;
   if (!isInGrid(layout)) return;
-  using along = new PanelExchange(team, layout, "cols");
-  using diagonals = new PanelExchange(team, layout, "rows");
-  using solutions = new PanelExchange(team, layout, "rows");
+  using along = new PanelExchange(gang, layout, "cols");
+  using diagonals = new PanelExchange(gang, layout, "rows");
+  using solutions = new PanelExchange(gang, layout, "rows");
   const sides = localBlock(x);
   const isLower = shape.triangle === "lower";
 

@@ -16,7 +16,7 @@ const BAND_ROWS = 16;
  * for one random x, which reads the matrix once and moves none of it.
  */
 export async function checkSymmetric(context: Context, a: Dense, diagonal: Float64Array): Promise<void> {
-  const { call, team, kernel } = context;
+  const { call, gang, kernel } = context;
   const { localRows, localCols } = a.layout;
   const random = seededRandom(1);
   const x = diagonal.map((entry) => (0.5 + random()) / Math.sqrt(entry));
@@ -34,7 +34,7 @@ export async function checkSymmetric(context: Context, a: Dense, diagonal: Float
   const partial = new Float64Array(2 * order);
   addAt(partial, localRows, plain.data);
   addAt(partial.subarray(order), localCols, mirrored.data);
-  const products = await sumShares(team, a.layout, partial);
+  const products = await sumShares(gang, a.layout, partial);
   const row = diagonal.findIndex((entry, k) => {
     const allowed = TOLERANCE * (Math.sqrt(entry) + Math.abs(products[k]!) / order);
     return !(Math.abs(products[k]! - products[order + k]!) <= allowed && allowed < Infinity);

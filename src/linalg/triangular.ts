@@ -32,7 +32,7 @@ async function solverInTurn(
 ): Promise<Solver> {
   const turns: [Dense, TriangularShape][] = [];
   for (const transpose of transposes) {
-    const factor = await aligned(context.team, transposedIf(transpose, t), tiled(t.layout));
+    const factor = await aligned(context.gang, transposedIf(transpose, t), tiled(t.layout));
     turns.push([factor, transpose ? { ...shape, triangle: OPPOSITE[shape.triangle] } : shape]);
   }
   return async (b) => {
@@ -56,11 +56,11 @@ async function solveInTurn(call: string, t: Matrix, b: Matrix | Vector, shape: T
     const measure = { only: shape.triangle, unitDiagonal: shape.unitDiagonal, byColumn: transposes[0]! };
     if (transposes.length === 1) {
       const weights = await solutionSizes(context, x);
-      const equations = await absoluteSums(context.team, original, { ...measure, weights });
+      const equations = await absoluteSums(context.gang, original, { ...measure, weights });
       warnIfLost(context, largestOf(await disturbance(context, original, solve, equations)));
     } else {
       // Row k of L gives the size of equation k of L Lᵀ, and its inverse that of unknown k.
-      const roots = await absoluteSums(context.team, original, measure);
+      const roots = await absoluteSums(context.gang, original, measure);
       const moves = await disturbance(context, original, solve, roots);
       warnIfLost(context, largestOf(moves.map((move, k) => move * roots[k]!)));
     }

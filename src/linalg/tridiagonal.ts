@@ -1,29 +1,30 @@
 import { ArgumentError } from "../../actors/base/errors";
+import { remix } from "../../actors/keys/hash";
 import type { Layout } from "../containers/core/layout";
-import { colRange, denseBlock } from "../kernels/dense/block";
-import { COEFFICIENTS, reduceStretch, rotate, type Stretch, substituteStretch } from "../kernels/dense/tridiagonal";
+import { type Bands, reduceStretch, substituteStretch } from "../kernels/dense/tridiagonal";
 import { balanced, ofSizes } from "../partition/contiguous";
+import { warnIfLost } from "./accuracy";
 import { checkFinite, rightSideOf, vectorOf } from "./checks";
 import { aligned, type Dense } from "./dense";
-import { SingularMatrixError } from "./errors";
 import { type Context, containerOf, denseOf, type Matrix, produce, type ResultLike, type Vector } from "./operation";
+import { solveEnds, TOLERANCE } from "./stretch-ends";
+import { largestOf } from "./vectors";
 
-type Ends = Pick<Stretch, "outer" | "outerColumns" | "singular">;
-
-/** A pivot this small beside its column, once rows are scaled to 1, is taken for rounding error. */
-const TOLERANCE = 16 * Number.EPSILON;
+/** A diagonal that outweighs the rest of every row by this factor keeps at least seven digits of the solution. */
+const DOMINANCE = 1 + 1e-8;
+const TRIALS = 2;
 
 /**
  * Collective. This location's stretch of a band, with 0 for the entry of the first or last row that lies outside
  * the matrix. `outside` is that row; the band may or may not have a place for it.
  */
 async function stretchOfBand(context: Context, name: string, band: Dense, layout: Layout, outside: number) {
-  const { team } = context;
+  const { gang } = context;
   const isShort = band.layout.rows.length < layout.rows.length;
-  const sizes = Array.from({ length: team.size }, (_, rank) => layout.rowsOf(rank)).map(
+  const sizes = Array.from({ length: gang.size }, (_, rank) => layout.rowsOf(rank)).map(
     (rows) => rows.size - Number(isShort && rows.has(outside)),
   );
-  const own = await aligned(team, band, layout.with({ rows: ofSizes(sizes), cols: balanced(1, 1) }));
+  const own = await aligned(gang, band, layout.with({ rows: ofSizes(sizes), cols: balanced(1, 1) }));
   const values = new Float64Array(layout.localRows.size);
   values.set(own.values, outside === 0 ? values.length - own.values.length : 0);
   if (layout.localRows.has(outside)) values[layout.localRows.indexOf(outside)] = 0;
@@ -31,40 +32,52 @@ async function stretchOfBand(context: Context, name: string, band: Dense, layout
   return values;
 }
 
-/** Solves, on every location alike, for the first and last unknown of each stretch. Returns their values by index. */
-function solveEnds({ call, kernel }: Context, layout: Layout, all: readonly Ends[]) {
+/** Collective. A row of `sides` numbers for each unknown of this location's stretch, and for both outer neighbours. */
+async function solveStretch(context: Context, layout: Layout, bands: Bands, b: Float64Array, sides: number) {
+  const stretch = reduceStretch(bands, b, sides, TOLERANCE);
+  const ends = await solveEnds(context, layout.localRows, stretch);
+  const { start, end, size } = layout.localRows;
+  const x = new Float64Array((size + 2) * sides);
+  for (const unknown of size === 0 ? [] : [start - 1, start, end - 1, end]) {
+    x.set(ends.get(unknown) ?? [], (unknown - start + 1) * sides);
+  }
+  substituteStretch(stretch, x);
+  return x;
+}
+
+/** Collective. Warns if disturbing each equation by its rounding error moves the solution `x` by as much as its size. */
+async function checkAccuracy(context: Context, layout: Layout, bands: Bands, x: Float64Array): Promise<void> {
+  const { lower, diagonal, upper } = bands;
+  const { gang } = context;
   const sides = layout.cols.length;
-  const stretches = all.map((_, rank) => layout.rowsOf(rank));
-  const unknowns = [...new Set(stretches.flatMap((rows) => (rows.size === 0 ? [] : [rows.start, rows.end - 1])))];
-  const order = unknowns.length;
-  const width = order + sides;
-  const system = denseBlock(order, width);
-  const columnSizes = new Float64Array(order);
-  let filled = 0;
-  for (const [rank, { outer, outerColumns, singular }] of all.entries()) {
-    const { start, end, size } = stretches[rank]!;
-    if (singular >= 0) throw new SingularMatrixError(call, start + singular);
-    const terms = size === 1 ? [start - 1, start, end] : [start - 1, start, end - 1, end];
-    const columns = terms.map((unknown) => unknowns.indexOf(unknown));
-    for (const [term, column] of columns.entries()) if (column >= 0) columnSizes[column]! += outerColumns[term] ?? 0;
-    for (let at = 0; at < outer.length; at += COEFFICIENTS + sides, filled += width) {
-      for (const [term, column] of columns.entries()) if (column >= 0) system.data[filled + column] = outer[at + term]!;
-      system.data.set(outer.subarray(at + COEFFICIENTS, at + COEFFICIENTS + sides), filled + order);
+  let isDominant = true;
+  for (let i = 0; isDominant && i < diagonal.length; i++) {
+    isDominant = Math.abs(diagonal[i]!) > DOMINANCE * (Math.abs(lower[i]!) + Math.abs(upper[i]!));
+  }
+  if (await gang.allReduce(isDominant, (a, b) => a && b)) return;
+
+  const sizes = new Float64Array(diagonal.length + 2);
+  for (let row = 0, at = 0; row < sizes.length; row++) {
+    for (let side = 0; side < sides; side++) sizes[row] = Math.max(sizes[row]!, Math.abs(x[at++]!));
+  }
+  const trials = new Float64Array(diagonal.length * TRIALS);
+  for (let i = 0; i < diagonal.length; i++) {
+    const equation =
+      Math.abs(lower[i]!) * sizes[i]! + Math.abs(diagonal[i]!) * sizes[i + 1]! + Math.abs(upper[i]!) * sizes[i + 2]!;
+    for (let trial = 0; trial < TRIALS; trial++) {
+      trials[i * TRIALS + trial] = (Number.EPSILON * equation * remix(layout.localRows.start + i, trial)) / 2 ** 30;
     }
   }
-  for (let k = 0; k < order; k++) {
-    for (let row = k + 1; row < Math.min(order, k + 3); row++) rotate(system.data, k * width, row * width, k, width);
-    const pivot = Math.abs(system.data[k * width + k]!);
-    if (pivot <= TOLERANCE * columnSizes[k]!) throw new SingularMatrixError(call, unknowns[k]!);
-  }
-  kernel.solveLeft(colRange(system, 0, order), colRange(system, order), { triangle: "upper" });
-  return new Map(unknowns.map((unknown, k) => [unknown, system.data.subarray(k * width + order, (k + 1) * width)]));
+  const moves = await solveStretch(context, layout, bands, trials, TRIALS);
+  const [move, size] = await gang.allReduce(Float64Array.of(largestOf(moves), largestOf(sizes)), Math.max);
+  if (size! > 0) warnIfLost(context, move! / size!);
 }
 
 /**
  * Collective. Solves a tridiagonal system, distributed like `b`. Row i reads `lower`, `diagonal`, `upper` in turn.
  * The outer bands have n - 1 entries, or n, of which `lower[0]` and `upper[n - 1]` are ignored. The matrix need not be
- * diagonally dominant. Each location works on its own rows, and shares two equations with the others.
+ * diagonally dominant. Each location works on its own rows, and passes two equations up a tree. Warns once
+ * if no digit can be trusted.
  */
 export async function solveTridiagonal<B extends Matrix | Vector>(
   lower: Vector,
@@ -86,7 +99,7 @@ export async function solveTridiagonal<B extends Matrix | Vector>(
   const right = rightSideOf(call, b, order);
 
   const result = await produce(call, [below, middle, above, right], { layout: right.layout }, async (context) => {
-    const { team } = context;
+    const { gang } = context;
     const given = denseOf(right);
     const layout = given.layout.inRankOrder();
     await checkFinite(context, "b", given);
@@ -96,16 +109,9 @@ export async function solveTridiagonal<B extends Matrix | Vector>(
       upper: await stretchOfBand(context, "upper", denseOf(above), layout, order - 1),
     };
     const sides = layout.cols.length;
-    const stretch = reduceStretch(bands, (await aligned(team, given, layout)).values, sides, TOLERANCE);
-    const { outer, outerColumns, singular } = stretch;
-    const ends = solveEnds(context, layout, await team.allGather<Ends>({ outer, outerColumns, singular }));
-
-    const { start, end, size } = layout.localRows;
-    const x = new Float64Array((size + 2) * sides);
-    for (const unknown of [start - 1, start, end - 1, end])
-      x.set(ends.get(unknown) ?? [], (unknown - start + 1) * sides);
-    substituteStretch(stretch, x);
-    return { layout, values: x.slice(sides, (size + 1) * sides) };
+    const x = await solveStretch(context, layout, bands, (await aligned(gang, given, layout)).values, sides);
+    await checkAccuracy(context, layout, bands, x);
+    return { layout, values: x.slice(sides, x.length - sides) };
   });
   return containerOf(result);
 }

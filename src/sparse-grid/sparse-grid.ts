@@ -1,4 +1,11 @@
-import { checkChoice, checkFunction, checkInteger, checkOptions, show } from "../../actors/base/checks";
+import {
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkNotPromise,
+  checkOptions,
+  show,
+} from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import {
   BASES,
@@ -98,6 +105,7 @@ export class SparseGrid {
     for (let point = 0; point < values.length; point++) {
       const value = f(positionOf(point), point);
       if (!Number.isFinite(value)) {
+        checkNotPromise("interpolate: f", value, "CombinationGrid takes an async function");
         throw new ArgumentError(
           `interpolate: f gave ${show(value)} at (${positionOf(point)}); it must give a finite number`,
         );

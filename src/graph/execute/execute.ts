@@ -5,7 +5,6 @@ import { subjectOf } from "../graph-members";
 import { operate } from "../operate";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { sumOf } from "../storage/routing";
 import { DIRECTIONS, type Direction } from "../storage/shard";
 import { findVertices } from "../storage/vertex-set";
 import type { FrontierKind } from "./frontier";
@@ -71,7 +70,10 @@ export async function execute<Id extends VertexId, Message = number>(
       active = undefined
     ) {
       if (!(await traversal.step(active))) break;
-      if (until !== undefined && (await sumOf(team, (await until(traversal.superstep)) ? 0 : 1)) === 0) break;
+      if (until === undefined) continue;
+      // It may make collective calls, so it runs between two votes: on all locations, or after a failure on none.
+      await team.meet();
+      if (await team.agree(Boolean(await until(traversal.superstep)), (a, b) => a && b)) break;
     }
     if (settings.closesWithAll) await traversal.step(sequence(count));
     const remoteVisits = await team.conclude(traversal.visitsSent, (a, b) => a + b);

@@ -80,8 +80,8 @@ function limitsOf(call: string, options: ConjugateGradientOptions, order: number
 }
 
 /** Returns `system` with a span in the trace and its progress on a terminal, until it is disposed. */
-function inView({ call, team }: Context, system: LinearSystem): LinearSystem & Disposable {
-  const probe = probeOf(team);
+function inView({ call, gang }: Context, system: LinearSystem): LinearSystem & Disposable {
+  const probe = probeOf(gang);
   const end = probe.begin("solver", call);
   let products = 0;
   return {
@@ -97,7 +97,7 @@ function inView({ call, team }: Context, system: LinearSystem): LinearSystem & D
   };
 }
 
-function checkOutcome({ call, team }: Context, method: Method, iteration: Iteration, { tolerance }: Limits): void {
+function checkOutcome({ call, gang }: Context, method: Method, iteration: Iteration, { tolerance }: Limits): void {
   const { outcome, iterations, residual } = iteration;
   if (outcome === "converged") return;
   if (outcome === "breakdown" && method.positiveDefinite) {
@@ -110,7 +110,7 @@ function checkOutcome({ call, team }: Context, method: Method, iteration: Iterat
   const cause = "rounding errors allow no less, as the matrix is ill-conditioned or the products are inexact";
   if (!(residual <= USELESS_RESIDUAL)) throw new ConvergenceError(call, iterations, residual, cause);
   warnOnce(
-    team,
+    gang,
     `${call}: the relative residual did not converge to the tolerance of ${tolerance}: ${cause}. ` +
       "The result's residual is the true one; a larger tolerance ends this warning",
   );
@@ -140,7 +140,7 @@ async function solveIteratively<B extends Matrix | Vector>(
   let iteration: Iteration | undefined;
   const detail = { ...limits, preconditioner, settings: method.settings };
   const result = await produce(call, reads, { layout: side.layout, detail }, async (context) => {
-    const { team } = context;
+    const { gang } = context;
     await checkFinite(context, "b", denseOf(side));
     if (initial) await checkFinite(context, "initial", denseOf(initial));
     using system = inView(
@@ -150,8 +150,8 @@ async function solveIteratively<B extends Matrix | Vector>(
         : operatorSystem(context, a as LinearOperator, vectorOf(call, "x", argument!).root),
     );
     // The iteration squares its vectors, which must neither overflow nor vanish. A power of two loses no digit.
-    const scale = powerOfTwoNear(await maxNorm(team, denseOf(side)));
-    const scaled = async (store: Operand) => times((await aligned(team, denseOf(store), layout)).values, 1 / scale);
+    const scale = powerOfTwoNear(await maxNorm(gang, denseOf(side)));
+    const scaled = async (store: Operand) => times((await aligned(gang, denseOf(store), layout)).values, 1 / scale);
     const x = initial ? await scaled(initial) : zeros(layout).values;
     iteration = await iterate(system, method.cycle(system, x.length), await scaled(side), x, limits);
     checkOutcome(context, method, iteration, limits);

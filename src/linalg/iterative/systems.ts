@@ -1,7 +1,8 @@
 import { ArgumentError } from "../../../actors/base/errors";
+import { locally } from "../../containers/core/collective";
 import type { OwnedStore } from "../../containers/core/store";
 import { checkFinite, vectorOf } from "../checks";
-import { aligned, diagonalOf, sumShares } from "../dense";
+import { aligned, diagonalOf } from "../dense";
 import { NotPositiveDefiniteError } from "../errors";
 import { asMatrix } from "../layouts";
 import { timesVector } from "../matrix-vector";
@@ -30,7 +31,7 @@ export const inverseOf = (diagonal: Float64Array) =>
 export async function denseSystem(context: Context, store: Operand, needs: Needs): Promise<LinearSystem> {
   const a = denseOf(store);
   await checkFinite(context, "the matrix", a);
-  const diagonal = await diagonalOf(context.team, a);
+  const diagonal = await diagonalOf(context.gang, a);
   if (needs.positiveDefinite) {
     const bad = diagonal.findIndex((entry) => entry <= 0);
     if (bad >= 0) throw notPositiveDiagonal(context.call, bad, diagonal[bad]!);
@@ -45,7 +46,7 @@ export async function denseSystem(context: Context, store: Operand, needs: Needs
 
 /** Vectors are distributed like `argument`, which carries each in turn to the operator. */
 export function operatorSystem(
-  { call, team }: Context,
+  { call, gang, team }: Context,
   operator: LinearOperator,
   argument: OwnedStore<number>,
 ): LinearSystem {
@@ -59,8 +60,11 @@ export function operatorSystem(
       if (product.layout.shape !== argument.layout.shape) {
         throw new ArgumentError(`${call}: the operator got ${argument.layout.shape} and gave ${product.layout.shape}`);
       }
-      into.set((await aligned(team, denseOf(product), layout)).values);
+      const own = locally(call, { reads: [product] }, () => denseOf(product));
+      into.set((await aligned(gang, own, layout)).values);
     },
-    sum: (partials) => sumShares(team, layout, partials),
+    // A sum follows every product. As a vote, it makes all locations call the operator equally often, also on a failure.
+    sum: (partials) =>
+      team.agree(partials, (some, other) => (layout.replicated ? some : some.map((partial, k) => partial + other[k]!))),
   };
 }

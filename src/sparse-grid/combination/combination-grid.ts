@@ -2,18 +2,18 @@ import { checkChoice, checkFunction, checkInteger, checkOptions } from "../../..
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { checkGang, probeOf } from "../../../actors/gang/internals";
+import { TaskError } from "../../../actors/paragraph/errors";
+import { type Team, together } from "../../../actors/team/team";
 import type { Path } from "../../formats/list-files";
-import { decideOnce } from "../../formats/together";
 import { MAX_DIMENSIONS } from "../hierarchy/point-set";
 import { countPoints, levelsOfNorm } from "../level-vectors";
 import { readStored, writeStored } from "../stored";
 import { type AdaptiveLevelOptions, planAdaptive } from "./adaptive";
 import { Differences } from "./differences";
 import { Domain, type DomainOptions } from "./domain";
-import { Farm, type OnProgress } from "./farm";
 import { type Batch, checkBounds, checkTotalPoints, MAX_NORM, type Plan, planListed, planRegular } from "./plans";
 import { addedCount } from "./rules";
-import { type GridFunction, Sampler } from "./sampler";
+import { type GridFunction, type OnProgress, Sampler } from "./sampler";
 import { formatStatistics, type LevelStatistics, withCoefficients } from "./statistics";
 
 const FORMAT = { format: "paragang-levels", version: 1 };
@@ -79,26 +79,30 @@ export class CombinationGrid {
 
   /** Collective. Adds the given levels, and any below them that are missing. */
   async addLevels(levels: readonly (readonly number[])[]): Promise<number> {
-    return this.#follow(planListed(this.#differences, this.#domain.checkLevels("addLevels: levels", levels)));
+    return this.#follow("addLevels", () =>
+      planListed(this.#differences, this.#domain.checkLevels("addLevels: levels", levels)),
+    );
   }
 
   /** Collective. Adds the missing levels in the order of their entries' sums: (0, 0), (1, 0), (0, 1), (2, 0), ... */
   async addRegularLevels(options: RegularLevelOptions): Promise<number> {
-    checkOptions("addRegularLevels", options, ["maxNorm", "maxPoints"]);
-    const [maxNorm, maxPoints] = checkBounds("addRegularLevels", "maxNorm", options?.maxNorm, options?.maxPoints);
-    if (maxPoints === Infinity) checkTotalPoints(this.regularSize(maxNorm));
-    return this.#follow(planRegular(this.#differences, maxNorm, maxPoints));
+    return this.#follow("addRegularLevels", () => {
+      checkOptions("addRegularLevels", options, ["maxNorm", "maxPoints"]);
+      const [maxNorm, maxPoints] = checkBounds("addRegularLevels", "maxNorm", options?.maxNorm, options?.maxPoints);
+      if (maxPoints === Infinity) checkTotalPoints(this.regularSize(maxNorm));
+      return planRegular(this.#differences, maxNorm, maxPoints);
+    });
   }
 
   /** Collective. Adds the levels of highest priority among those whose predecessors have started. */
   async addAdaptiveLevels(options: AdaptiveLevelOptions): Promise<number> {
-    return this.#follow(planAdaptive(this.#differences, options), options.maxPoints);
+    return this.#follow("addAdaptiveLevels", () => planAdaptive(this.#differences, options), options?.maxPoints);
   }
 
   /** Collective. Adds the levels of a file from `saveLevels`, which rank 0 reads. */
   async loadLevels(path: Path): Promise<number> {
     const read = () => readStored(path, FORMAT, ({ levels }) => this.#domain.checkLevels("levels", levels));
-    return this.addLevels(await decideOnce(this.#gang, read));
+    return this.#follow("loadLevels", async (team) => planListed(this.#differences, await team.decide(read)));
   }
 
   /** Writes the levels as JSON, without the function's values, so that they can serve another function. */
@@ -148,35 +152,41 @@ export class CombinationGrid {
     return formatStatistics(this.statistics());
   }
 
-  async #follow(plan: Plan, budget?: number): Promise<number> {
-    if (this.#adding) throw new ArgumentError("CombinationGrid: levels are still being added; await that call first");
-    this.#adding = true;
-    using farm = new Farm(this.#gang);
+  async #follow(call: string, makePlan: (team: Team) => Plan | Promise<Plan>, budget?: number): Promise<number> {
     const probe = probeOf(this.#gang);
-    const [levelsBefore, sizeBefore] = [this.#added.length, this.#size];
+    const [levelsBefore, sizeBefore, wasAdding] = [this.#added.length, this.#size, this.#adding];
+    this.#adding = true;
     try {
-      for (let batch = plan(this.#added, this.#size); batch.length > 0; ) {
-        const done = this.#size - sizeBefore;
-        await this.#addBatch(farm, batch, (more, of) =>
-          probe.progress("function values", done + more, budget ?? done + of),
-        );
-        batch = plan(this.#added.slice(-batch.length), this.#size);
-      }
+      await together(this.#gang, `CombinationGrid.${call}`, async (team) => {
+        if (wasAdding) throw new ArgumentError("CombinationGrid: levels are still being added; await that call first");
+        team.alike(`${this.#domain.description}, goal ${this.#goal}, ${this.#size} points`, "the grid");
+        const plan = await makePlan(team);
+        // The last batch is empty, and its vote shows that all locations are done.
+        for (let batch = plan(this.#added, this.#size); ; batch = plan(this.#added.slice(-batch.length), this.#size)) {
+          const done = this.#size - sizeBefore;
+          await this.#addBatch(team, batch, (more, of) =>
+            probe.progress("function values", done + more, budget ?? done + of),
+          );
+          if (batch.length === 0) break;
+        }
+      });
+    } catch (error) {
+      throw error instanceof TaskError ? error.cause : error;
     } finally {
       probe.progressDone();
-      this.#adding = false;
+      if (!wasAdding) this.#adding = false;
     }
     return this.#added.length - levelsBefore;
   }
 
-  async #addBatch(farm: Farm, batch: Batch, onProgress: OnProgress): Promise<void> {
+  async #addBatch(team: Team, batch: Batch, onProgress: OnProgress): Promise<void> {
     const levels = batch.map(({ level }) => level);
     const points = levels.reduce((sum, level) => sum + this.#differences.newPoints(level), 0);
     checkTotalPoints(this.#size + points);
-    const end = probeOf(this.#gang).begin("solver", "combination levels");
+    const end = points > 0 ? probeOf(this.#gang).begin("solver", "combination levels") : undefined;
     const blocks = await this.#sampler
-      .sample(farm, levels, onProgress)
-      .finally(() => end({ levels: levels.length, points }));
+      .sample(team, levels, onProgress)
+      .finally(() => end?.({ levels: levels.length, points }));
 
     const round = (this.#added.at(-1)?.round ?? -1) + 1;
     for (const [i, { level, priority }] of batch.entries()) {

@@ -19,6 +19,8 @@ export interface DomainOptions {
 export class Domain {
   readonly dimensions: number;
   readonly rules: readonly Rule[];
+  /** The same for equal domains, and short. */
+  readonly description: string;
   readonly #bounds: readonly (readonly [number, number])[];
 
   constructor({ dimensions, points = "clenshaw-curtis", bounds }: DomainOptions) {
@@ -36,6 +38,8 @@ export class Domain {
         `CombinationGrid: bounds[${k}] must be [low, high] with low below high; got ${show(pair)}`,
       );
     });
+    const digest = Bun.hash.crc32(`${names} ${this.#bounds}`).toString(36);
+    this.description = `${dimensions} axes, rules and bounds ${digest}`;
   }
 
   /** Turns an integral over the unit cube into one over the box, whose volume alone may overflow or vanish. */

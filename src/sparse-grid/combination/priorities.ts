@@ -1,4 +1,4 @@
-import { checkChoice, show } from "../../../actors/base/checks";
+import { checkChoice, checkNotPromise, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { type Level, normOf } from "./level";
 
@@ -60,5 +60,7 @@ function weightedRatio(weight: number) {
 
 function checkPriority(value: unknown, level: Level): number {
   if (typeof value === "number" && !Number.isNaN(value)) return value;
-  throw new ArgumentError(`the priority of level (${level.join(", ")}) must be a number; got ${show(value)}`);
+  throw new ArgumentError(
+    `the priority of level (${level.join(", ")}) must be a number; got ${show(checkNotPromise("the priority function", value))}`,
+  );
 }

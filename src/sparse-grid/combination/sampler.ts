@@ -1,19 +1,28 @@
 import { show } from "../../../actors/base/checks";
-import { ArgumentError } from "../../../actors/base/errors";
+import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
+import { harvest } from "../../../actors/paragraph/farm";
+import type { Team } from "../../../actors/team/team";
 import type { Differences } from "./differences";
 import type { Domain } from "./domain";
-import type { Farm, OnProgress } from "./farm";
 import { keyOf, type Level } from "./level";
 
 export type GridFunction = (position: number[]) => number | Promise<number>;
+
+/** Told how many of a round's values this location takes to be done, judging by its own pace. */
+export type OnProgress = (done: number, count: number) => void;
+
+/** Values that were found at some of a level's new points. */
+type Finds = [level: Level, points: number[], values: number[]];
 
 /** Gets a function's values at the new points of levels, and never asks for the same one twice. */
 export class Sampler {
   readonly #f: GridFunction;
   readonly #domain: Domain;
   readonly #differences: Differences;
-  /** The values of a round that failed, by level, with NaN for those still to get. */
-  readonly #salvaged = new Map<string, Float64Array>();
+  /** What all locations know of the levels under way, with NaN for the values still to get. */
+  readonly #blocks = new Map<string, Float64Array>();
+  /** What only this location knows. After a failure it waits here for the next call. */
+  readonly #unshared = new Map<string, Finds>();
 
   constructor(f: GridFunction, domain: Domain, differences: Differences) {
     this.#f = f;
@@ -21,12 +30,18 @@ export class Sampler {
     this.#differences = differences;
   }
 
-  /** Collective. One round of the farm. If the function fails anywhere, its error is thrown everywhere. */
-  async sample(farm: Farm, levels: readonly Level[], onProgress: OnProgress): Promise<Float64Array[]> {
-    const blocks = levels.map(
-      (level) =>
-        this.#salvaged.get(keyOf(level)) ?? new Float64Array(this.#differences.newPoints(level)).fill(Number.NaN),
+  /** Collective. Evaluates the new points of `levels` in a farm, and gives every location all values. */
+  async sample(team: Team, levels: readonly Level[], onProgress: OnProgress): Promise<Float64Array[]> {
+    team.alike(
+      Bun.hash.crc32(levels.map(keyOf).join("")),
+      () =>
+        new CollectiveMismatchError(
+          "CombinationGrid: the locations chose different levels; give all the same options, and a priority that is not random",
+        ),
     );
+    await this.#share(team);
+    if (levels.length === 0) return [];
+    const blocks = levels.map((level) => this.#blockOf(level));
     const owners: number[] = [];
     const points: number[] = [];
     for (const [owner, block] of blocks.entries()) {
@@ -37,28 +52,58 @@ export class Sampler {
       }
     }
 
-    const { values, failure } = await farm.run({
-      count: points.length,
-      signature: Bun.hash.crc32(levels.map(keyOf).join("")),
-      work: (i) => this.#valueAt(levels[owners[i]!]!, points[i]!),
-      onProgress,
-    });
-    for (let i = 0; i < values.length; i++) blocks[owners[i]!]![points[i]!] = values[i]!;
-    for (const [owner, level] of levels.entries()) {
-      if (failure) this.#salvaged.set(keyOf(level), blocks[owner]!);
-      else this.#salvaged.delete(keyOf(level));
-    }
-    if (failure) throw failure.error;
+    let done = 0;
+    const evaluate = async ([from, to]: Chunk) => {
+      for (let i = from; i < to && !team.signal.aborted; i++) await this.#find(levels[owners[i]!]!, points[i]!);
+      done += to - from;
+      onProgress(Math.min(points.length, done * team.size), points.length);
+    };
+    await harvest(team, chunksOf(points.length, team), evaluate, () => {}, { concurrency: 1 });
+    await this.#share(team);
+    for (const level of levels) this.#blocks.delete(keyOf(level));
     return blocks;
   }
 
-  async #valueAt(level: Level, point: number): Promise<number> {
+  #blockOf(level: Level): Float64Array {
+    const block =
+      this.#blocks.get(keyOf(level)) ?? new Float64Array(this.#differences.newPoints(level)).fill(Number.NaN);
+    this.#blocks.set(keyOf(level), block);
+    return block;
+  }
+
+  /** A vote that tells all locations what each has found. */
+  async #share(team: Team): Promise<void> {
+    const all = await team.agree([...this.#unshared.values()], (some, other) => some.concat(other));
+    this.#unshared.clear();
+    for (const [level, points, values] of all) {
+      const block = this.#blockOf(level);
+      for (const [i, point] of points.entries()) block[point] = values[i]!;
+    }
+  }
+
+  async #find(level: Level, point: number): Promise<void> {
     const positionOf = () => this.#domain.fromUnit(this.#differences.positionOf(level, point));
     const f = this.#f;
     const value = await f(positionOf());
-    if (Number.isFinite(value)) return value;
-    throw new ArgumentError(
-      `CombinationGrid: f gave ${show(value)} at (${positionOf().join(", ")}); it must give a finite number`,
-    );
+    if (!Number.isFinite(value)) {
+      throw new ArgumentError(
+        `CombinationGrid: f gave ${show(value)} at (${positionOf().join(", ")}); it must give a finite number`,
+      );
+    }
+    const finds = this.#unshared.get(keyOf(level)) ?? [level, [], []];
+    this.#unshared.set(keyOf(level), finds);
+    finds[1].push(point);
+    finds[2].push(value);
+  }
+}
+
+type Chunk = [from: number, to: number];
+
+/** This location's chunks to begin with. They shrink to one point, so that there are few and all finish together. */
+function* chunksOf(count: number, { rank, size }: Team): Generator<Chunk> {
+  for (let from = 0, chunk = 0; from < count; chunk++) {
+    const to = from + Math.ceil((count - from) / (8 * size));
+    if (chunk % size === rank) yield [from, to];
+    from = to;
   }
 }

@@ -2,6 +2,7 @@ import { checkChoice, checkInteger, checkOptions } from "../../../actors/base/ch
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import { checkGang, probeOf } from "../../../actors/gang/internals";
+import { type Team, together } from "../../../actors/team/team";
 import { warnOnce } from "../../formats/warn";
 import { BASES, type Basis, MAX_LEVEL } from "../hierarchy/basis";
 import { regularPointCount, regularPoints } from "../hierarchy/generate";
@@ -40,8 +41,15 @@ export async function fitRegression(
   options: RegressionOptions = {},
 ): Promise<RegressionModel> {
   checkGang(gang);
-  const { basis, lambda, refinements, minSupport } = checkedOptions(options);
-  const { samples, scaling, first } = await scaleSamples(gang, rows, targets);
+  return together(gang, "fitRegression", (team) => fit(team, rows, targets, options));
+}
+
+async function fit(team: Team, rows: unknown, targets: unknown, options: RegressionOptions): Promise<RegressionModel> {
+  const checked = checkedOptions(options);
+  team.alike(JSON.stringify({ ...checked, level: options.level, maxPoints: options.maxPoints }), "the options");
+  const { basis, lambda, refinements, minSupport } = checked;
+  const { samples, scaling, first } = await scaleSamples(team, rows, targets);
+  const { gang } = team;
   const dimensions = scaling.lows.length;
   const level = options.level ?? startingLevel(dimensions, basis, samples.total, options.maxPoints);
   const set = regularPoints(dimensions, level, basis);

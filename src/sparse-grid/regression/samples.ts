@@ -1,8 +1,7 @@
 import { checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { seededRandom } from "../../../actors/base/random";
-import type { Gang } from "../../../actors/gang/gang";
-import { gatherOrFail } from "../../formats/together";
+import type { Team } from "../../../actors/team/team";
 import { MAX_DIMENSIONS } from "../hierarchy/point-set";
 import { checkNumbers, isList, packRows } from "../numbers";
 
@@ -29,39 +28,49 @@ export function toUnit(x: number, low: number, high: number): number {
   return width > 0 ? Math.min(1, Math.max(0, (x / 2 - low / 2) / width)) : 0.5;
 }
 
-/** Collective. Checks and scales the rows. A fault on one location is thrown on all. `first` counts earlier ranks' rows. */
-export async function scaleSamples(gang: Gang, givenRows: unknown, givenTargets: unknown) {
-  let rows: Float64Array = new Float64Array(0);
-  let targets = new Float64Array(0);
-  const shares = await gatherOrFail(gang, () => {
-    const where = gang.size > 1 ? `fitRegression on rank ${gang.rank}` : "fitRegression";
-    if (!Array.isArray(givenRows))
-      throw new ArgumentError(`${where}: rows must be an array of rows; got ${show(givenRows)}`);
-    const width = isList(givenRows[0]) ? givenRows[0].length : 1;
-    checkInteger(`${where}: the number of inputs in a row`, width, 1, MAX_DIMENSIONS);
-    rows = packRows(`${where}: rows`, givenRows, width);
-    checkNumbers(() => `${where}: targets`, givenTargets, givenRows.length);
-    targets = new Float64Array(givenTargets as ArrayLike<number>);
-    return { count: targets.length, inputs: ranges(rows, width), output: ranges(targets, 1) };
-  });
+/** What some locations' rows come to. */
+interface Survey {
+  readonly count: number;
+  /** The least and the greatest length of a row. */
+  readonly widths: readonly [number, number];
+  readonly inputs: Ranges;
+  readonly output: Ranges;
+}
 
-  const filled = shares.filter((share) => share.count > 0);
-  if (filled.length === 0) throw new ArgumentError("fitRegression: no location has any rows");
-  const widths = new Set(filled.map((share) => share.inputs.lows.length));
-  if (widths.size > 1) {
-    throw new ArgumentError(
-      `fitRegression: rows must be equally long on all locations; got ${[...widths].join(" and ")}`,
-    );
+function joinSurveys(a: Survey, b: Survey): Survey {
+  if (a.count === 0 || b.count === 0) return a.count === 0 ? b : a;
+  return {
+    count: a.count + b.count,
+    widths: [Math.min(a.widths[0], b.widths[0]), Math.max(a.widths[1], b.widths[1])],
+    inputs: joinRanges(a.inputs, b.inputs),
+    output: joinRanges(a.output, b.output),
+  };
+}
+
+/** Collective, and a vote. Checks and scales the rows. `first` counts earlier ranks' rows. */
+export async function scaleSamples(team: Team, givenRows: unknown, givenTargets: unknown) {
+  const where = team.size > 1 ? `fitRegression on rank ${team.rank}` : "fitRegression";
+  if (!Array.isArray(givenRows))
+    throw new ArgumentError(`${where}: rows must be an array of rows; got ${show(givenRows)}`);
+  const width = isList(givenRows[0]) ? givenRows[0].length : 1;
+  checkInteger(`${where}: the number of inputs in a row`, width, 1, MAX_DIMENSIONS);
+  const rows = packRows(`${where}: rows`, givenRows, width);
+  checkNumbers(() => `${where}: targets`, givenTargets, givenRows.length);
+  const targets = new Float64Array(givenTargets as ArrayLike<number>);
+
+  const { count, widths, inputs, output } = await team.agree<Survey>(
+    { count: targets.length, widths: [width, width], inputs: ranges(rows, width), output: ranges(targets, 1) },
+    joinSurveys,
+  );
+  if (count === 0) throw new ArgumentError("fitRegression: no location has any rows");
+  if (widths[0] !== widths[1]) {
+    throw new ArgumentError(`fitRegression: rows must be equally long on all locations; got ${widths.join(" and ")}`);
   }
-  const { lows, highs } = filled.map((share) => share.inputs).reduce(joinRanges);
-  const output = filled.map((share) => share.output).reduce(joinRanges);
   const [least, most] = [output.lows[0]! / 2, output.highs[0]! / 2];
-  const scaling: Scaling = { lows, highs, offset: least + most, scale: most - least };
-
+  const scaling: Scaling = { ...inputs, offset: least + most, scale: most - least };
   scaleInPlace(rows, targets, scaling);
-  const countOf = (some: typeof shares) => some.reduce((sum, share) => sum + share.count, 0);
-  const samples: Samples = { rows, targets, total: countOf(shares) };
-  return { samples, scaling, first: countOf(shares.slice(0, gang.rank)) };
+  const samples: Samples = { rows, targets, total: count };
+  return { samples, scaling, first: await team.gang.exclusiveScan(targets.length, (a, b) => a + b, 0) };
 }
 
 function scaleInPlace(rows: Float64Array, targets: Float64Array, { lows, highs, offset, scale }: Scaling): void {
