@@ -102,7 +102,7 @@ export class Exchange implements Service {
     location.listen(Port.actorCall, (call: Call, from, bytes, fault) => {
       const { 0: number, 1: actor, 2: method, 3: deaths, 4: wave } = call;
       const args = call.slice(5);
-      const source = location.inbox.sources[from]!;
+      const source = location.inbox.source(from);
       const link = location.outbox.link(from);
       const oneWay = number === 0;
       const letter = { source, link, number, oneWay, actor, method, args, deaths, wave, bytes, aborter: undefined };

@@ -1,5 +1,5 @@
 import { ActorStoppedError } from "../base/errors";
-import { methodOf, missingMethod } from "../gang/executor";
+import { methodOf, missingMethod } from "../location/methods";
 import { type Exchange, type Letter, STOP } from "./exchange";
 
 /** The method of a letter that the location wrote itself. Its first argument is the function to run. */

@@ -31,7 +31,8 @@ function abortWaiting(this: AbortSignal): void {
   for (const abort of waitingOn.get(this) ?? []) abort();
 }
 
-function whenAborted(signal: AbortSignal, abort: () => void): () => void {
+/** Returns the function that stops listening. */
+export function whenAborted(signal: AbortSignal, abort: () => void): () => void {
   const waiting = waitingOn.get(signal) ?? new Set();
   waitingOn.set(signal, waiting.add(abort));
   signal.addEventListener("abort", abortWaiting);

@@ -1,18 +1,19 @@
 import { formatBytes } from "../base/bytes";
 import { LimitError, LocationLostError } from "../base/errors";
+import { type Cause, type Causes, Receipt } from "../location/causes";
+import { countFinished, countOpen, countSent, type GangState } from "../location/gang-state";
 import type { Link } from "../location/link";
 import type { Location, Service } from "../location/location";
 import type { Name } from "../location/names";
 import * as Record from "../wire/records";
 import { CallTable } from "./call-table";
-import { type Cause, type Causes, Receipt } from "./causes";
-import { countFinished, countOpen, countSent, type GangState } from "./state";
 
 /** One method of one object at one location. */
 export interface Route {
   readonly link: Link;
   readonly state: GangState;
   readonly epoch: number;
+  readonly mark: number;
   readonly method: Name;
   /** Whether `tell` refuses past the queue limit. */
   readonly capped: boolean;
@@ -44,9 +45,9 @@ export class Caller implements Service {
   readonly #pending = new CallTable<Pending>();
   #lastNumber = 0;
 
-  constructor(location: Location, causes: Causes) {
+  constructor(location: Location) {
     this.#location = location;
-    this.#causes = causes;
+    this.#causes = location.causes;
     this.#frameSize = location.outbox.frameSize;
     this.#flushAfter = location.settings.flushAfter;
     location.services.push(this);
@@ -165,6 +166,7 @@ export class Caller implements Service {
     words[word + Record.CALLS_GANG] = state.name.number;
     words[word + Record.CALLS_CHARGED] = route.charged?.name.number ?? -1;
     words[word + Record.CALLS_EPOCH] = route.epoch;
+    words[word + Record.CALLS_MARK] = route.mark;
     words[word + Record.CALLS_FENCES] = state.fences;
     words[word + Record.CALLS_METHOD] = route.method.number;
     words[word + Record.CALLS_COUNT] = 1;

@@ -7,7 +7,10 @@ export type Defined<Fn extends (...args: never[]) => unknown> = Fn & {
   at(rank: number): (...args: Parameters<Fn>) => Promise<Awaited<ReturnType<Fn>>>;
   /** Runs it at a rank, one-way. */
   tell(rank: number): (...args: Parameters<Fn>) => void;
+  /** Local and immediate, as for a handle. */
   unregister(): void;
+  /** Does not wait. The function stays until every member has disposed it. */
+  [Symbol.dispose](): void;
 };
 
 /** The registered object behind a defined function. */
@@ -24,6 +27,7 @@ export function makeDefined(handle: Handle<Runner>, address: unknown, run?: Runn
     at: (rank: number) => handle.at(rank).run,
     tell: (rank: number) => handle.tell(rank).run,
     unregister: () => handle.unregister(),
+    [Symbol.dispose]: () => handle[Symbol.dispose](),
     [REFERENCE_KEY]: ["function", address],
     [HANDLE_KEY]: handle,
   });

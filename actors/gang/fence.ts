@@ -1,7 +1,7 @@
+import type { GangState } from "../location/gang-state";
 import type { Location } from "../location/location";
 import { allReduce } from "./reductions";
 import type { Round } from "./round";
-import type { GangState } from "./state";
 import { comeToRest, type Detection } from "./termination";
 
 function unfinishedCalls({ running, deferred }: GangState): string {

@@ -42,6 +42,11 @@ export function liftQueueLimit(registered: Registered): void {
   handleOf(registered).capped = false;
 }
 
+/** Calls `work` at once, which must be collective. The functions that it defines do not pile up when it is repeated. */
+export function withOwnDefinitions<Result>(gang: Gang, work: () => Promise<Result>): Promise<Result> {
+  return Member.boardOf(gang).definitions.during(work);
+}
+
 export function isDefined(fn: unknown): fn is AnyDefined {
   return typeof fn === "function" && HANDLE_KEY in fn;
 }
@@ -66,8 +71,8 @@ export function breathe(gang: Gang): Promise<void> {
 export function trafficOf(gang: Gang): { messages: number; bytes: number } {
   const { outbox, id } = Member.boardOf(gang).location;
   const traffic = { messages: 0, bytes: 0 };
-  for (const link of outbox.links) {
-    if (link === undefined || link.destination === id) continue;
+  for (const link of outbox.links.values()) {
+    if (link.destination === id) continue;
     traffic.messages += link.framesSent;
     traffic.bytes += link.bytesSent;
   }

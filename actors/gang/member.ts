@@ -1,7 +1,11 @@
 import { checkFunction, checkInteger, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { isTypedArray, type TypedArray } from "../base/typed-array";
+import type { GangState } from "../location/gang-state";
 import type { LocationInfo } from "../location/location";
+import { markOf, UNMARKED } from "../location/marks";
+import { ANY_SOURCE } from "../location/matcher";
+import { className } from "../location/methods";
 import { runSpan } from "../location/span";
 import type { LocationStorage } from "../location/storage";
 import { copyValue } from "../wire/copy";
@@ -9,13 +13,11 @@ import { type Defined, makeDefined, type Runner } from "./define";
 import { settle } from "./fence";
 import type { Gang, Operator, RecvOptions, RootOptions, TagOptions, Widened } from "./gang";
 import type { Handle } from "./handle";
-import { ANY_SOURCE } from "./matcher";
 import { allGather, allToAll, barrier, broadcast, gather, scatter } from "./movements";
 import { ObjectHandle } from "./object-handle";
 import { allReduce, type Combine, combinerFor, exclusiveScan, reduce, scan } from "./reductions";
 import type { Round } from "./round";
 import { describeSignature, Kind, withRoot } from "./signature";
-import type { GangState } from "./state";
 import type { Switchboard } from "./switchboard";
 
 const TAG = ["tag"];
@@ -262,7 +264,7 @@ export class Member implements Gang {
     this.#state.checkUsable();
     const members = this.#locationsOf("subgroup", ranks);
     if (!ranks.includes(this.rank)) return undefined;
-    return new Member(this.#board, this.#board.table.makeChild(this.#state, members), this);
+    return new Member(this.#board, this.#board.location.gangs.makeChild(this.#state, members), this);
   }
 
   dispose(): void {
@@ -282,29 +284,41 @@ export class Member implements Gang {
     if (typeof object !== "object" || object === null) {
       throw new ArgumentError(`register takes an object (for a function, use define); got ${show(object)}`);
     }
-    return ObjectHandle.register(this.#board, this.#state, object).handle;
+    const state = this.#state;
+    state.checkUsable();
+    // Only the library registers on a private gang, and a look at the stack costs as much as a small call.
+    const mark = state.isPrivate ? UNMARKED : markOf(object, state.sequence);
+    return ObjectHandle.of(
+      this.#board,
+      this.#board.location.objects.add(state, object, className(object), mark, false),
+    );
   }
 
   define<Args extends unknown[], Result>(fn: (...args: Args) => Result): Defined<(...args: Args) => Result> {
     checkFunction("define's argument", fn);
     const run = fn as Runner["run"];
-    const { handle, entry } = ObjectHandle.register(this.#board, this.#state, { run }, fn.name || "function");
+    const state = this.#state;
+    state.checkUsable();
+    const mark = state.isPrivate ? UNMARKED : markOf(fn, state.sequence);
+    const entry = this.#board.location.objects.add(state, { run }, fn.name || "function", mark, true);
+    const handle = ObjectHandle.of<Runner>(this.#board, entry);
+    this.#board.definitions.add(entry);
     entry.face = makeDefined(handle, handle.address, run);
     return entry.face as Defined<(...args: Args) => Result>;
   }
 
   fence(): Promise<void> {
     const state = this.#state;
-    const { location, runqueue } = this.#board;
+    const { location } = this.#board;
     return this.#collective(Kind.fence, () => async (round) => {
       await settle(location, round, state, false);
       // Open records carry the old count.
       location.outbox.flush();
       const fences = ++state.fences;
-      state.registry.recycleIds();
+      location.objects.recycleIds(state);
       location.hold(() => {
         state.admitted = fences;
-        runqueue.resume();
+        location.runqueue.resume();
       });
     });
   }

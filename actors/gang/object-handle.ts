@@ -1,14 +1,25 @@
 import { DisposedError } from "../base/errors";
+import { PeerTable } from "../base/peer-table";
+import type { GangState } from "../location/gang-state";
+import type { Location } from "../location/location";
+import { UNMARKED } from "../location/marks";
+import { methodOf } from "../location/methods";
+import type { Entry } from "../location/objects";
 import { REFERENCE_KEY } from "../wire/classes";
 import type { Caller, Route } from "./caller";
-import { className } from "./executor";
 import type { Handle, OneWay, Remote, RemoteAll } from "./handle";
-import type { Entry } from "./registry";
-import type { GangState } from "./state";
+import type { Releaser } from "./release";
 import { makeStub } from "./stub";
-import type { Switchboard } from "./switchboard";
 
-export type HandleAddress = [path: string, epoch: number, label: string];
+export type HandleAddress = [path: string, epoch: number, label: string, mark: number];
+
+/** What a handle needs from its location's switchboard. */
+interface HandleOwner {
+  readonly location: Location;
+  readonly caller: Caller;
+  readonly releaser: Releaser;
+  readonly collected: FinalizationRegistry<ObjectHandle<unknown>> | undefined;
+}
 
 type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
 
@@ -26,31 +37,35 @@ export class ObjectHandle<Target> implements Handle<Target> {
   readonly epoch: number;
   released = false;
   capped = true;
-  readonly #board: Switchboard;
+  readonly #board: HandleOwner;
   readonly #label: string;
-  readonly #asking: Remote<Target>[] = [];
-  readonly #telling: OneWay<Target>[] = [];
+  readonly #mark: number;
+  /** Keeps a defined function that has lapsed from being collected while the program holds it. */
+  pinned: Entry | undefined;
+  readonly #asking = new PeerTable<Remote<Target>>();
+  readonly #telling = new PeerTable<OneWay<Target>>();
   #askingAll: RemoteAll<Target> | undefined;
   #tellingAll: OneWay<Target> | undefined;
 
-  constructor(board: Switchboard, state: GangState, epoch: number, label: string) {
+  constructor(board: HandleOwner, state: GangState, epoch: number, label: string, mark: number) {
     this.#board = board;
     this.state = state;
     this.epoch = epoch;
     this.#label = label;
+    this.#mark = mark;
   }
 
-  static register<Target extends object>(board: Switchboard, state: GangState, object: Target, label?: string) {
-    state.checkUsable();
-    const entry = state.registry.add(object);
-    const handle = new ObjectHandle<Target>(board, state, state.registry.epoch, label ?? className(object));
+  /** The handle for an entry that was just added. */
+  static of<Target>(board: HandleOwner, entry: Entry): ObjectHandle<Target> {
+    const handle = new ObjectHandle<Target>(board, entry.gang, entry.epoch, entry.label, entry.mark);
+    if (entry.id < 0) handle.pinned = entry;
     entry.face = handle;
-    board.runqueue.resume();
-    return { handle, entry };
+    board.location.runqueue.resume();
+    return handle;
   }
 
   get address(): HandleAddress {
-    return [this.state.path, this.epoch, this.#label];
+    return [this.state.path, this.epoch, this.#label, this.#mark];
   }
 
   get [REFERENCE_KEY](): unknown {
@@ -58,12 +73,15 @@ export class ObjectHandle<Target> implements Handle<Target> {
   }
 
   get #entry(): Entry {
-    const entry = this.state.registry.entries.get(this.epoch);
+    const { objects, id } = this.#board.location;
+    const entry = objects.get(this.state, this.epoch);
+    const mismatch = entry && objects.mismatch(entry, this.#mark, id);
+    if (mismatch !== undefined) throw mismatch;
     if (entry !== undefined) return entry;
     const reason =
       this.state.rank < 0
         ? "this location is not in its gang"
-        : this.epoch > this.state.registry.epoch && this.state.status !== "freed"
+        : this.epoch > this.state.epoch && this.state.status !== "freed"
           ? "this location has not registered it yet"
           : "it was unregistered or disposed";
     throw new DisposedError(`there is no local ${this.#label}: ${reason}`);
@@ -78,13 +96,11 @@ export class ObjectHandle<Target> implements Handle<Target> {
   }
 
   at(rank: number): Remote<Target> {
-    this.#asking[rank] ??= this.#stub<Remote<Target>>("at", rank, asker);
-    return this.#asking[rank];
+    return this.#asking.get(rank) ?? this.#asking.set(rank, this.#stub("at", rank, asker));
   }
 
   tell(rank: number): OneWay<Target> {
-    this.#telling[rank] ??= this.#stub<OneWay<Target>>("tell", rank, teller);
-    return this.#telling[rank];
+    return this.#telling.get(rank) ?? this.#telling.set(rank, this.#stub("tell", rank, teller));
   }
 
   #stub<Stub>(call: string, rank: number, bind: (caller: Caller, route: Route) => unknown): Stub {
@@ -93,19 +109,30 @@ export class ObjectHandle<Target> implements Handle<Target> {
   }
 
   #route(destination: number, method: string): Route {
-    const { outbox, names } = this.#board.location;
+    const { outbox, names, objects } = this.#board.location;
     const label = `${this.#label}.${method}`;
-    if (this.state.rank >= 0) this.state.registry.noteCall(this.epoch, destination);
+    this.#noteCall(destination);
+    // A member whose own object lacks the method has plainly registered a stand-in.
+    const own = objects.get(this.state, this.epoch);
+    const isStandIn = own?.mark === this.#mark && methodOf(own.object, method) === undefined;
     return {
       link: outbox.link(destination),
       state: this.state,
       epoch: this.epoch,
+      mark: isStandIn ? UNMARKED : this.#mark,
       method: names.method(method),
       capped: this.capped,
       label,
       argumentsLabel: `${label}'s arguments`,
       charged: undefined,
     };
+  }
+
+  #noteCall(destination: number): void {
+    const { state, epoch } = this;
+    const isGone = epoch <= state.epoch && this.#board.location.objects.get(state, epoch) === undefined;
+    if (state.rank < 0 || isGone) return;
+    for (const key of [0, epoch]) state.called.set(key, (state.called.get(key) ?? new Set<number>()).add(destination));
   }
 
   atAll(): RemoteAll<Target> {
@@ -127,7 +154,8 @@ export class ObjectHandle<Target> implements Handle<Target> {
   }
 
   unregister(): void {
-    const entry = this.state.registry.remove(this.epoch);
+    this.pinned = undefined;
+    const entry = this.#board.location.objects.remove(this.state, this.epoch);
     if (entry === undefined) return;
     for (const cancel of entry.running) cancel(new DisposedError(`${this.#label} was unregistered during the call`));
     entry.running.clear();

@@ -1,18 +1,19 @@
 import { checkSignal, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
+import { whenAborted } from "../base/limits";
 import { isTypedArray, type TypedArray } from "../base/typed-array";
+import type { GangState } from "../location/gang-state";
+import type { GangTable } from "../location/gang-table";
 import type { Source } from "../location/inbox";
 import type { Link } from "../location/link";
 import type { Location, Service } from "../location/location";
+import { ANY_SOURCE, type Matcher, promiseOf, Waiter } from "../location/matcher";
 import { Port } from "../location/ports";
 import { binaryKind } from "../wire/binary";
 import type { Memory } from "../wire/memory";
 import { COLLECTIVE, MESSAGE, MESSAGE_HEADER, NUMERIC } from "../wire/records";
 import type { Writer } from "../wire/writer";
-import { ANY_SOURCE, type Matcher, promiseOf, Waiter } from "./matcher";
 import { compareSignature, describeSignature, Kind, mismatch } from "./signature";
-import type { GangState } from "./state";
-import type { GangTable } from "./table";
 
 /** What a kept message costs beyond its payload. */
 const ENVELOPE_BYTES = 64;
@@ -26,7 +27,8 @@ export class Post implements Service {
   readonly #table: GangTable;
   readonly #checked = new WeakSet<Waiter>();
 
-  constructor(location: Location, table: GangTable) {
+  constructor(location: Location) {
+    const table = location.gangs;
     this.#location = location;
     this.#table = table;
     location.services.push(this);
@@ -78,7 +80,7 @@ export class Post implements Service {
     if (signal !== undefined) checkSignal("recv", signal);
     const location = this.#location;
     const matcher = signature === 0 ? state.messages : state.collectives;
-    const envelope = matcher.claim(source, tag);
+    const envelope = matcher.envelopeFor(source, tag);
     if (envelope === undefined) {
       location.beginWait();
       const waiter = new Waiter(source, tag, signature, matcher.order++, site, into);
@@ -86,35 +88,30 @@ export class Post implements Service {
       matcher.post(waiter);
       return signal === undefined ? promise : this.#abortable(matcher, waiter, promise, signal);
     }
+    if (into !== undefined && !fits(envelope.value, into)) throw misfit(envelope.value, into);
+    matcher.claim(envelope);
     if (envelope.signature !== signature) {
       return this.#disagree(mismatch(state, tag, [location.id, signature], [source, envelope.signature]));
     }
     let { value } = envelope;
     if (source === ANY_SOURCE) value = { source: state.rankOf(envelope.source.id), value };
-    else if (into !== undefined) {
-      if (!fits(value, into)) {
-        matcher.restore(envelope);
-        throw misfit(value, into);
-      }
-      value = fill(into, value);
-    }
+    else if (into !== undefined) value = fill(into, value as TypedArray);
     return Promise.resolve(location.afterPause(value));
   }
 
   #abortable(matcher: Matcher, waiter: Waiter, promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
     const abort = () => {
       // A message that is already landing in `into` must be seen through.
-      if (!matcher.waiters().includes(waiter) || this.#isLanding(waiter)) return;
+      if (!waiter.chained || this.#isLanding(waiter)) return;
       matcher.withdraw(waiter);
       this.#location.waits--;
       waiter.reject(signal.reason);
     };
-    signal.addEventListener("abort", abort);
-    return promise.finally(() => signal.removeEventListener("abort", abort));
+    return promise.finally(whenAborted(signal, abort));
   }
 
   #isLanding({ source, into }: Waiter): boolean {
-    return into !== undefined && this.#location.inbox.sources[source]?.attachments.first === into;
+    return into !== undefined && this.#location.inbox.sources.get(source)?.attachments.first === into;
   }
 
   #disagree(error: unknown): Promise<never> {
@@ -148,7 +145,17 @@ export class Post implements Service {
     const matcher = signature === 0 ? state.messages : state.collectives;
     if (this.#hand(state, matcher, source.id, tag, signature, value)) return;
     const bytes = words[(at >> 2) + 1]! + source.attachedBytes + ENVELOPE_BYTES;
-    matcher.keep({ tag, order: matcher.order++, source, value, bytes, signature, next: undefined });
+    matcher.keep({
+      tag,
+      order: matcher.order++,
+      source,
+      value,
+      bytes,
+      signature,
+      chained: false,
+      previous: undefined,
+      next: undefined,
+    });
     if (state.status === "freed") this.#table.strays.add(state);
   }
 
@@ -202,11 +209,11 @@ export class Post implements Service {
 
   describeWaits(): string[] {
     return [...this.#table.states.values()].flatMap((state) => {
+      const heldTags = [...new Set(state.messages.envelopes().map((envelope) => envelope.tag))].slice(0, 6);
       const receives = state.messages.waiters().map(({ source, tag, site }) => {
         const from = source === ANY_SOURCE ? "any rank" : `rank ${state.rankOf(source)}`;
-        const others = new Set(state.messages.envelopes().map((envelope) => envelope.tag));
-        others.delete(tag);
-        const hint = others.size === 0 ? "" : ` (it holds messages with tag ${[...others].slice(0, 5).join(", ")})`;
+        const others = heldTags.filter((held) => held !== tag);
+        const hint = others.length === 0 ? "" : ` (it holds messages with tag ${others.slice(0, 5).join(", ")})`;
         return `recv from ${from} with tag ${tag}${state.where}${site}${hint}`;
       });
       const collectives = state.collectives.waiters().map(({ signature, site }) => {

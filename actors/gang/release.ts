@@ -1,10 +1,7 @@
 import { childrenOf, parentOf } from "../base/tree";
+import { countFinished, countSent, type GangState } from "../location/gang-state";
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
-import type { Release } from "./registry";
-import type { Runqueue } from "./runqueue";
-import { countFinished, countSent, type GangState } from "./state";
-import type { GangTable } from "./table";
 
 /** Follows a member's calls to a peer, which answers with DONE once it has started them all. */
 const PROBE = 0;
@@ -22,14 +19,12 @@ type Note = [kind: number, path: string, epoch: number];
  */
 export class Releaser {
   readonly #location: Location;
-  readonly #table: GangTable;
 
-  constructor(location: Location, table: GangTable, runqueue: Runqueue) {
+  constructor(location: Location) {
     this.#location = location;
-    this.#table = table;
     location.listen(Port.release, ([kind, path, epoch]: Note, source) => {
-      const state = table.byPath(path);
-      if (kind === PROBE) runqueue.after(source, () => this.#send(source, DONE, state, epoch));
+      const state = location.gangs.byPath(path);
+      if (kind === PROBE) location.runqueue.after(source, () => this.#send(source, DONE, state, epoch));
       else if (kind === DONE) this.#count(state, epoch, -1);
       else this.#free(state, epoch);
       countFinished(chargedFor(state, epoch), 1);
@@ -40,10 +35,10 @@ export class Releaser {
   release(state: GangState, epoch: number): void {
     if (state.rank < 0 || state.status === "freed" || this.#location.outbox.closed) return;
     // Nothing can call into a gang that has no objects, so its members need not agree.
-    if (epoch === 0 && state.registry.epoch === 0 && state.collectives.waiters().length === 0) this.#table.free(state);
+    if (epoch === 0 && state.epoch === 0 && state.collectives.waiting === 0) this.#location.gangs.free(state);
     else if (state.size === 1 && state.sent === state.finished) this.#free(state, epoch);
     else {
-      const called = state.registry.called.get(epoch) ?? new Set<number>();
+      const called = state.called.get(epoch) ?? new Set<number>();
       for (const peer of called) this.#send(peer, PROBE, state, epoch);
       this.#count(state, epoch, called.size - 1);
     }
@@ -51,11 +46,10 @@ export class Releaser {
 
   #count(state: GangState, epoch: number, change: number): void {
     if (state.status === "freed") return;
-    const { releases } = state.registry;
-    const release: Release = releases.get(epoch) ?? { missing: 1 + childrenOf(state.rank, state.size).length };
-    release.missing += change;
-    if (release.missing > 0) {
-      releases.set(epoch, release);
+    const { releases } = state;
+    const missing = (releases.get(epoch) ?? 1 + childrenOf(state.rank, state.size).length) + change;
+    if (missing > 0) {
+      releases.set(epoch, missing);
       return;
     }
     releases.delete(epoch);
@@ -65,8 +59,8 @@ export class Releaser {
 
   #free(state: GangState, epoch: number): void {
     for (const child of childrenOf(state.rank, state.size)) this.#send(state.members[child]!, FREE, state, epoch);
-    if (epoch === 0) this.#table.free(state);
-    else (state.registry.remove(epoch)?.object as Partial<Disposable> | undefined)?.[Symbol.dispose]?.();
+    if (epoch === 0) this.#location.gangs.free(state);
+    else (this.#location.objects.remove(state, epoch)?.object as Partial<Disposable> | undefined)?.[Symbol.dispose]?.();
   }
 
   #send(location: number, kind: number, state: GangState, epoch: number): void {

@@ -1,7 +1,8 @@
-import { after, type Location } from "../location/location";
+import { after } from "../location/endpoint";
+import type { GangState } from "../location/gang-state";
+import type { Location } from "../location/location";
 import type { Post } from "./post";
 import { compareSignature } from "./signature";
-import type { GangState } from "./state";
 
 /** One member's part in one collective. Messages between two ranks within it arrive in order. */
 export class Round {

@@ -1,5 +1,5 @@
 import { CollectiveMismatchError } from "../base/errors";
-import type { GangState } from "./state";
+import type { GangState } from "../location/gang-state";
 
 const KINDS = [
   "barrier",

@@ -14,7 +14,8 @@ export interface Predicament {
 
 const SHOWN_WAITS = 8;
 
-export function predicamentOf({ location, runqueue }: Switchboard): Predicament {
+export function predicamentOf({ location }: Switchboard): Predicament {
+  const { runqueue } = location;
   const kinds = [...Map.groupBy(location.describeWaits(), (wait) => wait)];
   const waits = kinds
     .slice(0, SHOWN_WAITS)

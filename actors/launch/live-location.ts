@@ -1,7 +1,8 @@
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import { Switchboard } from "../gang/switchboard";
-import { acquireLocation, type FailureHandler } from "../location/location";
+import type { FailureHandler } from "../location/endpoint";
+import { acquireLocation } from "../location/location";
 import { Pump } from "../location/pump";
 import type { Settings } from "../location/settings";
 import { Interruption } from "../team/alarm";
@@ -14,13 +15,8 @@ export const acquirePumped = Effect.fnUntraced(function* (
   settings: Settings,
   onFailure: FailureHandler,
 ): Effect.fn.Return<{ board: Switchboard; pump: Pump }, never, TransportService | Scope.Scope> {
-  const location = yield* acquireLocation(settings, onFailure);
-  const board = new Switchboard(location);
-  const pump = yield* Effect.acquireRelease(
-    Effect.sync(() => new Pump(location)),
-    (running) => Effect.sync(() => running.stop()),
-  );
-  return { board, pump };
+  const { location, driver } = yield* acquireLocation(settings, onFailure, (started) => new Pump(started));
+  return { board: new Switchboard(location), pump: driver };
 });
 
 /**
@@ -38,7 +34,9 @@ export const acquireLiveLocation = Effect.fnUntraced(function* (
   probes?.attachProbe(board.location, watch);
   const onUncaught = (error: unknown) => {
     // The waits of a run that a pool gave up, or of a call that failed, all fail, and the program need not have awaited each of them.
-    const abandoned = [...board.table.states.values()].some((state) => state.abandoned && state.abandoned === error);
+    const abandoned = [...board.location.gangs.states.values()].some(
+      (state) => state.abandoned && state.abandoned === error,
+    );
     if (!abandoned && !(error instanceof Interruption)) onFailure(error, true);
   };
   yield* Effect.acquireRelease(

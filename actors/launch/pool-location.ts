@@ -6,9 +6,9 @@ import { RefMaker } from "../actor/ref";
 import { Stage } from "../actor/stage";
 import { ACTORS } from "../actor/system";
 import { ArgumentError, DisposedError } from "../base/errors";
-import { ANY_SOURCE } from "../gang/matcher";
 import { World } from "../gang/program";
 import type { Switchboard } from "../gang/switchboard";
+import { ANY_SOURCE } from "../location/matcher";
 import { Turnstile } from "../tasks/protocol";
 import { serveTasks } from "../tasks/worker";
 import { sendableFailure } from "../wire/copy";
@@ -93,7 +93,7 @@ class RunServer {
   }
 
   abandon(worldName: string): void {
-    this.#board.table.byPath(worldName);
+    this.#board.location.gangs.byPath(worldName);
     this.#board.abandon(new DisposedError("the pool has given up this run"), ({ path }) => path === worldName);
   }
 

@@ -1,4 +1,5 @@
-import type { Driver, Location } from "../location/location";
+import type { Driver } from "../location/endpoint";
+import type { Location } from "../location/location";
 import type { SimulatedNetwork, SimulatedTransport } from "../transport/simulated";
 
 /** How often a location gives up a turn that it was picked for. Each location draws one of these. */
@@ -21,7 +22,6 @@ export class SimulatedDriver implements Driver {
     this.#scheduler = scheduler;
     this.location = location;
     this.laziness = scheduler.network.pick(LAZINESS);
-    location.driver = this;
     location.transport.arm(() => this.wake());
   }
 
@@ -37,6 +37,10 @@ export class SimulatedDriver implements Driver {
     this.location.proceed();
     this.#nextStep ??= Promise.withResolvers();
     return this.#nextStep.promise;
+  }
+
+  stop(): void {
+    this.location.transport.disarm();
   }
 
   /** Says whether any of the program may have been resumed. */

@@ -5,7 +5,7 @@ import { ArgumentError, LocationLostError } from "../base/errors";
 import { seededRandom } from "../base/random";
 import { type Program, World } from "../gang/program";
 import { Switchboard } from "../gang/switchboard";
-import { acquireLocation } from "../location/location";
+import { acquireLocation, type Location } from "../location/location";
 import { RUNTIME_OPTIONS, type RuntimeOptions, resolveSettings } from "../location/settings";
 import { SimulatedNetwork } from "../transport/simulated";
 import { TransportService } from "../transport/transport";
@@ -57,8 +57,12 @@ export async function simulate<Result>(program: Program<Result>, options: Simula
 
   const simulation = Effect.gen(function* () {
     for (const transport of run.network.endpoints) {
-      const acquire = acquireLocation(settings, (error) => run.fail(error, transport.id));
-      const location = yield* Effect.provideService(acquire, TransportService, transport);
+      const acquire = acquireLocation(
+        settings,
+        (error) => run.fail(error, transport.id),
+        (location) => run.drive(location),
+      );
+      const { location } = yield* Effect.provideService(acquire, TransportService, transport);
       run.boards.push(new Switchboard(location, { watchCollector: false }));
     }
     return yield* awaited(() => run.execute(program));
@@ -98,14 +102,17 @@ class Simulation<Result> {
     this.#scheduler.onWork?.();
   }
 
+  drive(location: Location): SimulatedDriver {
+    return new SimulatedDriver(this.#scheduler, location);
+  }
+
   async execute(program: Program<Result>): Promise<Result[]> {
     const results: Result[] = [];
-    const drivers = this.boards.map(({ location }) => new SimulatedDriver(this.#scheduler, location));
-    drivers.forEach(async (driver, id) => {
+    this.boards.forEach(async (board, id) => {
       try {
         // The first step starts the program, so locations also start in an order that the seed picks.
-        await driver.breathe();
-        results[id] = await new World(this.boards[id]!).run(program);
+        await board.location.driver.breathe();
+        results[id] = await new World(board).run(program);
         this.#unfinished--;
         this.#scheduler.onWork?.();
       } catch (error) {
@@ -146,8 +153,8 @@ class Simulation<Result> {
       const olderTimers = pending.some(([, type]) => type !== "Promise");
       const { debug, diagnose } = this.boards[0]!.location.settings;
       if (diagnose && this.#stuck && quiet >= (olderTimers ? QUIET_CHECKS.withOlderTimers : QUIET_CHECKS.usual)) {
-        const heldUp = this.boards.filter(({ runqueue }) => runqueue.hasHeldUp);
-        for (const { runqueue } of heldUp) runqueue.overtake();
+        const heldUp = this.boards.filter(({ location }) => location.runqueue.hasHeldUp);
+        for (const { location } of heldUp) location.runqueue.overtake();
         if (heldUp.length === 0) this.fail(deadlockError(this.boards.map(predicamentOf), WAITS_ON_OWN_PROMISE, debug));
       }
     }

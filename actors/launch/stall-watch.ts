@@ -7,10 +7,10 @@ import { type Predicament, predicamentOf } from "./deadlock-report";
 
 const TICK_MS = 200;
 
-/** What a location tells the judge when only a message could wake it. Frame counts are by peer. */
+/** What a location tells the judge when only a message could wake it. */
 interface StallReport extends Predicament {
-  readonly sent: number[];
-  readonly received: number[];
+  /** Its part of a sum over all locations, which is 0 when both ends of every channel have counted the same frames. */
+  readonly balance: number;
 }
 
 /**
@@ -45,15 +45,16 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
     startTicking();
     location.starved = true;
     pump.glance();
-    const midway = location.outbox.queuedBytes > 0 || location.inbox.sources.some((source) => source?.bulkSpace);
+    const midway =
+      location.outbox.queuedBytes > 0 || location.inbox.sources.values().some((source) => source.bulkSpace);
     if (!pump.parked || midway) return;
-    const report = stallReport(board, judge);
+    const report = { ...predicamentOf(board), balance: balanceOf(location, judge) };
     const text = JSON.stringify(report);
     if (text !== reported) location.signal(judge, Port.stallReport, report);
     reported = text;
   };
   location.listen(Port.stallConfirm, (overtake: boolean) => {
-    if (overtake) board.runqueue.overtake();
+    if (overtake) location.runqueue.overtake();
     reported = "";
   });
   process.on("beforeExit", onDry);
@@ -66,12 +67,18 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
   };
 }
 
-function stallReport(board: Switchboard, judge: number): StallReport {
-  const { outbox, inbox, id } = board.location;
-  // The report itself goes to the judge, behind all that was sent there before, so that channel needs no count.
-  const sent = Array.from(outbox.links, (link, peer) => (peer === judge ? 0 : (link?.framesSent ?? 0)));
-  const received = Array.from(inbox.sources, (source) => (id === judge ? 0 : (source?.framesReceived ?? 0)));
-  return { ...predicamentOf(board), sent, received };
+/**
+ * The frames that an endpoint has sent, less those that it has received, modulo 2^32. Each channel has its own
+ * random weight, so that a surplus on one cannot hide a lack on another. One number thus stands for a count per peer.
+ */
+function balanceOf({ outbox, inbox, id }: Location, judge: number): number {
+  // A report goes to the judge behind all that was sent there before, so the channels to the judge need no count.
+  const weighed = (frames: number, from: number, to: number) =>
+    to === judge ? 0 : Math.imul(frames, Bun.hash.xxHash32(`${from}>${to}`) | 1);
+  let balance = 0;
+  for (const link of outbox.links.values()) balance += weighed(link.framesSent, id, link.destination);
+  for (const source of inbox.sources.values()) balance -= weighed(source.framesReceived, source.id, id);
+  return balance | 0;
 }
 
 /**
@@ -88,22 +95,22 @@ export function judgeStalls(
   const size = location.transport.locations;
   const reports = new Map<number, StallReport>();
   let confirming = false;
-  const sentFrom = (from: number, to: number) =>
-    from === size ? (location.outbox.links[to]?.framesSent ?? 0) : (reports.get(from)!.sent[to] ?? 0);
-  const balanced = ([to, { received }]: [number, StallReport]) => {
-    for (let from = 0; from < Math.max(size, location.id + 1); from++) {
-      if (sentFrom(from, to) !== (received[from] ?? 0)) return false;
-    }
-    return true;
+  let balance = 0;
+  const forget = () => {
+    reports.clear();
+    balance = 0;
   };
 
-  const allStuck = () =>
-    reports.size === size && [...reports].every(balanced)
-      ? Array.from({ length: size }, (_, id) => reports.get(id)!)
-      : undefined;
+  const allStuck = () => {
+    if (reports.size < size) return undefined;
+    // A supervisor sends, but makes no report.
+    const total = balance + (location.id === size ? balanceOf(location, size) : 0);
+    return (total | 0) === 0 ? Array.from({ length: size }, (_, id) => reports.get(id)!) : undefined;
+  };
 
-  location.services.push({ lost: () => reports.clear() });
+  location.services.push({ lost: forget });
   location.listen(Port.stallReport, (report: StallReport, source) => {
+    balance = (balance + report.balance - (reports.get(source)?.balance ?? 0)) | 0;
     reports.set(source, report);
     const predicaments = allStuck();
     if (predicaments === undefined) return;
@@ -112,7 +119,7 @@ export function judgeStalls(
     if (error !== undefined && confirming && !overtake) onDeadlock(error);
     confirming = error !== undefined && !confirming && !overtake;
     if (!confirming && !overtake) return;
-    reports.clear();
+    forget();
     for (let id = 0; id < size; id++) location.signal(id, Port.stallConfirm, overtake);
   });
   return allStuck;

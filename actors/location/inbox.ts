@@ -1,4 +1,5 @@
 import { Fifo } from "../base/fifo";
+import { PeerTable } from "../base/peer-table";
 import type { Receiver } from "../transport/transport";
 import { allocateBinary, type Binary, binaryBytes } from "../wire/binary";
 import { decodeValue } from "../wire/decode";
@@ -43,7 +44,7 @@ const UNCLAIMED_LIMIT = 2 ** 23;
 
 /** Splits frames into records, gathers their attachments, and passes each record to the handler of its kind. */
 export class Inbox implements Receiver, Surroundings {
-  readonly sources: (Source | undefined)[] = [];
+  readonly sources = new PeerTable<Source>();
   readonly handlers: RecordHandler[] = [];
   /** How each kind of reference in a value is turned back into an object. */
   readonly resolvers = new Map<string, (address: never) => unknown>();
@@ -64,21 +65,16 @@ export class Inbox implements Receiver, Surroundings {
     this.handlers[BULK] = (source, memory, at) => this.#expectBulk(source, memory, at);
   }
 
-  #source(id: number): Source {
-    let source = this.sources[id];
-    if (source === undefined) {
-      source = new Source(id);
-      this.sources[id] = source;
-    }
-    return source;
+  source(id: number): Source {
+    return this.sources.get(id) ?? this.sources.set(id, new Source(id));
   }
 
   accepts(id: number): boolean {
-    return this.#source(id).unclaimedBytes < UNCLAIMED_LIMIT || this.#owner.hungry;
+    return this.source(id).unclaimedBytes < UNCLAIMED_LIMIT || this.#owner.hungry;
   }
 
   frame(id: number, memory: Memory, start: number, end: number): void {
-    const source = this.#source(id);
+    const source = this.source(id);
     source.framesReceived++;
     for (let at = start; at < end; at += padded(memory.words[(at >> 2) + 1]!)) {
       const kind = memory.words[at >> 2]! & KIND_MASK;
@@ -99,16 +95,16 @@ export class Inbox implements Receiver, Surroundings {
   }
 
   bulkSpace(id: number): Uint8Array | undefined {
-    return this.sources[id]?.bulkSpace;
+    return this.sources.get(id)?.bulkSpace;
   }
 
   bulkFilled(id: number, count: number): void {
-    const source = this.#source(id);
+    const source = this.source(id);
     source.bulkSpace = count < source.bulkSpace!.length ? source.bulkSpace!.subarray(count) : undefined;
   }
 
   lost(id: number): void {
-    this.sources[id] = undefined;
+    this.sources.delete(id);
     this.#owner.lost(id);
   }
 

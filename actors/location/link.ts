@@ -4,7 +4,6 @@ import { type Memory, padded } from "../wire/memory";
 import { BULK, BULK_RECORD, NAME, SHORT_HEADER } from "../wire/records";
 import type { Writer } from "../wire/writer";
 import type { Name } from "./names";
-import type { Outbox } from "./outbox";
 
 /** A frame, or a piece of bulk data, that the channel had no room for. */
 export interface Queued {
@@ -12,6 +11,17 @@ export interface Queued {
   start: number;
   readonly end: number;
   readonly bulk: boolean;
+}
+
+/** What a link needs from its outbox. */
+export interface LinkOwner {
+  readonly frameSize: number;
+  readonly noMemory: Memory;
+  readonly turn: number;
+  packAside(value: unknown): Writer;
+  startFrame(link: Link): void;
+  sendFrame(link: Link, length: number): void;
+  sendBulk(link: Link, bytes: Uint8Array): void;
 }
 
 /** The aggregator for one destination: records gather in a buffer, which leaves as one frame. */
@@ -33,10 +43,10 @@ export class Link {
   dead = false;
   listedDirty = false;
   readonly backlog = new Fifo<Queued>();
-  readonly #outbox: Outbox;
+  readonly #outbox: LinkOwner;
   readonly #announced: (Name | undefined)[] = [];
 
-  constructor(outbox: Outbox, destination: number) {
+  constructor(outbox: LinkOwner, destination: number) {
     this.#outbox = outbox;
     this.destination = destination;
     this.memory = outbox.noMemory;

@@ -1,280 +1,78 @@
+import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
+import * as Fiber from "effect/Fiber";
 import * as Random from "effect/Random";
 import type * as Scope from "effect/Scope";
-import { formatRanges } from "../base/ranges";
-import { type Transport, TransportService } from "../transport/transport";
-import { UndecodableError } from "../wire/decode";
-import { SHORT_HEADER, SIGNAL } from "../wire/records";
-import { callSite } from "./call-site";
-import { Inbox, type InboxOwner } from "./inbox";
-import type { Link } from "./link";
-import { NameTable } from "./names";
-import { Outbox } from "./outbox";
-import { type Probe, silentProbe, type WaitMeter } from "./probe";
-import { defaultMemory, type Settings } from "./settings";
+import { TransportService } from "../transport/transport";
+import { Causes } from "./causes";
+import { type Driver, Endpoint, type FailureHandler } from "./endpoint";
+import { Executor } from "./executor";
+import { GangTable } from "./gang-table";
+import { ObjectTable } from "./objects";
+import { Runqueue } from "./runqueue";
+import type { Settings } from "./settings";
 import { SlotTable } from "./storage";
 
-/** Where a location runs. */
-export interface LocationInfo {
-  /** Its rank in the outermost gang. */
-  readonly id: number;
-  /** Equal for locations that share a machine. */
-  readonly host: number;
-  /** Its index among the locations of its host. */
-  readonly localIndex: number;
-  /** True for the first location of each host. */
-  readonly isLeader: boolean;
-}
+export type { Dependency, LocationInfo, Service } from "./endpoint";
 
-/** Decides when a location takes its next step: the pump in a process, the scheduler in the simulator. */
-export interface Driver {
-  wake(): void;
-  /** A promise to wait for if other work is overdue, such as timers. */
-  pause(): Promise<void> | undefined;
-  /** Resolves after at least one step. */
-  breathe(): Promise<void>;
-}
-
-/** One call to an actor cannot finish before another has. Keys are unique in the job. */
-export interface Dependency {
-  readonly waiting: string;
-  readonly on: string;
-  /** Set where `waiting` made the call `on`, rather than being queued behind it. */
-  readonly text?: string;
-}
-
-/** A part of the runtime that keeps waits or per-peer state of its own. */
-export interface Service {
-  /** What it waits for, a phrase each. */
-  describeWaits?(): string[];
-  /** Which of its calls wait for which others. */
-  dependencies?(): Dependency[];
-  /** Called when nothing has moved for a while. */
-  stalled?(): void;
-  lost?(peer: number): void;
-}
-
-/** After a `fatal` failure the process cannot go on, even in a pool. */
-export type FailureHandler = (error: unknown, fatal?: boolean) => void;
-
-/** With a `fault`, the value holds plain data where this process could not rebuild an instance. */
-type Listener<Value> = (value: Value, source: number, bytes: number, fault: Error | undefined) => void;
-
-export interface Surround {
-  readonly transport: Transport;
-  readonly settings: Settings;
-  /** In [0, 1). Seeded in the simulator. */
-  readonly random: () => number;
-  /** Milliseconds since the epoch. */
-  readonly now: () => number;
-  readonly onFailure: FailureHandler;
-}
-
-export const RESOLVED: Promise<void> = Promise.resolve();
-
-export function after<Value>(first: Promise<void>, value: Value): Promise<Value> {
-  return first.then(() => value);
-}
-
-const UNDRIVEN: Driver = { wake() {}, pause: () => undefined, breathe: () => RESOLVED };
-
-/** One location's end of the job: its channels, its waits and its storage. Gangs are built on it. */
-export class Location implements InboxOwner {
-  readonly id: number;
-  readonly info: LocationInfo;
-  readonly locationsOnHost: number;
-  readonly transport: Transport;
-  readonly settings: Settings & { readonly memory: number };
-  readonly random: () => number;
-  readonly now: () => number;
-  readonly outbox: Outbox;
-  readonly inbox = new Inbox(this);
-  readonly names = new NameTable();
+/**
+ * A location is an actor. Other locations reach it only by messages, which its endpoint takes in one at a time, and it
+ * alone touches the four things that it owns.
+ */
+export class Location extends Endpoint {
+  /** Its registered objects and defined functions, of all gangs. */
+  readonly objects = new ObjectTable();
+  /** Its metadata: the gangs that it knows, each with its members, its logical clock and its counts of calls. */
+  readonly gangs = new GangTable(this, this.objects);
+  /** On whose behalf the running call acts. */
+  readonly causes = new Causes();
+  /** The calls that have arrived: each runs at once, or waits here until its object is registered. */
+  readonly runqueue = new Runqueue(this, this.gangs, new Executor(this, this.objects, this.causes));
+  /** The values that the program and the library's layers keep here. */
   readonly storage = new SlotTable();
-  readonly services: Service[] = [];
-  driver = UNDRIVEN;
-  probe: Probe = silentProbe;
-  meter: WaitMeter | undefined;
-  /** Set between a pool's runs, when a trace counts all idle time as waiting. */
-  standingBy = false;
-  /** How many promises wait on messages. */
-  waits = 0;
-  /** Set while nothing but messages could wake this location. */
-  starved = false;
-  /** Ends the job, or in a pool the run or the location. */
-  readonly fail: FailureHandler;
-  readonly #listeners: Listener<never>[] = [];
-  readonly #namedWaits = new Set<() => string>();
-  #held: (() => void)[] | undefined;
 
-  constructor({ transport, settings, random, now, onFailure }: Surround) {
-    this.id = transport.id;
-    this.transport = transport;
-    this.random = random;
-    this.now = now;
-    this.fail = onFailure;
-    const host = transport.hosts[this.id] ?? 0;
-    const neighbours = transport.hosts.flatMap((other, id) => (other === host ? [id] : []));
-    const localIndex = neighbours.indexOf(this.id);
-    this.info = Object.freeze({ id: this.id, host, localIndex, isLeader: localIndex === 0 });
-    this.locationsOnHost = neighbours.length;
-    this.settings = { ...settings, memory: settings.memory ?? defaultMemory(neighbours.length) };
-    this.outbox = new Outbox(transport, settings.bufferSize, () => this.driver.wake());
-    this.inbox.handlers[SIGNAL] = (source, memory, at) => {
-      let value: unknown;
-      let fault: UndecodableError | undefined;
-      try {
-        value = this.inbox.valueAt(source, memory, at + SHORT_HEADER);
-      } catch (error) {
-        if (!(error instanceof UndecodableError)) throw error;
-        [value, fault] = [error.value, error];
-      }
-      const bytes = memory.words[(at >> 2) + 1]! + source.attachedBytes;
-      this.#listeners[memory.words[(at >> 2) + 2]!]?.(value as never, source.id, bytes, fault);
-    };
-  }
-
-  /** Sends what is buffered and handles what has arrived. Says whether anything moved. */
-  step(): boolean {
-    const { outbox, inbox } = this;
-    if (outbox.closed) return false;
-    outbox.turn++;
+  /** Afterwards no message is taken in or sent, no call starts, and what was stored is disposed. */
+  end(): void {
     try {
-      let moved = outbox.flush();
-      if (outbox.advance(inbox)) moved = true;
-      if (this.transport.poll(inbox)) moved = true;
-      if (moved) outbox.flush();
-      return moved;
-    } catch (error) {
-      // A frame was left half handled, so nothing later on its channel can be trusted.
-      this.fail(error, true);
-      this.inbox.accepts = () => false;
-      return false;
-    }
-  }
-
-  /** A waiting location keeps receiving, however much piles up, since what it waits for may lie behind that. */
-  get hungry(): boolean {
-    return this.waits > 0 || this.starved;
-  }
-
-  listen<Value>(port: number, listener: Listener<Value>): void {
-    this.#listeners[port] = listener;
-  }
-
-  /** Sends a value to a service of another location. It is aggregated, and no fence counts it. */
-  signal(destination: number, port: number, value: unknown): Link {
-    return this.signalOn(this.outbox.link(destination), port, value);
-  }
-
-  signalOn(link: Link, port: number, value: unknown, isList = false): Link {
-    const at = link.openWith(SIGNAL, SHORT_HEADER, this.outbox.pack(value, "value", isList));
-    link.memory.words[(at >> 2) + 2] = port;
-    return link;
-  }
-
-  lost(peer: number): void {
-    this.outbox.drop(peer);
-    for (const service of this.services) service.lost?.(peer);
-  }
-
-  /** Pair it with `waits--`. */
-  beginWait(): void {
-    this.waits++;
-    this.proceed();
-  }
-
-  /** The program is about to await the runtime. */
-  proceed(): void {
-    if (this.#held !== undefined) this.#releaseHeld();
-    this.driver.wake();
-  }
-
-  /** Runs `action` once the code that is being resumed has had its turn: at its next call or the event loop's. */
-  hold(action: () => void): void {
-    if (this.#held === undefined) {
-      this.#held = [];
-      setImmediate(() => this.#releaseHeld());
-    }
-    this.#held.push(action);
-  }
-
-  #releaseHeld(): void {
-    const held = this.#held ?? [];
-    this.#held = undefined;
-    for (const action of held) action();
-  }
-
-  /** For a call that is done at once. A loop of such calls must still let messages and timers through. */
-  done(): Promise<void> {
-    this.proceed();
-    return this.driver.pause() ?? RESOLVED;
-  }
-
-  /** Like `done`, for a call with a result. */
-  afterPause<Value>(value: Value): Value | Promise<Value> {
-    this.proceed();
-    const pause = this.driver.pause();
-    return pause === undefined ? value : after(pause, value);
-  }
-
-  /** Resolves when what was flushed to a link, or to all links, has left this location. */
-  sent(link?: Link): Promise<void> {
-    if (link === undefined ? this.outbox.queuedBytes === 0 : link.backlog.length === 0) return this.done();
-    return this.#whenSent(link);
-  }
-
-  #whenSent(link: Link | undefined): Promise<void> {
-    const blocked = () => formatRanges(this.outbox.blockedDestinations, ", ");
-    return this.waitFor(this.outbox.whenSent(link), () => `room in the channel to location ${blocked()}`);
-  }
-
-  /** Counts `promise` as a wait on messages until it settles. */
-  waitFor<Value>(promise: Promise<Value>, describe: () => string): Promise<Value> {
-    const site = this.site();
-    const wait = () => describe() + site;
-    this.#namedWaits.add(wait);
-    this.beginWait();
-    return promise.finally(() => {
-      this.#namedWaits.delete(wait);
-      this.waits--;
-    });
-  }
-
-  /** The user's line that is running, with the debug setting. */
-  site(): string {
-    return this.settings.debug ? callSite() : "";
-  }
-
-  describeWaits(): string[] {
-    const named = [...this.#namedWaits].map((describe) => describe());
-    return [...this.services.flatMap((service) => service.describeWaits?.() ?? []), ...named];
-  }
-
-  close(): void {
-    try {
+      this.driver.stop();
+      this.runqueue.clear();
       this.meter?.close();
       this.storage.destroyAll();
     } finally {
-      for (const link of this.outbox.links) if (link !== undefined) this.outbox.drop(link.destination);
-      this.outbox.flush();
-      this.outbox.closed = true;
+      this.close();
     }
   }
 }
 
-/** A location that lives as long as the scope, on the transport, clock and randomness in the context. */
-export const acquireLocation = Effect.fnUntraced(function* (
+/**
+ * Starts a location on the transport, clock and randomness in the context. Its life is a fiber of the scope: the fiber
+ * starts the driver that `drive` makes, and when it is interrupted, the location ends. The driver's loop is plain
+ * code, as a fiber's step costs about as much as a message.
+ */
+export const acquireLocation = Effect.fnUntraced(function* <Driving extends Driver>(
   settings: Settings,
   onFailure: FailureHandler,
-): Effect.fn.Return<Location, never, TransportService | Scope.Scope> {
+  drive: (location: Location) => Driving,
+): Effect.fn.Return<{ location: Location; driver: Driving }, never, TransportService | Scope.Scope> {
   const transport = yield* TransportService;
   const randomness = yield* Random.Random;
   const clock = yield* Effect.clockWith(Effect.succeed);
   const random = () => randomness.nextDoubleUnsafe();
   const now = () => clock.currentTimeMillisUnsafe();
-  return yield* Effect.acquireRelease(
-    Effect.sync(() => new Location({ transport, settings, random, now, onFailure })),
-    (location) => Effect.sync(() => location.close()),
+  const location = new Location({ transport, settings, random, now, onFailure });
+  const driver = drive(location);
+  const life = Effect.acquireUseRelease(
+    Effect.sync(() => location.drivenBy(driver)),
+    () => Effect.never,
+    () => Effect.sync(() => location.end()),
   );
+  yield* Effect.acquireRelease(Effect.forkDetach(life, { startImmediately: true }), interruptAndReport);
+  return { location, driver };
+});
+
+/** Unlike the finalizer of `forkScoped`, this passes on what a slot's `dispose` has thrown. */
+const interruptAndReport = Effect.fnUntraced(function* (fiber: Fiber.Fiber<never>) {
+  yield* Fiber.interrupt(fiber);
+  const exit = yield* Fiber.await(fiber);
+  if (exit._tag === "Failure" && Cause.hasDies(exit.cause)) yield* Effect.die(Cause.squash(exit.cause));
 });

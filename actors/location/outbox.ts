@@ -1,11 +1,12 @@
 import { DisposedError } from "../base/errors";
+import { PeerTable } from "../base/peer-table";
 import type { Receiver, Transport } from "../transport/transport";
 import { encodeValue } from "../wire/encode";
 import { BufferPool, Memory } from "../wire/memory";
 import { CALLS_HEADER } from "../wire/records";
 import { SPILLED } from "../wire/tags";
 import { Writer } from "../wire/writer";
-import { Link } from "./link";
+import { Link, type LinkOwner } from "./link";
 
 const BULK_PIECE = 2 ** 18;
 const KEPT_FRAME_BYTES = 2 ** 21;
@@ -13,10 +14,10 @@ const KEPT_BULK_BYTES = 2 ** 24;
 const KEPT_PARCEL_BYTES = 2 ** 20;
 
 /** Everything on its way out of a location: a link per destination, and what their channels had no room for. */
-export class Outbox {
+export class Outbox implements LinkOwner {
   readonly frameSize: number;
   readonly noMemory = Memory.allocate(0);
-  readonly links: (Link | undefined)[] = [];
+  readonly links = new PeerTable<Link>();
   /** Counts the location's steps. */
   turn = 0;
   /** Bytes in all backlogs. */
@@ -30,7 +31,8 @@ export class Outbox {
   readonly #pieces = new BufferPool(BULK_PIECE, KEPT_BULK_BYTES);
   readonly #dirty: Link[] = [];
   readonly #blocked = new Set<Link>();
-  #whenSent: { link: Link | undefined; resolve: () => void }[] = [];
+  /** One promise for all who wait on a link; the key for all links is undefined. */
+  readonly #whenSent = new Map<Link | undefined, PromiseWithResolvers<void>>();
   #spareParcel: Writer | undefined;
 
   constructor(transport: Transport, bufferSize: number, wake: () => void) {
@@ -42,12 +44,7 @@ export class Outbox {
   }
 
   link(destination: number): Link {
-    let link = this.links[destination];
-    if (link === undefined) {
-      link = new Link(this, destination);
-      this.links[destination] = link;
-    }
-    return link;
+    return this.links.get(destination) ?? this.links.set(destination, new Link(this, destination));
   }
 
   /** Encodes a value so that it fits one record, with what is long as attachments. Valid until the next `pack`. */
@@ -193,19 +190,19 @@ export class Outbox {
         moved = true;
       }
     }
-    if (moved && this.#whenSent.length > 0) {
-      this.#whenSent = this.#whenSent.filter(({ link, resolve }) => {
-        const waiting = link === undefined ? this.queuedBytes > 0 : link.backlog.length > 0;
-        if (!waiting) resolve();
-        return waiting;
-      });
+    if (!moved) return false;
+    for (const [link, { resolve }] of this.#whenSent) {
+      if (link === undefined ? this.queuedBytes > 0 : link.backlog.length > 0) continue;
+      this.#whenSent.delete(link);
+      resolve();
     }
-    return moved;
+    return true;
   }
 
   /** Resolves once one link's backlog, or every backlog, is empty. There must be one now. */
   whenSent(link?: Link): Promise<void> {
-    return new Promise((resolve) => this.#whenSent.push({ link, resolve }));
+    if (!this.#whenSent.has(link)) this.#whenSent.set(link, Promise.withResolvers());
+    return this.#whenSent.get(link)!.promise;
   }
 
   get blockedDestinations(): number[] {
@@ -214,10 +211,10 @@ export class Outbox {
 
   /** Forgets a destination that died. Whoever still holds its link writes into nothing. */
   drop(destination: number): void {
-    const link = this.links[destination];
+    const link = this.links.get(destination);
     if (link === undefined) return;
     link.dead = true;
     while (link.backlog.length > 0) this.#dequeue(link);
-    this.links[destination] = undefined;
+    this.links.delete(destination);
   }
 }

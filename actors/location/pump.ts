@@ -1,6 +1,6 @@
 import { allocation } from "../base/machine/allocation";
 import { Core } from "./core";
-import { type Driver, type Location, RESOLVED } from "./location";
+import { type Driver, type Endpoint, RESOLVED } from "./endpoint";
 import type { WaitMeter } from "./probe";
 
 /** Times in milliseconds. */
@@ -39,7 +39,7 @@ export class Pump implements Driver {
   moved = false;
   /** Called when it stops being parked. */
   onWake: (() => void) | undefined;
-  readonly #location: Location;
+  readonly #location: Endpoint;
   readonly #crowded: boolean;
   readonly #spin: number;
   readonly #core: Core;
@@ -51,14 +51,12 @@ export class Pump implements Driver {
   #blindHops = 0;
   #visit: PromiseWithResolvers<void> | undefined;
 
-  constructor(location: Location) {
+  constructor(location: Endpoint) {
     this.#location = location;
     this.#crowded = location.transport.crowded;
     this.#core = new Core(this.#crowded ? location.locationsOnHost / allocation().cores : 1);
     // A supervisor has no core of its own.
     this.#spin = this.#crowded || location.id === location.transport.locations ? SPIN_CROWDED : SPIN_ALONE;
-    location.driver = this;
-    this.wake();
   }
 
   get parked(): boolean {

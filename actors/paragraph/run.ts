@@ -1,5 +1,6 @@
 import { checkFlag, checkFunction } from "../base/checks";
 import type { Gang } from "../gang/gang";
+import { withOwnDefinitions } from "../gang/internals";
 import { together } from "../team/team";
 import { sketchTask, type TaskSketch, toDot } from "./dot";
 import { Engine } from "./engine";
@@ -24,8 +25,8 @@ export async function runParagraph<Result = unknown, Id extends TaskId = TaskId>
   checkFunction("runParagraph: build", build);
   const settings = readSettings("runParagraph", options);
   const engine = new Engine(gang, settings);
-  const results = together(gang, signatureOf("runParagraph", settings), (team) =>
-    engine.run(team, () => build(createGraph(engine))),
+  const results = withOwnDefinitions(gang, () =>
+    together(gang, signatureOf("runParagraph", settings), (team) => engine.run(team, () => build(createGraph(engine)))),
   );
   return results as Promise<Map<TaskId, Result>>;
 }

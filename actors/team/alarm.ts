@@ -1,8 +1,8 @@
 import { show } from "../base/checks";
 import { DisposedError } from "../base/errors";
 import { childrenOf, parentOf } from "../base/tree";
-import type { GangState } from "../gang/state";
 import type { Switchboard } from "../gang/switchboard";
+import type { GangState } from "../location/gang-state";
 import { Port } from "../location/ports";
 import { StorageSlot } from "../location/storage";
 import { registerClass } from "../wire/classes";

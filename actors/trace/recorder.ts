@@ -1,3 +1,4 @@
+import type { PeerTable } from "../base/peer-table";
 import type { Link } from "../location/link";
 import type { EndSpan, SpanCategory, WaitMeter } from "../location/probe";
 import { Ledger } from "./ledger";
@@ -13,7 +14,7 @@ export class Recorder implements WaitMeter {
   readonly part: Part;
   readonly #ledger: Ledger;
   readonly #head: Float64Array;
-  readonly #links: readonly (Link | undefined)[];
+  readonly #links: PeerTable<Link>;
   /** What has been booked for each link. A replaced peer gets a new link, which counts from zero. */
   readonly #booked = new WeakMap<Link, { bytes: number; frames: number }>();
   /** Turns `performance.now()` into the part's time. */
@@ -23,7 +24,7 @@ export class Recorder implements WaitMeter {
   #parked = false;
 
   /** A part that an earlier process of this location left is carried on. */
-  constructor(part: Part, links: readonly (Link | undefined)[]) {
+  constructor(part: Part, links: PeerTable<Link>) {
     this.part = part;
     this.#ledger = new Ledger(part);
     this.#head = part.head;
@@ -95,12 +96,9 @@ export class Recorder implements WaitMeter {
   }
 
   #bytesSent(): number {
-    const links = this.#links;
     const own = this.#head[Head.id]!;
     let bytes = 0;
-    for (let destination = 0; destination < links.length; destination++) {
-      if (destination !== own) bytes += links[destination]?.bytesSent ?? 0;
-    }
+    for (const link of this.#links.values()) if (link.destination !== own) bytes += link.bytesSent;
     return bytes;
   }
 
@@ -111,8 +109,8 @@ export class Recorder implements WaitMeter {
       this.#nextSample = now + SAMPLE_EVERY;
       this.#ledger.addMemory(now, process.memoryUsage.rss());
     }
-    for (const link of this.#links) {
-      if (link === undefined || 2 * link.destination >= sent.length) continue;
+    for (const link of this.#links.values()) {
+      if (2 * link.destination >= sent.length) continue;
       const booked = this.#booked.get(link);
       if (booked?.bytes === link.bytesSent) continue;
       sent[2 * link.destination]! += link.bytesSent - (booked?.bytes ?? 0);

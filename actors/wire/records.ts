@@ -41,4 +41,6 @@ export const CALLS_ARITY = 8;
 export const CALLS_REPLY = 9;
 /** The number to acknowledge once the call and all that it caused have finished, or 0. */
 export const CALLS_RECEIPT = 10;
+/** Sums up what the caller has registered at the epoch. */
+export const CALLS_MARK = 11;
 export const CALLS_HEADER = 48;

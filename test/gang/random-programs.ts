@@ -43,7 +43,8 @@ function interpret(steps, ledger) {
         visit(channel, number, phase, hops, slow, { length: bytes }) {
           const turn = Ledger.bump(ledger.started, channel);
           // Only to end a deadlock may a call overtake another, and never one to the same object.
-          if (Member.boardOf(world).runqueue.overtaken === 0) assert.equal(number, turn, `order on ${channel}`);
+          if (Member.boardOf(world).location.runqueue.overtaken === 0)
+            assert.equal(number, turn, `order on ${channel}`);
           assert.ok(number > (lastSeen.get(channel) ?? 0), `order at one object on ${channel}`);
           lastSeen.set(channel, number);
           const finish = () => {

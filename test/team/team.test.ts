@@ -154,7 +154,7 @@ test("a released object answers every call, is freed by the next fence, and cost
       handle.tell((gang.rank + 17) % gang.size).note(gang.rank);
       handle[Symbol.dispose]();
       await gang.fence();
-      const links = Member.boardOf(gang).location.outbox.links.filter(Boolean).length;
+      const links = Member.boardOf(gang).location.outbox.links.values().length;
       return { seen, links };
     },
     { locations: 64, stalls: 0.01 },

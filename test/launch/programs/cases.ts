@@ -85,7 +85,7 @@ const cases = {
     if (gang.rank === 1) await Bun.sleep(300);
     for (let number = 0; number < 1024; number++) {
       const sent = gang.rank === 0 && gang.send(1, block.fill(number, 0, 1));
-      held = Math.max(held, outbox.queuedBytes, inbox.sources[0]?.unclaimedBytes ?? 0);
+      held = Math.max(held, outbox.queuedBytes, inbox.sources.get(0)?.unclaimedBytes ?? 0);
       if (sent) await sent;
       else if ((await gang.recv(0, { into: block }))[0] !== number) throw new Error(`block ${number} is out of order`);
     }

@@ -1,12 +1,13 @@
-import { ArgumentError, DisposedError } from "../base/errors";
-import type { Source } from "../location/inbox";
-import type { Link } from "../location/link";
-import type { Location } from "../location/location";
+import { DisposedError } from "../base/errors";
 import { sendableFailure } from "../wire/copy";
 import { FAILED, NUMERIC, REPLY, SHORT_HEADER } from "../wire/records";
 import { type Cause, type Causes, Receipt } from "./causes";
-import type { Entry } from "./registry";
-import { countFinished, countOpen, type GangState } from "./state";
+import type { Endpoint } from "./endpoint";
+import { countFinished, countOpen, type GangState } from "./gang-state";
+import type { Source } from "./inbox";
+import type { Link } from "./link";
+import { type Method, methodOf, missingMethod } from "./methods";
+import type { Entry, ObjectTable } from "./objects";
 
 /** What the calls in one record have in common. */
 export interface Target {
@@ -16,43 +17,22 @@ export interface Target {
   readonly state: GangState;
   readonly charged: GangState | undefined;
   readonly epoch: number;
+  /** What the caller has registered at that epoch. */
+  readonly mark: number;
   readonly fences: number;
   readonly method: string;
   readonly receipt: number;
 }
 
-export type Method = (...args: unknown[]) => unknown;
-
-/** An object's method of that name, leaving out what every object inherits. */
-export function methodOf(object: object, name: string): Method | undefined {
-  const method = (object as Record<string, unknown>)[name];
-  const inherited = name === "constructor" || method === (Object.prototype as Record<string, unknown>)[name];
-  return typeof method === "function" && !inherited ? (method as Method) : undefined;
-}
-
-export function missingMethod(object: object, name: string): ArgumentError {
-  const names = new Set<string>();
-  for (let level = object; level !== null && level !== Object.prototype; level = Object.getPrototypeOf(level)) {
-    for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(level))) {
-      if (typeof value === "function" && key !== "constructor") names.add(key);
-    }
-  }
-  const known = names.size === 0 ? "it has none" : `its methods are ${[...names].slice(0, 20).join(", ")}`;
-  return new ArgumentError(`${className(object)} has no method "${name}"; ${known}`);
-}
-
-export function className(object: object): string {
-  const name: unknown = Object.getPrototypeOf(object)?.constructor?.name;
-  return typeof name === "string" && name !== "" && name !== "Object" ? name : "object";
-}
-
 /** Runs calls that are ready, replies to them, and counts them for fences. */
 export class Executor {
-  readonly #location: Location;
+  readonly #endpoint: Endpoint;
+  readonly #objects: ObjectTable;
   readonly #causes: Causes;
 
-  constructor(location: Location, causes: Causes) {
-    this.#location = location;
+  constructor(endpoint: Endpoint, objects: ObjectTable, causes: Causes) {
+    this.#endpoint = endpoint;
+    this.#objects = objects;
     this.#causes = causes;
   }
 
@@ -60,10 +40,12 @@ export class Executor {
   execute(target: Target, args: unknown[], reply: number): void {
     const receipt = target.receipt === 0 ? undefined : this.#receiptFor(target);
     const cause = receipt ?? causeOf(target);
-    const entry = target.state.registry.entries.get(target.epoch);
+    const entry = this.#objects.get(target.state, target.epoch);
     let result: unknown;
     try {
-      if (entry === undefined) throw gone(target, this.#location.id);
+      if (entry === undefined) throw gone(target, this.#endpoint.id);
+      const mismatch = this.#objects.mismatch(entry, target.mark, this.#endpoint.id);
+      if (mismatch !== undefined) throw mismatch;
       const method = methodOf(entry.object, target.method);
       if (method === undefined) throw missingMethod(entry.object, target.method);
       result =
@@ -89,9 +71,10 @@ export class Executor {
 
   /** Runs `count` one-way calls whose arguments are the doubles from index `first`. False if it cannot. */
   executeNumeric(target: Target, doubles: Float64Array, first: number, arity: number, count: number): boolean {
-    const entry = target.state.registry.entries.get(target.epoch);
+    const entry = this.#objects.get(target.state, target.epoch);
     const method = entry && methodOf(entry.object, target.method);
     if (entry === undefined || method === undefined || arity > 4) return false;
+    if (this.#objects.mismatch(entry, target.mark, this.#endpoint.id) !== undefined) return false;
     const { object } = entry;
     const cause = causeOf(target);
     let plain = 0;
@@ -123,7 +106,7 @@ export class Executor {
     countOpen(target.charged, "running", 1);
     const end = (failed: boolean, outcome: unknown) => {
       if (cause !== undefined) this.#causes.active--;
-      if (this.#location.outbox.closed) return;
+      if (this.#endpoint.outbox.closed) return;
       if (reply === 0 || entry.running.delete(cancel)) {
         if (failed) this.#refuse(target, reply, outcome);
         else if (reply !== 0) this.#answer(target, reply, outcome);
@@ -160,7 +143,7 @@ export class Executor {
       link.memory.doubles[(at + SHORT_HEADER) >> 3] = value;
     } else {
       try {
-        at = link.openWith(REPLY, SHORT_HEADER, this.#location.outbox.pack(value, "result"));
+        at = link.openWith(REPLY, SHORT_HEADER, this.#endpoint.outbox.pack(value, "result"));
       } catch (error) {
         this.#refuse(target, reply, error);
         return;
@@ -170,7 +153,7 @@ export class Executor {
   }
 
   #refuse({ link, state }: Target, reply: number, error: unknown): void {
-    const location = this.#location;
+    const location = this.#endpoint;
     if (reply !== 0) {
       const at = link.openWith(REPLY | FAILED, SHORT_HEADER, location.outbox.pack(sendableFailure(error, location.id)));
       link.memory.words[(at >> 2) + 2] = reply;
@@ -190,7 +173,8 @@ function gone({ state, method, source }: Target, location: number): Error {
     state.abandoned ??
     new DisposedError(
       `location ${source.id} called "${method}" on an object${state.where} that location ${location} has ` +
-        "unregistered or disposed. Fence before that, so that no call is under way.",
+        "unregistered or disposed. Fence before that, so that no call is under way. A function of an earlier run or " +
+        "paragraph must be kept by every member.",
     )
   );
 }

@@ -1,5 +1,5 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
-import type { GangState } from "./state";
+import type { GangState } from "./gang-state";
 
 /** A call whose sender wants to know when it has finished, with everything that it caused. */
 export class Receipt {

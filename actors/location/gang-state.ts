@@ -1,9 +1,8 @@
 import { show } from "../base/checks";
 import { ArgumentError, DisposedError } from "../base/errors";
 import { formatRanges } from "../base/ranges";
-import type { Name } from "../location/names";
 import { Matcher } from "./matcher";
-import { Registry } from "./registry";
+import type { Name } from "./names";
 
 /**
  * "expected": known from a message, and not made here yet, or never if this location is no member.
@@ -30,7 +29,15 @@ export class GangState {
   readonly children = new Set<GangState>();
   /** How many teams are at work for calls on this gang. A disposed gang stays until they have ended. */
   teams = 0;
-  readonly registry = new Registry();
+  /** The logical clock: how many objects and functions this member has registered. */
+  epoch = 0;
+  /**
+   * For each epoch whose release is under way, how many notes it still needs: from this member, from those that it has
+   * called, and from its subtrees. Epoch 0 is the gang itself.
+   */
+  readonly releases = new Map<number, number>();
+  /** For each epoch, the locations whose object this one may have called. Epoch 0 stands for all objects. */
+  readonly called = new Map<number, Set<number>>();
   readonly messages = new Matcher();
   readonly collectives = new Matcher();
   /** The number of the next collective. */

@@ -1,11 +1,11 @@
 import { Fifo } from "../base/fifo";
-import type { Source } from "../location/inbox";
-import { type Location, RESOLVED } from "../location/location";
 import type { Memory } from "../wire/memory";
 import * as Record from "../wire/records";
+import { type Endpoint, RESOLVED } from "./endpoint";
 import type { Executor, Target } from "./executor";
-import { countFinished, countOpen, type GangState } from "./state";
-import type { GangTable } from "./table";
+import { countFinished, countOpen, type GangState } from "./gang-state";
+import type { GangTable } from "./gang-table";
+import type { Source } from "./inbox";
 
 /** An object or function that must be registered here before a call that mentions it may run. */
 export interface Need {
@@ -33,7 +33,7 @@ function numbersAt(doubles: Float64Array, first: number, count: number): unknown
 }
 
 function isAhead({ state, epoch }: Need): boolean {
-  return epoch > state.registry.epoch && state.status !== "freed";
+  return epoch > state.epoch && state.status !== "freed";
 }
 
 /**
@@ -46,17 +46,17 @@ export class Runqueue {
   needs: Need[] | undefined;
   /** How many calls have run out of their order. */
   overtaken = 0;
-  readonly #location: Location;
+  readonly #endpoint: Endpoint;
   readonly #table: GangTable;
   readonly #executor: Executor;
   readonly #deferred = new Map<Source, Fifo<DeferredCall | (() => void)>>();
   #resuming = false;
 
-  constructor(location: Location, table: GangTable, executor: Executor) {
-    this.#location = location;
+  constructor(endpoint: Endpoint, table: GangTable, executor: Executor) {
+    this.#endpoint = endpoint;
     this.#table = table;
     this.#executor = executor;
-    location.inbox.handlers[Record.CALLS] = (source, memory, at) => this.#arrive(source, memory, at);
+    endpoint.inbox.handlers[Record.CALLS] = (source, memory, at) => this.#arrive(source, memory, at);
   }
 
   #arrive(source: Source, memory: Memory, at: number): void {
@@ -65,10 +65,11 @@ export class Runqueue {
     const charged = words[word + Record.CALLS_CHARGED]!;
     const target: Target = {
       source,
-      link: this.#location.outbox.link(source.id),
+      link: this.#endpoint.outbox.link(source.id),
       state: this.#table.byNumber(source, words[word + Record.CALLS_GANG]!),
       charged: charged < 0 ? undefined : this.#table.byNumber(source, charged),
       epoch: words[word + Record.CALLS_EPOCH]!,
+      mark: words[word + Record.CALLS_MARK]!,
       fences: words[word + Record.CALLS_FENCES]!,
       method: source.names[words[word + Record.CALLS_METHOD]!]!.text,
       receipt: words[word + Record.CALLS_RECEIPT]!,
@@ -88,8 +89,8 @@ export class Runqueue {
         args = numbersAt(doubles, next >> 3, arity);
         next += 8 * arity;
       } else {
-        args = this.#location.inbox.valueAt(source, memory, next) as unknown[];
-        next = this.#location.inbox.valueEnd;
+        args = this.#endpoint.inbox.valueAt(source, memory, next) as unknown[];
+        next = this.#endpoint.inbox.valueEnd;
       }
       const needs = this.needs ?? NO_NEEDS;
       const number = reply === 0 ? 0 : reply + call;
@@ -112,7 +113,7 @@ export class Runqueue {
 
   /** Runs `action` after the calls that have arrived from a location so far. */
   after(location: number, action: () => void): void {
-    const queue = this.#deferred.get(this.#location.inbox.sources[location]!);
+    const queue = this.#deferred.get(this.#endpoint.inbox.source(location));
     if (queue === undefined) action();
     else queue.push(action);
   }
@@ -123,10 +124,10 @@ export class Runqueue {
     this.#resuming = true;
     RESOLVED.then(() => {
       this.#resuming = false;
-      if (this.#location.outbox.closed) return;
+      if (this.#endpoint.outbox.closed) return;
       for (const source of this.#deferred.keys()) this.#takeReady(source, false);
-      this.#location.outbox.flush();
-      this.#location.driver.wake();
+      this.#endpoint.outbox.flush();
+      this.#endpoint.driver.wake();
     });
   }
 
@@ -167,7 +168,7 @@ export class Runqueue {
       this.overtaken += ready.size;
       this.#takeReady(source, false);
     }
-    this.#location.driver.wake();
+    this.#endpoint.driver.wake();
   }
 
   /** Says what is deferred, a phrase for each source. */
@@ -181,6 +182,10 @@ export class Runqueue {
         : "that mentions an object, function or fence that this location has not reached";
       return `a call of "${target.method}" from location ${source.id} ${what}${later}`;
     });
+  }
+
+  clear(): void {
+    this.#deferred.clear();
   }
 
   dropDeferred(world: GangState): void {

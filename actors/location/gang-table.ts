@@ -1,14 +1,23 @@
 import { DisposedError } from "../base/errors";
 import { formatRanges, parseRanges } from "../base/ranges";
-import type { Source } from "../location/inbox";
-import type { Location } from "../location/location";
-import { GangState } from "./state";
+import type { Endpoint } from "./endpoint";
+import { GangState } from "./gang-state";
+import type { Source } from "./inbox";
+import type { ObjectTable } from "./objects";
 
 /** Stands in a path for all the members of the parent, in a team's private gang. */
 const PRIVATE = "=";
 
 /** What a private gang answers once its call is over. */
 export const CALL_ENDED = new DisposedError("this gang served one call, which has ended");
+
+// Never changed, so all worlds of a job share one list, as do the locations of a simulation.
+const everyone = new WeakMap<readonly number[], readonly number[]>();
+
+function everyoneOn(hosts: readonly number[]): readonly number[] {
+  if (!everyone.has(hosts)) everyone.set(hosts, [...hosts.keys()]);
+  return everyone.get(hosts)!;
+}
 
 /**
  * The gangs that a location knows, by path. A path spells out its gang's members, so making a gang takes no message,
@@ -18,10 +27,12 @@ export class GangTable {
   readonly states = new Map<string, GangState>();
   /** Freed gangs with messages that nobody received, kept for the report at exit. */
   readonly strays = new Set<GangState>();
-  readonly #location: Location;
+  readonly #endpoint: Endpoint;
+  readonly #objects: ObjectTable;
 
-  constructor(location: Location) {
-    this.#location = location;
+  constructor(endpoint: Endpoint, objects: ObjectTable) {
+    this.#endpoint = endpoint;
+    this.#objects = objects;
   }
 
   byPath(path: string): GangState {
@@ -58,9 +69,9 @@ export class GangTable {
   free(state: GangState): void {
     state.status = "freed";
     if (state.children.size === 0) this.#detach(state);
-    state.registry.entries.clear();
-    if (state.messages.envelopes().length + state.collectives.envelopes().length > 0) this.strays.add(state);
-    if (state.parent !== undefined && this.states.delete(state.path)) this.#location.names.free(state.name);
+    this.#objects.removeAll(state);
+    if (state.messages.kept + state.collectives.kept > 0) this.strays.add(state);
+    if (state.parent !== undefined && this.states.delete(state.path)) this.#endpoint.names.free(state.name);
   }
 
   /** A freed gang stays among its parent's children while it has children of its own, so that they can be reached. */
@@ -71,7 +82,7 @@ export class GangTable {
   }
 
   #create(path: string, parent: GangState | undefined, members: readonly number[]): GangState {
-    const state = new GangState(this.#location.names.create(path), parent, members, this.#location.id);
+    const state = new GangState(this.#endpoint.names.create(path), parent, members, this.#endpoint.id);
     this.states.set(path, state);
     for (let child = state; child.parent !== undefined; child = child.parent) child.parent.children.add(child);
     return state;
@@ -81,8 +92,12 @@ export class GangTable {
     const cut = path.lastIndexOf("/");
     const parent = cut < 0 ? undefined : this.byPath(path.slice(0, cut));
     const [list = "", count] = path.slice(cut + 1).split("#");
-    const everyone = () => this.#location.transport.hosts.map((_, member) => member);
-    const members = parent === undefined ? everyone() : list === PRIVATE ? parent.members : parseRanges(list);
+    const members =
+      parent === undefined
+        ? everyoneOn(this.#endpoint.transport.hosts)
+        : list === PRIVATE
+          ? parent.members
+          : parseRanges(list);
     const state = this.#create(path, parent, members);
     const madeBefore = parent !== undefined && Number(count) < (parent.childCounts.get(list) ?? 0);
     // No call can begin on a freed gang, and one that has begun keeps its gang from being freed.
