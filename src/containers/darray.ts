@@ -10,12 +10,12 @@ import type { Extent, Partition1D } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import { concatenated } from "./core/concatenate";
 import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
-import { checkData, checkGang, copyToSink, filled, fromData, generated, localShare, scattered } from "./core/create";
+import { checkData, checkGang, filled, fromData, generated, scattered } from "./core/create";
 import { type ArrayDistribution, arrayDistributionOf, arrayLayout } from "./core/distribution";
 import type { Store } from "./core/store";
 import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
 import { type ReadOptions, readArray } from "./files/read";
-import { mapStore, overwrite, zipStores } from "./skeletons/map";
+import { assignStore, mapStore, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
 import { SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
 import { broadcastStore, permuteStore } from "./skeletons/shuffle";
@@ -109,7 +109,7 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
   ): Promise<ArrayFrom<D, K>> {
     const call = "DArray.fromLocal";
     checkOptions(call, options, ["type"]);
-    return wrap(await concatenated(call, checkGang(call, gang), checkData(`${call}: values`, values), options?.type));
+    return wrap(await concatenated(call, checkGang(call, gang), values, options?.type));
   }
 
   /** Reads a .npy file of one dimension, or one column or row in any format that `DMatrix.read` takes. */
@@ -190,7 +190,7 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     if (values.length !== this.length) {
       throw new ArgumentError(`assign: the data has length ${values.length}, but the array has length ${this.length}`);
     }
-    overwrite("assign", this[STORE], (sink) => copyToSink(sink, localShare(this[STORE].layout, values)));
+    assignStore(this[STORE], values);
     return this;
   }
 

@@ -11,14 +11,14 @@ import { checkPair, grid, type Pair, type Partition2D } from "../partition/grid"
 import type { Extent } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
-import { checkGang, copyToSink, filled, fromData, generated, localShare, scattered } from "./core/create";
+import { checkGang, filled, fromData, generated, scattered } from "./core/create";
 import { type MatrixDistribution, matrixDistributionOf, matrixLayout } from "./core/distribution";
 import { checkFlat, splitRows, wholeMatrix } from "./core/rows";
 import type { Store } from "./core/store";
 import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
 import { DArray } from "./darray";
 import { type ReadOptions, readMatrix } from "./files/read";
-import { mapStore, overwrite, zipStores } from "./skeletons/map";
+import { assignStore, mapStore, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
 import { type ReverseOptions, SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
 import { broadcastStore, permuteStore, rotateStore, transposeBlocks } from "./skeletons/shuffle";
@@ -244,7 +244,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     if (rows !== this.rows || (cols !== this.cols && rows > 0)) {
       throw new ArgumentError(`assign: the data is ${rows} x ${cols}, but the matrix is ${layout.shape}`);
     }
-    overwrite("assign", this[STORE], (sink) => copyToSink(sink, localShare(layout, values)));
+    assignStore(this[STORE], values);
     return this;
   }
 

@@ -148,7 +148,10 @@ test("misuse is refused on every location, and changes nothing", async () => {
     async (gang) => {
       const fails = async (promise, message) => expect(await promise.catch((error) => error.message)).toMatch(message);
       const vector = counting(gang, 3, { type: Float64Array });
-      await fails(vector.push(gang.rank), /rank \d calls push\(3, \d\).* rank \d calls push\(3, \d\)/);
+      await fails(
+        vector.push(gang.rank),
+        /rank \d calls push \(\d at index 3\).* rank \d calls push \(\d at index 3\)/,
+      );
       await fails(vector.insert(4, 1), /index must be an integer from 0 to 3; got 4/);
       await fails(vector.erase(3), /index 3 is outside an array of length 3/);
       await fails(DVector.empty(gang).pop(), /pop: the vector is empty/);

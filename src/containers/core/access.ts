@@ -4,7 +4,7 @@ import { isDefined } from "../../../actors/gang/internals";
 import { copyValue } from "../../../actors/wire/copy";
 import type { Layout } from "./layout";
 import { copyElement, type Update } from "./part";
-import type { Store } from "./store";
+import type { OwnedStore, Store } from "./store";
 
 const within = (index: number, length: number) => Number.isInteger(index) && index >= 0 && index < length;
 
@@ -17,38 +17,62 @@ export function checkIndex(call: string, layout: Layout, row: number, col: numbe
   );
 }
 
-function addressOf<T>(call: string, store: Store<T>, row: number, col: number) {
+/** Where an element is: its owner's rank, and its position in the owner's array. */
+export interface Address {
+  readonly owner: number;
+  readonly offset: number;
+}
+
+const NOTHING: readonly never[] = [];
+
+function addressOf<T>(call: string, store: Store<T>, row: number, col: number): Address {
+  store.root.live().order.checkPlaced(call);
   checkIndex(call, store.layout, row, col);
   const { layout } = store.root;
   const [i, j] = store.locate(row, col);
-  return { part: store.root.live(), owner: layout.ownerOf(i, j), offset: layout.offsetOf(i, j) };
+  return { owner: layout.ownerOf(i, j), offset: layout.offsetOf(i, j) };
 }
 
 /** Rank 0 orders the writes to a replicated container, so that all replicas end alike. */
-const writerOf = (store: Store<unknown>, owner: number) => (store.root.layout.replicated ? 0 : owner);
+const writerOf = (root: OwnedStore<unknown>, owner: number) => (root.layout.replicated ? 0 : owner);
+
+/** One-sided. `stamp` is the container's at the user's call. */
+export function getAt<T>(root: OwnedStore<T>, { owner, offset }: Address, stamp: number): T | Promise<T> {
+  const { part, handle, owed } = root;
+  const isOwn = owner === root.gang.rank;
+  const answer = (isOwn ? part.get(stamp, offset) : handle!.at(owner).get(stamp, offset)) as T | Promise<T>;
+  const accept = (value: T) => {
+    const debt = owed.size === 0 ? undefined : owed.get(`${owner} ${offset}`);
+    const result = debt !== undefined ? copyElement(debt[0]) : isOwn ? copyElement(value) : value;
+    if (isOwn && handle !== undefined) part.history.record({ stamp, offset, written: NOTHING });
+    return result;
+  };
+  return answer instanceof Promise ? part.order.track(answer.then(accept)) : accept(answer);
+}
+
+/** One-sided. Takes over `value`. */
+export function setAt<T>(root: OwnedStore<T>, { owner, offset }: Address, stamp: number, value: T) {
+  const { part, handle, owed } = root;
+  const { rank } = root.gang;
+  if (owner === rank && handle !== undefined) part.history.record({ stamp, offset, written: [copyElement(value)] });
+  const writer = writerOf(root, owner);
+  const answer = writer === rank ? part.set(stamp, offset, value) : handle!.at(writer).set(stamp, offset, value);
+  if (answer === false) return undefined;
+  const accept = (isOwed: boolean) => {
+    // The caller changes kind too, since the owner may have told the next collective its kind before the set arrived.
+    part.admit("set", value);
+    if (isOwed) owed.set(`${owner} ${offset}`, [value]);
+    else if (owed.size > 0) owed.delete(`${owner} ${offset}`);
+  };
+  return part.order.track(Promise.resolve(answer).then(accept));
+}
 
 export async function getElement<T>(store: Store<T>, row: number, col: number): Promise<T> {
-  const { part, owner, offset } = addressOf("get", store, row, col);
-  const { handle } = store.root;
-  if (owner !== store.gang.rank) return (await handle!.at(owner).get(part.step, offset)) as T;
-  const value = part.read()[offset]!;
-  if (handle !== undefined) part.history.record({ step: part.step, offset, value: copyElement(value), wrote: false });
-  return copyElement(value);
+  return getAt(store.root, addressOf("get", store, row, col), store.root.part.order.stamp);
 }
 
 export async function setElement<T>(store: Store<T>, row: number, col: number, value: T): Promise<void> {
-  const { part, owner, offset } = addressOf("set", store, row, col);
-  const { handle } = store.root;
-  const { rank } = store.gang;
-  // The caller changes kind too, since the owner may have told the next collective its kind before this arrives.
-  part.admit("set", value);
-  if (owner === rank && handle !== undefined) {
-    part.history.record({ step: part.step, offset, value: copyElement(value), wrote: true });
-  }
-  const writer = writerOf(store, owner);
-  await (writer === rank
-    ? part.set(part.step, offset, copyElement(value))
-    : handle!.at(writer).set(part.step, offset, value));
+  await setAt(store.root, addressOf("set", store, row, col), store.root.part.order.stamp, copyElement(value));
 }
 
 export async function applyElement<T>(
@@ -58,19 +82,26 @@ export async function applyElement<T>(
   fn: unknown,
   args: unknown[],
 ): Promise<T> {
-  const { part, owner, offset } = addressOf("apply", store, row, col);
+  const { owner, offset } = addressOf("apply", store, row, col);
   if (!isDefined(fn)) {
     throw new ArgumentError(
       `apply: the function runs at the element's owner, so it must come from gang.define; got ${show(fn)}`,
     );
   }
+  const { part, handle } = store.root;
+  const { order } = part;
   const update = fn as unknown as Update<T>;
-  const writer = writerOf(store, owner);
-  if (writer === store.gang.rank)
-    return part.apply(part.step, offset, update, args.length === 0 ? args : copyValue(args));
-  const result = (await store.root.handle!.at(writer).apply(part.step, offset, update as Update<unknown>, args)) as T;
-  part.admit("apply", result);
-  return result;
+  const writer = writerOf(store.root, owner);
+  const answer =
+    writer === store.gang.rank
+      ? part.apply(order.stamp, offset, update, args.length === 0 ? args : copyValue(args))
+      : (handle!.at(writer).apply(order.stamp, offset, update as Update<unknown>, args) as Promise<T>);
+  if (!(answer instanceof Promise)) return answer;
+  const accept = (result: T) => {
+    part.admit("apply", result);
+    return result;
+  };
+  return order.track(answer.then(accept));
 }
 
 /** Where the local element at a local row and column lies in the root's array. */

@@ -2,6 +2,7 @@ import { checkFunction, checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
+import { digestOf } from "../../../actors/keys/digest";
 import { copyValue } from "../../../actors/wire/copy";
 import {
   checkCapacity,
@@ -14,7 +15,7 @@ import {
 } from "../../kernels/elements";
 import { generateElements } from "../../kernels/map";
 import { pack } from "../../kernels/rectangles";
-import { collective } from "./collective";
+import { checkSameLayout, collective } from "./collective";
 import { arrayLayout } from "./distribution";
 import type { Layout } from "./layout";
 import { copyElement } from "./part";
@@ -29,9 +30,7 @@ export function checkGang(call: string, gang: Gang): Gang {
 /** A sink for a new container. A part that is too large is refused on every location, before any allocates. */
 function sinkFor<T>(call: string, layout: Layout, type: ElementType | undefined): Sink<T> {
   if (type !== undefined) checkType(`${call}: type`, type);
-  for (let rank = 0; rank < layout.locations; rank++) {
-    checkCapacity(type ?? Float64Array, layout.rowsOf(rank).size * layout.colsOf(rank).size);
-  }
+  checkCapacity(type ?? Float64Array, layout.largestSize);
   return Sink.of(call, layout.localSize, type);
 }
 
@@ -85,13 +84,19 @@ export function naturalType(data: Elements<unknown>): ElementType {
   return data.findIndex((value) => typeof value !== "number") < 0 ? Float64Array : Array;
 }
 
+/** The digest of data that every location must have alike. */
+export const digestOn = (gang: Gang, data: Elements<unknown>) => (gang.size === 1 ? 0 : digestOf(data));
+
 export function fromData<T>(call: string, gang: Gang, layout: Layout, data: Elements<T>, type?: ElementType) {
-  const untyped = type === undefined && Array.isArray(data);
-  const share = localShare(layout, data);
-  if (isTypedArray(share) && (type ?? typeOf(share)) === typeOf(share)) return new OwnedStore<T>(gang, layout, share);
-  const sink = sinkFor<T>(call, layout, type ?? naturalType(data));
-  copyToSink(sink, share);
-  return new OwnedStore(gang, layout, sink.values, untyped);
+  let share = localShare(layout, data);
+  if (!isTypedArray(share) || (type ?? typeOf(share)) !== typeOf(share)) {
+    const sink = sinkFor<T>(call, layout, type ?? naturalType(data));
+    copyToSink(sink, share);
+    share = sink.values;
+  }
+  const store = new OwnedStore<T>(gang, layout, share, type === undefined && Array.isArray(data));
+  store.digest = digestOn(gang, data);
+  return store;
 }
 
 /** All elements in row-major order, and their shape. */
@@ -116,8 +121,6 @@ export async function scattered<T>(
   layoutOf: (rows: number, cols: number) => Layout,
   { root = 0, type }: { readonly root?: number | undefined; readonly type?: ElementType | undefined },
 ): Promise<OwnedStore<T>> {
-  checkInteger(`${call}: root`, root, 0, gang.size - 1);
-  if (type !== undefined) checkType(`${call}: type`, type);
   const result = OwnedStore.pending<T>(gang, unplaced(gang));
   let values: Elements<T> | undefined;
   const announce = (): Announcement => {
@@ -132,13 +135,16 @@ export async function scattered<T>(
     const untyped = type === undefined && Array.isArray(whole.values);
     return { rows: whole.rows, cols: whole.cols, type: ELEMENT_TYPES.indexOf(kind), untyped };
   };
-  await collective(call, { reads: [], writes: [result] }, async (team) => {
-    const outcome = team.rank === root ? await Promise.try(announce).catch((error: Error) => error) : undefined;
-    const news = (await team.broadcast(outcome, { root }))!;
-    if (news instanceof Error) throw news;
+  const check = () => {
+    if (type !== undefined) checkType(`${call}: type`, type);
+    return `from rank ${checkInteger(`${call}: root`, root, 0, gang.size - 1)}`;
+  };
+  await collective(call, { reads: [], writes: [result], check }, async (members, team) => {
+    const news = (await team.agree(team.rank === root ? announce() : undefined, (a, b) => a ?? b))!;
     const layout = layoutOf(news.rows, news.cols);
+    if (team.size > 1) await checkSameLayout(team, layout);
     values ??= Sink.of<T>(call, 0, ELEMENT_TYPES[news.type]).values;
-    result.adopt((await copyTo(team, { layout: layout.whole(root), values }, layout)).values, layout);
+    result.adopt((await copyTo(members, { layout: layout.whole(root), values }, layout)).values, layout);
     result.part.untyped = news.untyped;
   });
   return result;

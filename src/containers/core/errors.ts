@@ -6,3 +6,10 @@ export class LateAccessError extends ParagangError {
   readonly _tag = "LateAccessError";
 }
 registerClass(LateAccessError);
+
+export function lateAccess(call: string): LateAccessError {
+  return new LateAccessError(
+    `${call} reached the element's owner after it had gone on to a later skeleton on this container; ` +
+      `put "await gang.barrier()" between the ${call} and that skeleton`,
+  );
+}

@@ -23,7 +23,6 @@ export class Output<U> {
   readonly #isNew: boolean;
 
   constructor(call: string, source: Pick<Store<unknown>, "gang" | "root" | "layout">, { type, out }: OutputOptions<U>) {
-    source.root.live();
     if (out !== undefined) checkSameShape(call, source.layout, out.layout, "out");
     if (out !== undefined && type !== undefined) throw new ArgumentError(`${call}: give type or out, not both`);
     this.#call = call;
@@ -47,9 +46,9 @@ export class Output<U> {
   }
 
   /** Collective. Takes results in any layout. */
-  async deliver(team: Gang, results: Block<U>): Promise<void> {
+  async deliver(gang: Gang, results: Block<U>): Promise<void> {
     const { layout } = this.store;
     if (results.layout.matches(layout)) this.put(results.values);
-    else this.put((await copyTo(team, await agreeOnKind(team, results), layout)).values);
+    else this.put((await copyTo(gang, await agreeOnKind(gang, results), layout)).values);
   }
 }

@@ -1,9 +1,11 @@
-import { show } from "../../../actors/base/checks";
+import { checkNotPromise, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { isTypedArray } from "../../../actors/base/typed-array";
 import { copyValue } from "../../../actors/wire/copy";
 import { type Elements, Sink, typeOf } from "../../kernels/elements";
-import { LateAccessError } from "./errors";
+import { lateAccess } from "./errors";
 import { History } from "./history";
+import { Order } from "./order";
 
 /** A copy of a location's elements that lives on a device. */
 export interface DeviceCopy<T> {
@@ -18,22 +20,21 @@ export interface DeviceCopy<T> {
 export type Update<T> = (value: T, ...args: unknown[]) => T | undefined;
 
 /**
- * One location's elements of a container, and the object that other locations' requests name.
- *
- * Skeletons such as `map` send nothing, so locations drift apart. Each counts the skeletons it has run on the container,
- * and a request carries its sender's count: an early request waits, and a late one is refused rather than answered wrongly.
+ * The answer to a `set`. It is true if the set came late, and repeats one that the owner has made and then overwritten.
+ * That is harmless only if the sender overwrites it in the same way before its next skeleton, which the sender checks.
  */
+export type Owed = boolean;
+
+/** One location's elements of a container, and the object that other locations' requests name. */
 export class Part<T> {
   host: Elements<T>;
   /** No `type` was given, so the elements move to a plain array when one is no number. */
   untyped: boolean;
   device: DeviceCopy<T> | undefined;
-  step = 0;
+  readonly order = new Order();
   readonly history = new History<T>();
-  /** On rank 0 of a replicated container: repeats a write on every other replica. */
-  forward: ((step: number, offset: number, value: unknown) => Promise<unknown>) | undefined;
-  #lastWrite = 0;
-  #early: { readonly step: number; readonly run: () => void }[] = [];
+  /** In a replicated container: repeats a write on the replicas under this one in the gang's tree. */
+  forward: ((stamp: number, offset: number, value: unknown) => Promise<Owed>) | undefined;
 
   constructor(host: Elements<T>, untyped: boolean) {
     this.host = host;
@@ -67,39 +68,38 @@ export class Part<T> {
     this.edit()[offset] = value;
   }
 
-  advance(wrote: boolean): void {
-    this.step++;
-    if (wrote) this.#lastWrite = this.step;
-    if (this.#early.length === 0) return;
-    // They run now, not in a later microtask: the next skeleton may follow without an await.
-    const due = this.#early.filter((request) => request.step <= this.step);
-    this.#early = this.#early.filter((request) => request.step > this.step);
-    for (const request of due) request.run();
+  /** Call it before a silent skeleton. */
+  seal(): void {
+    this.history.seal(this.order.settled, (offset) => copyElement(this.read()[offset]!));
   }
 
-  get(step: number, offset: number): T | Promise<T> {
-    if (step > this.step) return this.#later(step, () => copyElement(this.get(step, offset) as T));
-    if (step >= this.#lastWrite) return this.read()[offset]!;
-    return (this.history.find(step, offset, false) ?? this.#refuse("get")).value;
+  get(stamp: number, offset: number): T | Promise<T> {
+    const { order } = this;
+    if (order.isEarly(stamp, false)) return order.later(stamp, false, () => copyElement(this.get(stamp, offset) as T));
+    const kept = stamp < order.lastSilent ? this.history.find(stamp, offset) : undefined;
+    if (kept !== undefined) return kept.final as T;
+    if (stamp < order.lastSilentWrite) throw lateAccess("get");
+    return this.read()[offset]!;
   }
 
-  set(step: number, offset: number, value: T): undefined | Promise<unknown> {
-    if (step > this.step) return this.#later(step, () => this.set(step, offset, value));
-    if (step < this.step) {
-      // The owner set the same element in that step, so this request counts as the one that it overwrote.
-      return this.history.find(step, offset, true) === undefined ? this.#refuse("set") : undefined;
-    }
-    this.put("set", offset, value);
-    return this.forward?.(step, offset, value);
+  set(stamp: number, offset: number, value: T): Owed | Promise<Owed> {
+    const { order } = this;
+    if (order.isEarly(stamp, true)) return order.later(stamp, true, () => this.set(stamp, offset, value));
+    let owed = false;
+    if (stamp < order.lastSilent) owed = this.#judgeLate(stamp, offset, value);
+    else this.put("set", offset, value);
+    return this.forward?.(stamp, offset, value).then((below) => owed || below) ?? owed;
   }
 
-  apply(step: number, offset: number, update: Update<T>, args: unknown[]): T | Promise<T> {
-    if (step > this.step) return this.#later(step, () => this.apply(step, offset, update, args));
-    if (step < this.step) this.#refuse("apply");
-    const updated = update(this.edit()[offset]!, ...args);
+  apply(stamp: number, offset: number, update: Update<T>, args: unknown[]): T | Promise<T> {
+    const { order } = this;
+    if (order.isEarly(stamp, true)) return order.later(stamp, true, () => this.apply(stamp, offset, update, args));
+    if (stamp < order.lastSilent) throw lateAccess("apply");
+    const updated = checkNotPromise("apply: the function", update(this.edit()[offset]!, ...args));
     if (updated !== undefined) this.put("apply", offset, updated);
     const result = copyElement(this.host[offset]!);
-    return this.forward?.(step, offset, result).then(() => result) ?? result;
+    const forwarded = this.forward?.(stamp, offset, result);
+    return forwarded?.then((owed) => (owed ? Promise.reject(lateAccess("apply")) : result)) ?? result;
   }
 
   [Symbol.dispose](): void {
@@ -108,15 +108,14 @@ export class Part<T> {
     this.host = [];
   }
 
-  #later<R>(step: number, request: () => R | Promise<R>): Promise<R> {
-    return new Promise((resolve) => this.#early.push({ step, run: () => resolve(Promise.try(request)) }));
-  }
-
-  #refuse(call: string): never {
-    throw new LateAccessError(
-      `${call} reached the element's owner after it had gone on to a later skeleton on this container; ` +
-        `put "await gang.barrier()" between the ${call} and that skeleton`,
-    );
+  /** A late `set` passes if the skeleton met its value anyway. */
+  #judgeLate(stamp: number, offset: number, value: T): Owed {
+    this.admit("set", value);
+    const { host, history } = this;
+    const rounded = isTypedArray(host) ? (Reflect.construct(host.constructor, [[value]]) as T[])[0] : value;
+    if (history.find(stamp, offset, ({ final }) => Bun.deepEquals(final, rounded, true))) return false;
+    if (history.find(stamp, offset, ({ written }) => Bun.deepEquals(written, [value], true))) return true;
+    throw lateAccess("set");
   }
 }
 

@@ -1,10 +1,10 @@
 import { DisposedError } from "../../../actors/base/errors";
+import { childrenOf } from "../../../actors/base/tree";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
 import { release, releaseWhenCollected } from "../../../actors/gang/internals";
 import { copyInto, type Elements, type ElementType, Sink, toPlain, typeOf } from "../../kernels/elements";
 import type { Pair } from "../../partition/grid";
-import { InFlight } from "./in-flight";
 import type { Layout } from "./layout";
 import { type DeviceCopy, Part } from "./part";
 
@@ -36,9 +36,14 @@ export class OwnedStore<T> implements Store<T> {
   readonly part: Part<T>;
   /** A gang of one needs none, which lets its temporaries be collected like any array. */
   readonly handle: Handle<Part<unknown>> | undefined;
-  readonly inFlight = new InFlight();
-  /** How many skeletons that send nothing have changed the elements. Locations that differ in it are out of step. */
+  /** How many silent skeletons have changed the elements. Locations that differ in it are out of step. */
   localWrites = 0;
+  /** A digest of the data, as given to `from` or `assign`, that the elements were made of. All locations' must agree. */
+  digest = 0;
+  /** The values of this location's sets that it has yet to overwrite (see `Owed`), by owner and offset. */
+  readonly owed = new Map<string, [T]>();
+  /** It is the result of a call that has not succeeded yet, and is disposed if that fails. */
+  isPending = false;
   #disposed = false;
 
   /** Takes over `values`. With `untyped`, they move to a plain array when one is no number. */
@@ -54,7 +59,7 @@ export class OwnedStore<T> implements Store<T> {
 
   /** A result that is registered before its operation first awaits, and gets its elements from `adopt`. */
   static pending<T>(gang: Gang, layout: Layout, untyped = false): OwnedStore<T> {
-    return new OwnedStore<T>(gang, layout, [], untyped);
+    return Object.assign(new OwnedStore<T>(gang, layout, [], untyped), { isPending: true });
   }
 
   get root(): OwnedStore<T> {
@@ -114,14 +119,15 @@ export class OwnedStore<T> implements Store<T> {
     return [row, col];
   }
 
-  /** Counts a finished skeleton. Every location must count the same ones. */
+  /** Counts a silent skeleton that has run. Every location must count the same ones. */
   advance(wrote: boolean): void {
-    this.part.advance(wrote);
+    if (wrote) this.localWrites++;
+    this.part.order.pass(wrote);
   }
 
   /** Lets calls in flight finish first, as `using a = ...; return a.fold(op)` needs. */
   dispose(): void {
-    this.inFlight.whenIdle(() => {
+    this.part.order.whenIdle(() => {
       if (this.#disposed) return;
       this.#disposed = true;
       if (this.handle === undefined) this.part[Symbol.dispose]();
@@ -135,15 +141,15 @@ export class OwnedStore<T> implements Store<T> {
   }
 
   #linkReplicas(): void {
-    const linked = this.handle !== undefined && this.layout.replicated && this.gang.rank === 0;
-    this.part.forward = linked ? forwarder(this.handle!, this.gang.size) : undefined;
+    const below = this.layout.replicated ? childrenOf(this.gang.rank, this.gang.size) : [];
+    this.part.forward = below.length > 0 ? forwarder(this.handle!, below) : undefined;
   }
 }
 
 /** Made outside the class, since the part must not keep its store alive. */
-function forwarder(handle: Handle<Part<unknown>>, locations: number): Part<unknown>["forward"] {
-  return (step, offset, value) =>
-    Promise.all(Array.from({ length: locations - 1 }, (_, k) => handle.at(k + 1).set(step, offset, value)));
+function forwarder(handle: Handle<Part<unknown>>, ranks: number[]): Part<unknown>["forward"] {
+  return async (stamp, offset, value) =>
+    (await Promise.all(ranks.map((rank) => handle.at(rank).set(stamp, offset, value)))).includes(true);
 }
 
 export function blockOf<T>(store: Store<T>): Block<T> {

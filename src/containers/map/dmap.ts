@@ -1,15 +1,15 @@
 import { checkFunction, checkInteger, checkOptions, show } from "../../../actors/base/checks";
-import { ArgumentError, DisposedError } from "../../../actors/base/errors";
+import { ArgumentError, CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
-import { isDefined, release, releaseWhenCollected } from "../../../actors/gang/internals";
-import { compareKeys } from "../../../actors/keys/compare";
+import { definedKey, isDefined, release, releaseWhenCollected } from "../../../actors/gang/internals";
+import { type Side, type Team, together } from "../../../actors/team/team";
 import { checkGang } from "../core/create";
 import { copyElement } from "../core/part";
 import type { RootOptions } from "../core/typing";
-import { exchangeEntries, forwarder, gatherEntries, inTeam } from "./exchange";
 import { type Homes, homesBetween, homesFor, type KeyRange, type MapDistribution, ranksBetween } from "./homes";
-import { checkKey, type Key, KeyMap } from "./keys";
+import { checkKey, type Key, KeyMap, orderKeys } from "./keys";
+import { deliver, gatherEntries, linkReplicas } from "./parcels";
 import { Shard } from "./shard";
 
 export interface MapOptions<K, V> {
@@ -31,6 +31,8 @@ export class DMap<K extends Key, V> implements Disposable {
   readonly #combine: (earlier: V, later: V) => V;
   readonly #handle: Handle<Shard<K, V>>;
   #updates = new KeyMap<K, V>();
+  /** Settles when the latest collective call has. Unset while there is none in flight. */
+  #busy: Promise<unknown> | undefined;
   #disposed = false;
 
   private constructor(gang: Gang, options: MapOptions<K, V>) {
@@ -42,7 +44,7 @@ export class DMap<K extends Key, V> implements Disposable {
     this.#replicated = distribution === "replicated";
     this.#combine = combine;
     this.#handle = gang.register(new Shard<K, V>());
-    if (this.#replicated && gang.rank === 0) this.#handle.local.forward = forwarder(this.#handle, gang.size);
+    if (this.#replicated) linkReplicas(gang, this.#handle);
     releaseWhenCollected(this, this.#handle);
   }
 
@@ -102,7 +104,7 @@ export class DMap<K extends Key, V> implements Disposable {
     const { rank, size } = this.gang;
     const ranks = this.#replicated ? [rank] : ranksBetween(this.#homes, checkBound(from), checkBound(to), size);
     const parts = await Promise.all(ranks.map((home) => handle.at(home).range(from, to)));
-    return parts.flat().sort((a, b) => compareKeys(a[0], b[0]));
+    return parts.flat().sort((a, b) => orderKeys(a[0], b[0]));
   }
 
   /** One-sided. Resolves once the home, or every replica, holds the value. */
@@ -140,13 +142,12 @@ export class DMap<K extends Key, V> implements Disposable {
 
   /** Collective. Delivers all queued updates in one exchange. A home combines them in rank order. */
   flush(): Promise<void> {
-    return this.#afterFlush("flush", async () => {});
+    return this.#afterFlush("flush", () => {});
   }
 
   /** Collective. The number of entries. */
   size(): Promise<number> {
-    const share = () => (this.#replicated && this.gang.rank > 0 ? 0 : this.local.size);
-    return this.#afterFlush("size", (team) => team.allReduce(share(), (a, b) => a + b));
+    return this.#afterFlush("size", (team) => team.conclude(this.#share().size, (a, b) => a + b));
   }
 
   /** Collective. All entries in key order, on every location. The Map finds tuple keys by value. */
@@ -158,29 +159,34 @@ export class DMap<K extends Key, V> implements Disposable {
   async gather(options?: RootOptions): Promise<Map<K, V> | undefined> {
     checkOptions("gather", options, ["root"]);
     const root = checkInteger("gather: root", options?.root ?? 0, 0, this.gang.size - 1);
-    return this.#afterFlush("gather", (team) => gatherEntries(team, this.#share(), root));
+    return this.#afterFlush(`gather to rank ${root}`, (team) => gatherEntries(team, this.#share(), root));
   }
 
   /** Collective. A copy with other homes. */
   async redistribute(distribution: MapDistribution<K>): Promise<DMap<K, V>> {
     const copy = new DMap<K, V>(this.gang, { distribution, combine: this.#combine });
-    await this.#afterFlush("redistribute", (team) => copy.#deliver(team, "redistribute", this.#share()));
-    return copy;
+    try {
+      const call = `redistribute (${copy.#homes.signature})`;
+      await this.#afterFlush(call, (team) => copy.#deliver(team, copyEntries(this.#share())));
+      return copy;
+    } catch (error) {
+      copy.dispose();
+      throw error;
+    }
   }
 
   /** Collective. Removes all entries. */
   clear(): Promise<void> {
-    return this.#afterFlush("clear", (team) => {
-      this.#handle.local.edit().clear();
-      return team.barrier();
-    });
+    return this.#afterFlush("clear", () => this.#handle.local[Symbol.dispose]());
   }
 
-  /** Frees the entries once every location has called it. Does not wait, and may be called twice. */
+  /** Frees the entries once every location has called it, and calls in flight have ended. May be called twice. */
   dispose(): void {
-    if (!this.#disposed) release(this.#handle);
+    if (this.#disposed) return;
     this.#disposed = true;
     this.#updates.clear();
+    if (this.#busy === undefined) release(this.#handle);
+    else void this.#busy.then(() => release(this.#handle));
   }
 
   [Symbol.dispose](): void {
@@ -205,24 +211,41 @@ export class DMap<K extends Key, V> implements Disposable {
 
   /** Every entry is in one location's share. */
   #share(): ReadonlyMap<K, V> {
-    return this.#replicated && this.gang.rank > 0 ? new Map() : this.local;
+    return this.#replicated && this.gang.rank > 0 ? new Map() : this.#handle.local.entries;
   }
 
-  #deliver(team: Gang, call: string, entries: ReadonlyMap<K, V>): Promise<void> {
-    const homeOf = this.#replicated ? undefined : this.#homes.homeOf;
-    const signature = `${call} on a DMap (${this.#homes.signature})`;
-    return exchangeEntries(team, { signature, entries, homeOf, shard: this.#handle.local, combine: this.#combine });
+  #deliver(team: Team, entries: Iterable<[K, V]>): Promise<void> {
+    return deliver(team, entries, this.#replicated ? undefined : this.#homes.homeOf, this.#handle.local, this.#combine);
   }
 
-  async #afterFlush<Result>(call: string, body: (team: Gang) => Promise<Result>): Promise<Result> {
-    this.#live();
-    const updates = this.#updates;
+  /** Calls in flight take turns, so that each sees the updates of those before it. */
+  #afterFlush<Result>(call: string, body: (team: Team) => Result | Promise<Result>): Promise<Result> {
+    const [updates, earlier] = [this.#updates, this.#busy];
     this.#updates = new KeyMap();
-    return inTeam(this.gang, async (team) => {
-      await this.#deliver(team, call, updates);
+    const result = together(this.gang, `${call} on a DMap (${this.#homes.signature})`, async (team) => {
+      team.alike(definedKey(this.#live()), differentMaps(call));
+      if (earlier !== undefined) await earlier;
+      if (await team.agree(updates.size > 0, (some, other) => some || other)) await this.#deliver(team, updates);
       return body(team);
     });
+    const rest = () => {
+      if (this.#busy === busy) this.#busy = undefined;
+    };
+    const busy = result.then(rest, rest);
+    this.#busy = busy;
+    // A promise of the caller's own, so that a failure that nobody awaits is still reported.
+    return result.then((value) => value);
   }
+}
+
+function differentMaps(call: string) {
+  return (a: Side<string>, b: Side<string>) =>
+    new CollectiveMismatchError(`ranks ${a.rank} and ${b.rank} call ${call}, but on different DMaps`);
+}
+
+/** What stays on its location is not copied by being sent. */
+function* copyEntries<K extends Key, V>(entries: ReadonlyMap<K, V>): Generator<[K, V]> {
+  for (const [key, value] of entries) yield [copyElement(key), copyElement(value)];
 }
 
 function checkBound(key: Key | undefined): Key | undefined {

@@ -5,6 +5,7 @@ import { hashKey } from "../../../actors/keys/hash";
 import { blockedMapper, cyclicMapper, type Mapper, ranksOfParts } from "../../partition/mappers";
 import { checkPartition, Partition1D } from "../../partition/partition";
 import type { Mapped } from "../core/distribution";
+import { firstRanks } from "../core/layout";
 import { checkKey, countBefore, type Key } from "./keys";
 
 /**
@@ -143,14 +144,18 @@ export function homesBetween(homes: Homes, from: Key | undefined, to: Key | unde
 }
 
 /** The ranks that may hold keys of `from..to`. */
-export function ranksBetween(homes: Homes, from: Key | undefined, to: Key | undefined, locations: number): number[] {
-  const everyone = Array.from({ length: locations }, (_, rank) => rank);
+export function ranksBetween(
+  homes: Homes,
+  from: Key | undefined,
+  to: Key | undefined,
+  locations: number,
+): readonly number[] {
   const fractional = homes.limit !== undefined && [from, to].some((key) => key !== undefined && !Number.isInteger(key));
-  if (homes.rangeOf === undefined || fractional) return everyone;
+  if (homes.rangeOf === undefined || fractional) return firstRanks(locations);
   const ranks = new Set<number>();
   let count = 0;
   for (const { rank } of rangesBetween(homes, from, to)) {
-    if (ranks.add(rank).size === locations || ++count > MAX_RANGES) return everyone;
+    if (ranks.add(rank).size === locations || ++count > MAX_RANGES) return firstRanks(locations);
   }
   return [...ranks];
 }

@@ -1,4 +1,4 @@
-import { show } from "../../../actors/base/checks";
+import { checkNotPromise, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { compareKeys } from "../../../actors/keys/compare";
 import { spellKey } from "../../../actors/keys/hash";
@@ -19,13 +19,23 @@ export function checkKey<K extends Key>(key: K, depth = 0): K {
   throw new ArgumentError(`a key must be a string, number, bigint, boolean or an array of keys; got ${show(key)}`);
 }
 
+/** `compareKeys`, but keys that tie there without being equal, such as `1` and `1n`, get an order too. */
+export function orderKeys(a: Key, b: Key): number {
+  return compareKeys(a, b) || (a === b ? 0 : compareKeys(spellKey(a), spellKey(b)));
+}
+
 /** How many of the ascending `keys` come before `key`, or with `orEqual`, not after it. */
-export function countBefore(keys: readonly Key[], key: Key, orEqual = false): number {
+export function countBefore(
+  keys: readonly Key[],
+  key: Key,
+  orEqual = false,
+  compare: (a: Key, b: Key) => number = compareKeys,
+): number {
   let low = 0;
   let high = keys.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    const order = compareKeys(keys[middle]!, key);
+    const order = compare(keys[middle]!, key);
     if (order < 0 || (orEqual && order === 0)) low = middle + 1;
     else high = middle;
   }
@@ -66,7 +76,8 @@ export class KeyMap<K extends Key, V> extends Map<K, V> {
   /** Stores `value`, or if the key is there, `combine(its value, value)`. */
   merge(key: K, value: V, combine: (earlier: V, later: V) => V): void {
     const earlier = this.get(key);
-    this.set(key, earlier === undefined && !this.has(key) ? value : combine(earlier as V, value));
+    const isNew = earlier === undefined && !this.has(key);
+    this.set(key, isNew ? value : checkNotPromise("DMap: combine", combine(earlier as V, value)));
   }
 
   #canonical(key: K): K {

@@ -2,9 +2,11 @@ import { checkFunction, checkInteger, checkOptions, show } from "../../../actors
 import { ArgumentError, DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
-import { isDefined, release } from "../../../actors/gang/internals";
+import { definedKey, isDefined, release } from "../../../actors/gang/internals";
+import { type Team, together } from "../../../actors/team/team";
 import { checkGang } from "../core/create";
-import { type Placement, placeInners } from "./placement";
+import { type Placed, type Placement, placeInners } from "./placement";
+import { visitInTurn } from "./visit";
 
 /** Any container: a DArray, DMatrix, DVector, DMap or DNested. */
 export interface Inner {
@@ -21,19 +23,19 @@ type Method<C, Name extends string> =
   C extends Record<Name, (...args: infer Args) => infer Result> ? { args: Args; result: Awaited<Result> } : never;
 
 /** This location's inner gangs, by index. A result of `map` shares them, and the last user to go disposes them. */
-interface Teams {
-  readonly gangs: ReadonlyMap<number, Gang>;
+interface InnerGangs {
+  readonly gangs: Map<number, Gang>;
   users: number;
 }
 
 /** The inner containers that one location is a member of, and the object that other locations' requests name. */
 class Members<C extends Inner> {
   readonly inners = new Map<number, C>();
-  readonly teams: Teams;
+  readonly shared: InnerGangs;
 
-  constructor(teams: Teams) {
-    this.teams = teams;
-    teams.users++;
+  constructor(shared: InnerGangs) {
+    this.shared = shared;
+    shared.users++;
   }
 
   forward(index: number, method: "get" | "set", args: unknown[]): unknown {
@@ -47,7 +49,7 @@ class Members<C extends Inner> {
   /** Runs once every location has let go, since until then any of them may ask for an element. */
   [Symbol.dispose](): void {
     for (const inner of this.inners.values()) inner.dispose();
-    if (--this.teams.users === 0) for (const gang of this.teams.gangs.values()) gang.dispose();
+    if (--this.shared.users === 0) for (const gang of this.shared.gangs.values()) gang.dispose();
   }
 }
 
@@ -57,14 +59,15 @@ class Members<C extends Inner> {
  */
 export class DNested<C extends Inner> implements Disposable {
   readonly gang: Gang;
-  readonly #placed: readonly (readonly number[])[];
+  #placed!: Placed;
   readonly #handle: Handle<Members<C>>;
+  readonly #shared: InnerGangs;
   #disposed = false;
 
-  private constructor(gang: Gang, placed: readonly (readonly number[])[], teams: Teams) {
+  private constructor(gang: Gang, shared: InnerGangs) {
     this.gang = gang;
-    this.#placed = placed;
-    this.#handle = gang.register(new Members<C>(teams));
+    this.#shared = shared;
+    this.#handle = gang.register(new Members<C>(shared));
   }
 
   /** Collective. Container `i` is `make(its gang, i)`, which all of its members call. */
@@ -74,13 +77,21 @@ export class DNested<C extends Inner> implements Disposable {
     make: (team: Gang, index: number) => C | Promise<C>,
     options?: NestedOptions,
   ): Promise<DNested<C>> {
-    checkOptions("DNested.generate", options, ["ranks"]);
-    checkFunction("DNested.generate: the generator", make);
-    const placed = placeInners(checkGang("DNested.generate", gang).size, length, options?.ranks);
+    const call = "DNested.generate";
     const gangs = new Map<number, Gang>();
-    for (const [index, ranks] of placed.entries())
-      if (ranks.includes(gang.rank)) gangs.set(index, gang.subgroup(ranks)!);
-    return new DNested<C>(gang, placed, { gangs, users: 0 }).#fill("DNested.generate", make);
+    const result = new DNested<C>(checkGang(call, gang), { gangs, users: 0 });
+    const made = together(gang, call, async (team) => {
+      checkOptions(call, options, ["ranks"]);
+      checkFunction(`${call}: the generator`, make);
+      const placed = placeInners(gang, length, options?.ranks);
+      result.#placed = placed;
+      team.alike(placed.signature, "the number of containers and their ranks");
+      // Gangs of the same ranks are matched in the order that they are made, so this comes before any await.
+      for (const index of placed.own) gangs.set(index, gang.subgroup(placed.ranksOf(index))!);
+      await team.meet();
+      await result.#fill(call, make);
+    });
+    return result.#unlessFails(made);
   }
 
   get length(): number {
@@ -94,7 +105,7 @@ export class DNested<C extends Inner> implements Disposable {
 
   /** Local. The ranks of the outer gang that hold container `index`, in the order of their inner ranks. */
   ranksOf(index: number): readonly number[] {
-    return this.#placed[checkInteger("the index of an inner container", index, 0, this.length - 1)]!;
+    return this.#placed.ranksOf(checkInteger("the index of an inner container", index, 0, this.length - 1));
   }
 
   /** One-sided, from any location. The inner container's `get`, as in `nested.get(2, 5)`. */
@@ -122,32 +133,32 @@ export class DNested<C extends Inner> implements Disposable {
 
   /** Collective. Runs `f` on the members of each container. It may make collective calls on that container. */
   async forEach(f: (inner: C, index: number) => unknown): Promise<void> {
-    checkFunction("forEach: the callback", f);
-    const inners = this.local;
-    await this.gang.barrier();
-    for (const [index, inner] of inners) await f(inner, index);
-    await this.gang.barrier();
+    await this.#collective("forEach", f, (inners) =>
+      visitInTurn(this.#shared.gangs, (_gang, index) => f(inners.get(index)!, index)),
+    );
   }
 
   /** Collective. As `forEach`; the new containers that `f` returns make a new nested one, on the same gangs. */
   async map<D extends Inner>(f: (inner: C, index: number) => D | Promise<D>): Promise<DNested<D>> {
-    checkFunction("map: the callback", f);
-    const inners = this.local;
-    const result = new DNested<D>(this.gang, this.#placed, this.#handle.local.teams);
-    await this.gang.barrier();
-    return result.#fill("map", (_team, index) => f(inners.get(index)!, index));
+    const result = new DNested<D>(this.gang, this.#shared);
+    result.#placed = this.#placed;
+    return result.#unlessFails(
+      this.#collective("map", f, (inners) => result.#fill("map", (_gang, index) => f(inners.get(index)!, index))),
+    );
   }
 
   /** Collective. As `forEach`; resolves on every location to what `f` returned on each container's first member. */
   async collect<Result>(f: (inner: C, index: number) => Result): Promise<Awaited<Result>[]> {
-    checkFunction("collect: the callback", f);
-    const own: [number, Awaited<Result>][] = [];
-    await this.forEach(async (inner, index) => {
-      const result = await f(inner, index);
-      if (inner.gang.rank === 0) own.push([index, result]);
+    const found = await this.#collective("collect", f, async (inners, team) => {
+      const own: [number, Awaited<Result>][] = [];
+      await visitInTurn(this.#shared.gangs, async (gang, index) => {
+        const result = await f(inners.get(index)!, index);
+        if (gang.rank === 0) own.push([index, result]);
+      });
+      return team.conclude(own, (a, b) => a.concat(b));
     });
     const results = new Array<Awaited<Result>>(this.length);
-    for (const [index, result] of (await this.gang.allGather(own)).flat()) results[index] = result;
+    for (const [index, result] of found) results[index] = result;
     return results;
   }
 
@@ -162,18 +173,38 @@ export class DNested<C extends Inner> implements Disposable {
     this.dispose();
   }
 
-  async #fill(call: string, make: (team: Gang, index: number) => C | Promise<C>): Promise<this> {
-    for (const [index, team] of this.#handle.local.teams.gangs) {
-      const inner = await make(team, index);
-      if (inner?.gang !== team) {
+  #collective<Result>(call: string, f: unknown, body: (inners: ReadonlyMap<number, C>, team: Team) => Promise<Result>) {
+    return together(this.gang, `DNested.${call}`, async (team) => {
+      checkFunction(`${call}: the callback`, f);
+      const inners = this.local;
+      team.alike(definedKey(this.#handle), "the DNested");
+      await team.meet();
+      return body(inners, team);
+    });
+  }
+
+  #fill(call: string, make: (team: Gang, index: number) => C | Promise<C>): Promise<void> {
+    return visitInTurn(this.#shared.gangs, async (gang, index) => {
+      const inner = await make(gang, index);
+      if (inner?.gang !== gang) {
         throw new ArgumentError(
           `${call}: the result for index ${index} must be a container on its inner gang; got ${show(inner)}`,
         );
       }
       this.#handle.local.inners.set(index, inner);
+    });
+  }
+
+  async #unlessFails(made: Promise<void>): Promise<this> {
+    try {
+      await made;
+      return this;
+    } catch (error) {
+      // A callback of `map` may have returned its source's own containers, so these are left to the collector.
+      this.#handle.local.inners.clear();
+      this.dispose();
+      throw error;
     }
-    await this.gang.barrier();
-    return this;
   }
 
   #live(): Handle<Members<C>> {

@@ -1,9 +1,10 @@
-import type { Gang } from "../../../actors/gang/gang";
+import { checkNotPromise } from "../../../actors/base/checks";
 import type { Operator } from "../../kernels/fold";
 import { colLines, type Lines, rowLines } from "../../kernels/lines";
 import { balanced } from "../../partition/contiguous";
 import type { Partition1D } from "../../partition/partition";
-import { isContiguous, type Layout } from "../core/layout";
+import { firstRanks, isContiguous, type Layout } from "../core/layout";
+import { ascending, type Holders, rememberHolders } from "./holders";
 
 /** `"row"` goes along each row, across the columns; `"col"` goes down each column. */
 export type Axis = "row" | "col";
@@ -13,10 +14,12 @@ export const cutOf = (layout: Layout, axis: Axis): Partition1D => (axis === "row
 
 /** A layout on the same process grid, with the same lines on each location, in which they are cut into ranges. */
 export function contiguousAlong(layout: Layout, axis: Axis): Layout {
-  const cut = cutOf(layout, axis);
-  if (isContiguous(cut)) return layout;
-  const ranges = balanced(cut.length, cut.size);
-  return layout.with(axis === "row" ? { cols: ranges } : { rows: ranges });
+  return layout.derived(`ranges along ${axis}`, () => {
+    const cut = cutOf(layout, axis);
+    if (isContiguous(cut)) return layout;
+    const ranges = balanced(cut.length, cut.size);
+    return layout.with(axis === "row" ? { cols: ranges } : { rows: ranges });
+  });
 }
 
 /** The local stretches of the lines. */
@@ -34,23 +37,18 @@ export function ranksAlong(layout: Layout, axis: Axis): number[] {
 }
 
 /** The same ranks, in the order of their stretches. */
-export function ranksInLineOrder(layout: Layout, axis: Axis): number[] {
-  const cut = cutOf(layout, axis);
-  const stretches = ranksAlong(layout, axis).map((rank, part) => ({ rank, start: cut.domain(part).start }));
-  return stretches.sort((a, b) => a.start - b.start).map(({ rank }) => rank);
+export function ranksInLineOrder(layout: Layout, axis: Axis): Holders {
+  return rememberHolders(layout, axis, () => {
+    const cut = cutOf(layout, axis);
+    const stretches = ranksAlong(layout, axis).map((rank, part) => ({ rank, start: cut.domain(part).start }));
+    const ranks = stretches.sort((a, b) => a.start - b.start).map(({ rank }) => rank);
+    return ranks.length === layout.locations && ascending(ranks) ? firstRanks(ranks.length) : ranks;
+  });
 }
 
 /** Combines two lists that hold one value per line. An empty list stands for an empty stretch. */
-export function perLine<T>(op: Operator<T>): Operator<readonly T[]> {
-  return (a, b) => (a.length === 0 ? b : b.length === 0 ? a : a.map((value, line) => op(value, b[line]!)));
-}
-
-/** Runs `body` on the sub-gang of `ranks`, which this location belongs to, and numbered in that order. */
-export async function among<R>(team: Gang, ranks: readonly number[], body: (group: Gang) => Promise<R>): Promise<R> {
-  const group = team.subgroup(ranks)!;
-  try {
-    return await body(group);
-  } finally {
-    group.dispose();
-  }
+export function perLine<T>(call: string, op: Operator<T>): Operator<readonly T[]> {
+  const name = `${call}: the operator`;
+  return (a, b) =>
+    a.length === 0 ? b : b.length === 0 ? a : a.map((value, line) => checkNotPromise(name, op(value, b[line]!)));
 }

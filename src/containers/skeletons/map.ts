@@ -3,7 +3,8 @@ import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Elements, Sink } from "../../kernels/elements";
 import { mapElements, zipElements } from "../../kernels/map";
-import { collective, locally } from "../core/collective";
+import { collective, joinDigests, locally } from "../core/collective";
+import { copyToSink, digestOn, localShare } from "../core/create";
 import type { Layout } from "../core/layout";
 import { checkSameShape, Output, type OutputOptions } from "../core/output";
 import { blockOf, type Store } from "../core/store";
@@ -22,6 +23,12 @@ export function overwrite<T>(call: string, store: Store<T>, change: (sink: Sink<
     change(sink);
     store.write(sink.values);
   });
+}
+
+/** `data` holds every element in row-major order, and is the same on every location. */
+export function assignStore<T>(store: Store<T>, data: Elements<T>): void {
+  overwrite("assign", store, (sink) => copyToSink(sink, localShare(store.layout, data)));
+  store.root.digest = joinDigests(store.root.digest, digestOn(store.gang, data));
 }
 
 export function mapStore<T, U>(
@@ -66,8 +73,8 @@ export async function zipStores<U>(
   if ([...reads, output.store].every((store) => store.layout.matches(layout))) {
     locally(call, uses, () => output.put(zipAll(reads.map((store) => store.read()))));
   } else {
-    await collective(call, uses, async (team) => {
-      await output.deliver(team, { layout, values: zipAll(await alignAll(team, reads, layout)) });
+    await collective(call, uses, async (gang) => {
+      await output.deliver(gang, { layout, values: zipAll(await alignAll(gang, reads, layout)) });
     });
   }
   return output.store;
@@ -75,11 +82,11 @@ export async function zipStores<U>(
 
 /** Collective. Each store's elements as they lie in `layout`. */
 export async function alignAll(
-  team: Gang,
+  gang: Gang,
   stores: readonly Store<unknown>[],
   layout: Layout,
 ): Promise<Elements<unknown>[]> {
   const sources: Elements<unknown>[] = [];
-  for (const store of stores) sources.push((await alignTo(team, blockOf(store), layout)).values);
+  for (const store of stores) sources.push((await alignTo(gang, blockOf(store), layout)).values);
   return sources;
 }

@@ -8,8 +8,8 @@ import { collective } from "../core/collective";
 import { Output, type OutputOptions } from "../core/output";
 import { blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
-import { among, perLine } from "./axis";
-import { ranksInOrder } from "./fold";
+import { perLine } from "./axis";
+import { type Holders, isEveryRank, ranksInOrder } from "./holders";
 
 export interface ReverseOptions {
   /** Runs from the end, so each result covers an element and those after it. Operands keep their order. */
@@ -28,27 +28,38 @@ export const SCAN_OPTIONS = ["reverse", "initial", "exclusive"];
 /** Lines that are cut into stretches, of which this location holds one each. */
 export interface SharedLines<T> {
   /** The holders, in the order of their stretches. */
-  readonly ranks: readonly number[];
+  readonly ranks: Holders;
   readonly values: Elements<T>;
   readonly lines: Lines;
 }
 
-/** Collective among the holders. Each folds its stretches, learns what comes before them, and scans from there. */
+/** Transfers use tag 0. */
+const TAG = { tag: 1 };
+
+/**
+ * Collective among the holders. Each folds its stretches, learns what comes before them, and scans from there. Totals
+ * travel 1, 2, 4, ... places along the holders, either way, which needs no gang of their own.
+ */
 export async function scanShared<T>(
-  team: Gang,
+  gang: Gang,
   { ranks, values, lines }: SharedLines<T>,
   sink: Sink<T>,
   op: Operator<T>,
   direction: Direction,
   initial: readonly T[] = [],
 ): Promise<void> {
-  let seeds = initial;
-  if (ranks.length > 1 && ranks.includes(team.rank)) {
-    const order = direction.reverse ? ranks.toReversed() : ranks;
-    const follow = perLine<T>(direction.reverse ? (a, b) => op(b, a) : op);
-    const totals = values.length === 0 || team.rank === order.at(-1) ? [] : foldLines(values, op, lines);
-    seeds = follow(initial, await among(team, order, (group) => group.exclusiveScan<readonly T[]>(totals, follow, [])));
+  const place = isEveryRank(ranks, gang.size) ? gang.rank : ranks.indexOf(gang.rank);
+  if (place < 0) return;
+  const ahead = (distance: number) => ranks[direction.reverse ? place - distance : place + distance];
+  const follow = perLine<T>("scan", direction.reverse ? (a, b) => op(b, a) : op);
+  const own = values.length === 0 || ahead(1) === undefined ? [] : foldLines(values, op, lines);
+  let before: readonly T[] = [];
+  for (let distance = 1; distance < ranks.length; distance *= 2) {
+    const [next, previous] = [ahead(distance), ahead(-distance)];
+    if (next !== undefined) await gang.send(next, follow(before, own), TAG);
+    if (previous !== undefined) before = follow(await gang.recv<readonly T[]>(previous, TAG), before);
   }
+  const seeds = follow(initial, before);
   scanLines(sink, values, op, lines, seeds.length === 0 ? undefined : seeds, direction);
 }
 
@@ -69,12 +80,12 @@ export async function scanStore<T>(
   const output = new Output("scan", source, results);
   const layout = ranksInOrder(source.layout) === undefined ? source.layout.inRankOrder() : source.layout;
   const uses = { reads: [source], writes: [output.store], detail: reverse ? "reverse" : "forward" };
-  await collective("scan", uses, async (team) => {
-    const { values } = await alignTo(team, blockOf(source), layout);
+  await collective("scan", uses, async (gang) => {
+    const { values } = await alignTo(gang, blockOf(source), layout);
     const sink = output.sink(layout, source === output.store ? [] : [source]);
     const shared = { ranks: ranksInOrder(layout)!, values, lines: rowLines(1, values.length) };
-    await scanShared(team, shared, sink, op, { reverse, exclusive }, initial);
-    await output.deliver(team, { layout, values: sink.values });
+    await scanShared(gang, shared, sink, op, { reverse, exclusive }, initial);
+    await output.deliver(gang, { layout, values: sink.values });
   });
   return output.store;
 }

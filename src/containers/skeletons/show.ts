@@ -53,17 +53,17 @@ export async function showStore<T>(store: Store<T>, options: ShowOptions = {}): 
   const limit = options.limit === Infinity ? Infinity : checkInteger("show: limit", options.limit ?? 20, 1);
   const byPart = checkFlag("show: parts", options.parts);
   const { layout } = store;
-  await collective("show", { reads: [store] }, async (team) => {
-    const [rows, cols] = byPart
-      ? [layout.localRows, layout.localCols]
-      : [range(0, layout.rows.length), range(0, layout.cols.length)];
-    const all = await team.gather(cellsOf(store, rows, cols, limit));
-    if (all === undefined) return;
-    const whole = () =>
-      all[0]!.map((row, i) => row.map((_, j) => all.find((cells) => cells[i]![j] !== undefined)![i]![j]));
-    const texts = byPart
-      ? all.map((cells, rank) => `rank ${rank}:\n${render(layout, cells)}`)
-      : [render(layout, whole())];
-    store.gang.print([...(options.label === undefined ? [] : [options.label]), ...texts].join("\n"));
+  await collective("show", { reads: [store], detail: `limit ${limit}, parts ${byPart}` }, async (gang) => {
+    const showParts = async () => {
+      const all = await gang.gather(render(layout, cellsOf(store, layout.localRows, layout.localCols, limit)));
+      return all?.map((text, rank) => `rank ${rank}:\n${text}`).join("\n");
+    };
+    const showWhole = async () => {
+      const own = cellsOf(store, range(0, layout.rows.length), range(0, layout.cols.length), limit);
+      const cells = await gang.reduce(own, (a, b) => a.map((row, i) => row.map((cell, j) => cell ?? b[i]![j])));
+      return cells && render(layout, cells);
+    };
+    const text = await (byPart ? showParts() : showWhole());
+    store.gang.print(options.label === undefined ? text : `${options.label}\n${text}`);
   });
 }

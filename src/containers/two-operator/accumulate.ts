@@ -31,11 +31,11 @@ export async function accumulateStore<T, A, R>(
   checkOperators(`${call}: reduce`, reduce);
   checkNotEmpty(call, source.layout);
   const layout = inRectangles(source.layout);
-  return collective(call, { reads: [source] }, async (team) => {
-    const { values } = await alignTo(team, blockOf(source), layout);
+  return collective(call, { reads: [source], detail: evaluation }, async (gang, team) => {
+    const { values } = await alignTo(gang, blockOf(source), layout);
     const totals = Sink.of<A>(call, values.length);
     mapElements(totals, values, lift, layout.indices);
-    await scanBlocks(team, { layout, values: totals.values }, totals, scan, false);
+    await scanBlocks(gang, { layout, values: totals.values }, totals, scan, false);
     const { start: top } = layout.localRows;
     const { start: left, size: width } = layout.localCols;
     const leaf = (value: T, row: number, col: number) =>

@@ -8,7 +8,8 @@ import { Output, type OutputOptions } from "../core/output";
 import { copyElement } from "../core/part";
 import { blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
-import { type Axis, among, contiguousAlong, localLines, perLine, ranksInLineOrder } from "../skeletons/axis";
+import { type Axis, contiguousAlong, localLines, perLine, ranksInLineOrder } from "../skeletons/axis";
+import { gangOfHolders } from "../skeletons/holders";
 
 /** Gives every element the value of its line: `summarise` makes one per local stretch, and `join` joins stretches. */
 async function spreadOverLines<T, U>(
@@ -21,20 +22,20 @@ async function spreadOverLines<T, U>(
   const output = new Output(call, source, results);
   const { layout } = source;
   const ranges = contiguousAlong(layout, axis);
-  await collective(call, { reads: [source], writes: [output.store] }, async (team) => {
-    const { values } = await alignTo(team, blockOf(source), ranges);
+  await collective(call, { reads: [source], writes: [output.store] }, async (gang) => {
+    const { values } = await alignTo(gang, blockOf(source), ranges);
     const own = values.length === 0 ? [] : summarise(values, localLines(ranges, axis));
     const ranks = ranksInLineOrder(ranges, axis);
     const totals =
       ranks.length > 1
-        ? await among(team, ranks, (group) => group.allReduce<readonly U[]>(own, perLine(join)))
+        ? await gangOfHolders(gang, ranks).allReduce<readonly U[]>(own, perLine(call, join))
         : own.map(copyElement);
     const sink = output.sink(layout);
     const width = layout.localCols.size;
     for (let row = 0; row < layout.localRows.size; row++) {
       for (let col = 0; col < width; col++) sink.put(row * width + col, totals[axis === "row" ? row : col]!);
     }
-    await output.deliver(team, { layout, values: sink.values });
+    await output.deliver(gang, { layout, values: sink.values });
   });
   return output.store;
 }

@@ -14,22 +14,31 @@ export interface Corner<T> {
   readonly left: number;
 }
 
+/** Returns a callback's result, or throws if it is a promise. */
+type Check<U> = (value: U) => U;
+
+/** Only objects are checked, which costs a loop over numbers nothing. */
 function rowsLoop<T, U>(
   { values, rows, cols, top, left }: Corner<T>,
   f: Leaf<T, U>,
   { above, beside }: Operators<U>,
+  check: Check<U>,
 ): U {
   let total: U | undefined;
   for (let row = 0; row < rows; row++) {
     let line = f(values[row * cols]!, top + row, left);
-    for (let col = 1; col < cols; col++) line = beside(line, f(values[row * cols + col]!, top + row, left + col));
-    total = row === 0 ? line : above(total as U, line);
+    for (let col = 1; col < cols; col++) {
+      const leaf = f(values[row * cols + col]!, top + row, left + col);
+      line = beside(typeof line === "object" ? check(line) : line, typeof leaf === "object" ? check(leaf) : leaf);
+    }
+    total = row === 0 ? check(line) : check(above(total as U, check(line)));
   }
   return total as U;
 }
 
-export function reduceByRows<T, U>(block: Corner<T>, f: Leaf<T, U>, operators: Operators<U>): U {
-  return specialise(rowsLoop, f, operators.above, operators.beside, block.values.constructor)(block, f, operators);
+export function reduceByRows<T, U>(block: Corner<T>, f: Leaf<T, U>, operators: Operators<U>, check: Check<U>): U {
+  const loop = specialise(rowsLoop, f, operators.above, operators.beside, block.values.constructor);
+  return loop(block, f, operators, check);
 }
 
 /** A rectangle as its first row, first column, height and width. */
@@ -47,11 +56,11 @@ function leafOf<T, U>({ values, cols, top, left }: Corner<T>, f: Leaf<T, U>, [ro
   return f(values[row * cols + col]!, top + row, left + col);
 }
 
-export function reduceByHalves<T, U>(block: Corner<T>, f: Leaf<T, U>, operators: Operators<U>): U {
+export function reduceByHalves<T, U>(block: Corner<T>, f: Leaf<T, U>, operators: Operators<U>, check: Check<U>): U {
   const reduce = (extent: Extent): U => {
-    if (extent[2] * extent[3] === 1) return leafOf(block, f, extent);
+    if (extent[2] * extent[3] === 1) return check(leafOf(block, f, extent));
     const { join, first, second } = halve(extent);
-    return operators[join](reduce(first), reduce(second));
+    return check(operators[join](reduce(first), reduce(second)));
   };
   return reduce([0, 0, block.rows, block.cols]);
 }

@@ -12,7 +12,7 @@ import { inRectangles } from "./reduce";
 
 /** Collective. Since the operators abide, a scan along the rows and then one down the columns covers each rectangle. */
 export async function scanBlocks<T>(
-  team: Gang,
+  gang: Gang,
   { layout, values }: Block<T>,
   sink: Sink<T>,
   { above, beside }: Operators<T>,
@@ -22,8 +22,8 @@ export async function scanBlocks<T>(
   // A narrow result type must not round the first pass, or the result would depend on which pass comes first.
   const exact = Array.isArray(sink.values) || sink.values instanceof Float64Array;
   const rowTotals = exact ? sink : Sink.of<T>("scan2d", values.length);
-  await scanShared(team, { ...along("row"), values }, rowTotals, beside, { reverse });
-  await scanShared(team, { ...along("col"), values: rowTotals.values }, sink, above, { reverse });
+  await scanShared(gang, { ...along("row"), values }, rowTotals, beside, { reverse });
+  await scanShared(gang, { ...along("col"), values: rowTotals.values }, sink, above, { reverse });
 }
 
 export async function scan2dStore<T>(
@@ -38,11 +38,11 @@ export async function scan2dStore<T>(
   const output = new Output(call, source, results);
   const layout = inRectangles(source.layout);
   const uses = { reads: [source], writes: [output.store], detail: reverse ? "reverse" : "forward" };
-  await collective(call, uses, async (team) => {
-    const { values } = await alignTo(team, blockOf(source), layout);
+  await collective(call, uses, async (gang) => {
+    const { values } = await alignTo(gang, blockOf(source), layout);
     const sink = output.sink(layout, source === output.store ? [] : [source]);
-    await scanBlocks(team, { layout, values }, sink, operators, reverse);
-    await output.deliver(team, { layout, values: sink.values });
+    await scanBlocks(gang, { layout, values }, sink, operators, reverse);
+    await output.deliver(gang, { layout, values: sink.values });
   });
   return output.store;
 }

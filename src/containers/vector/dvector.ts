@@ -12,7 +12,7 @@ import { type ArrayOptions, DArray } from "../darray";
 import { holdsBigInts } from "../files/convert";
 import { copyStore } from "../skeletons/move";
 import { reversed, sliced, strided } from "../views/strided";
-import { edit, ownerOfGap, relayout } from "./edits";
+import { type Change, describeValue, edit, ownerOfGap, relayout } from "./edits";
 import { boundsAfter, EditQueue } from "./queue";
 import { type Bounds, gapOf, indicesOf, narrow, Window } from "./window";
 
@@ -73,27 +73,32 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
   flush(): Promise<void> {
     const { queue } = this.#pending;
     this.#pending.queue = new EditQueue();
-    return this.#edit("flush", (team, { layout }) => queue.route(team, this.#root.layout, layout));
+    return this.#edit("flush", () => ({ plan: (team, { layout }) => queue.route(team, this.#root.layout, layout) }));
   }
 
   /** Puts a copy of `value` before the element at `index`, or at the end. Costs its owner a move of those after. */
   async insert(index: number, value: T): Promise<void> {
-    await this.#insert("insert", checkInteger("insert: index", index, 0, this.length), value, 1);
+    await this.#edit("insert", () => this.#insertion("insert", index, value, 1));
   }
 
   /** Appends a copy of `value`. For values that differ between locations, and for many, use `add`. */
   async push(value: T): Promise<void> {
-    await this.#insert("push", this.length, value, 1);
+    await this.#edit("push", () => this.#insertion("push", this.length, value, 1));
   }
 
   /** Removes the element at `index`, and resolves to it. */
   async erase(index: number): Promise<T> {
-    const at = this.#rootIndex("erase", index);
     let erased: T | undefined;
-    await this.#edit(`erase(${index})`, async (team, { layout, values }) => {
-      const root = layout.ownerOf(0, at);
-      erased = await team.broadcast(values[at - layout.localCols.start], { root });
-      return { inserts: [], erases: root === team.rank ? [at] : [] };
+    await this.#edit("erase", () => {
+      const at = this.#rootIndex("erase", index);
+      return {
+        detail: `index ${index}`,
+        async plan({ gang }, { layout, values }) {
+          const root = layout.ownerOf(0, at);
+          erased = await gang.broadcast(values[at - layout.localCols.start], { root });
+          return { inserts: [], erases: root === gang.rank ? [at] : [] };
+        },
+      };
     });
     return erased as T;
   }
@@ -109,25 +114,20 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
 
   /** Cuts the vector, or extends it with copies of `value`, which may be left out for zeros. Rebalances it too. */
   async resize(length: number, value?: T): Promise<void> {
-    const surplus = this.length - checkInteger("resize: length", length, 0);
-    const filler = surplus < 0 ? this.#accept("resize", value === undefined ? this.#zero() : value) : undefined;
-    const call = `resize(${length}, ${show(filler)})`;
-    if (this[STORE] === this.#root) return relayout(call, this.#root, { length, value: filler });
+    const surplus = this.length - length;
+    const filler = () => {
+      checkInteger("resize: length", length, 0);
+      return surplus < 0 ? this.#accept("resize", value === undefined ? this.#zero() : value) : undefined;
+    };
+    if (this[STORE] === this.#root) return relayout("resize", this.#root, () => ({ length, value: filler() }));
     const bounds = this.#bounds;
-    if (surplus < 0) {
-      if (Math.abs(bounds.step) === 1) return this.#insert("resize", this.length, filler as T, -surplus);
+    await this.#edit("resize", () => {
+      const copy = filler();
+      if (surplus >= 0) return cut(bounds, this.length, length);
+      if (Math.abs(bounds.step) === 1) return this.#insertion("resize", this.length, copy as T, -surplus);
       throw new ArgumentError(`resize: a view with gaps cannot grow, from ${this.length} to ${length}`);
-    }
-    const { from, to } = narrow(bounds, sliced("resize", this.length, length));
-    const { first, step } = indicesOf(bounds);
-    await this.#edit(call, (_team, { layout }) => {
-      const erases: number[] = [];
-      const end = Math.min(to, layout.localCols.end);
-      for (let at = Math.max(from, layout.localCols.start); at < end; at++)
-        if ((at - first) % step === 0) erases.push(at);
-      return { inserts: [], erases };
     });
-    this.#keepFront(narrow(bounds, sliced("resize", length)), surplus);
+    if (surplus >= 0) this.#keepFront(narrow(bounds, sliced("resize", length)), surplus);
   }
 
   /** Removes all elements. The whole vector forgets its queued changes too. */
@@ -138,7 +138,7 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
 
   /** Spreads the whole vector anew, in place; evenly by default. */
   rebalance(distribution: ArrayDistribution = "balanced"): Promise<void> {
-    return relayout("rebalance", this.#root, { length: this.#root.layout.size, distribution });
+    return relayout("rebalance", this.#root, () => ({ length: this.#root.layout.size, distribution }));
   }
 
   /** Local. A view that is a vector too: a change through it changes this vector, and moves the view's end. */
@@ -193,25 +193,32 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
     throw new ArgumentError(`${call}: a ${this.type.name} cannot hold ${show(value)}`);
   }
 
-  #insert(call: string, index: number, value: T, count: number): Promise<void> {
-    const gap = gapOf(this.#bounds, index);
+  #insertion(call: string, index: number, value: T, count: number): Change<T> {
+    const gap = gapOf(this.#bounds, checkInteger(`${call}: index`, index, 0, this.length));
     const copy = this.#accept(call, value);
-    return this.#edit(`${call}(${index}, ${show(value)})`, (team, { layout }) => {
-      const length = ownerOfGap(layout, gap) === team.rank ? count : 0;
-      return {
-        inserts: length === 0 ? [] : [{ gap, values: Array.from({ length }, () => copyElement(copy)) }],
-        erases: [],
-      };
-    });
+    return {
+      detail: `${describeValue(value)} at index ${index}${count === 1 ? "" : `, ${count} times`}`,
+      plan({ rank }, { layout }) {
+        if (ownerOfGap(layout, gap) !== rank) return { inserts: [], erases: [] };
+        return { inserts: [{ gap, values: Array.from({ length: count }, () => copyElement(copy)) }], erases: [] };
+      },
+    };
   }
 
-  async #edit(call: string, plan: Parameters<typeof edit<T>>[2]): Promise<void> {
+  async #edit(call: string, prepare: () => Change<T>): Promise<void> {
     const store = this[STORE];
     let bounds = this.#bounds;
-    await edit(call, this.#root, async (team, block) => {
-      const edits = await plan(team, block);
-      if (store instanceof Window) bounds = await boundsAfter(team, bounds, edits);
-      return edits;
+    await edit(call, this.#root, () => {
+      const change = prepare();
+      if (!(store instanceof Window)) return change;
+      return {
+        ...change,
+        async plan(team, block) {
+          const edits = await change.plan(team, block);
+          bounds = await boundsAfter(team, bounds, edits);
+          return edits;
+        },
+      };
     });
     if (store instanceof Window) store.bounds = bounds;
   }
@@ -222,4 +229,20 @@ export class DVector<T, S = Elements<T>> extends Base<T, S> {
     const shift = step < 0 ? removed : 0;
     if (store instanceof Window) store.bounds = { from: from - shift, to: to - shift, step };
   }
+}
+
+/** The change that cuts a view of `length` elements down to its first `kept`. */
+function cut<T>(bounds: Bounds, length: number, kept: number): Change<T> {
+  const { from, to } = narrow(bounds, sliced("resize", length, kept));
+  const { first, step } = indicesOf(bounds);
+  return {
+    detail: `length ${kept}`,
+    plan(_team, { layout: { localCols } }) {
+      const erases: number[] = [];
+      for (let at = Math.max(from, localCols.start); at < Math.min(to, localCols.end); at++) {
+        if ((at - first) % step === 0) erases.push(at);
+      }
+      return { inserts: [], erases };
+    },
+  };
 }

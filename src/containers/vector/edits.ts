@@ -1,15 +1,18 @@
+import { show } from "../../../actors/base/checks";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
-import { allocate, copyInto, type Elements, Sink, span, typeOf } from "../../kernels/elements";
+import { digestOf } from "../../../actors/keys/digest";
+import type { Team } from "../../../actors/team/team";
+import { allocate, checkCapacity, copyInto, type Elements, Sink, span, typeOf } from "../../kernels/elements";
 import { ofSizes } from "../../partition/contiguous";
 import { blockCyclic } from "../../partition/cyclic";
-import { collective } from "../core/collective";
+import { collective, layoutName } from "../core/collective";
 import { fillSink } from "../core/create";
 import { type ArrayDistribution, arrayLayout } from "../core/distribution";
 import type { Layout } from "../core/layout";
 import { type Block, blockOf, type OwnedStore } from "../core/store";
 import { agreeOnKind, alignTo, copyTo } from "../core/transfer";
-import { ascending, ranksInOrder } from "../skeletons/fold";
+import { isEveryRank, ranksInOrder } from "../skeletons/holders";
 import { everyIndex, stridedLayout, stridedView } from "../views/strided";
 
 /** What one location does to its own stretch, in the vector's indices before the change. */
@@ -20,6 +23,13 @@ export interface Edits<T> {
   readonly erases: readonly number[];
 }
 
+/** A value as an argument that locations compare. */
+export function describeValue(value: unknown): string {
+  return typeof value === "object" || typeof value === "string"
+    ? `${show(value)}, digest ${digestOf([value])}`
+    : show(value);
+}
+
 /** The rank that takes what goes in before index `gap`. */
 export function ownerOfGap(layout: Layout, gap: number): number {
   return gap < layout.size ? layout.ownerOf(0, gap) : layout.locations - 1;
@@ -27,9 +37,10 @@ export function ownerOfGap(layout: Layout, gap: number): number {
 
 /** Where this location's stretch starts. An empty domain may not know. */
 export function stretchStart(stretches: Layout): number {
-  let start = 0;
-  for (let rank = 0; rank < stretches.rank; rank++) start += stretches.colsOf(rank).size;
-  return start;
+  if (stretches.localSize > 0) return stretches.localCols.start;
+  let rank = stretches.rank - 1;
+  while (rank >= 0 && stretches.colsOf(rank).size === 0) rank--;
+  return rank < 0 ? 0 : stretches.colsOf(rank).end;
 }
 
 /** Whether elements may stay where they are when others come and go. If not, a rule places them by index. */
@@ -53,26 +64,33 @@ function replace<T>(root: OwnedStore<T>, { layout, values }: Block<T>): void {
   root.adopt(values, layout);
 }
 
-/**
- * Collective. Changes a vector's length. `plan` gets this location's elements, as one of stretches in rank order,
- * and says what to do to them. If it throws on every location, the vector is unchanged.
- */
-export function edit<T>(
-  call: string,
-  root: OwnedStore<T>,
-  plan: (team: Gang, block: Block<T>) => Edits<T> | Promise<Edits<T>>,
-): Promise<void> {
-  return collective(call, { reads: [], writes: [root] }, async (team) => {
+/** A change to a vector, with its arguments checked. */
+export interface Change<T> {
+  /** The arguments, which must be the same on every location. */
+  readonly detail?: string;
+  /** Gets this location's elements, as one of stretches in rank order, and says what to do to them. */
+  readonly plan: (team: Team, block: Block<T>) => Edits<T> | Promise<Edits<T>>;
+}
+
+/** Collective. Changes a vector's length. If `prepare` or the plan throws anywhere, the vector is unchanged. */
+export function edit<T>(call: string, root: OwnedStore<T>, prepare: () => Change<T>): Promise<void> {
+  let change: Change<T>;
+  const check = () => {
+    change = prepare();
+    return change.detail;
+  };
+  return collective(call, { reads: [], writes: [root], reshapes: true, check }, async (gang, team) => {
     const before = root.layout;
-    const order = before.replicated ? undefined : ranksInOrder(before);
-    const stretches = order !== undefined && ascending(order) ? before : before.inRankOrder();
-    const own = (await alignTo(team, blockOf(root), stretches)).values;
-    const edits = await plan(team, { layout: stretches, values: own });
-    const values = applyEdits(own, stretchStart(stretches), edits, root.part.untyped);
-    const sizes = ofSizes(await team.allGather(values.length));
-    const edited = { layout: arrayLayout(team, sizes.length, sizes), values };
-    const layout = byRule(team, before, sizes.length);
-    replace(root, layout === undefined ? edited : await copyTo(team, await agreeOnKind(team, edited), layout));
+    const stretches = isEveryRank(ranksInOrder(before), gang.size) ? before : before.inRankOrder();
+    const own = (await alignTo(gang, blockOf(root), stretches)).values;
+    const edits = await change.plan(team, { layout: stretches, values: own });
+    const length = edits.inserts.reduce((sum, { values }) => sum + values.length, own.length - edits.erases.length);
+    checkCapacity(typeOf(own), length);
+    const sizes = ofSizes(await team.agree([length], (a, b) => a.concat(b)));
+    const values = applyEdits(own, stretchStart(stretches), edits, length, root.part.untyped);
+    const edited = { layout: arrayLayout(root.gang, sizes.length, sizes), values };
+    const layout = byRule(root.gang, before, sizes.length);
+    replace(root, layout === undefined ? edited : await copyTo(gang, await agreeOnKind(gang, edited), layout));
   });
 }
 
@@ -80,12 +98,12 @@ function applyEdits<T>(
   values: Elements<T>,
   start: number,
   { inserts, erases }: Edits<T>,
+  length: number,
   untyped: boolean,
 ): Elements<T> {
   const erased = Float64Array.from(erases, (index) => index - start).sort();
   const added = inserts.map(({ gap, values: run }) => ({ at: gap - start, run }));
   added.sort((a, b) => a.at - b.at);
-  const length = added.reduce((sum, { run }) => sum + run.length, values.length - erased.length);
 
   // Changes at the end, as push and pop make them, leave the rest where it is.
   const untouched = Math.min(values.length, erased[0] ?? Infinity, added[0]?.at ?? Infinity);
@@ -129,14 +147,21 @@ function withLength<T>(values: Elements<T>, kept: number, length: number): Eleme
 export async function relayout<T>(
   call: string,
   root: OwnedStore<T>,
-  { length, value, distribution }: { length: number; value?: T | undefined; distribution?: ArrayDistribution },
+  prepare: () => { length: number; value?: T | undefined; distribution?: ArrayDistribution },
 ): Promise<void> {
-  const ruled = distribution === undefined ? byRule(root.gang, root.layout, length) : undefined;
-  const layout = ruled ?? arrayLayout(root.gang, length, distribution);
-  await collective(call, { reads: [], writes: [root] }, async (team) => {
+  let layout: Layout;
+  let value: T | undefined;
+  const check = () => {
+    const { length, distribution, value: filler } = prepare();
+    const ruled = distribution === undefined ? byRule(root.gang, root.layout, length) : undefined;
+    [layout, value] = [ruled ?? arrayLayout(root.gang, length, distribution), filler];
+    return `${length}, ${describeValue(value)}, layout ${layoutName(layout)}`;
+  };
+  await collective(call, { reads: [], writes: [root], reshapes: true, check }, async (gang) => {
+    const length = layout.size;
     const kept = Math.min(length, root.layout.size);
     const source = stridedView(root, everyIndex(kept));
-    const front = await copyTo(team, blockOf(source), stridedLayout(layout, everyIndex(kept)));
+    const front = await copyTo(gang, blockOf(source), stridedLayout(layout, everyIndex(kept)));
     if (kept === length) return replace(root, { layout, values: front.values });
     // Local elements are in index order, so the kept ones come first on every location.
     const sink = root.sinkOver(call, allocate<T>(root.type, layout.localSize));

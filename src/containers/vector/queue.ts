@@ -1,5 +1,6 @@
 import { ArgumentError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
+import { exchange } from "../../../actors/team/exchange";
+import type { Team } from "../../../actors/team/team";
 import type { Layout } from "../core/layout";
 import { type Edits, keepsElementsInPlace, ownerOfGap, stretchStart } from "./edits";
 import type { Bounds } from "./window";
@@ -10,7 +11,6 @@ type Insert<T> = readonly [gap: number, value: T, backwards: boolean];
 interface Parcel<T> {
   readonly inserts: Insert<T>[];
   readonly erases: number[];
-  readonly stale: boolean;
 }
 
 /** The changes that one location has asked of a vector and its views since the last flush, in the vector's indices. */
@@ -35,22 +35,19 @@ export class EditQueue<T> {
    * Collective. Sends each change to the location that makes it, and returns this one's. `current` is the vector's
    * layout, `stretches` the one that it is edited in. Values for one gap come in rank order.
    */
-  async route(team: Gang, current: Layout, stretches: Layout): Promise<Edits<T>> {
-    const stale = this.#basis !== undefined && this.#basis !== current;
-    const parcels = Array.from({ length: team.size }, (): Parcel<T> => ({ inserts: [], erases: [], stale }));
-    const addsStay = keepsElementsInPlace(current);
-    if (!addsStay) for (const value of this.added) this.#inserts.push([current.size, value, false]);
-    if (!stale) {
-      for (const insert of this.#inserts) parcels[ownerOfGap(stretches, insert[0])]!.inserts.push(insert);
-      for (const index of this.#erases) parcels[stretches.ownerOf(0, index)]!.erases.push(index);
-    }
-    const received = await team.allToAll(parcels);
-    const late = received.findIndex((parcel) => parcel.stale);
-    if (late >= 0) {
+  async route(team: Team, current: Layout, stretches: Layout): Promise<Edits<T>> {
+    if (this.#basis !== undefined && this.#basis !== current) {
       throw new ArgumentError(
-        `flush: rank ${late} gave indices to addAt or removeAt, and the vector has changed since; flush before it does`,
+        `flush: rank ${team.rank} gave indices to addAt or removeAt, and the vector has changed since; flush before it does`,
       );
     }
+    const parcels = new Map<number, Parcel<T>>();
+    const parcelFor = (rank: number) => parcels.get(rank) ?? parcels.set(rank, { inserts: [], erases: [] }).get(rank)!;
+    const addsStay = keepsElementsInPlace(current);
+    if (!addsStay) for (const value of this.added) this.#inserts.push([current.size, value, false]);
+    for (const insert of this.#inserts) parcelFor(ownerOfGap(stretches, insert[0])).inserts.push(insert);
+    for (const index of this.#erases) parcelFor(stretches.ownerOf(0, index)).erases.push(index);
+    const received = [...(await exchange(team, parcels)).values()];
     const all = received.flatMap((parcel) => parcel.inserts);
     const ordered = [...all.filter((insert) => insert[2]).reverse(), ...all.filter((insert) => !insert[2])];
     const inserts = ordered.map(([gap, value]) => ({ gap, values: [value] }));
@@ -60,16 +57,16 @@ export class EditQueue<T> {
 }
 
 /** Collective. The bounds that cover the same elements after all locations' edits, with those added among them. */
-export async function boundsAfter<T>(team: Gang, bounds: Bounds, { inserts, erases }: Edits<T>): Promise<Bounds> {
-  const shifts = new Float64Array(2);
+export async function boundsAfter<T>(team: Team, bounds: Bounds, { inserts, erases }: Edits<T>): Promise<Bounds> {
+  let [before, through] = [0, 0];
   for (const { gap, values } of inserts) {
-    if (gap < bounds.from) shifts[0]! += values.length;
-    if (gap <= bounds.to) shifts[1]! += values.length;
+    if (gap < bounds.from) before += values.length;
+    if (gap <= bounds.to) through += values.length;
   }
   for (const index of erases) {
-    if (index < bounds.from) shifts[0]!--;
-    if (index < bounds.to) shifts[1]!--;
+    if (index < bounds.from) before--;
+    if (index < bounds.to) through--;
   }
-  const [before, through] = await team.allReduce(shifts, (a, b) => a + b);
-  return { from: bounds.from + before!, to: bounds.to + through!, step: bounds.step };
+  const shifts = await team.agree([before, through], (a, b) => [a[0]! + b[0]!, a[1]! + b[1]!]);
+  return { from: bounds.from + shifts[0]!, to: bounds.to + shifts[1]!, step: bounds.step };
 }

@@ -1,5 +1,6 @@
 import { checkFunction, checkInteger, show } from "../../../actors/base/checks";
-import { ArgumentError } from "../../../actors/base/errors";
+import { ArgumentError, LimitError } from "../../../actors/base/errors";
+import { remix } from "../../../actors/keys/hash";
 import { type BandOptions, band } from "../../partition/band";
 import { byFunction } from "../../partition/by-function";
 import { Domain, range } from "../../partition/domain";
@@ -11,18 +12,39 @@ import { arrayLayout } from "../core/distribution";
 import type { Store } from "../core/store";
 import { Positions, ViewStore } from "./view-store";
 
+/** Every location visits every index, which takes minutes for this many. */
+const MOST_ELEMENTS = 2 ** 32;
+/** `get` and `set` call the mapping again, so it is tried twice on this many indices. */
+const RECHECKED = 64;
+
 /** Local. The array whose element `k` is the base's at `toBase(k)`. Every location calls `toBase` for every index. */
 export function mappedView<T>(call: string, base: Store<T>, length: number, toBase: (index: number) => Pair): Store<T> {
+  if (length > MOST_ELEMENTS) {
+    throw new LimitError(
+      `${call}: ${length} elements exceed the limit of ${MOST_ELEMENTS} for a view that lists them; ` +
+        "slice, stride and reverse have no limit",
+    );
+  }
   const from = base.layout;
+  const positions = new Positions();
+  let isListing = true;
+  let digest = 0;
   const ownerOf = (index: number) => {
     const [row, col] = toBase(index);
     checkIndex(`${call}, at its element ${index}`, from, row, col);
-    return from.replicated ? 0 : from.ownerOf(row, col);
+    const owner = from.ownerOf(row, col);
+    if (isListing && owner === from.rank) positions.add(from.offsetOf(row, col));
+    if (isListing && index < RECHECKED) digest = remix(remix(digest, row), col);
+    return from.replicated ? 0 : owner;
   };
   const partition = byFunction(length, base.gang.size, ownerOf);
+  isListing = false;
+  let again = 0;
+  for (let index = 0; index < Math.min(length, RECHECKED); index++) again = toBase(index).reduce(remix, again);
+  if (again !== digest) {
+    throw new ArgumentError(`${call}: the mapping gave other places when it was called again, but it must be pure`);
+  }
   const layout = arrayLayout(base.gang, length, from.replicated ? "replicated" : partition);
-  const positions = new Positions();
-  for (const index of layout.localCols) positions.add(from.offsetOf(...toBase(index)));
   const picked = { rows: Positions.of(1), cols: positions, width: from.localSize };
   return new ViewStore(base, layout, picked, (_row, col) => toBase(col));
 }

@@ -1,0 +1,118 @@
+import { ArgumentError } from "../../../actors/base/errors";
+
+/** One call's use of a container, whole or through a view. */
+export interface Use {
+  readonly call: string;
+  readonly writes: boolean;
+  /** It moves elements to other places, so a one-sided call cannot tell where to go until it has ended. */
+  readonly reshapes: boolean;
+  readonly view: object | undefined;
+}
+
+interface Waiting {
+  readonly stamp: number;
+  readonly writes: boolean;
+  readonly run: () => void;
+}
+
+/** Two views may well be disjoint, so they pass. */
+function clash(a: Use, b: Use): boolean {
+  return (a.writes || b.writes) && (a.view === undefined || b.view === undefined || a.view === b.view);
+}
+
+/**
+ * Keeps the calls on one location's part of a container in order.
+ *
+ * All locations call the same skeletons, and number them alike. A one-sided request is stamped with how many its sender
+ * had called, and runs after those and before the next. It waits if it is early. It can be late only for a silent
+ * skeleton, one that sends nothing, since the others begin by waiting for all locations' requests.
+ */
+export class Order {
+  /** How many skeletons this location has called. */
+  stamp = 0;
+  /** The number of the latest silent skeleton, and of the latest that wrote. */
+  lastSilent = 0;
+  lastSilentWrite = 0;
+  /** No request with a lower stamp is still on its way. */
+  settled = 0;
+  /** This location's own unfinished requests. */
+  readonly requests = new Set<Promise<unknown>>();
+  /** The skeletons in flight, with their numbers. */
+  readonly #running = new Map<Use, number>();
+  #waiting: Waiting[] = [];
+  #firstWaitingWrite = Infinity;
+  #onIdle: (() => void) | undefined;
+
+  /** Throws if a forgotten `await` would let `use` meet half-changed elements. */
+  check(use: Use): void {
+    for (const earlier of this.#running.keys()) if (clash(earlier, use)) throw stillRunning(use.call, earlier);
+  }
+
+  /** Throws if the elements are changing places. */
+  checkPlaced(call: string): void {
+    if (this.#running.size === 0) return;
+    for (const earlier of this.#running.keys()) if (earlier.reshapes) throw stillRunning(call, earlier);
+  }
+
+  begin(use: Use, number: number): void {
+    this.#running.set(use, number);
+  }
+
+  end(use: Use): void {
+    this.#running.delete(use);
+    this.#wake();
+    if (this.#running.size === 0) this.#onIdle?.();
+  }
+
+  /** Counts a silent skeleton that has run. */
+  pass(wrote: boolean): void {
+    this.lastSilent = ++this.stamp;
+    if (wrote) this.lastSilentWrite = this.stamp;
+    this.#wake();
+  }
+
+  /** Calls `action` now, or when the last skeleton in flight has ended. */
+  whenIdle(action: () => void): void {
+    if (this.#running.size === 0) action();
+    else this.#onIdle = action;
+  }
+
+  /** Whether a request must wait. A read may run beside skeletons that only read, but not pass a write that waits. */
+  isEarly(stamp: number, writes: boolean): boolean {
+    if (stamp > this.stamp || stamp >= this.#firstWaitingWrite) return true;
+    if (this.#running.size === 0) return false;
+    for (const [use, number] of this.#running) if (number <= stamp && (writes || use.writes)) return true;
+    return false;
+  }
+
+  /** Runs an early request in its turn. */
+  later<R>(stamp: number, writes: boolean, request: () => R | Promise<R>): Promise<R> {
+    return new Promise((resolve) => this.#offer({ stamp, writes, run: () => resolve(Promise.try(request)) }));
+  }
+
+  /** Keeps one of this location's own requests until it has ended, for the next skeleton that communicates to await. */
+  track<R>(request: Promise<R>): Promise<R> {
+    this.requests.add(request);
+    return request.finally(() => this.requests.delete(request));
+  }
+
+  #offer(request: Waiting): void {
+    if (!this.isEarly(request.stamp, request.writes)) return void request.run();
+    this.#waiting.push(request);
+    if (request.writes) this.#firstWaitingWrite = Math.min(this.#firstWaitingWrite, request.stamp);
+  }
+
+  /** Requests run now, not in a later microtask: the next skeleton may follow without an await. */
+  #wake(): void {
+    if (this.#waiting.length === 0) return;
+    const waiting = this.#waiting;
+    this.#waiting = [];
+    this.#firstWaitingWrite = Infinity;
+    for (const request of waiting) this.#offer(request);
+  }
+}
+
+function stillRunning(call: string, earlier: Use): ArgumentError {
+  const activity = earlier.writes ? "changing" : "reading";
+  return new ArgumentError(`${call}: ${earlier.call} is still ${activity} this container; await that call first`);
+}
