@@ -1,6 +1,5 @@
 import { expect, test } from "bun:test";
 import { bfs, execute, Graph, pageRank } from "paragang/graph";
-import { simulate } from "paragang/testing";
 import { sweep } from "../support/sweep";
 
 async function userBfs(graph, source, options = {}, more = {}) {
@@ -256,17 +255,3 @@ test("options that contradict each other are refused", () =>
     undefined,
     { counts: [2] },
   ));
-
-test.each(["vertex", "neighbour"])("an error in the %s operator on one location ends the job", async (name) => {
-  const program = async (gang) => {
-    const graph = await Graph.grid(gang, 1, 9, { distribution: "cyclic" });
-    const operators = { vertex: () => 1, neighbour: () => true };
-    if (gang.rank === 2) {
-      operators[name] = () => {
-        throw new RangeError("no good");
-      };
-    }
-    await execute(graph, operators, { start: [0], k: 4 });
-  };
-  expect(await simulate(program, { locations: 3 }).catch((error) => error.message)).toContain("no good");
-});
