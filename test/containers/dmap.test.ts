@@ -155,3 +155,49 @@ test("misuse names the cause", async () => {
     { locations: 2 },
   );
 });
+
+test("ranges stay right as keys come and go, singly and by flushes", () =>
+  sweep(
+    async (gang) => {
+      const map = DMap.empty(gang, { distribution: { splitters: [1500] } });
+      const model = new Set();
+      const check = async (from, to) => {
+        const want = [...model].filter((key) => key >= from && key < to).sort((a, b) => a - b);
+        expect((await map.range(from, to)).map(([key]) => key)).toEqual(want);
+      };
+      await check(0, 1);
+      await gang.barrier();
+      for (let step = 0; step < 6; step++) {
+        // Keys in a scattered order split the sorted runs, and deleting a stretch empties some.
+        const added = Array.from({ length: 400 }, (_, k) => ((step * 400 + k) * 7) % 2003);
+        const deleted = step < 4 ? [] : Array.from({ length: 700 }, (_, k) => (step - 4) * 600 + k);
+        if (step % 2 === 1) for (const key of added) map.update(key, 0);
+        else if (gang.rank === 0) await Promise.all(added.map((key) => map.set(key, 0)));
+        await map.flush();
+        if (gang.rank === 0) await Promise.all(deleted.map((key) => map.delete(key)));
+        for (const key of added) model.add(key);
+        for (const key of deleted) model.delete(key);
+        await gang.barrier();
+        await Promise.all([check(-1, 3000), check(300 * step, 300 * step + 40)]);
+        await gang.barrier();
+      }
+      await Promise.all([map.set(5000n, 0), map.set(5000, 0)]);
+      await gang.barrier();
+      return (await map.range(5000)).map(([key]) => key);
+    },
+    [5000, 5000n],
+    { counts: [1, 2] },
+  ));
+
+test("calls in flight see the updates before them, and outlive dispose", () =>
+  sweep(
+    async (gang) => {
+      const map = DMap.empty(gang);
+      map.update(gang.rank % 2, 1);
+      const calls = [map.flush(), map.size()];
+      map.dispose();
+      return (await Promise.all(calls))[1];
+    },
+    2,
+    { counts: [2, 5] },
+  ));

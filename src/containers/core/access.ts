@@ -3,7 +3,7 @@ import { ArgumentError } from "../../../actors/base/errors";
 import { isDefined } from "../../../actors/gang/internals";
 import { copyValue } from "../../../actors/wire/copy";
 import type { Layout } from "./layout";
-import { copyElement, type Update } from "./part";
+import { copyElement, type Owed, type Update } from "./part";
 import type { OwnedStore, Store } from "./store";
 
 const within = (index: number, length: number) => Number.isInteger(index) && index >= 0 && index < length;
@@ -17,10 +17,18 @@ export function checkIndex(call: string, layout: Layout, row: number, col: numbe
   );
 }
 
+/** What answers the requests for an element: its owner's `Part`, or something that passes them on to that. */
+interface Server {
+  get(stamp: number, offset: number): unknown;
+  set(stamp: number, offset: number, value: unknown): Owed | Promise<Owed>;
+}
+
 /** Where an element is: its owner's rank, and its position in the owner's array. */
 export interface Address {
   readonly owner: number;
   readonly offset: number;
+  /** For a layer in which only the owner knows the position. Elsewhere `offset` is then any name for the element. */
+  readonly server?: Server;
 }
 
 const NOTHING: readonly never[] = [];
@@ -36,11 +44,14 @@ function addressOf<T>(call: string, store: Store<T>, row: number, col: number): 
 /** Rank 0 orders the writes to a replicated container, so that all replicas end alike. */
 const writerOf = (root: OwnedStore<unknown>, owner: number) => (root.layout.replicated ? 0 : owner);
 
+const serverAt = (root: OwnedStore<unknown>, rank: number): Server =>
+  rank === root.gang.rank ? root.part : root.handle!.at(rank);
+
 /** One-sided. `stamp` is the container's at the user's call. */
-export function getAt<T>(root: OwnedStore<T>, { owner, offset }: Address, stamp: number): T | Promise<T> {
+export function getAt<T>(root: OwnedStore<T>, { owner, offset, server }: Address, stamp: number): T | Promise<T> {
   const { part, handle, owed } = root;
   const isOwn = owner === root.gang.rank;
-  const answer = (isOwn ? part.get(stamp, offset) : handle!.at(owner).get(stamp, offset)) as T | Promise<T>;
+  const answer = (server ?? serverAt(root, owner)).get(stamp, offset) as T | Promise<T>;
   const accept = (value: T) => {
     const debt = owed.size === 0 ? undefined : owed.get(`${owner} ${offset}`);
     const result = debt !== undefined ? copyElement(debt[0]) : isOwn ? copyElement(value) : value;
@@ -51,12 +62,11 @@ export function getAt<T>(root: OwnedStore<T>, { owner, offset }: Address, stamp:
 }
 
 /** One-sided. Takes over `value`. */
-export function setAt<T>(root: OwnedStore<T>, { owner, offset }: Address, stamp: number, value: T) {
+export function setAt<T>(root: OwnedStore<T>, { owner, offset, server }: Address, stamp: number, value: T) {
   const { part, handle, owed } = root;
   const { rank } = root.gang;
   if (owner === rank && handle !== undefined) part.history.record({ stamp, offset, written: [copyElement(value)] });
-  const writer = writerOf(root, owner);
-  const answer = writer === rank ? part.set(stamp, offset, value) : handle!.at(writer).set(stamp, offset, value);
+  const answer = (server ?? serverAt(root, writerOf(root, owner))).set(stamp, offset, value);
   if (answer === false) return undefined;
   const accept = (isOwed: boolean) => {
     // The caller changes kind too, since the owner may have told the next collective its kind before the set arrived.

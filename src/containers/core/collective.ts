@@ -79,7 +79,10 @@ export function locally<R>(call: string, uses: Uses, body: () => R): R {
     hasSucceeded = true;
     return result;
   } finally {
-    if (hasBegun) for (const { root, writes } of holds) root.advance(writes);
+    for (const { root, writes } of hasBegun ? holds : []) {
+      if (writes) root.localWrites++;
+      root.part.order.pass(writes);
+    }
     settleResults(holds, hasSucceeded);
     end?.();
   }

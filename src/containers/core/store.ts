@@ -119,12 +119,6 @@ export class OwnedStore<T> implements Store<T> {
     return [row, col];
   }
 
-  /** Counts a silent skeleton that has run. Every location must count the same ones. */
-  advance(wrote: boolean): void {
-    if (wrote) this.localWrites++;
-    this.part.order.pass(wrote);
-  }
-
   /** Lets calls in flight finish first, as `using a = ...; return a.fold(op)` needs. */
   dispose(): void {
     this.part.order.whenIdle(() => {

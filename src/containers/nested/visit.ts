@@ -32,14 +32,14 @@ export async function visitInTurn(
  * gang is. Instead, each call that the others still make meets this one, and fails as a mismatch.
  */
 async function regroup(gang: Gang): Promise<void> {
-  const { registry } = Member.stateOf(gang);
+  const state = Member.stateOf(gang);
   for (;;) {
     try {
       const most = await together(gang, "the end of a DNested's callback", (team) =>
-        team.conclude(registry.epoch, Math.max),
+        team.conclude(state.epoch, Math.max),
       );
       // Those that left early have made fewer containers, and must number their next ones as the others do.
-      while (registry.epoch < most) release(gang.register({}));
+      while (state.epoch < most) release(gang.register({}));
       return;
     } catch (error) {
       if (!(error instanceof CollectiveMismatchError)) throw error;

@@ -1,12 +1,20 @@
 import { checkInteger, checkOptions } from "../../../actors/base/checks";
-import { CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
+import { DisposedError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
 import type { Handle } from "../../../actors/gang/handle";
-import { definedKey, release, releaseWhenCollected } from "../../../actors/gang/internals";
-import { type Team, together } from "../../../actors/team/team";
+import { release, releaseWhenCollected } from "../../../actors/gang/internals";
+import type { Team } from "../../../actors/team/team";
 import { copyValue } from "../../../actors/wire/copy";
+import { type Address, getAt, setAt } from "../../containers/core/access";
+import { collective } from "../../containers/core/collective";
+import { unplaced } from "../../containers/core/create";
+import { type Owed, Part } from "../../containers/core/part";
+import { OwnedStore } from "../../containers/core/store";
 import { Dataset } from "../../dataflow/dataset";
+import { fromStore } from "../../dataflow/sources/containers";
+import { batchesOf } from "../../dataflow/sources/memory";
 import type { Path } from "../../formats/list-files";
+import type { Elements } from "../../kernels/elements";
 import type { Column } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { locate, VertexServer } from "../storage/vertex-set";
@@ -14,15 +22,24 @@ import { inIdOrder, type Run } from "./id-order";
 import { checkStorable } from "./local-values";
 import { writeValues } from "./write-values";
 
+/** Passes requests on to a container's part, which keeps them in order. Only a vertex's owner knows its local number. */
 export class VertexValues extends VertexServer {
-  values!: Column<unknown>;
+  part = new Part<unknown>([], false);
 
-  get(index: number): unknown {
-    return this.values[this.vertices.placement.local(index)];
+  get values(): Column<unknown> {
+    return this.part.host as Column<unknown>;
   }
 
-  set(index: number, value: unknown): void {
-    this.values[this.vertices.placement.local(index)] = checkStorable(this.values, value);
+  set values(values: Column<unknown>) {
+    this.part.host = values as Elements<unknown>;
+  }
+
+  get(stamp: number, index: number): unknown {
+    return this.part.get(stamp, this.vertices.placement.local(index));
+  }
+
+  set(stamp: number, index: number, value: unknown): Owed | Promise<Owed> {
+    return this.part.set(stamp, this.vertices.placement.local(index), value);
   }
 }
 
@@ -31,11 +48,14 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
   implements Disposable
 {
   readonly #gang: Gang;
+  readonly #store: OwnedStore<unknown>;
   #handle: Handle<VertexValues> | undefined;
 
   /** @internal */
   constructor(gang: Gang, values: VertexValues) {
     this.#gang = gang;
+    this.#store = new OwnedStore(gang, unplaced(gang), values.part.host);
+    values.part = this.#store.part;
     this.#handle = gang.register(values);
     releaseWhenCollected(this, this.#handle);
   }
@@ -52,17 +72,13 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
 
   /** One-sided: any location may ask, and gets a copy. Rejects for an unknown vertex. */
   async get(id: Id): Promise<Value> {
-    const handle = this.#live("get");
-    const { index, owner } = await locate("get", handle, id);
-    return handle.at(owner).get(index) as Promise<Value>;
+    return (await this.#request("get", id, (address, stamp) => getAt(this.#store, address, stamp))) as Value;
   }
 
   /** One-sided. Resolves once the owner has stored a copy. */
   async set(id: Id, value: Value): Promise<void> {
-    const handle = this.#live("set");
-    const copy = copyValue(value);
-    const { index, owner } = await locate("set", handle, id);
-    return handle.at(owner).set(index, copy);
+    const copy = checkStorable(this.#live("set").local.values, copyValue(value));
+    await this.#request("set", id, (address, stamp) => setAt(this.#store, address, stamp, copy));
   }
 
   /** Collective. All values on every location, in the order of the ids. */
@@ -73,10 +89,10 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
   /** Collective. As `allGather`, but undefined off the root. */
   async gather(options: { root?: number } = {}): Promise<Map<Id, Value> | undefined> {
     let root = 0;
-    const check = (team: Team) => {
+    const check = () => {
       checkOptions("gather", options, ["root"]);
-      root = checkInteger("gather: root", options.root ?? 0, 0, team.size - 1);
-      team.alike(root, "root");
+      root = checkInteger("gather: root", options.root ?? 0, 0, this.#gang.size - 1);
+      return `root ${root}`;
     };
     const runs = await this.#withRun("gather", (team, run) => team.gang.gather(run, { root }), check);
     return runs && toMap(runs);
@@ -93,14 +109,15 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
   /** Every location must call it. The `[id, value]` pairs as they are now, each on its vertex's owner. */
   toDataset(): Dataset<[Id, Value]> {
     const { localIds, local } = this;
-    const pairs = Array.from(localIds, (id, vertex): [Id, Value] => [id, local[vertex]!]);
-    return Dataset.fromLocal(this.#gang, pairs);
+    const take = () => Array.from(localIds, (id, vertex): [Id, Value] => [id, local[vertex]!]);
+    return new Dataset(this.#gang, fromStore("toDataset", this.#store, take, batchesOf<[Id, Value]>));
   }
 
   /** Local, and does not wait. The memory is freed once every location has called it, or dropped the property. */
   dispose(): void {
     if (this.#handle !== undefined) release(this.#handle);
     this.#handle = undefined;
+    this.#store.dispose();
   }
 
   [Symbol.dispose](): void {
@@ -112,20 +129,34 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
     return this.#handle;
   }
 
-  #withRun<Result>(call: string, use: (team: Team, run: Run) => Promise<Result>, check?: (team: Team) => void) {
-    return together(this.#gang, `${call} of a vertex property`, async (team) => {
-      const handle = this.#live(call);
-      const { vertices, values } = handle.local;
-      check?.(team);
-      team.alike(definedKey(handle), (some, other) => {
-        return new CollectiveMismatchError(
-          `ranks ${some.rank} and ${other.rank} call ${call}, but on different properties`,
-        );
-      });
-      // Values that others set before they made this call must be in.
-      await team.meet();
-      return use(team, await inIdOrder(team, vertices, values));
+  /** A request takes its place in the order at the call, though finding the vertex may need a message first. */
+  #request(call: string, id: Id, send: (address: Address, stamp: number) => unknown): Promise<unknown> {
+    const handle = this.#live(call);
+    const { order } = this.#store.part;
+    const { stamp } = order;
+    const sent = locate(call, handle, id).then(({ index, owner }) => {
+      const server = {
+        get: () => handle.at(owner).get(stamp, index),
+        set: (_stamp: number, _offset: number, value: unknown) => handle.at(owner).set(stamp, index, value),
+      };
+      const offset = owner === this.#gang.rank ? handle.local.vertices.placement.local(index) : index;
+      return send({ owner, offset, server }, stamp);
     });
+    return order.track(sent);
+  }
+
+  #withRun<Result>(call: string, use: (team: Team, run: Run) => Promise<Result>, check?: () => string) {
+    let served: VertexValues;
+    const uses = {
+      reads: [this.#store],
+      check: () => {
+        served = this.#live(call).local;
+        return check?.();
+      },
+    };
+    return collective(`${call} of a vertex property`, uses, async (_gang, team) =>
+      use(team, await inIdOrder(team, served.vertices, served.values)),
+    );
   }
 }
 

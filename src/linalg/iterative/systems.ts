@@ -54,8 +54,7 @@ export function operatorSystem(
   const container: Float64Vector = containerOf(argument);
   return {
     async apply(vector, into) {
-      argument.write(vector);
-      argument.advance(true);
+      locally(call, { reads: [], writes: [argument] }, () => argument.write(vector));
       const product = vectorOf(call, "the operator's result", await operator(container));
       if (product.layout.shape !== argument.layout.shape) {
         throw new ArgumentError(`${call}: the operator got ${argument.layout.shape} and gave ${product.layout.shape}`);
