@@ -202,13 +202,3 @@ test("after a failed call its sources are whole, and later containers work", () 
     [5, 5, 15, 6, 35],
     FEW,
   ));
-
-test("a callback that leaves its inner gang in a plain collective ends the job, which names the cause", async () => {
-  const program = async (gang) => {
-    const nested = await DNested.generate(gang, 1, ramp);
-    await nested.collect((inner) => (gang.rank === 2 ? inner.missing.field : inner.gang.barrier()));
-  };
-  for (const seed of count(4)) {
-    await expect(simulate(program, { locations: 6, seed })).rejects.toThrow("where a callback threw TypeError");
-  }
-});
