@@ -58,7 +58,7 @@ export function getAt<T>(root: OwnedStore<T>, { owner, offset, server }: Address
     if (isOwn && handle !== undefined) part.history.record({ stamp, offset, written: NOTHING });
     return result;
   };
-  return answer instanceof Promise ? part.order.track(answer.then(accept)) : accept(answer);
+  return answer instanceof Promise ? part.order.track(answer, accept) : accept(answer);
 }
 
 /** One-sided. Takes over `value`. */
@@ -74,7 +74,7 @@ export function setAt<T>(root: OwnedStore<T>, { owner, offset, server }: Address
     if (isOwed) owed.set(`${owner} ${offset}`, [value]);
     else if (owed.size > 0) owed.delete(`${owner} ${offset}`);
   };
-  return part.order.track(Promise.resolve(answer).then(accept));
+  return part.order.track(Promise.resolve(answer), accept);
 }
 
 export async function getElement<T>(store: Store<T>, row: number, col: number): Promise<T> {
@@ -111,7 +111,7 @@ export async function applyElement<T>(
     part.admit("apply", result);
     return result;
   };
-  return order.track(answer.then(accept));
+  return order.track(answer, accept);
 }
 
 /** Where the local element at a local row and column lies in the root's array. */

@@ -91,9 +91,19 @@ export class Order {
   }
 
   /** Keeps one of this location's own requests until it has ended, for the next skeleton that communicates to await. */
-  track<R>(request: Promise<R>): Promise<R> {
+  track<A, R>(answer: Promise<A>, accept: (answer: A) => R): Promise<R> {
+    const request: Promise<R> = answer.then(
+      (value) => {
+        this.requests.delete(request);
+        return accept(value);
+      },
+      (error) => {
+        this.requests.delete(request);
+        throw error;
+      },
+    );
     this.requests.add(request);
-    return request.finally(() => this.requests.delete(request));
+    return request;
   }
 
   #offer(request: Waiting): void {

@@ -142,7 +142,7 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
       const offset = owner === this.#gang.rank ? handle.local.vertices.placement.local(index) : index;
       return send({ owner, offset, server }, stamp);
     });
-    return order.track(sent);
+    return order.track(sent, (answer) => answer);
   }
 
   #withRun<Result>(call: string, use: (team: Team, run: Run) => Promise<Result>, check?: () => string) {
