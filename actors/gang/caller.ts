@@ -1,5 +1,6 @@
 import { formatBytes } from "../base/bytes";
 import { LimitError, LocationLostError } from "../base/errors";
+import { oneSidedCalls } from "../base/one-sided";
 import { type Cause, type Causes, Receipt } from "../location/causes";
 import { countFinished, countOpen, countSent, type GangState } from "../location/gang-state";
 import type { Link } from "../location/link";
@@ -73,6 +74,7 @@ export class Caller implements Service {
       return Promise.reject(error);
     }
     // Everything from here on is done while the call travels.
+    oneSidedCalls.begun++;
     const site = this.#location.site();
     this.#location.beginWait();
     return new Promise((resolve, reject) => this.#pending.add(number, { route, resolve, reject, site }));

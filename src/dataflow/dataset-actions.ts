@@ -4,13 +4,18 @@ import type { Gang } from "../../actors/gang/gang";
 import type { Storable, TypeOption, TypeOptions } from "../containers/core/typing";
 import { type ArrayOf, DArray } from "../containers/darray";
 import { DMatrix, type MatrixOf } from "../containers/dmatrix";
+import { orderedKeys } from "../formats/csv/column-order";
 import type { Path } from "../formats/list-files";
 import { allReduce, type ExtremeOptions, extreme, size, sum } from "./actions/fold";
 import { execute, forEach, gather, listing, toLocal } from "./actions/gather";
 import { type HyperLogLogOptions, hyperLogLog } from "./actions/hyper-log-log";
+import { type PrintTableOptions, tableText } from "./actions/table-text";
+import { take } from "./actions/take";
 import { evenShare } from "./actions/to-containers";
+import { topBy } from "./actions/top-by";
 import { writeBinary, writeJsonLines, writeLines, writeRecords } from "./actions/write";
 import { type WriteCsvOptions, writeCsv } from "./actions/write-csv";
+import { type Fields, fieldsRead, NO_FIELDS } from "./callbacks/fields";
 import { Plan, type Start } from "./engine/plan";
 import { schedulerOf } from "./engine/scheduler";
 import type { WriteOptions } from "./files/output";
@@ -35,8 +40,8 @@ export abstract class DatasetActions<T> implements Disposable {
     this[PLAN] = plan;
   }
 
-  #run<Result>(name: string, start: Start<Result>): Promise<Result> {
-    return schedulerOf(this.gang).submit(this.gang, { name, input: this[PLAN], start });
+  #run<Result>(name: string, start: Start<Result>, reads?: () => Fields): Promise<Result> {
+    return schedulerOf(this.gang).submit(this.gang, { name, input: this[PLAN], start, reads });
   }
 
   /**
@@ -78,7 +83,7 @@ export abstract class DatasetActions<T> implements Disposable {
 
   /** The number of items. */
   async size(): Promise<number> {
-    return this.#run("size", size);
+    return this.#run("size", size, () => NO_FIELDS);
   }
 
   /** All items in order, on every location. They must fit its memory. */
@@ -92,14 +97,27 @@ export abstract class DatasetActions<T> implements Disposable {
     return this.#run("gather", gather<T>(checkInteger("gather: root", options?.root ?? 0, 0, this.gang.size - 1)));
   }
 
+  /** The first `count` items, on every location. Each location stops reading once it has that many. */
+  async take(count: number): Promise<T[]> {
+    return this.#run("take", take<T>("take", count));
+  }
+
+  /** The `count` items with the greatest keys, greatest first, on every location. Missing keys and NaN come last. */
+  async topBy(count: number, key: (item: T) => unknown): Promise<T[]> {
+    return this.#run("topBy", topBy(count, key));
+  }
+
   /** This location's items, in order. */
   async toLocal(): Promise<T[]> {
     return this.#run("toLocal", toLocal<T>());
   }
 
-  /** Calls `visit` on each item, in order, at the location that has it. Does not wait for a promise that it returns. */
+  /**
+   * Calls `visit` on each item, in order, at the location that has it. Nothing is awaited, so a promise as a result is
+   * an error, unless it is that of a remote call or of a container's `set`, which `fence` waits for.
+   */
   async forEach(visit: (item: T) => unknown): Promise<void> {
-    return this.#run("forEach", forEach(visit));
+    return this.#run("forEach", forEach(visit), () => fieldsRead(visit));
   }
 
   /** Prints the items once, a line each, under `label` if there is one. */
@@ -109,6 +127,14 @@ export abstract class DatasetActions<T> implements Disposable {
     }
     const lines = listing((await this.#run("print", gather<T>(0))) ?? [], label);
     if (lines.length > 0) this.gang.print(lines.join("\n"));
+  }
+
+  /** Prints the first rows once, in aligned columns, with long text and fractions cut short. It reads as `take` does. */
+  async printTable(options?: PrintTableOptions): Promise<void> {
+    checkOptions("printTable", options, ["rows"]);
+    const rows = checkInteger("printTable: rows", options?.rows ?? 20, 1, Number.MAX_SAFE_INTEGER - 1);
+    const items = await this.#run("printTable", take<T>("printTable", rows + 1));
+    if (this.gang.rank === 0) this.gang.print(tableText(items, rows, (row) => orderedKeys(this.gang, row)));
   }
 
   /** Folds `initial`, if given, and all items in order; `reduce` must be associative. Fails if there is neither. */

@@ -5,18 +5,22 @@ import { checkGang } from "../containers/core/create";
 import type { DArray } from "../containers/darray";
 import type { DMatrix } from "../containers/dmatrix";
 import type { CsvOptions } from "../formats/csv/options";
+import type { JsonLinesOptions } from "../formats/json-lines";
 import type { Paths } from "../formats/list-files";
 import type { TextOptions } from "../formats/text/text-file";
+import type { Aggregator } from "./aggregates/aggregators";
 import { DatasetActions, PLAN } from "./dataset-actions";
 import type { Plan } from "./engine/plan";
-import type { Group } from "./keys/cogroup";
+import type { Group } from "./keys/groups";
+import { aggregate } from "./operators/aggregate";
 import { concat } from "./operators/concat";
 import { type GroupOptions, groupByKey } from "./operators/group-by-key";
-import { innerJoin } from "./operators/inner-join";
-import { filter, flatMap, map, passThrough } from "./operators/item-steps";
+import { filter, flatMap, map, passThrough, union } from "./operators/item-steps";
+import { join as joinPlan } from "./operators/join";
+import { type MapAsyncOptions, mapAsync } from "./operators/map-async";
 import { merge } from "./operators/merge";
 import { prefixSum } from "./operators/prefix-sum";
-import { countByValue, type ReduceOptions, reduceByKey, reducePair } from "./operators/reduce-by-key";
+import { countByValue, distinct, type ReduceOptions, reduceByKey, reducePair } from "./operators/reduce-by-key";
 import { bernoulliSample, type SampleOptions, sample } from "./operators/sample";
 import { type SortByOptions, type SortOptions, sort, sortBy } from "./operators/sort";
 import { groupToIndex, type ReduceToIndexOptions, reduceToIndex, type ToIndexOptions } from "./operators/to-index";
@@ -41,6 +45,15 @@ type Widened<T> = T extends number
       : T extends boolean
         ? boolean
         : T;
+
+/** The columns `Key` of `Row`, and each aggregator's result. */
+type Aggregated<Row, Key extends keyof Row, Results> = {
+  [Name in Key | keyof Results]: Name extends keyof Results
+    ? Results[Name] extends Aggregator<never, infer Result>
+      ? Result
+      : never
+    : Row[Name & Key];
+} & {};
 
 /** Strings by column name, and numbers for the columns that `numeric` names. */
 export type CsvRow<Numeric> = Numeric extends true
@@ -95,7 +108,7 @@ export class Dataset<T> extends DatasetActions<T> {
   }
 
   /** One JSON value a line. They are not checked against `T`. */
-  static readJsonLines<T = unknown>(gang: Gang, paths: Paths, options?: TextOptions): Dataset<T> {
+  static readJsonLines<T = unknown>(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<T> {
     return new Dataset(checkGang("readJsonLines", gang), readJsonLines(paths, options));
   }
 
@@ -156,6 +169,11 @@ export class Dataset<T> extends DatasetActions<T> {
     return this.#then(flatMap(this[PLAN], expand));
   }
 
+  /** Local. As `map`, in the same order, for a callback that returns a promise. The items are stored first. */
+  mapAsync<U>(change: (item: T) => U | PromiseLike<U>, options?: MapAsyncOptions): Dataset<U> {
+    return this.#then(mapAsync(this[PLAN], change, options));
+  }
+
   /** Local. Cuts strings into their non-empty tokens, which stay ranges of bytes until a callback needs strings. */
   tokenize(this: Dataset<string>, options?: TokenizeOptions): Dataset<string> {
     return this.#then(tokenize(this[PLAN], options));
@@ -166,19 +184,19 @@ export class Dataset<T> extends DatasetActions<T> {
     return this.#then(bernoulliSample(this.gang, this[PLAN], probability, options));
   }
 
-  /** Local. The items of all, in no promised order. */
+  /** Local. On each location, these items and then each other dataset's. */
   union<U = T>(...others: Dataset<U>[]): Dataset<T | U> {
-    return this.#then(passThrough("union", together<T | U>("union", [this, ...others]).plans));
+    return this.#then(union(together<T | U>("union", [this, ...others]).plans));
   }
 
   /** Local. The same items. Ends the fused loop, and gives a dataset that can be kept or disposed on its own. */
   collapse(): Dataset<T> {
-    return this.#then(passThrough("collapse", [this[PLAN]]));
+    return this.#then(passThrough("collapse", this[PLAN]));
   }
 
   /** The same items, stored when they are first computed and until `dispose`. */
   cache(): Dataset<T> {
-    return this.#then(passThrough("cache", [this[PLAN]])).keep();
+    return this.#then(passThrough("cache", this[PLAN])).keep();
   }
 
   /**
@@ -201,6 +219,22 @@ export class Dataset<T> extends DatasetActions<T> {
   /** `[item, count]` for each distinct item, in no promised order. After `tokenize` it makes no string per token. */
   countByValue(options?: ReduceOptions<T>): Dataset<[T, number]> {
     return this.#then(countByValue(this[PLAN], options));
+  }
+
+  /** The first of each set of equal items, in no promised order. Items compare as keys do. */
+  distinct(options?: ReduceOptions<T>): Dataset<T> {
+    return this.#then(distinct(this[PLAN], options));
+  }
+
+  /**
+   * One record for each combination of values in the columns `by`, in no promised order: those values, and the
+   * `results` for its rows. Aggregators pass over null, undefined and NaN. With no columns, one record for all rows.
+   */
+  aggregate<Key extends keyof T & string, Results extends Record<string, Aggregator<T, unknown>>>(
+    by: readonly Key[],
+    results: Results,
+  ): Dataset<Aggregated<T, Key, Results>> {
+    return this.#then(aggregate(this[PLAN], by, results));
   }
 
   /** A balanced dataset whose item `i` is the fold, in order, of the items with index `i`. */
@@ -234,8 +268,31 @@ export class Dataset<T> extends DatasetActions<T> {
     join: (item: T, other: Other) => U,
     options?: GroupOptions<Key>,
   ): Dataset<U> {
-    together("innerJoin", [this, other]);
-    return this.#then(innerJoin([this[PLAN], other[PLAN]], [key, otherKey], join, options));
+    return this.#then(
+      joinPlan("innerJoin", together("innerJoin", [this, other]).plans, [key, otherKey], join, options),
+    );
+  }
+
+  /** As `innerJoin`, and also `join(item, undefined)` for each of these items that has no partner. */
+  leftJoin<Other, Key, U>(
+    other: Dataset<Other>,
+    key: (item: T) => Key,
+    otherKey: (item: Other) => Key,
+    join: (item: T, other: Other | undefined) => U,
+    options?: GroupOptions<Key>,
+  ): Dataset<U> {
+    return this.#then(joinPlan("leftJoin", together("leftJoin", [this, other]).plans, [key, otherKey], join, options));
+  }
+
+  /** The full outer join: as `leftJoin`, and also `join(undefined, other)` for each other item that has no partner. */
+  fullJoin<Other, Key, U>(
+    other: Dataset<Other>,
+    key: (item: T) => Key,
+    otherKey: (item: Other) => Key,
+    join: (item: T | undefined, other: Other | undefined) => U,
+    options?: GroupOptions<Key>,
+  ): Dataset<U> {
+    return this.#then(joinPlan("fullJoin", together("fullJoin", [this, other]).plans, [key, otherKey], join, options));
   }
 
   /** A stable sort, by default in the natural order. Locations get about equal shares, even of equal items. */

@@ -1,5 +1,21 @@
 /// <reference types="bun-types" />
 export type { CsvOptions } from "../formats/csv/options";
+export type { JsonLinesOptions } from "../formats/json-lines";
+export type { PrintTableOptions } from "./actions/table-text";
+export {
+  type Aggregator,
+  type AggregatorSteps,
+  aggregator,
+  count,
+  max,
+  mean,
+  min,
+  standardDeviation,
+  sum,
+} from "./aggregates/aggregators";
 export { type CsvRow, Dataset } from "./dataset";
 export { SpillError } from "./errors";
-export type { Group } from "./keys/cogroup";
+export type { Group } from "./keys/groups";
+export type { GroupOptions } from "./operators/group-by-key";
+export type { MapAsyncOptions } from "./operators/map-async";
+export type { ReduceOptions } from "./operators/reduce-by-key";

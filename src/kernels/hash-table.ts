@@ -25,29 +25,38 @@ export class SliceTable {
   }
 
   /** The id of each string, valid until the next call. Adds the new ones, and appends their indices to `added`. */
-  idsOf({ bytes, bounds }: Slices, added: number[]): Int32Array {
+  idsOf(strings: Slices, added?: number[]): Int32Array {
+    return this.#lookUp(strings, true, added);
+  }
+
+  /** As `idsOf`, but a new string gets -1. */
+  find(strings: Slices): Int32Array {
+    return this.#lookUp(strings, false, undefined);
+  }
+
+  #lookUp({ bytes, bounds }: Slices, adds: boolean, added: number[] | undefined): Int32Array {
     const length = bounds.length >> 1;
     if (this.#ids.length < length) this.#ids = new Int32Array(length + (length >> 2));
     const ids = this.#ids.subarray(0, length);
     const text = viewOf(bytes);
     for (let from = 0; from < ids.length; from += GROUP) {
       const count = Math.min(GROUP, ids.length - from);
-      while (2 * SLOT_WORDS * (this.size + count) > this.#slots.length) this.#grow();
+      while (adds && 2 * SLOT_WORDS * (this.size + count) > this.#slots.length) this.#grow();
       fingerprint(text, bounds, from, from + count, 0, this.#prints);
       this.touched = prefetch(this.#slots, this.#shift, this.#prints, count);
       const left = firstTry(this.#slots, this.#shift, this.#prints, count, ids, from, this.#unsettled);
       for (let k = 0; k < left; k++) {
         const index = from + this.#unsettled[k]!;
         const known = this.size;
-        ids[index] = this.#findOrAdd(PRINT_WORDS * (index - from), text, bounds[2 * index]!);
-        if (this.size > known) added.push(index);
+        ids[index] = this.#findOrAdd(PRINT_WORDS * (index - from), text, bounds[2 * index]!, adds);
+        if (this.size > known) added?.push(index);
       }
     }
     return ids;
   }
 
   /** For the fingerprint at `at`, of the string that starts at `start` in `text`. */
-  #findOrAdd(at: number, text: DataView, start: number): number {
+  #findOrAdd(at: number, text: DataView, start: number, adds: boolean): number {
     const slots = this.#slots;
     const prints = this.#prints;
     const last = prints[at + 3]!;
@@ -60,6 +69,7 @@ export class SliceTable {
         longLength > 0 ? sameBytes(this.#arena, second, text, start, longLength) : second === prints[at + 1];
       if (isSame) return slots[slot + 4]! - 1;
     }
+    if (!adds) return -1;
     for (let word = 0; word < 4; word++) slots[slot + word] = prints[at + word]!;
     if (longLength > 0) slots[slot + 1] = this.#remember(text, start, longLength);
     slots[slot + 4] = this.size + 1;
@@ -74,7 +84,9 @@ export class SliceTable {
       larger.set(new Uint8Array(this.#arena.buffer));
       this.#arena = new DataView(larger.buffer);
     }
-    for (let i = 0; i < length; i++) this.#arena.setUint8(offset + i, text.getUint8(start + i));
+    // The last word overlaps the one before, so nothing past the end is touched.
+    for (let i = 0; i < length - 4; i += 4) this.#arena.setInt32(offset + i, text.getInt32(start + i, true), true);
+    this.#arena.setInt32(offset + length - 4, text.getInt32(start + length - 4, true), true);
     return offset;
   }
 

@@ -143,3 +143,20 @@ test("an unsorted input to merge, and a comparator that gives booleans, are refu
     ),
   ).toContain("return a number");
 });
+
+test("a gang too large for one level of splitters sorts and merges stably, into even shares", async () => {
+  const keyOf = (i) => (i < 2000 ? i >> 3 : (i * 7919) % 250);
+  const items = Array.from({ length: 4000 }, (_, i) => [keyOf(i), i]);
+  const shares = await simulate(
+    async (gang) => {
+      const sorted = Dataset.from(gang, items).sortBy(([key]) => key);
+      const merged = Dataset.merge([sorted, sorted], (a, b) => a[0] - b[0]);
+      return Promise.all([sorted.toLocal(), merged.toLocal()]);
+    },
+    { locations: 35 },
+  );
+  const byKey = (a, b) => a[0] - b[0];
+  expect(shares.flatMap(([sorted]) => sorted)).toEqual(items.toSorted(byKey));
+  expect(shares.flatMap(([, merged]) => merged)).toEqual([...items, ...items].sort(byKey));
+  expect(Math.max(...shares.map(([sorted]) => sorted.length))).toBeLessThan((1.2 * items.length) / 35);
+});

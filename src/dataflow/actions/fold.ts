@@ -3,9 +3,9 @@ import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
 import { compareKeys } from "../../../actors/keys/compare";
 import { type Batch, itemsOf } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
+import { checkCallback, guarded } from "../callbacks/checks";
 import type { Sink, Start } from "../engine/plan";
-import type { Reduce } from "../keys/reducer";
+import type { Reduce } from "../keys/totals";
 import { Ordering } from "../sorting/ordering";
 
 /** A value, or none. */
@@ -38,10 +38,9 @@ function foldItems<T>(first: T, items: ArrayLike<T>, from: number, reduce: Reduc
   return total;
 }
 
-export function foldAll<T>(parts: readonly Maybe<T>[], reduce: Reduce<T>): Maybe<T> {
-  const folder = new Folder(reduce);
-  for (const part of parts) folder.push(part);
-  return folder.total;
+/** `reduce`, for totals that may be of nothing. */
+export function joinTotals<T>(reduce: Reduce<T>): Reduce<Maybe<T>> {
+  return (some, more) => (some.length === 0 ? more : more.length === 0 ? some : [reduce(some[0], more[0])]);
 }
 
 /** `+` for numbers and bigints only: on a CSV file's strings it would join them. */
@@ -57,13 +56,19 @@ function folding<T>(reduce: Reduce<T>, initial: T | undefined, finish: (total: M
     const folder = new Folder(reduce);
     return {
       sinks: [folder],
-      finish: async () => finish(foldAll([maybe(initial), ...(await stage.share(folder.total))], reduce)),
+      async finish() {
+        const join = joinTotals(reduce);
+        return finish(join(maybe(initial), await stage.gang.allReduce(folder.total, join)));
+      },
     };
   };
 }
 
 export function allReduce<T>(call: string, reduce: Reduce<T>, initial: T | undefined): Start<T> {
-  checkCallback(`${call}: reduce`, reduce);
+  return foldingSome(call, guarded(`${call}: reduce`, reduce), initial);
+}
+
+function foldingSome<T>(call: string, reduce: Reduce<T>, initial: T | undefined): Start<T> {
   return folding(reduce, initial, (total) => {
     if (total.length === 1) return total[0];
     throw new ArgumentError(`${call}: the dataset is empty, and no initial value was given`);
@@ -96,7 +101,7 @@ export function extreme<T>(call: "min" | "max", options: ExtremeOptions<T> = {})
     if (typeof order !== "number") new Ordering({ compare }).check(call, item);
     return sign * order > 0 ? item : best;
   };
-  return allReduce(call, better, initial);
+  return foldingSome(call, better, initial);
 }
 
 export const size: Start<number> = (stage) => {
@@ -106,5 +111,5 @@ export const size: Start<number> = (stage) => {
       count += batch.length;
     },
   };
-  return { sinks: [counter], finish: async () => (await stage.share(count)).reduce(add) };
+  return { sinks: [counter], finish: () => stage.total(count) };
 };

@@ -1,18 +1,21 @@
+import { oneSidedCalls } from "../../../actors/base/one-sided";
 import { type Batch, type Block, collect, itemsOf, pack } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
+import { checkCallback, guardFor } from "../callbacks/checks";
 import type { Sink, Start } from "../engine/plan";
 
 /** The items on `root`, or with no root on every location. They are held in memory whatever the budget. */
 export function gather<T>(root: number | undefined): Start<T[] | undefined> {
   return (stage) => {
+    stage.team.alike(root ?? "none", "the root of gather");
     const { blocks, sink } = blockList();
     return {
       sinks: [sink],
       async finish() {
-        await stage.agree();
+        await stage.team.meet();
         const { gang } = stage;
-        const byRank = await (root === undefined ? gang.allGather(blocks) : gang.gather(blocks, { root }));
-        return byRank && collect<T>(byRank.flat());
+        const join = (some: Block[], more: Block[]) => some.concat(more);
+        const all = await (root === undefined ? gang.allReduce(blocks, join) : gang.reduce(blocks, join, { root }));
+        return all && collect<T>(all);
       },
     };
   };
@@ -42,8 +45,13 @@ export function listing(items: readonly unknown[], label: string | undefined): s
 
 export function forEach<T>(visit: (item: T) => unknown): Start<void> {
   checkCallback("forEach: the callback", visit);
+  const guard = guardFor("forEach: the callback");
   const push = (batch: Batch) => {
-    for (const item of itemsOf(batch as Batch<T>)) visit(item);
+    for (const item of itemsOf(batch as Batch<T>)) {
+      const { begun } = oneSidedCalls;
+      const result = visit(item);
+      if (oneSidedCalls.begun === begun) guard(result);
+    }
   };
   return () => ({ sinks: [{ push }], finish() {} });
 }

@@ -1,8 +1,8 @@
 import { checkInteger, checkOptions } from "../../../actors/base/checks";
 import { remix } from "../../../actors/keys/hash";
-import { hashSlices } from "../../kernels/hash";
 import type { Sink, Start } from "../engine/plan";
-import { keyBytes } from "../keys/key-bytes";
+import { hashKeys } from "../keys/hash-keys";
+import { packKeys } from "../keys/lanes";
 
 export interface HyperLogLogOptions {
   /** From 4 to 18; 14 by default. It takes 2^precision bytes, and errs by about 1.04 / sqrt(2^precision). */
@@ -20,9 +20,9 @@ export function hyperLogLog(options: HyperLogLogOptions = {}): Start<number> {
     const registers = new Uint8Array(2 ** precision);
     const sink: Sink = {
       push(batch) {
-        const keys = keyBytes(batch);
-        const places = hashSlices(keys);
-        const runs = hashSlices(keys, RUN_SEED);
+        const keys = packKeys(batch);
+        const places = hashKeys(keys);
+        const runs = hashKeys(keys, RUN_SEED);
         for (let i = 0; i < places.length; i++) {
           const register = remix(places[i]!, 0) >>> (32 - precision);
           registers[register] = Math.max(registers[register]!, Math.clz32(remix(runs[i]!, 1)) + 1);
@@ -32,7 +32,8 @@ export function hyperLogLog(options: HyperLogLogOptions = {}): Start<number> {
     return {
       sinks: [sink],
       async finish() {
-        await stage.agree();
+        stage.team.alike(precision, "the precision of hyperLogLog");
+        await stage.team.meet();
         return Math.round(estimate(await stage.gang.allReduce(registers, (a, b) => Math.max(a, b))));
       },
     };

@@ -1,9 +1,9 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
+import { collect } from "../../formats/columns";
 import type { Start } from "../engine/plan";
 import { concatEvenly, layoutOf } from "../exchange/rearrange";
-import { collect } from "../storage/block";
 
 /** A location's part of a dataset that is spread as a container is by default. */
 export interface EvenShare<T> {
@@ -25,11 +25,11 @@ export function evenShare<T>({ areRows }: { areRows: boolean }): Start<EvenShare
         const layout = await layoutOf(stage, mine);
         const items = collect<T>(mine.drain());
         // Rank 0 has the first item, if there is one.
-        const [width] = await stage.share(areRows && items.length > 0 ? widthOf(items[0]) : 0);
+        const width = await stage.team.decide(() => (areRows && items.length > 0 ? widthOf(items[0]) : 0));
         const odd = areRows ? items.find((row) => widthOf(row) !== width) : undefined;
         if (odd !== undefined)
           throw new ArgumentError(`toDMatrix: every row must have ${width} elements; got ${show(odd)}`);
-        return { items, start: layout.mine.start, total: layout.total, width: width! };
+        return { items, start: layout.mine.start, total: layout.total, width };
       },
     };
   };

@@ -1,6 +1,7 @@
 import { checkFlag, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
+import { arrayOf, eachItem } from "../../formats/columns";
 import { orderedKeys } from "../../formats/csv/column-order";
 import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter, warnOfName } from "../../formats/csv/format-csv";
 import { checkPath, type Path } from "../../formats/list-files";
@@ -9,7 +10,6 @@ import { warnOnce } from "../../formats/warn";
 import type { Start } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { outputAt, type WriteOptions } from "../files/output";
-import { arrayOf, eachItem } from "../storage/block";
 
 export interface WriteCsvOptions extends CsvWriteOptions, WriteOptions {
   /** The fields to write, in order; for rows that are arrays, their names. Default: the first record's fields. */
@@ -39,7 +39,6 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
       async finish() {
         const [row] = eachItem(rows.blocks());
         const own = row === undefined ? undefined : isList(row) ? row.length : orderedKeys(stage.gang, recordOf(row));
-        await stage.agree();
         const first = await stage.gang
           .allReduce({ own }, (a, b) => (a.own === undefined ? b : a))
           .then(({ own }) => own);
@@ -66,7 +65,6 @@ async function warnOfAbsent(stage: Stage, rows: ReturnType<Stage["store"]>, colu
     unmet = isList(row) ? [] : unmet.filter((name) => !Object.hasOwn(recordOf(row), name));
     if (unmet.length === 0) break;
   }
-  await stage.agree();
   const [absent] = await stage.gang
     .allReduce({ names: new Set(unmet) }, (a, b) => ({ names: a.names.intersection(b.names) }))
     .then(({ names }) => names);

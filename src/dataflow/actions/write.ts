@@ -1,13 +1,12 @@
 import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { arrayOf, type Batch, isBlock, pack, packPrimitives } from "../../formats/columns";
 import { formatJsonLine } from "../../formats/json-lines";
 import type { Path } from "../../formats/list-files";
 import { joinSlices } from "../../kernels/slices";
 import type { Start } from "../engine/plan";
 import { fileHeader, frame } from "../files/binary-format";
 import { type FileFormat, outputAt, type WriteOptions } from "../files/output";
-import { arrayOf, type Batch, isBlock } from "../storage/block";
-import { pack, packPrimitives } from "../storage/pack";
 
 function writer(call: string, format: FileFormat) {
   return (path: Path, options: WriteOptions = {}): Start<string[]> => {

@@ -1,12 +1,12 @@
-import { show } from "../../../actors/base/checks";
-import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
-import { type Batch, itemsOf } from "../../formats/columns";
+import { type Batch, isColumns, itemsOf } from "../../formats/columns";
 import { batchLength } from "../storage/batching";
 import type { Emit, ItemStep, Sink } from "./plan";
 
 /** The engine stops inlining at about this depth, so a longer chain is cut into several loops. */
 const MAX_STEPS = 6;
+
+type Loop = (items: ArrayLike<unknown>) => void;
 
 /** The end of a chain: gathers items into batches. */
 interface Gatherer {
@@ -16,24 +16,40 @@ interface Gatherer {
   full(): void;
 }
 
-/** Runs a chain of item steps as one loop, with no array between them. */
+/** Runs a chain of item steps: on whole columns for as long as the steps allow, and the rest as one loop. */
 class FusedSink implements Sink, Gatherer {
   readonly steps: readonly ItemStep[];
   readonly next: Sink;
+  readonly hasEnough: Sink["hasEnough"];
   items: unknown[] = [];
   limit = 1;
   readonly #blockBytes: number;
-  #run: ((items: ArrayLike<unknown>) => void) | undefined;
+  /** By the step that they start at. */
+  readonly #loops: Loop[] = [];
 
   constructor(steps: readonly ItemStep[], next: Sink, blockBytes: number) {
     this.steps = steps;
     this.next = next;
+    this.hasEnough = next.hasEnough;
     this.#blockBytes = blockBytes;
   }
 
-  push(batch: Batch): void {
-    this.#run ??= this.#compile();
-    this.#run(itemsOf(batch));
+  push(input: Batch): void {
+    let batch = input;
+    for (const [index, step] of this.steps.entries()) {
+      const result = isColumns(batch) ? step.onColumns(batch) : undefined;
+      if (result === undefined) {
+        this.#loops[index] ??= this.#compile(this.steps.slice(index));
+        this.#loops[index](itemsOf(step.rowsOf(batch)));
+        // A sink that waits for a few items should not have to wait for a full batch of them.
+        if (this.hasEnough !== undefined) this.#flush();
+        return;
+      }
+      if (result.length === 0) return;
+      batch = result;
+    }
+    this.#flush();
+    this.next.push(batch);
   }
 
   /** A batch's first item says how long it may get. */
@@ -43,21 +59,22 @@ class FusedSink implements Sink, Gatherer {
   }
 
   end(): void {
-    if (this.items.length > 0) this.#flush();
+    this.#flush();
     this.next.end?.();
   }
 
   #flush(): void {
     const { items } = this;
+    if (items.length === 0) return;
     this.items = [];
     this.limit = 1;
     this.next.push(items);
   }
 
-  #compile(): (items: ArrayLike<unknown>) => void {
-    const site = this.steps.map((step) => `${step.link.name} ${step.callback}`).join("\n");
-    const first = this.steps.reduceRight((next, { link, callback }, index) => {
-      return specialise(link, site, index)(callback as (item: unknown) => unknown, next, refuse);
+  #compile(steps: readonly ItemStep[]): Loop {
+    const site = steps.map((step) => `${step.link.name} ${step.callback}`).join("\n");
+    const first = steps.reduceRight((next, { link, callback, guard }, index) => {
+      return specialise(link, site, index)(callback as (item: unknown) => unknown, next, guard);
     }, specialise(gatherInto, site)(this));
     return specialise(feedTo, site)(first);
   }
@@ -71,7 +88,7 @@ export function fuse(step: ItemStep, next: Sink, blockBytes: number): Sink {
   return new FusedSink([step], next, blockBytes);
 }
 
-function feedTo(first: Emit): (items: ArrayLike<unknown>) => void {
+function feedTo(first: Emit): Loop {
   return (items) => {
     for (let i = 0; i < items.length; i++) first(items[i]);
   };
@@ -81,8 +98,4 @@ function gatherInto(gatherer: Gatherer): Emit {
   return (item) => {
     if (gatherer.items.push(item) >= gatherer.limit) gatherer.full();
   };
-}
-
-function refuse(result: unknown): never {
-  throw new ArgumentError(`flatMap: the callback must return an array or another iterable object; got ${show(result)}`);
 }

@@ -1,12 +1,13 @@
-import { CollectiveMismatchError, DisposedError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
 import { probeOf } from "../../../actors/gang/internals";
-import { bytesOfBatch, isSlices } from "../../formats/columns";
+import type { Team } from "../../../actors/team/team";
+import { type Batch, bytesOfBatch, isBlock, narrow } from "../../formats/columns";
+import type { Fields } from "../callbacks/fields";
 import { budgetOf } from "../storage/budget";
 import { Store } from "../storage/store";
-import type { Agreement } from "./agreement";
 import { fuse } from "./fusion";
-import type { Action, Output, Plan, Sink } from "./plan";
+import { fanOut, inletsOf } from "./junctions";
+import { agreeOnOutline, inputFields, type Outline } from "./outline";
+import { type Action, type Output, type Plan, relay, type Sink } from "./plan";
 import { Stage } from "./stage";
 
 /** Frees the items of a kept dataset that nothing can reach any more. */
@@ -21,109 +22,37 @@ interface Origin {
 
 /** One run of some actions on one location. Every plan that they need is computed once, for all of them. */
 export class Job {
-  readonly #gang: Gang;
-  readonly #agreement: Agreement;
+  readonly #actions: readonly Action[];
+  #plans: readonly Plan[] = [];
   readonly #stages: Stage[] = [];
   readonly #consumers = new Map<Plan, Sink[]>();
   /** Items that are being kept. They reach their plans only if the job succeeds everywhere. */
   readonly #keeping = new Map<Plan, Store>();
 
-  constructor(gang: Gang, agreement: Agreement) {
-    this.#gang = gang;
-    this.#agreement = agreement;
+  constructor(actions: readonly Action[]) {
+    this.#actions = actions;
   }
 
-  /** Collective. The actions' results; or one error, on every location. */
-  async run(actions: readonly Action[]): Promise<unknown[]> {
-    try {
-      const plans = inputsFirst(actions.map((action) => action.input));
-      await this.#checkSameEverywhere(plans, actions);
-      const operators = [];
-      for (const { name, input, start } of actions) {
-        const operator = await start(this.#stage(name));
-        this.#connect([input], operator.sinks);
-        operators.push(operator);
-      }
-      const origins = await this.#wire(plans);
-      for (let origin = origins.pop(); origin !== undefined; origin = origins.pop()) await this.#pass(origin);
-      const results = [];
-      for (const operator of operators) results.push(await operator.finish());
-      await this.#agreement.share(undefined);
-      this.#settleKept(plans);
-      return results;
-    } catch (error) {
-      this.#dispose();
-      throw await this.#agreement.fail(error);
-    } finally {
-      this.#dispose();
+  /** Collective. The actions' results. */
+  async run(team: Team): Promise<unknown[]> {
+    const outline = await agreeOnOutline(team, this.#actions);
+    this.#plans = outline.plans;
+    const operators = [];
+    for (const { name, input, start } of this.#actions) {
+      const operator = await start(this.#stage(team, name));
+      this.#connect([input], operator.sinks);
+      operators.push(operator);
     }
+    const origins = await this.#wire(team, outline);
+    for (let origin = origins.pop(); origin !== undefined; origin = origins.pop()) await pass(origin);
+    const results = [];
+    for (const operator of operators) results.push(await operator.finish());
+    return results;
   }
 
-  /** All jobs' steps look alike to the gang, so it could not tell that locations run different ones. */
-  async #checkSameEverywhere(plans: readonly Plan[], actions: readonly Action[]): Promise<void> {
-    const stages = plans.filter(({ kept, operation }) => kept !== undefined || "start" in operation!);
-    const names = [
-      ...stages.map(({ signature, kept }) => (kept ? `kept ${signature}` : signature)),
-      ...actions.map(({ name }) => name),
-    ];
-    const outlines = await this.#agreement.share(names.join(", "));
-    const odd = outlines.findIndex((outline) => outline !== outlines[0]);
-    if (odd < 0) return;
-    throw new CollectiveMismatchError(
-      `every location must run the same dataset actions, but rank 0 runs [${outlines[0]}] and rank ${odd} [${outlines[odd]}]`,
-    );
-  }
-
-  /** Builds the sinks from the actions back to the origins, and returns those last first. */
-  async #wire(plans: readonly Plan[]): Promise<Origin[]> {
-    const budget = budgetOf(this.#gang);
-    const origins: Origin[] = [];
-    for (const plan of plans.toReversed()) {
-      const { name, inputs, kept } = plan;
-      if (plan.keeps > 0 && kept === undefined) {
-        this.#keeping.set(plan, new Store(budget, name));
-        this.#connect([plan], [this.#keeping.get(plan)!]);
-      }
-      const outlet = fanOut(this.#consumers.get(plan)!);
-      const operation = plan.operation!;
-      if (kept !== undefined) origins.push({ stage: this.#stage(name), open: () => kept.blocks(), outlet });
-      else if ("step" in operation) this.#connect(inputs, [fuse(operation.step, outlet, budget.blockBytes)]);
-      else if ("transform" in operation)
-        this.#connect(inputs, fanIn(operation.transform(outlet, budget), inputs.length));
-      else {
-        const stage = this.#stage(name);
-        const operator = await operation.start(stage);
-        this.#connect(inputs, operator.sinks);
-        origins.push({ stage, open: () => operator.finish(), outlet });
-      }
-    }
-    return origins;
-  }
-
-  async #pass({ stage, open, outlet }: Origin): Promise<void> {
-    const probe = probeOf(this.#gang);
-    const end = probe.begin("stage", stage.name);
-    let items = 0;
-    try {
-      const output = await open();
-      const started = performance.now();
-      for (const batch of output) {
-        if (batch.length > 0) outlet.push(batch);
-        items += batch.length;
-        if (isSlices(batch)) stage.budget.collector.passed(bytesOfBatch(batch));
-        probe.progress(stage.name, items);
-        await this.#agreement.pause(started);
-      }
-      outlet.end?.();
-      stage.dispose();
-    } finally {
-      probe.progressDone();
-      end({ items });
-    }
-  }
-
-  #settleKept(plans: readonly Plan[]): void {
-    for (const plan of plans) {
+  /** Local, once the job has succeeded everywhere. */
+  keepResults(): void {
+    for (const plan of this.#plans) {
       const store = this.#keeping.get(plan);
       if (store !== undefined) {
         plan.kept = store;
@@ -134,56 +63,79 @@ export class Job {
     this.#keeping.clear();
   }
 
-  #stage(name: string): Stage {
-    const stage = new Stage(name, this.#gang, this.#agreement);
+  dispose(): void {
+    for (const stage of this.#stages) stage.dispose();
+    for (const store of this.#keeping.values()) store.dispose();
+  }
+
+  /** Builds the sinks from the actions back to the origins, and returns those last first. */
+  async #wire(team: Team, { plans, wanted }: Outline): Promise<Origin[]> {
+    const budget = budgetOf(team.parent);
+    const origins: Origin[] = [];
+    for (const plan of plans.toReversed()) {
+      const { name, inputs, kept } = plan;
+      if (plan.keeps > 0 && kept === undefined) {
+        this.#keeping.set(plan, new Store(budget, name));
+        this.#connect([plan], [this.#keeping.get(plan)!]);
+      }
+      const outlet = fanOut(this.#consumers.get(plan)!);
+      const operation = plan.operation!;
+      if (kept !== undefined) origins.push({ stage: this.#stage(team, name), open: () => kept.blocks(), outlet });
+      else if ("step" in operation) this.#connect(inputs, [fuse(operation.step, outlet, budget.blockBytes)]);
+      else if ("transform" in operation) this.#connect(inputs, [operation.transform(outlet, budget)]);
+      else if ("unites" in operation) this.#connect(inputs, inletsOf(this.#stage(team, name), outlet, inputs.length));
+      else {
+        const stage = this.#stage(team, name, wanted.get(plan));
+        const operator = await operation.start(stage);
+        const sinks = operator.sinks.map((sink, input) => narrowing(sink, inputFields(plan, input, wanted)));
+        this.#connect(inputs, sinks);
+        origins.push({ stage, open: () => operator.finish(), outlet });
+      }
+    }
+    return origins;
+  }
+
+  #stage(team: Team, name: string, wanted?: Fields): Stage {
+    const stage = new Stage(name, team, wanted);
     this.#stages.push(stage);
     return stage;
   }
 
   #connect(inputs: readonly Plan[], sinks: readonly Sink[]): void {
     for (const [index, input] of inputs.entries()) {
-      this.#consumers.set(input, [...(this.#consumers.get(input) ?? []), sinks[index]!]);
+      if (!this.#consumers.has(input)) this.#consumers.set(input, []);
+      this.#consumers.get(input)!.push(sinks[index]!);
     }
   }
-
-  #dispose(): void {
-    for (const stage of this.#stages) stage.dispose();
-    for (const store of this.#keeping.values()) store.dispose();
-  }
 }
 
-/** The plans that `wanted` need, each after its inputs. No recursion, since a loop can build a very long chain. */
-function inputsFirst(wanted: readonly Plan[]): Plan[] {
-  const ordered = new Set<Plan>();
-  const path = wanted.toReversed();
-  for (let plan = path.at(-1); plan !== undefined; plan = path.at(-1)) {
-    if (plan.disposed) throw new DisposedError(`the dataset made by ${plan.name} is needed, but was disposed`);
-    const missing = plan.kept === undefined ? plan.inputs.find((input) => !ordered.has(input)) : undefined;
-    if (missing !== undefined) path.push(missing);
-    else ordered.add(path.pop()!);
-  }
-  return [...ordered];
+/** Keeps from an operator the columns that only other consumers of its input need. */
+function narrowing(sink: Sink, fields: Fields): Sink {
+  return fields === undefined ? sink : relay(sink, (batch) => narrow(batch, fields));
 }
 
-function fanOut(sinks: readonly Sink[]): Sink {
-  if (sinks.length === 1) return sinks[0]!;
-  return {
-    push(batch) {
-      for (const sink of sinks) sink.push(batch);
-    },
-    end() {
-      for (const sink of sinks) sink.end?.();
-    },
+/** Pushes an origin's batches to its outlet, until they end or nobody wants more. */
+async function pass({ stage, open, outlet }: Origin): Promise<void> {
+  const probe = probeOf(stage.gang);
+  const end = probe.begin("stage", stage.name);
+  let items = 0;
+  const push = (batch: Batch) => {
+    if (batch.length > 0) outlet.push(batch);
+    items += batch.length;
+    if (isBlock(batch)) stage.budget.collector.passed(bytesOfBatch(batch));
+    probe.progress(stage.name, items);
   };
-}
-
-/** `count` ways into one sink, which ends when they all have. */
-function fanIn(sink: Sink, count: number): Sink[] {
-  let open = count;
-  return Array<Sink>(count).fill({
-    push: (batch) => sink.push(batch),
-    end() {
-      if (--open === 0) sink.end?.();
-    },
-  });
+  try {
+    const output = await open();
+    for await (const batch of outlet.hasEnough?.() ? [] : output) {
+      push(batch);
+      if (outlet.hasEnough?.()) break;
+      await stage.team.pause();
+    }
+    outlet.end?.();
+    stage.dispose();
+  } finally {
+    probe.progressDone();
+    end({ items });
+  }
 }

@@ -1,4 +1,6 @@
-import type { Batch } from "../../formats/columns";
+import type { Batch, ColumnBlock } from "../../formats/columns";
+import type { Guard } from "../callbacks/checks";
+import type { Fields } from "../callbacks/fields";
 import type { Budget } from "../storage/budget";
 import type { Store } from "../storage/store";
 import type { Stage } from "./stage";
@@ -7,6 +9,20 @@ import type { Stage } from "./stage";
 export interface Sink<T = unknown> {
   push(batch: Batch<T>): void;
   end?(): void;
+  /** Present only if the sink may come to want no more batches. It can be called apart from the sink. */
+  readonly hasEnough?: (() => boolean) | undefined;
+}
+
+/** A sink that passes each batch on through `change`. */
+export function relay(next: Sink, change: (batch: Batch) => Batch): Sink {
+  return {
+    push(batch) {
+      const changed = change(batch);
+      if (changed.length > 0) next.push(changed);
+    },
+    end: () => next.end?.(),
+    hasEnough: next.hasEnough,
+  };
 }
 
 /** One run of an operation that needs all its input first: a sink for each input, and then a collective step. */
@@ -18,7 +34,7 @@ export interface Operator<Result> {
 export type Start<Result> = (stage: Stage) => Operator<Result> | Promise<Operator<Result>>;
 
 /** This location's items. The engine reads them once, and the reading may not communicate. */
-export type Output<T> = Iterable<Batch<T>>;
+export type Output<T> = Iterable<Batch<T>> | AsyncIterable<Batch<T>>;
 
 export type Emit = (item: unknown) => void;
 
@@ -26,13 +42,21 @@ export type Emit = (item: unknown) => void;
 export interface ItemStep {
   readonly callback: (item: never) => unknown;
   /** Is compiled anew for each chain of callbacks, so it may use only its parameters and globals. */
-  link(callback: (item: unknown) => unknown, next: Emit, refuse: (result: unknown) => never): Emit;
+  link(callback: (item: unknown) => unknown, next: Emit, guard: Guard): Emit;
+  /** Throws for a result that `link` finds doubtful, if it is wrong. */
+  readonly guard: Guard;
+  /** The step's results for a whole block, if it can have them without the loop. */
+  onColumns(block: ColumnBlock): Batch | undefined;
+  /** What of a batch the loop needs, if it starts at this step. */
+  rowsOf(batch: Batch): Batch;
 }
 
 export type Operation<T> =
   /** A source, or a distributed operation. */
   | { readonly start: Start<Output<T>> }
   | { readonly step: ItemStep }
+  /** The items of all inputs, left where they are. */
+  | { readonly unites: true }
   /** A local operation on whole batches. */
   | { readonly transform: (next: Sink<T>, budget: Budget) => Sink };
 
@@ -47,6 +71,12 @@ export class Plan<T = unknown> {
   disposed = false;
   /** The name, and the arguments that must be the same on every location. */
   signature: string;
+  /** For items that every location must have alike: their number, and then a digest. */
+  replica: string | undefined;
+  /** The fields that it needs of an input's records, given those that are wanted of its own. Default: all. */
+  reads: ((wanted: Fields, input: number) => Fields) | undefined;
+  /** Whether it saves work when fields go unread. Without such a plan, a job does not work out which those are. */
+  prunes = false;
 
   constructor(name: string, inputs: readonly Plan[], operation: Operation<T>) {
     this.name = name;
@@ -55,8 +85,18 @@ export class Plan<T = unknown> {
     this.signature = name;
   }
 
-  dependingOn(...values: (number | boolean)[]): this {
+  dependingOn(...values: (number | boolean | string)[]): this {
     this.signature = `${this.name}(${values.join(", ")})`;
+    return this;
+  }
+
+  reading(reads: Plan["reads"]): this {
+    this.reads = reads;
+    return this;
+  }
+
+  pruning(): this {
+    this.prunes = true;
     return this;
   }
 
@@ -64,6 +104,7 @@ export class Plan<T = unknown> {
   forgetLineage(): void {
     this.inputs = [];
     this.operation = undefined;
+    this.reads = undefined;
   }
 
   release(): void {
@@ -78,6 +119,8 @@ export interface Action<Result = unknown> {
   readonly name: string;
   readonly input: Plan;
   readonly start: Start<Result>;
+  /** The fields that it reads of records. Default: all. */
+  readonly reads?: (() => Fields) | undefined;
 }
 
 /** A plan with no input. */

@@ -1,7 +1,6 @@
 import type { Gang } from "../../../actors/gang/gang";
-import { duplicateOf } from "../../../actors/gang/internals";
 import { StorageSlot } from "../../../actors/location/storage";
-import { Agreement } from "./agreement";
+import { together } from "../../../actors/team/team";
 import { Job } from "./job";
 import type { Action } from "./plan";
 
@@ -31,30 +30,30 @@ export class Scheduler {
   }
 
   #form(gang: Gang): { actions: Action[]; results: Promise<unknown[]> } {
-    const own = duplicateOf(gang);
-    const agreement = new Agreement(own);
     const actions: Action[] = [];
-    const run = async () => {
-      try {
-        return await new Job(own, agreement).run(actions);
-      } finally {
-        agreement.dispose();
-        own.dispose();
-      }
-    };
-    const results = Promise.resolve().then(() => {
+    const job = new Job(actions);
+    const turn = Promise.withResolvers<void>();
+    queueMicrotask(() => {
       this.#forming = undefined;
-      return this.#enqueue(run);
+      this.#enqueue(() => {
+        turn.resolve();
+        return results;
+      });
     });
+    // The call starts now, so that the job takes its place among the gang's calls where the program started it.
+    const results = together(gang, "a dataset action", (team) => turn.promise.then(() => job.run(team)))
+      .then((all) => {
+        job.keepResults();
+        return all;
+      })
+      .finally(() => job.dispose());
     return { actions, results };
   }
 
-  #enqueue<Result>(task: () => Result | Promise<Result>): Promise<Result> {
-    const result = this.#last.then(task);
+  #enqueue(task: () => unknown): void {
     // The queue must hold on to neither a job's results nor its failure, which its actions report.
     const forget = () => {};
-    this.#last = result.then(forget, forget);
-    return result;
+    this.#last = this.#last.then(task).then(forget, forget);
   }
 }
 

@@ -1,27 +1,32 @@
 import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
+import type { Fields } from "../callbacks/fields";
 import { inBatches } from "../storage/batching";
 import { type Budget, budgetOf } from "../storage/budget";
 import { Store } from "../storage/store";
-import type { Agreement } from "./agreement";
 
-/** What an operator has while it runs on one location. */
+/** What an operator has while it runs on one location. To fail the job everywhere, it just throws. */
 export class Stage {
   readonly name: string;
-  /** The job's own gang. Call `agree` or `share` before any other collective on it. */
+  /** The job's team, which has met. */
+  readonly team: Team;
+  /** The team's private gang. */
   readonly gang: Gang;
   readonly rank: number;
   readonly size: number;
   readonly budget: Budget;
-  readonly #agreement: Agreement;
+  /** The fields that later steps read of this stage's records. It may leave out the others. */
+  readonly wanted: Fields;
   #owned: { dispose(): void }[] = [];
 
-  constructor(name: string, gang: Gang, agreement: Agreement) {
+  constructor(name: string, team: Team, wanted: Fields) {
     this.name = name;
-    this.gang = gang;
-    this.rank = gang.rank;
-    this.size = gang.size;
-    this.budget = budgetOf(gang);
-    this.#agreement = agreement;
+    this.team = team;
+    this.gang = team.gang;
+    this.rank = team.rank;
+    this.size = team.size;
+    this.budget = budgetOf(team.parent);
+    this.wanted = wanted;
   }
 
   /** Disposes of `resource` when the stage ends, however it does. */
@@ -42,14 +47,14 @@ export class Stage {
     return inBatches(items, this.budget.blockBytes);
   }
 
-  /** Collective. Every location's value, by rank. Rejects if any location has failed. */
-  share<Value>(value: Value): Promise<Value[]> {
-    return this.#agreement.share(value);
+  /** Collective. The sum of all locations' counts. */
+  total(count: number): Promise<number> {
+    return this.team.agree(count, (some, more) => some + more);
   }
 
   /** Collective. Rejects if any location has failed. */
-  async agree(): Promise<void> {
-    await this.share(undefined);
+  agree(): Promise<void> {
+    return this.team.meet();
   }
 
   dispose(): void {

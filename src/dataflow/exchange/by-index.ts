@@ -3,28 +3,26 @@ import { ArgumentError } from "../../../actors/base/errors";
 import { type Batch, itemsOf } from "../../formats/columns";
 import { balanced } from "../../partition/contiguous";
 import type { Stage } from "../engine/stage";
-import { FAN_OUT } from "../keys/cogroup";
-import type { KeysOf } from "../keys/extract";
+import type { KeysOf } from "../keys/keyed";
 import type { Store } from "../storage/store";
 import { evenSpan, type Span } from "./rearrange";
-import { scatter } from "./scatter";
+import { cutUp, FAN_OUT } from "./scatter";
 import { type Shuffle, shuffleBy } from "./shuffle";
 
 /** What an index takes in the array that collects a span's results. */
 const CELL_BYTES = 16;
 
-/** Wraps a user's index function so that it refuses what is no position in `0..size`. */
-export function checkedIndices(call: string, keysOf: KeysOf, size: number): KeysOf {
-  return (batch) => {
-    const keys = keysOf(batch);
-    for (const index of itemsOf(keys)) {
-      if (Number.isInteger(index) && (index as number) >= 0 && (index as number) < size) continue;
-      throw new ArgumentError(
-        `${call}: an index must be an integer from 0 to below the size ${size}; got ${show(index)}`,
-      );
-    }
-    return keys;
-  };
+/** Refuses what is no position in `0..size`. */
+export function checkIndices(call: string, indices: Batch, size: number): Batch {
+  const values = itemsOf(indices);
+  for (let i = 0; i < values.length; i++) {
+    const index = values[i] as number;
+    if (Number.isInteger(index) && index >= 0 && index < size) continue;
+    throw new ArgumentError(
+      `${call}: an index must be an integer from 0 to below the size ${size}; got ${show(index)}`,
+    );
+  }
+  return indices;
 }
 
 /** Gives each item the number of the even share of `span` that holds its index. */
@@ -40,7 +38,7 @@ function shareChooser(indicesOf: KeysOf, { start, end }: Span, shares: number): 
 
 /** Sends each item to the location whose even share of `0..size` holds its index. */
 export function shuffleByIndex(stage: Stage, indicesOf: KeysOf, size: number): Shuffle {
-  return shuffleBy(stage, [shareChooser(indicesOf, { start: 0, end: size }, stage.size)]);
+  return shuffleBy(stage, shareChooser(indicesOf, { start: 0, end: size }, stage.size));
 }
 
 export interface IndexPart extends Span {
@@ -58,9 +56,8 @@ export function* partsByIndex(stage: Stage, store: Store, indicesOf: KeysOf, spa
     store.dispose();
     return;
   }
-  const parts = stage.stores(Math.min(FAN_OUT, width));
-  const choose = shareChooser(indicesOf, span, parts.length);
-  for (const block of store.drain()) scatter(block, choose(block), parts);
+  const count = Math.min(FAN_OUT, width);
+  const parts = cutUp(stage, store, count, shareChooser(indicesOf, span, count));
   for (const [index, part] of parts.entries()) {
     const { start, end } = evenSpan(width, index, parts.length);
     yield* partsByIndex(stage, part, indicesOf, { start: span.start + start, end: span.start + end });

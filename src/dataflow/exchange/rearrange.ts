@@ -1,7 +1,8 @@
 import { type Batch, indexable, rangeOf } from "../../formats/columns";
+import { balanced } from "../../partition/contiguous";
 import type { Stage } from "../engine/stage";
 import type { Store } from "../storage/store";
-import { exchange } from "./exchange";
+import { Dispatch } from "./dispatch";
 
 /** Positions `start..end` of a dataset. */
 export interface Span {
@@ -9,22 +10,17 @@ export interface Span {
   readonly end: number;
 }
 
-/** Where a dataset's items lie. */
+/** Where this location's items lie among all. */
 export interface Layout {
   readonly total: number;
-  /** By rank. */
-  readonly spans: readonly Span[];
   readonly mine: Span;
 }
 
 /** Collective. `offset` is the position of the first item. */
-export async function layoutOf(stage: Stage, store: Store, offset = 0): Promise<Layout> {
-  let end = offset;
-  const spans = (await stage.share(store.length)).map((length) => {
-    end += length;
-    return { start: end - length, end };
-  });
-  return { total: end - offset, spans, mine: spans[stage.rank]! };
+export async function layoutOf(stage: Stage, { length }: { length: number }, offset = 0): Promise<Layout> {
+  const total = await stage.total(length);
+  const end = offset + (await stage.gang.scan(length, (some, more) => some + more));
+  return { total, mine: { start: end - length, end } };
 }
 
 /** The share of `rank` when `total` positions are dealt out evenly. The first ranks get the odd ones. */
@@ -33,26 +29,38 @@ export function evenSpan(total: number, rank: number, size: number): Span {
   return { start: startOf(rank), end: startOf(rank + 1) };
 }
 
+/** `count` windows of `size` positions, each starting `step` after the one before. */
+export interface Windows {
+  readonly count: number;
+  readonly size: number;
+  readonly step: number;
+}
+
 /**
- * Collective. Gives each location the items at the positions that it wants, in order, and empties `store`.
- * Spans may overlap or leave gaps. A block that one span covers moves without being unpacked.
+ * Collective. Deals out the windows evenly, gives each location the items that its own cover, in order, and empties
+ * `store`. A block that one location needs whole moves without being unpacked.
  */
-export function rearrange<T>(stage: Stage, store: Store<T>, layout: Layout, wanted: (rank: number) => Span) {
-  const outboxes = stage.stores<T>(stage.size);
-  const spans = outboxes.map((_, rank) => wanted(rank));
+export function rearrange<T>(stage: Stage, store: Store<T>, layout: Layout, { count, size, step }: Windows) {
+  const dispatch = new Dispatch<T>(stage);
+  const shares = balanced(count, stage.size);
   let position = layout.mine.start;
-  return exchange(stage, outboxes, {
+  return dispatch.deliver({
     blocks: store.drain(),
     route(block) {
+      const first = Math.max(0, Math.ceil((position - size + 1) / step));
+      const last = Math.min(count - 1, Math.floor((position + block.length - 1) / step));
       let opened: Batch<T> | undefined;
-      for (const [rank, { start, end }] of spans.entries()) {
-        const from = Math.max(0, start - position);
-        const to = Math.min(block.length, end - position);
-        if (to - from === block.length) outboxes[rank]!.pushBlock(block);
-        else if (from < to) {
+      for (let window = first; window <= last; ) {
+        const rank = shares.find(window);
+        const { start, end } = evenSpan(count, rank, stage.size);
+        const from = Math.max(0, start * step - position);
+        const to = Math.min(block.length, (end - 1) * step + size - position);
+        if (to - from === block.length) dispatch.outbox(rank).pushBlock(block);
+        else {
           opened ??= indexable<T>(block);
-          outboxes[rank]!.push(rangeOf(opened, from, to));
+          dispatch.outbox(rank).push(rangeOf(opened, from, to));
         }
+        window = end;
       }
       position += block.length;
     },
@@ -62,14 +70,14 @@ export function rearrange<T>(stage: Stage, store: Store<T>, layout: Layout, want
 /** Collective. The stores' items one dataset after another, with an equal number on each location. */
 export async function concatEvenly<T>(stage: Stage, stores: readonly Store<T>[]): Promise<Store<T>> {
   const layouts: Layout[] = [];
-  let total = 0;
+  let count = 0;
   for (const store of stores) {
-    layouts.push(await layoutOf(stage, store, total));
-    total += layouts.at(-1)!.total;
+    layouts.push(await layoutOf(stage, store, count));
+    count += layouts.at(-1)!.total;
   }
   const joined = stage.store<T>();
   for (const [index, store] of stores.entries()) {
-    joined.absorb(await rearrange(stage, store, layouts[index]!, (rank) => evenSpan(total, rank, stage.size)));
+    joined.absorb(await rearrange(stage, store, layouts[index]!, { count, size: 1, step: 1 }));
   }
   return joined;
 }

@@ -1,25 +1,36 @@
 import { remix } from "../../../actors/keys/hash";
 import { type Batch, indexable, select } from "../../formats/columns";
 import type { Sink } from "../engine/plan";
+import type { Stage } from "../engine/stage";
+import type { Store } from "../storage/store";
 
-/** Pushes item `i` to `targets[choices[i]]`, keeping their order. A choice of -1 drops the item. */
-export function scatter(whole: Batch, choices: Int32Array, targets: readonly Sink[]): void {
-  const cursors = new Int32Array(targets.length + 2);
+/** Data that does not fit in memory is cut into this many parts at a time. */
+export const FAN_OUT = 16;
+
+/** Pushes item `i` to the target of `choices[i]`, which is below `count`, keeping their order. -1 drops the item. */
+export function scatter(whole: Batch, choices: Int32Array, count: number, targetOf: (choice: number) => Sink): void {
+  const cursors = new Int32Array(count + 2);
   for (let i = 0; i < choices.length; i++) cursors[choices[i]! + 2]!++;
   const only = cursors.indexOf(choices.length) - 2;
-  if (only >= -1) {
-    targets[only]?.push(whole);
-    return;
-  }
+  if (only >= 0) targetOf(only).push(whole);
+  if (only >= -1 || choices.length === 0) return;
   for (let choice = 1; choice < cursors.length; choice++) cursors[choice]! += cursors[choice - 1]!;
   const order = new Int32Array(choices.length);
   for (let i = 0; i < choices.length; i++) order[cursors[choices[i]! + 1]!++] = i;
 
   const batch = indexable(whole);
-  for (const [choice, target] of targets.entries()) {
-    const indices = order.subarray(cursors[choice], cursors[choice + 1]);
-    if (indices.length > 0) target.push(select(batch, indices));
+  for (let choice = 0; choice < count; choice++) {
+    const [from, to] = [cursors[choice]!, cursors[choice + 1]!];
+    if (from < to) targetOf(choice).push(select(batch, order.subarray(from, to)));
   }
+}
+
+/** Local. Empties `store` into `count` new ones. */
+export function cutUp(stage: Stage, store: Store, count: number, choose: (batch: Batch) => Int32Array): Store[] {
+  const parts = stage.stores(count);
+  for (const block of store.drain()) scatter(block, choose(block), count, (part) => parts[part]!);
+  for (const part of parts) part.end();
+  return parts;
 }
 
 /** Turns hashes into choices in `0..count`, in place. Each `salt` cuts the keys in an unrelated way. */

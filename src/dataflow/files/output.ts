@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { type ByteSize, parseBytes } from "../../../actors/base/bytes";
 import { ArgumentError } from "../../../actors/base/errors";
 import { together } from "../../../actors/team/team";
+import type { Batch } from "../../formats/columns";
 import { checkPath, type Path } from "../../formats/list-files";
 import { PartNames } from "../../formats/output/parts";
 import { PendingFile, publishTogether } from "../../formats/output/pending-file";
@@ -11,7 +12,6 @@ import { warnOnce } from "../../formats/warn";
 import type { Operator } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { inPieces } from "../storage/batching";
-import type { Batch } from "../storage/block";
 
 export interface WriteOptions {
   /** For a name with a `*`: the size at which the next file is begun, before any packing. Default: 128 MB. */
@@ -47,7 +47,6 @@ export function outputAt(call: string, path: Path, { targetSize }: WriteOptions)
 }
 
 async function oneFile(stage: Stage, format: FileFormat, path: string): Promise<Operator<string[]>> {
-  await stage.agree();
   const file = stage.own(await SharedFile.create(stage.gang, path));
   if (stage.rank === 0 && format.header) file.write(format.header);
   let count = 0;
@@ -58,10 +57,8 @@ async function oneFile(stage: Stage, format: FileFormat, path: string): Promise<
   return {
     sinks: [{ push }],
     async finish() {
-      await stage.agree();
       const total = await stage.gang.allReduce(count, add);
       if (stage.rank === stage.size - 1 && format.trailer) file.write(format.trailer(total));
-      await stage.agree();
       await file.commit();
       return [path];
     },
@@ -98,7 +95,6 @@ async function manyFiles(
   return {
     sinks: [{ push }],
     async finish() {
-      await stage.agree();
       // An empty dataset still gets a file, so that the pattern reads back.
       if ((await stage.gang.allReduce(files.length, add)) === 0 && stage.rank === 0) openNext();
       closeLast();
@@ -109,7 +105,6 @@ async function manyFiles(
 
 /** Collective, before anything is written. */
 export async function checkParts(stage: Stage, parts: PartNames): Promise<void> {
-  await stage.agree();
   await together(stage.gang, "creating parts", (team) => {
     claimPaths(team, parts.pattern);
     if (team.rank === 0) parts.checkFolder();
@@ -118,7 +113,6 @@ export async function checkParts(stage: Stage, parts: PartNames): Promise<void> 
 
 /** Collective. Numbers all locations' files in rank order, gives them their names, and removes an earlier output's. */
 export async function publishParts(stage: Stage, parts: PartNames, files: readonly PendingFile[]): Promise<string[]> {
-  await stage.agree();
   const total = await stage.gang.allReduce(files.length, add);
   const first = await stage.gang.exclusiveScan(files.length, add, 0);
   for (const [index, file] of files.entries()) file.path = parts.nameOf(first + index, total);

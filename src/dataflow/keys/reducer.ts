@@ -1,110 +1,97 @@
-import { specialise } from "../../../actors/base/specialise";
-import { type Batch, footprint, itemsOf, pack, pairBlock } from "../../formats/columns";
-import { batchLength } from "../storage/batching";
+import {
+  type Batch,
+  bytesOfBatch,
+  concatBatches,
+  footprint,
+  indexable,
+  itemAt,
+  pairBlock,
+  rangeOf,
+  select,
+} from "../../formats/columns";
 import type { Budget } from "../storage/budget";
-import type { Keying, KeyTable } from "./keying";
+import type { Keying } from "./keying";
+import type { Totals } from "./totals";
+import { firstPlaces, type KeyTable } from "./value-table";
 
-export type Reduce<T> = (a: T, b: T) => T;
-
-/** Entries that are weighed after each batch. */
+/** Totals that are weighed after each batch. */
 const SAMPLES = 4;
-/** A table is emptied after counting this many keys, so that no count passes 32 bits. */
-const MAX_COUNTED = 2 ** 30;
+/** What a batch of new keys takes beyond its items. */
+const BATCH_BYTES = 256;
+const MAX_BATCH_PAIRS = 8192;
 
-/** Folds the values of equal keys, in the order given, and knows when it has outgrown its share of memory. */
+/** Folds the values of equal keys, in the order given, and knows how much memory that takes. */
 export class Reducer {
   readonly #budget: Budget;
   readonly #keying: Keying;
-  readonly #reduce: Reduce<unknown>;
-  readonly #fold: typeof foldByIds;
-  #table: KeyTable | undefined;
-  #values: unknown[] = [];
-  /** In place of the values, when keys come without any. */
-  #counts = new Int32Array(0);
-  #counted = 0;
-  #entryBytes = 0;
+  readonly #newTotals: () => Totals;
+  #open: { table: KeyTable; totals: Totals } | undefined;
+  /** The first of each set of equal keys, by id. */
+  #keys: Batch[] = [];
+  #keyBytes = 0;
+  #totalBytes = 0;
   #turn = 0;
 
-  constructor(budget: Budget, keying: Keying, reduce: Reduce<unknown>) {
+  constructor(budget: Budget, keying: Keying, newTotals: () => Totals) {
     this.#budget = budget;
     this.#keying = keying;
-    this.#reduce = reduce;
-    this.#fold = specialise(foldByIds, reduce);
+    this.#newTotals = newTotals;
   }
 
-  /** A single key cannot be split up, however large its value grows. */
-  get isFull(): boolean {
-    if (this.#counted > MAX_COUNTED) return true;
-    return this.#size > 1 && this.#bytes > this.#budget.workingBytes / this.#budget.openTables;
-  }
-
-  get #size(): number {
-    return this.#table?.keys.length ?? 0;
+  /** Whether it has outgrown one of `shares` parts of the working memory. A single key cannot be split up. */
+  exceeds(shares: number): boolean {
+    return (this.#open?.table.size ?? 0) > 1 && this.#bytes > this.#budget.workingBytes / shares;
   }
 
   get #bytes(): number {
-    return (this.#table?.byteLength ?? 0) + this.#size * this.#entryBytes;
+    const { size = 0, byteLength = 0 } = this.#open?.table ?? {};
+    return byteLength + this.#keyBytes + size * this.#totalBytes;
   }
 
-  /** Without `values`, which must then always be left out, it counts the keys. */
-  add(keys: Batch, values?: Batch): void {
-    if (this.#table === undefined) {
-      this.#table = this.#keying.table();
+  add(given: Batch, values: Batch): void {
+    if (this.#open === undefined) {
+      this.#open = { table: this.#keying.table(), totals: this.#newTotals() };
       this.#budget.openTables++;
     }
-    const ids = this.#table.idsOf(keys);
-    if (values === undefined) this.#count(ids);
-    else this.#fold(ids, itemsOf(values), this.#values, this.#reduce);
-    this.#weigh(this.#table.keys);
+    const { table, totals } = this.#open;
+    const keys = this.#keying.prepare(indexable(given));
+    const known = table.size;
+    const ids = table.idsOf(keys);
+    if (table.size > known) {
+      const fresh = select(keys, firstPlaces(ids, known, table.size));
+      this.#keys.push(fresh);
+      this.#keyBytes += bytesOfBatch(fresh) + BATCH_BYTES;
+    }
+    totals.add(ids, table.size, values);
+    // Totals can grow as they are reduced, so this is a running mean over ids spread by the golden ratio.
+    for (let sample = 0; sample < SAMPLES; sample++) {
+      const id = Math.floor(((++this.#turn * 0.6180339887) % 1) * table.size);
+      this.#totalBytes += (totals.bytesAt(id) - this.#totalBytes) / Math.min(this.#turn, 8 * SAMPLES);
+    }
   }
 
-  /** Empties the table, as batches of `[key, value]` pairs. */
+  /** Empties the table, as batches of `[key, total]` pairs. */
   *drain(): Generator<Batch> {
-    const keys = this.#table?.keys ?? [];
-    const values = this.#counted > 0 ? [...this.#counts.subarray(0, keys.length)] : this.#values;
+    const totals = this.#open?.totals;
+    const keys = concatBatches(this.#keys);
     const bytes = this.#bytes;
     this.dispose();
     for (let from = 0; from < keys.length; ) {
-      const to = Math.min(keys.length, from + batchLength([keys[from], values[from]], this.#budget.blockBytes));
-      yield pairBlock(pack(keys.slice(from, to)), pack(values.slice(from, to)));
+      const pairBytes = footprint(itemAt(keys, from)) + totals!.bytesAt(from);
+      const to = Math.min(
+        keys.length,
+        from + Math.ceil(Math.min(MAX_BATCH_PAIRS, this.#budget.blockBytes / pairBytes)),
+      );
+      yield pairBlock(rangeOf(keys, from, to), totals!.range(from, to));
       from = to;
     }
     this.#budget.collector.released(bytes);
   }
 
   dispose(): void {
-    if (this.#table !== undefined) this.#budget.openTables--;
-    this.#table = undefined;
-    this.#values = [];
-    this.#counts = new Int32Array(0);
-    this.#counted = 0;
-  }
-
-  #count(ids: Int32Array): void {
-    if (this.#counts.length < this.#size) {
-      const larger = new Int32Array(2 * this.#size);
-      larger.set(this.#counts);
-      this.#counts = larger;
-    }
-    const counts = this.#counts;
-    for (let i = 0; i < ids.length; i++) counts[ids[i]!]!++;
-    this.#counted += ids.length;
-  }
-
-  /** Values can grow as they are reduced, so this is a running mean over entries spread by the golden ratio. */
-  #weigh(keys: readonly unknown[]): void {
-    for (let sample = 0; sample < SAMPLES; sample++) {
-      const id = Math.floor(((++this.#turn * 0.6180339887) % 1) * keys.length);
-      const bytes = footprint(keys[id]) + footprint(this.#values[id]);
-      this.#entryBytes += (bytes - this.#entryBytes) / Math.min(this.#turn, 8 * SAMPLES);
-    }
-  }
-}
-
-function foldByIds(ids: Int32Array, values: ArrayLike<unknown>, totals: unknown[], reduce: Reduce<unknown>): void {
-  for (let i = 0; i < ids.length; i++) {
-    const id = ids[i]!;
-    if (id < totals.length) totals[id] = reduce(totals[id], values[i]);
-    else totals.push(values[i]);
+    if (this.#open !== undefined) this.#budget.openTables--;
+    this.#open = undefined;
+    this.#keys = [];
+    this.#keyBytes = 0;
   }
 }

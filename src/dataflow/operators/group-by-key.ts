@@ -1,10 +1,11 @@
 import { checkFlag, checkOptions } from "../../../actors/base/checks";
-import { checkCallback } from "../engine/callbacks";
-import { Plan } from "../engine/plan";
+import { BatchCallback } from "../callbacks/batch-callback";
+import { guarded } from "../callbacks/checks";
+import { Plan, relay } from "../engine/plan";
 import { shuffleByKey } from "../exchange/shuffle";
-import { type Cogroup, cogroup, type Group } from "../keys/cogroup";
-import { keysBy } from "../keys/extract";
-import { KEY_OPTIONS, type KeyOptions, keyingOf } from "../keys/keying";
+import { type Group, groupsOf } from "../keys/groups";
+import { keyedBy } from "../keys/keyed";
+import { KEY_OPTIONS, type Keying, type KeyOptions, keyingOf } from "../keys/keying";
 
 export interface GroupOptions<Key> extends KeyOptions<Key> {
   /**
@@ -14,36 +15,34 @@ export interface GroupOptions<Key> extends KeyOptions<Key> {
   detectLocations?: boolean;
 }
 
-/** A plan that brings the items of each key together from all `inputs`, and hands each key's groups to `results`. */
-export function groupingPlan<U, Key>(
-  name: string,
-  inputs: readonly Plan[],
-  keyFunctions: readonly ((item: never) => Key)[],
-  results: (cogroups: Iterable<Cogroup>) => Iterable<U>,
+export function checkGroupOptions<Key>(
+  call: string,
   options: GroupOptions<Key> = {},
-): Plan<U> {
-  for (const keyOf of keyFunctions) checkCallback(`${name}: key`, keyOf);
-  checkOptions(name, options, [...KEY_OPTIONS, "detectLocations"]);
-  const locate = checkFlag(`${name}: detectLocations`, options.detectLocations);
-  const keying = keyingOf(name, options);
-  const keysOf = keyFunctions.map(keysBy);
-  return new Plan<U>(name, inputs, {
-    start(stage) {
-      const { sinks, deliver } = shuffleByKey(stage, keying, keysOf, locate);
-      return { sinks, finish: async () => stage.inBatches(results(cogroup(stage, await deliver(), keysOf, keying))) };
-    },
-  });
+): { keying: Keying; locate: boolean } {
+  checkOptions(call, options, [...KEY_OPTIONS, "detectLocations"]);
+  return { keying: keyingOf(call, options), locate: checkFlag(`${call}: detectLocations`, options.detectLocations) };
 }
 
 export function groupByKey<T, Key, U>(
   input: Plan<T>,
   keyOf: (item: T) => Key,
-  combine: (items: Group<T>, key: Key) => U,
+  callback: (items: Group<T>, key: Key) => U,
   options?: GroupOptions<Key>,
 ): Plan<U> {
-  checkCallback("groupByKey: the callback", combine);
-  function* results(cogroups: Iterable<Cogroup>): Generator<U> {
-    for (const [key, [items]] of cogroups) yield combine(items as Group<T>, key as Key);
-  }
-  return groupingPlan("groupByKey", [input], [keyOf], results, options);
+  const key = new BatchCallback("groupByKey: key", keyOf);
+  const combine = guarded("groupByKey: the callback", callback);
+  const { keying, locate } = checkGroupOptions("groupByKey", options);
+  return new Plan<U>("groupByKey", [input], {
+    start(stage) {
+      const keyed = keyedBy(stage, key, keying);
+      const shuffle = shuffleByKey(stage, (stored) => keying.hashes(keyed.keysOf(stored)), locate);
+      return {
+        sinks: [relay(shuffle.sink, keyed.attach)],
+        async finish() {
+          const groups = groupsOf(stage, await shuffle.deliver(), keyed, keying);
+          return stage.inBatches(groups.map(([key, items]) => combine(items as Group<T>, key as Key)));
+        },
+      };
+    },
+  });
 }

@@ -1,10 +1,23 @@
-import { checkCallback } from "../engine/callbacks";
-import { type ItemStep, Plan } from "../engine/plan";
+import { show } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
+import { type Batch, type ColumnBlock, itemsOf, select } from "../../formats/columns";
+import { BatchCallback } from "../callbacks/batch-callback";
+import { allOf } from "../callbacks/fields";
+import { type ItemStep, Plan, relay } from "../engine/plan";
 
-const linkMap: ItemStep["link"] = (change, next) => (item) => next(change(item));
+type Callback = ItemStep["callback"];
 
-const linkFilter: ItemStep["link"] = (keeps, next) => (item) => {
-  if (keeps(item)) next(item);
+const linkMap: ItemStep["link"] = (change, next, guard) => (item) => {
+  const result = change(item);
+  if (typeof result === "object" && result !== null && "then" in result) guard(result);
+  next(result);
+};
+
+const linkFilter: ItemStep["link"] = (keeps, next, guard) => (item) => {
+  const result = keeps(item);
+  if (!result) return;
+  if (typeof result === "object") guard(result);
+  next(item);
 };
 
 const linkFlatMap: ItemStep["link"] = (expand, next, refuse) => (item) => {
@@ -14,20 +27,62 @@ const linkFlatMap: ItemStep["link"] = (expand, next, refuse) => (item) => {
   else for (const result of results as Iterable<unknown>) next(result);
 };
 
-function stepPlanner(name: string, link: ItemStep["link"]) {
-  return <U>(input: Plan, callback: ItemStep["callback"]): Plan<U> => {
-    checkCallback(`${name}: the callback`, callback);
-    return new Plan(name, [input], { step: { link, callback } });
+/** A map that is part of another operation, and goes by its name. */
+export function mapWithin<U>(name: string, input: Plan, callback: Callback): Plan<U> {
+  const change = new BatchCallback(`${name}: the callback`, callback);
+  const step: ItemStep = {
+    link: linkMap,
+    callback,
+    guard: change.guard,
+    onColumns: (block) => change.project(block),
+    rowsOf: (batch) => change.narrow(batch),
   };
+  return new Plan<U>(name, [input], { step }).reading(() => change.fields());
 }
 
-export const map = stepPlanner("map", linkMap);
-/** A map that is part of another operation, and goes by its name. */
-export const mapWithin = (name: string) => stepPlanner(name, linkMap);
-export const filter = stepPlanner("filter", linkFilter);
-export const flatMap = stepPlanner("flatMap", linkFlatMap);
+export const map = <U>(input: Plan, callback: Callback): Plan<U> => mapWithin("map", input, callback);
 
-/** All items of the inputs, left where they are. */
-export function passThrough<T>(name: string, inputs: readonly Plan<T>[]): Plan<T> {
-  return new Plan<T>(name, inputs, { transform: (next) => next });
+export function flatMap<U>(input: Plan, callback: Callback): Plan<U> {
+  const expand = new BatchCallback("flatMap: the callback", callback);
+  const refuse = (result: unknown) => {
+    expand.guard(result);
+    throw new ArgumentError(
+      `flatMap: the callback must return an array or another iterable object; got ${show(result)}`,
+    );
+  };
+  const rowsOf = (batch: Batch) => expand.narrow(batch);
+  const step: ItemStep = { link: linkFlatMap, callback, guard: refuse, onColumns: () => undefined, rowsOf };
+  return new Plan<U>("flatMap", [input], { step }).reading(() => expand.fields());
+}
+
+export function filter<T>(input: Plan, callback: Callback): Plan<T> {
+  const keeps = new BatchCallback("filter: the callback", callback);
+  const onColumns = (block: ColumnBlock) => {
+    // If whole rows have to be made for the test, the steps after it may as well have them.
+    if (block.names === undefined || keeps.fields() === undefined) return undefined;
+    const kept = indicesOfTruthy(itemsOf(keeps.apply(block)));
+    return kept.length === block.length ? block : select(block, kept);
+  };
+  const step: ItemStep = { link: linkFilter, callback, guard: keeps.guard, onColumns, rowsOf: (batch) => batch };
+  return new Plan<T>("filter", [input], { step }).reading((wanted) => allOf(wanted, keeps.fields()));
+}
+
+function indicesOfTruthy(verdicts: ArrayLike<unknown>): Int32Array {
+  const indices = new Int32Array(verdicts.length);
+  let count = 0;
+  for (let i = 0; i < verdicts.length; i++) {
+    indices[count] = i;
+    count += Number(Boolean(verdicts[i]));
+  }
+  return indices.subarray(0, count);
+}
+
+/** The same items as a plan of their own. It ends a fused loop. */
+export function passThrough<T>(name: string, input: Plan<T>): Plan<T> {
+  return new Plan<T>(name, [input], { transform: (next) => relay(next, (batch) => batch) }).reading((wanted) => wanted);
+}
+
+/** On each location, the items of one input after another. */
+export function union<T>(inputs: readonly Plan<T>[]): Plan<T> {
+  return new Plan<T>("union", inputs, { unites: true }).reading((wanted) => wanted);
 }

@@ -1,7 +1,7 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { type Batch, itemsOf } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
+import { checkCallback } from "../callbacks/checks";
 import { Plan, type Sink } from "../engine/plan";
 import { concatEvenly } from "../exchange/rearrange";
 import { mergeRuns } from "../sorting/external-sort";
@@ -19,9 +19,16 @@ export function merge<T>(inputs: readonly Plan<T>[], compare?: Compare<T>): Plan
       return {
         sinks: checks,
         async finish() {
-          const endsByRank = await stage.share(checks.map((check) => check.ends));
-          for (const input of inputs.keys()) {
-            new OrderCheck(input, ordering).push(endsByRank.flatMap((ends) => ends[input]!));
+          const lasts = checks.map((check) => check.ends.slice(1));
+          const latest = (some: unknown[][], more: unknown[][]) =>
+            more.map((last, at) => (last.length > 0 ? last : some[at]!));
+          const before = await stage.gang.exclusiveScan(
+            lasts,
+            latest,
+            inputs.map((): unknown[] => []),
+          );
+          for (const [input, { ends }] of checks.entries()) {
+            new OrderCheck(input, ordering).push([...before[input]!, ...ends.slice(0, 1)]);
           }
           const runs = await rangePartition(stage, samplers, ordering);
           const merged = stage.store<T>();

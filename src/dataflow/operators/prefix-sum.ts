@@ -1,15 +1,15 @@
 import { ArgumentError } from "../../../actors/base/errors";
 import { eachItem } from "../../formats/columns";
-import { add, Folder, foldAll, type Maybe, maybe } from "../actions/fold";
-import { checkCallback } from "../engine/callbacks";
+import { add, Folder, joinTotals, type Maybe, maybe } from "../actions/fold";
+import { guarded } from "../callbacks/checks";
 import { Plan, type Sink } from "../engine/plan";
-import type { Reduce } from "../keys/reducer";
+import type { Reduce } from "../keys/totals";
 
 /** An exclusive sum has an `initial` value, or starts from zero. */
-export function prefixSum<T>(input: Plan<T>, exclusive: boolean, reduce: Reduce<T> = add, initial?: T): Plan<T> {
+export function prefixSum<T>(input: Plan<T>, exclusive: boolean, callback: Reduce<T> = add, initial?: T): Plan<T> {
   const name = exclusive ? "exclusivePrefixSum" : "prefixSum";
-  checkCallback(`${name}: the operator`, reduce);
-  if (exclusive && reduce !== add && initial === undefined) {
+  const reduce = guarded(`${name}: the operator`, callback);
+  if (exclusive && callback !== add && initial === undefined) {
     throw new ArgumentError(`${name}: with an operator of your own, give the initial value too`);
   }
 
@@ -37,8 +37,8 @@ export function prefixSum<T>(input: Plan<T>, exclusive: boolean, reduce: Reduce<
       return {
         sinks: [sink],
         async finish() {
-          const earlier = (await stage.share(folder.total)).slice(0, stage.rank);
-          return stage.inBatches(results(eachItem<T>(store.drain()), foldAll([maybe(initial), ...earlier], reduce)));
+          const before = await stage.gang.exclusiveScan(folder.total, joinTotals(reduce), maybe(initial));
+          return stage.inBatches(results(eachItem<T>(store.drain()), before));
         },
       };
     },

@@ -1,17 +1,14 @@
 import { checkFlag, checkOptions } from "../../../actors/base/checks";
-import type { Batch } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
-import { Plan } from "../engine/plan";
+import { type Batch, numberBlock } from "../../formats/columns";
+import { BatchCallback } from "../callbacks/batch-callback";
+import { guarded } from "../callbacks/checks";
+import { type Operator, Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
-import { hashChoices, scatter } from "../exchange/scatter";
 import { shuffleByKey } from "../exchange/shuffle";
-import { FAN_OUT } from "../keys/cogroup";
-import { keysBy, keysOfPairs, unzip } from "../keys/extract";
+import { keysOfPairs, unzip, valuesOfPairs } from "../keys/keyed";
 import { KEY_OPTIONS, type KeyOptions, keyingOf } from "../keys/keying";
-import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
-import { type Reduce, Reducer } from "../keys/reducer";
-import type { Store } from "../storage/store";
-import { mapWithin } from "./item-steps";
+import { preReducer, type Reduction, reduceStore } from "../keys/reduction";
+import { type AnyReduce, Counted, type Reduce, Reduced, type Totals } from "../keys/totals";
 
 export interface ReduceOptions<Key> extends KeyOptions<Key> {
   /** Whether each location reduces its own items before sending them. Default: true. Of no use if keys rarely repeat. */
@@ -20,11 +17,19 @@ export interface ReduceOptions<Key> extends KeyOptions<Key> {
   detectDuplicates?: boolean;
 }
 
-/** Keys that are still together after this many cuts have one hash, and are reduced in memory whatever they take. */
-const MAX_CUTS = 8;
+/** What sets one operation's reduction apart from another's. */
+interface Folding {
+  readonly split: Reduction["split"];
+  readonly reduce: AnyReduce;
+  /** Default: `reduce`. */
+  readonly totalsOfValues?: () => Totals;
+  /** The results, from `[key, total]` pairs. Default: those. */
+  readonly finish?: (pairs: Batch) => Batch;
+}
 
 export function reducePair<Key, Value>(input: Plan, reduce: Reduce<Value>, options?: ReduceOptions<Key>) {
-  return reducePlan<Key, Value>("reducePair", input, unzip, reduce, options);
+  const folding = { split: unzip, reduce: guarded("reducePair: reduce", reduce) };
+  return reducePlan<[Key, Value], Key>("reducePair", input, folding, options);
 }
 
 export function reduceByKey<T, Key>(
@@ -33,63 +38,53 @@ export function reduceByKey<T, Key>(
   reduce: Reduce<T>,
   options?: ReduceOptions<Key>,
 ): Plan<T> {
-  checkCallback("reduceByKey: key", keyOf);
-  const pairs = reducePlan("reduceByKey", input, splitBy(keysBy(keyOf)), reduce, options);
-  return mapWithin("reduceByKey")(pairs, (pair: [Key, T]) => pair[1]);
+  const key = new BatchCallback("reduceByKey: key", keyOf);
+  const folding: Folding = {
+    split: (batch) => [key.apply(batch), batch],
+    reduce: guarded("reduceByKey: reduce", reduce),
+    finish: valuesOfPairs,
+  };
+  return reducePlan("reduceByKey", input, folding, options);
+}
+
+function counting(options: ReduceOptions<never> | undefined): Folding {
+  const ones = (batch: Batch) => numberBlock(new Float64Array(batch.length).fill(1));
+  return {
+    split: (batch) => [batch, options?.preReduce === false ? ones(batch) : batch],
+    reduce: (some: number, more: number) => some + more,
+    totalsOfValues: () => new Counted(),
+  };
 }
 
 export function countByValue<T>(input: Plan<T>, options?: ReduceOptions<T>): Plan<[T, number]> {
-  return reducePlan(
-    "countByValue",
-    input,
-    (batch) => [batch],
-    (some: number, more: number) => some + more,
-    options,
-  );
+  return reducePlan("countByValue", input, counting(options), options);
 }
 
-function reducePlan<Key, Value>(
-  name: string,
-  input: Plan,
-  split: Reduction["split"],
-  reduce: Reduce<Value>,
-  options: ReduceOptions<Key> = {},
-): Plan<[Key, Value]> {
-  checkCallback(`${name}: reduce`, reduce);
+export function distinct<T>(input: Plan<T>, options?: ReduceOptions<T>): Plan<T> {
+  return reducePlan("distinct", input, { ...counting(options), finish: keysOfPairs }, options);
+}
+
+function reducePlan<U, Key>(name: string, input: Plan, folding: Folding, options: ReduceOptions<Key> = {}): Plan<U> {
   checkOptions(name, options, [...KEY_OPTIONS, "preReduce", "detectDuplicates"]);
   const preReduce = checkFlag(`${name}: preReduce`, options.preReduce, true);
   const locate = checkFlag(`${name}: detectDuplicates`, options.detectDuplicates);
-  const reduction = { split, reduce: reduce as Reduce<unknown>, keying: keyingOf(name, options), preReduce };
-  return new Plan(name, [input], {
+  const totalsOfTotals = () => new Reduced(folding.reduce);
+  const { split, totalsOfValues = totalsOfTotals, finish = (pairs) => pairs } = folding;
+  const keying = keyingOf(name, options);
+  const reduction = { keying, split, totalsOfValues: preReduce ? totalsOfValues : undefined, totalsOfTotals };
+  return new Plan<U>(name, [input], {
     start(stage) {
-      const shuffle = shuffleByKey(stage, reduction.keying, [keysOfPairs], locate);
-      return {
-        sinks: [preReducer(stage, reduction, shuffle.sinks[0]!)],
-        async finish() {
-          const [pairs] = await shuffle.deliver();
-          return reduceStore(stage, pairs!, reduction, 1) as Iterable<Batch<[Key, Value]>>;
-        },
-      };
+      const operator = reducing(stage, reduction, locate);
+      return { ...operator, finish: async () => (await operator.finish()).map((pairs) => finish(pairs) as Batch<U>) };
     },
   });
 }
 
-/** When the table fills, it is emptied into parts by hash, in order, and each part is then reduced alone. */
-function* reduceStore(stage: Stage, store: Store, reduction: Reduction, cut: number): Generator<Batch> {
-  const { keying, reduce } = reduction;
-  const reducer = stage.own(new Reducer(stage.budget, keying, reduce));
-  let parts: Store[] = [];
-  const moveToParts = () => {
-    if (parts.length === 0) parts = stage.stores(FAN_OUT);
-    for (const pairs of reducer.drain()) {
-      scatter(pairs, hashChoices(keying.hashes(keysOfPairs(pairs)), FAN_OUT, cut), parts);
-    }
+/** Runs both halves of a reduction, and gives `[key, total]` pairs. */
+export function reducing(stage: Stage, reduction: Reduction, locate: boolean): Operator<Generator<Batch>> {
+  const shuffle = shuffleByKey(stage, (pairs) => reduction.keying.hashes(keysOfPairs(pairs)), locate);
+  return {
+    sinks: [preReducer(stage, reduction, shuffle.sink)],
+    finish: async () => reduceStore(stage, await shuffle.deliver(), reduction),
   };
-  for (const block of store.drain()) {
-    reducer.add(...unzip(block));
-    if (reducer.isFull && store.length > 0 && cut <= MAX_CUTS) moveToParts();
-  }
-  if (parts.length === 0) yield* reducer.drain();
-  else moveToParts();
-  for (const part of parts) yield* reduceStore(stage, part, reduction, cut + 1);
 }

@@ -5,7 +5,7 @@ import type { Gang } from "../../../actors/gang/gang";
 import { randomOf } from "../../../actors/gang/internals";
 import { remix } from "../../../actors/keys/hash";
 import { type Batch, select } from "../../formats/columns";
-import { Plan, storingPlan } from "../engine/plan";
+import { Plan, relay, storingPlan } from "../engine/plan";
 import { layoutOf, type Span } from "../exchange/rearrange";
 
 export interface SampleOptions {
@@ -41,30 +41,21 @@ export function bernoulliSample<T>(gang: Gang, input: Plan<T>, probability: numb
   if (options?.seed !== undefined) {
     return storingPlan<T, T>("bernoulliSample", [input], async (stage, [store]) => {
       return store!.drain().map(selector<T>((await layoutOf(stage, store!)).mine.start, passes));
-    });
+    }).reading((wanted) => wanted);
   }
   // Each location has drawn a seed of its own, so local positions will do.
   return new Plan<T>("bernoulliSample", [input], {
-    transform(next) {
-      const thin = selector<T>(0, passes);
-      return {
-        push(batch) {
-          const kept = thin(batch as Batch<T>);
-          if (kept.length > 0) next.push(kept);
-        },
-        end: () => next.end?.(),
-      };
-    },
-  });
+    transform: (next) => relay(next, selector(0, passes)),
+  }).reading((wanted) => wanted);
 }
 
 export function sample<T>(gang: Gang, input: Plan<T>, count: number, options?: SampleOptions): Plan<T> {
   checkInteger("sample: the count", count, 0);
   const ownSeed = seedOf("sample", gang, options);
   return storingPlan<T, T>("sample", [input], async (stage, [store]) => {
-    const [seed] = await stage.share(ownSeed);
+    const seed = await stage.team.decide(() => ownSeed);
     const { total, mine } = await layoutOf(stage, store!);
-    const chosen = choose(seed!, Math.min(count, total), { start: 0, end: total }, mine);
+    const chosen = choose(seed, Math.min(count, total), { start: 0, end: total }, mine);
     let next = chosen.next();
     const isChosen = (position: number) => {
       if (next.value !== position) return false;
@@ -72,7 +63,9 @@ export function sample<T>(gang: Gang, input: Plan<T>, count: number, options?: S
       return true;
     };
     return store!.drain().map(selector<T>(mine.start, isChosen));
-  });
+  })
+    .dependingOn(count)
+    .reading((wanted) => wanted);
 }
 
 /**

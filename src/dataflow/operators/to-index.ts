@@ -1,18 +1,19 @@
 import { checkFlag, checkInteger, checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { copyValue } from "../../../actors/wire/copy";
-import { arrayOf, itemsOf } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
-import { Plan } from "../engine/plan";
+import { type Batch, itemsOf, pairBlock } from "../../formats/columns";
+import { BatchCallback } from "../callbacks/batch-callback";
+import { guarded } from "../callbacks/checks";
+import { Plan, relay } from "../engine/plan";
 import type { Stage } from "../engine/stage";
-import { checkedIndices, type IndexPart, partsByIndex, shuffleByIndex } from "../exchange/by-index";
+import { checkIndices, type IndexPart, partsByIndex, shuffleByIndex } from "../exchange/by-index";
 import { evenSpan } from "../exchange/rearrange";
 import type { Shuffle } from "../exchange/shuffle";
-import { type Group, storedGroup } from "../keys/cogroup";
-import { type KeysOf, keysBy, keysOfPairs, unzip } from "../keys/extract";
+import { type Group, storedGroup } from "../keys/groups";
+import { keysOfPairs, unzip, valuesOfPairs } from "../keys/keyed";
 import { BY_VALUE } from "../keys/keying";
-import { preReducer, type Reduction, splitBy } from "../keys/pre-reduce";
-import type { Reduce } from "../keys/reducer";
+import { preReducer, type Reduction } from "../keys/reduction";
+import { type Reduce, Reduced } from "../keys/totals";
 
 export interface ToIndexOptions<Neutral> {
   /** The length of the result. Every index must be below it. */
@@ -28,34 +29,31 @@ export interface ReduceToIndexOptions<T> extends ToIndexOptions<T> {
 
 const EMPTY = Symbol("empty");
 
-function checkCall(call: string, index: unknown, combine: unknown, options: ToIndexOptions<unknown>, more: string[]) {
-  checkCallback(`${call}: index`, index);
-  checkCallback(`${call}: the callback`, combine);
+/** Checks the arguments, and returns a function from a batch to its items' indices and the items. */
+function indexing(call: string, indexOf: (item: never) => number, options: ToIndexOptions<unknown>, more: string[]) {
+  const index = new BatchCallback(`${call}: index`, indexOf);
   checkOptions(call, options, ["size", "neutral", ...more]);
-  checkInteger(`${call}: size`, options?.size, 0);
+  const size = checkInteger(`${call}: size`, options?.size, 0);
   if (!("neutral" in options)) throw new ArgumentError(`${call}: give neutral, the item for an index that none has`);
+  return (batch: Batch): [Batch, Batch] => [checkIndices(call, index.apply(batch), size), batch];
 }
 
-async function deliverParts(stage: Stage, shuffle: Shuffle, indicesOf: KeysOf, size: number) {
-  const [store] = await shuffle.deliver();
-  return partsByIndex(stage, store!, indicesOf, evenSpan(size, stage.rank, stage.size));
+async function deliverParts(stage: Stage, shuffle: Shuffle, size: number) {
+  return partsByIndex(stage, await shuffle.deliver(), keysOfPairs, evenSpan(size, stage.rank, stage.size));
 }
 
 export function reduceToIndex<T>(
   input: Plan<T>,
   indexOf: (item: T) => number,
-  reduce: Reduce<T>,
+  callback: Reduce<T>,
   options: ReduceToIndexOptions<T>,
 ): Plan<T> {
-  checkCall("reduceToIndex", indexOf, reduce, options, ["preReduce"]);
+  const split = indexing("reduceToIndex", indexOf, options, ["preReduce"]);
+  const reduce = guarded("reduceToIndex: the callback", callback);
   const { size, neutral } = options;
-  const indicesOf = checkedIndices("reduceToIndex", keysBy(indexOf), size);
-  const reduction: Reduction = {
-    split: splitBy(indicesOf),
-    reduce: reduce as Reduce<unknown>,
-    keying: BY_VALUE,
-    preReduce: checkFlag("reduceToIndex: preReduce", options.preReduce, true),
-  };
+  const totalsOfTotals = () => new Reduced(reduce);
+  const totalsOfValues = checkFlag("reduceToIndex: preReduce", options.preReduce, true) ? totalsOfTotals : undefined;
+  const reduction: Reduction = { keying: BY_VALUE, split, totalsOfValues, totalsOfTotals };
 
   function* results(parts: Iterable<IndexPart>): Generator<T> {
     for (const { start, end, store } of parts) {
@@ -75,8 +73,8 @@ export function reduceToIndex<T>(
     start(stage) {
       const shuffle = shuffleByIndex(stage, keysOfPairs, size);
       return {
-        sinks: [preReducer(stage, reduction, shuffle.sinks[0]!)],
-        finish: async () => stage.inBatches(results(await deliverParts(stage, shuffle, keysOfPairs, size))),
+        sinks: [preReducer(stage, reduction, shuffle.sink)],
+        finish: async () => stage.inBatches(results(await deliverParts(stage, shuffle, size))),
       };
     },
   }).dependingOn(size);
@@ -85,19 +83,19 @@ export function reduceToIndex<T>(
 export function groupToIndex<T, U>(
   input: Plan<T>,
   indexOf: (item: T) => number,
-  combine: (items: Group<T>, index: number) => U,
+  callback: (items: Group<T>, index: number) => U,
   options: ToIndexOptions<U>,
 ): Plan<U> {
-  checkCall("groupToIndex", indexOf, combine, options, []);
+  const split = indexing("groupToIndex", indexOf, options, []);
+  const combine = guarded("groupToIndex: the callback", callback);
   const { size, neutral } = options;
-  const indicesOf = checkedIndices("groupToIndex", keysBy(indexOf), size);
 
   function groupsOf({ start, end, store, fits }: IndexPart): (Group<T> | undefined)[] {
-    if (!fits) return [storedGroup(store) as Group<T>];
+    if (!fits) return [storedGroup(store, valuesOfPairs) as Group<T>];
     const groups = Array<T[] | undefined>(end - start).fill(undefined);
     for (const block of store.drain()) {
-      const items = arrayOf<T>(block);
-      for (const [i, index] of (indicesOf(items) as number[]).entries()) {
+      const [indices, items] = unzip(block).map(itemsOf) as unknown as [number[], T[]];
+      for (const [i, index] of indices.entries()) {
         groups[index - start] ??= [];
         groups[index - start]!.push(items[i]!);
       }
@@ -115,9 +113,9 @@ export function groupToIndex<T, U>(
 
   return new Plan<U>("groupToIndex", [input], {
     start(stage) {
-      const shuffle = shuffleByIndex(stage, indicesOf, size);
-      const finish = async () => stage.inBatches(results(await deliverParts(stage, shuffle, indicesOf, size)));
-      return { sinks: shuffle.sinks, finish };
+      const shuffle = shuffleByIndex(stage, keysOfPairs, size);
+      const finish = async () => stage.inBatches(results(await deliverParts(stage, shuffle, size)));
+      return { sinks: [relay(shuffle.sink, (batch) => pairBlock(...split(batch)))], finish };
     },
   }).dependingOn(size);
 }

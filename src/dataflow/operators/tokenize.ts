@@ -1,6 +1,15 @@
 import { checkChoice, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import { arrayOf, type Batch, bytesOfBatch, isSlices, pack, type SliceBlock, sliceBlock } from "../../formats/columns";
+import {
+  arrayOf,
+  type Batch,
+  bytesOfBatch,
+  isSlices,
+  pack,
+  type SliceBlock,
+  sliceBlock,
+  spellOut,
+} from "../../formats/columns";
 import { Tokenizer } from "../../kernels/tokenizer";
 import { Plan } from "../engine/plan";
 
@@ -27,6 +36,7 @@ export function tokenize(input: Plan<string>, options: TokenizeOptions = {}): Pl
           collector.passed(bytesOfBatch(tokens));
         },
         end: () => next.end?.(),
+        hasEnough: next.hasEnough,
       };
     },
   });
@@ -44,7 +54,7 @@ function separatorTest(separators: unknown): (character: string) => boolean {
 }
 
 function textOf(batch: Batch): SliceBlock {
-  const block = pack(batch);
+  const block = "codes" in batch ? spellOut(batch) : pack(batch);
   if (isSlices(block) && block.kind === "text") return block;
   const fault = arrayOf(batch).find((item) => typeof item !== "string" || !item.isWellFormed());
   throw new ArgumentError(`tokenize: every item must be a string of whole characters; got ${show(fault)}`);

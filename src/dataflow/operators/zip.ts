@@ -1,7 +1,7 @@
 import { checkChoice, checkFlag, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { eachItem } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
+import { checkCallback, guarded, guardFor } from "../callbacks/checks";
 import { type Plan, storingPlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan, type Layout, layoutOf, rearrange } from "../exchange/rearrange";
@@ -24,7 +24,7 @@ type Mode = "strict" | "cut" | "pad";
 
 export function zip<U>(inputs: readonly Plan[], combine: Combine<U>, options: ZipOptions<readonly unknown[]> = {}) {
   checkOptions("zip", options, ["mode", "padding", "rebalance"]);
-  const { mode, padding } = checkCall("zip", inputs, combine, options);
+  const { mode, padding, guard } = checkCall("zip", inputs, combine, options);
   const rebalance = checkFlag("zip: rebalance", options.rebalance, true);
   if (!rebalance && mode !== "strict")
     throw new ArgumentError(`zip: mode "${mode}" has to move items, so it needs rebalance`);
@@ -32,8 +32,8 @@ export function zip<U>(inputs: readonly Plan[], combine: Combine<U>, options: Zi
   return storingPlan<U>("zip", inputs, async (stage, stores) => {
     const { parts, count } = rebalance ? await align(stage, stores, widths, mode) : inPlace(stage, stores);
     const readers = parts.map((part, input) => paddedReader(part, padding[input]));
-    return stage.inBatches(repeat(count, () => combine(...readers.map((read) => read()))));
-  });
+    return stage.inBatches(repeat(count, () => guard(combine(...readers.map((read) => read()))) as U));
+  }).dependingOn(mode, rebalance);
 }
 
 export function zipWindow<U>(
@@ -43,7 +43,7 @@ export function zipWindow<U>(
   options: ZipWindowOptions<readonly unknown[]> = {},
 ): Plan<U> {
   checkOptions("zipWindow", options, ["mode", "padding"]);
-  const { mode, padding } = checkCall("zipWindow", inputs, combine, options);
+  const { mode, padding, guard } = checkCall("zipWindow", inputs, combine, options);
   if (!Array.isArray(widths) || widths.length !== inputs.length) {
     throw new ArgumentError(
       `zipWindow: give one window size for each of the ${inputs.length} inputs; got ${show(widths)}`,
@@ -54,12 +54,12 @@ export function zipWindow<U>(
     const { parts, count } = await align(stage, stores, widths, mode);
     const readers = parts.map((part, input) => paddedReader(part, padding[input]));
     const windows = () => readers.map((read, input) => Array.from({ length: widths[input]! }, read));
-    return stage.inBatches(repeat(count, () => combine(...windows())));
-  });
+    return stage.inBatches(repeat(count, () => guard(combine(...windows())) as U));
+  }).dependingOn(mode, ...widths);
 }
 
-export function zipWithIndex<T, U>(input: Plan<T>, combine: (item: T, index: number) => U) {
-  checkCallback("zipWithIndex: the callback", combine);
+export function zipWithIndex<T, U>(input: Plan<T>, callback: (item: T, index: number) => U) {
+  const combine = guarded("zipWithIndex: the callback", callback);
   return storingPlan<U, T>("zipWithIndex", [input], async (stage, [store]) => {
     let index = (await layoutOf(stage, store!)).mine.start;
     return stage.inBatches(eachItem<T>(store!.drain()).map((item) => combine(item, index++)));
@@ -78,7 +78,7 @@ function checkCall(
   if (mode === "pad" ? !Array.isArray(padding) || padding.length !== inputs.length : padding !== undefined) {
     throw new ArgumentError(`${call}: mode "pad" goes with padding, which has one item for each input`);
   }
-  return { mode, padding: padding ?? [] };
+  return { mode, padding: padding ?? [], guard: guardFor(`${call}: the callback`) };
 }
 
 /** Collective. Deals out the results evenly, and brings each location the items that its `count` results need. */
@@ -94,11 +94,8 @@ async function align(stage: Stage, stores: readonly Store[], widths: readonly nu
   }
   const parts: Store[] = [];
   for (const [input, store] of stores.entries()) {
-    const wanted = (rank: number) => {
-      const { start, end } = evenSpan(total, rank, stage.size);
-      return { start: start * widths[input]!, end: end * widths[input]! };
-    };
-    parts.push(await rearrange(stage, store, layouts[input]!, wanted));
+    const size = widths[input]!;
+    parts.push(await rearrange(stage, store, layouts[input]!, { count: total, size, step: size }));
   }
   const { start, end } = evenSpan(total, stage.rank, stage.size);
   return { parts, count: end - start };

@@ -1,14 +1,14 @@
-import type { Gang } from "../../../actors/gang/gang";
+import { exchangeAndAgree } from "../../../actors/team/exchange";
+import { Neighbours } from "../../../actors/team/neighbours";
 import { isNumbers, type NumberBlock } from "../../formats/columns";
 import { prefault } from "../../kernels/prefault";
 import { NumberSorter } from "../../kernels/sort-numbers";
 import type { Stage } from "../engine/stage";
 import type { Ordering } from "./ordering";
-import type { Sampler } from "./sampler";
+import { MAX_RANGES, type Sampler } from "./sampler";
 import { isSortedByValue } from "./sort-batches";
 
 const BUCKETS_PER_RANK = 512;
-const MAX_BUCKETS = 1 << 16;
 /** Fewer items per location than this do not pay for the histogram. */
 const MIN_SHARE = 8 * BUCKETS_PER_RANK;
 const MAX_IMBALANCE = 1.1;
@@ -41,7 +41,6 @@ export async function bucketSort(
     if (isNumbers(block)) countInto(own, block.values, buckets);
     else own[buckets.count]!++;
   }
-  await stage.agree();
   const histogram = await stage.gang.allReduce(Float64Array.from(own), (a, b) => a + b);
   const owners = histogram[buckets.count] === 0 ? dealOut(histogram.subarray(0, -1), stage.size) : undefined;
   if (owners === undefined) return undefined;
@@ -59,28 +58,35 @@ export async function bucketSort(
   }
   if (ordering.direction > 0) return mine;
 
-  const reports = await stage.share({ agrees, ends: [mine[0]!, mine.at(-1)!] });
-  const ends = Float64Array.from(reports.flatMap((report) => report.ends));
-  return reports.every((report) => report.agrees) && isSortedByValue(ends, ordering) ? mine : undefined;
+  const before = await stage.gang.exclusiveScan(mine.at(-1)!, (_, later) => later, mine[0]!);
+  agrees &&= isSortedByValue(Float64Array.of(before, mine[0]!), ordering);
+  return (await stage.team.agree(agrees, (some, other) => some && other)) ? mine : undefined;
 }
 
 async function agreeOnBuckets(stage: Stage, { samples, store }: Sampler, ordering: Ordering) {
-  if (ordering.keyOf !== undefined || ordering.algorithm !== undefined || ordering.direction < 0) return undefined;
+  if (ordering.hasKeys || ordering.algorithm !== undefined || ordering.direction < 0 || stage.size > MAX_RANGES)
+    return undefined;
   const areNumbers = samples.every(({ key }) => typeof key === "number");
   const keys = Float64Array.from(areNumbers ? samples : [], ({ key }) => key as number).sort();
   const finite = keys.filter(Number.isFinite);
-  const reports = await stage.share({
+  const own = {
     isPromising: areNumbers && store.length < 2 ** 31 && (ordering.direction > 0 || isSortedByValue(keys, ordering)),
     length: store.length,
     room: stage.budget.workingBytes / 8,
     least: finite[0] ?? Infinity,
     greatest: finite.at(-1) ?? -Infinity,
-  });
-  const share = reports.reduce((sum, { length }) => sum + length, 0) / stage.size;
-  const count = Math.min(MAX_BUCKETS, BUCKETS_PER_RANK * stage.size);
-  const least = Math.min(...reports.map((report) => report.least));
-  const scale = count / (Math.max(...reports.map((report) => report.greatest)) - least);
-  const applies = reports.every(({ isPromising, room }) => isPromising && share * MAX_IMBALANCE <= room);
+  };
+  const { isPromising, length, room, least, greatest } = await stage.team.agree(own, (some, more) => ({
+    isPromising: some.isPromising && more.isPromising,
+    length: some.length + more.length,
+    room: Math.min(some.room, more.room),
+    least: Math.min(some.least, more.least),
+    greatest: Math.max(some.greatest, more.greatest),
+  }));
+  const share = length / stage.size;
+  const count = BUCKETS_PER_RANK * stage.size;
+  const scale = count / (greatest - least);
+  const applies = isPromising && share * MAX_IMBALANCE <= room;
   return applies && share >= MIN_SHARE && scale > 0 && scale < Infinity ? { count, least, scale } : undefined;
 }
 
@@ -123,7 +129,7 @@ async function deliver(
   owners: Int32Array,
   sizes: Float64Array,
 ) {
-  const { rank, size, budget } = stage;
+  const { rank, size, budget, team } = stage;
   const length = sizes.reduce((sum, each) => sum + each);
   const roundItems = Math.ceil(Math.min(ROUND_ITEMS, budget.workingBytes / 32) / size);
   const target = new Float64Array(length + size * roundItems);
@@ -144,21 +150,24 @@ async function deliver(
       room -= keys.length;
       unplaced = keys.length < unplaced.length ? unplaced.subarray(keys.length) : blocks.next().value?.values;
     }
-    const parcels = Array.from({ length: size }, (_, other) => target.subarray(waitingAt(other), cursors[other]));
-    hasMore = (await stage.share(unplaced !== undefined)).includes(true);
-    const lengths = await stage.gang.allToAll(parcels.map((parcel) => parcel.length));
-    const arrivals = lengths.map((count, other) => inbox.subarray(other * roundItems, other * roundItems + count));
-    await swap(stage.gang, parcels, arrivals);
+    const lengths = new Map<number, number>();
+    for (let other = 0; other < size; other++) {
+      if (cursors[other]! > waitingAt(other)) lengths.set(other, cursors[other]! - waitingAt(other));
+    }
+    const { received, total } = await exchangeAndAgree(team, lengths, unplaced !== undefined, (a, b) => a || b);
+    hasMore = total;
+    // The keys follow their lengths, so that they can land in an array that is used again.
+    const parcels = Array.from(lengths.keys(), (other) => target.subarray(waitingAt(other), cursors[other]));
+    const arrivals = Array.from(received, ([other, count]) => inbox.subarray(other * roundItems).subarray(0, count));
+    const peers = new Neighbours([...lengths.keys()], [...received.keys()]);
+    await peers.swap(
+      team,
+      (at) => parcels[at],
+      (at) => arrivals[at],
+    ).received;
     for (const keys of arrivals) place(keys, buckets, cursorOf, cursors, target);
   }
   return target.subarray(0, length);
-}
-
-/** An all-to-all into arrays that are used again. */
-function swap(gang: Gang, parcels: readonly Float64Array[], arrivals: readonly Float64Array[]): Promise<unknown> {
-  const receipts = arrivals.map((into, source) => into.length > 0 && gang.recv(source, { into }));
-  const sends = parcels.map((parcel, target) => parcel.length > 0 && gang.send(target, parcel));
-  return Promise.all([...receipts, ...sends]);
 }
 
 function place(keys: Float64Array, buckets: Buckets, cursorOf: Int32Array, cursors: Int32Array, target: Float64Array) {

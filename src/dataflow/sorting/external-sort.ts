@@ -1,29 +1,44 @@
-import { arrayOf, type Batch, type Block, isNumbers, isSlices, rangeOf, unpackedBytes } from "../../formats/columns";
+import {
+  type Batch,
+  type Block,
+  bytesOfBatch,
+  indexable,
+  indexableBytes,
+  isNumbers,
+  rangeOf,
+  unpackedBytes,
+} from "../../formats/columns";
 import type { Stage } from "../engine/stage";
 import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
 import { sortBatches } from "./sort-batches";
 
 const MAX_FAN_IN = 64;
+/** What the arrays of keys and positions take for each item. */
+const ORDER_BYTES = 32;
 
 /** Local. Sorts and empties `store`: in memory if it fits, or else as sorted runs on disk that are then merged. */
 export function* sortStore(stage: Stage, store: Store, ordering: Ordering): Generator<Batch> {
   const { workingBytes, blockBytes } = stage.budget;
-  if (store.unpackedBytes <= workingBytes) {
-    yield* sortBatches([...store.drain()], ordering, blockBytes);
-    return;
-  }
   const runs: Store[] = [];
   const blocks: Block[] = [];
   let bytes = 0;
   for (const block of store.drain()) {
     blocks.push(block);
-    bytes += unpackedBytes(block);
-    if (bytes < workingBytes && store.length > 0) continue;
+    bytes += bytesToSort(block, ordering);
+    if (store.length > 0 ? bytes < workingBytes : runs.length === 0) continue;
     runs.push(saveRun(stage, sortBatches(blocks, ordering, blockBytes)));
     bytes = 0;
   }
-  yield* mergeRuns(stage, runs, ordering);
+  yield* runs.length === 0 ? sortBatches(blocks, ordering, blockBytes) : mergeRuns(stage, runs, ordering);
+}
+
+/** Columns stay columns, but a comparator needs values made of the fields that it reads. */
+function bytesToSort(block: Block, ordering: Ordering): number {
+  if (isNumbers(block)) return bytesOfBatch(block);
+  if (block.kind === "encoded" || ordering.algorithm !== undefined) return unpackedBytes(block);
+  const keyBytes = ordering.direction === 0 ? unpackedBytes(ordering.keysOf(block)) : 0;
+  return indexableBytes(block) + keyBytes + ORDER_BYTES * block.length;
 }
 
 function saveRun(stage: Stage, batches: Iterable<Batch>): Store {
@@ -87,7 +102,7 @@ class RunCursor {
     while (this.#loaded.length < 2) {
       const { done, value } = this.#blocks.next();
       if (done) break;
-      this.#loaded.push(isNumbers(value) || isSlices(value) ? value : arrayOf(value));
+      this.#loaded.push(indexable(value));
     }
     return this.#loaded.length > 0;
   }

@@ -1,111 +1,73 @@
-import { specialise } from "../../../actors/base/specialise";
-import { compareNumbers } from "../../../actors/keys/compare";
-import { type Batch, isNumbers, isSlices, itemsOf, packPrimitives } from "../../formats/columns";
-import { mergeSortOrder } from "../../kernels/merge-sort";
-import { compareSlices } from "../../kernels/sort-slices";
+import type { Gang } from "../../../actors/gang/gang";
+import type { Batch } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
-import { exchange } from "../exchange/exchange";
-import { scatter } from "../exchange/scatter";
+import { sendBy } from "../exchange/dispatch";
+import { evenSpan, type Span } from "../exchange/rearrange";
 import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
-import type { Sample, Sampler } from "./sampler";
-import { collationOf } from "./sort-batches";
+import { MAX_RANGES, Sampler } from "./sampler";
+import { chooseSplitters, rangeChooser } from "./splitters";
 
-/** A sample, and the part of the data that it is from: `input * size + rank`. */
-interface Splitter extends Sample {
-  readonly part: number;
-}
+type Choose = (batch: Batch) => Int32Array;
 
 /**
  * Collective. Moves the samplers' items so that each rank's all come before the next rank's. Ties are cut by
  * position, so equal keys spread evenly and keep their order. Returns this location's part of each input.
+ *
+ * A large gang does it in levels: its items are first cut into a few ranges, each for a group of ranks, and each group
+ * then cuts its own range. So neither the splitters nor the peers of a location grow with the gang.
  */
-export async function rangePartition(stage: Stage, samplers: readonly Sampler[], ordering: Ordering): Promise<Store[]> {
-  if (stage.size === 1) return samplers.map((sampler) => sampler.store);
-  const splitters = await chooseSplitters(stage, samplers, ordering);
-  const received: Store[] = [];
-  for (const [input, { store }] of samplers.entries()) {
-    const outboxes = stage.stores(stage.size);
-    const choose = rankChooser(splitters, input * stage.size + stage.rank, ordering);
-    const route = (batch: Batch) => scatter(batch, choose(ordering.keysOf(batch)), outboxes);
-    received.push(await exchange(stage, outboxes, { blocks: store.drain(), route }));
+export async function rangePartition(stage: Stage, first: readonly Sampler[], ordering: Ordering): Promise<Store[]> {
+  let levels = 0;
+  while (MAX_RANGES ** levels < stage.size) levels++;
+  let samplers = first;
+  let stores = first.map(({ store }) => store);
+  let ranks: Span = { start: 0, end: stage.size };
+  for (; levels > 0; levels--) {
+    const { start, end } = ranks;
+    const members = () => Array.from({ length: end - start }, (_, rank) => start + rank);
+    const gang = end - start === stage.size ? stage.gang : stage.gang.subgroup(members())!;
+    const count = Math.min(gang.size, Math.ceil(gang.size ** (1 / levels)));
+    const groups = Array.from({ length: count }, (_, group) => evenSpan(gang.size, group, count));
+    const fractions = groups.slice(1).map((group) => group.start / gang.size);
+    const splitters = await chooseSplitters(gang, samplers, ordering, fractions);
+    stores = [];
+    for (const [input, { store }] of samplers.entries()) {
+      const newChooser = (): Choose => {
+        const choose = rangeChooser(splitters, input * gang.size + gang.rank, ordering);
+        return (batch) => choose(ordering.keysOf(batch));
+      };
+      const choose = count === gang.size ? newChooser() : await memberChooser(gang, store, groups, newChooser);
+      stores.push(
+        await sendBy(stage, store, start === 0 ? choose : (batch) => choose(batch).map((rank) => start + rank)),
+      );
+    }
+    const own = groups.find((group) => gang.rank < group.end)!;
+    ranks = { start: start + own.start, end: start + own.end };
+    if (levels > 1) samplers = stores.map((store) => resample(stage, store, ordering));
   }
-  return received;
+  return stores;
 }
 
-/** The first item of each rank after the first. */
-async function chooseSplitters(stage: Stage, samplers: readonly Sampler[], ordering: Ordering): Promise<Splitter[]> {
-  const byRank = await stage.share(
-    samplers.map(({ samples, stride }) => ({
-      keys: samples.map((sample) => sample.key),
-      positions: Float64Array.from(samples, (sample) => sample.position),
-      stride,
-    })),
-  );
-  const samples = samplers.flatMap((_, input) =>
-    byRank.flatMap((inputs, rank) => {
-      const { keys, positions, stride } = inputs[input]!;
-      return keys.map((key, i) => ({ key, position: positions[i]!, part: input * stage.size + rank, stride }));
-    }),
-  );
-  const total = samples.reduce((sum, sample) => sum + sample.stride, 0);
-  const keys = samples.map((sample) => sample.key);
-  const splitters: Splitter[] = [];
-  let before = 0;
-  for (const index of mergeSortOrder(keys, ordering.compare)) {
-    while (before * stage.size >= (splitters.length + 1) * total) splitters.push(samples[index]!);
-    before += samples[index]!.stride;
-  }
-  return splitters;
-}
-
-/** Takes the keys of one part's batches in order, and gives each key's rank. */
-function rankChooser(splitters: readonly Splitter[], part: number, ordering: Ordering): (keys: Batch) => Int32Array {
-  const bounds = splitters.map((splitter) => splitter.key);
-  const packedBounds = ordering.direction === 0 ? undefined : packPrimitives(bounds);
-  // A key that equals a splitter passes it from this position on.
-  const ties = Float64Array.from(splitters, (splitter) => {
-    return splitter.part === part ? splitter.position : (splitter.part - part) * Infinity;
-  });
-  const generic = specialise(chooseRanks, ordering.compare);
-  let position = 0;
-  return (keys) => {
-    const start = position;
-    position += keys.length;
-    if (packedBounds !== undefined && isSlices(keys) && packedBounds.kind === keys.kind) {
-      const collation = collationOf(keys);
-      const compare = (i: number, j: number) => ordering.direction * compareSlices(keys, i, packedBounds, j, collation);
-      return specialise(chooseRanks, "slices")(keys.length, undefined, undefined, compare, ties, start);
-    }
-    if (packedBounds !== undefined && isNumbers(packedBounds) && isNumbers(keys) && ordering.direction > 0) {
-      const choose = specialise(chooseRanks, "numbers");
-      return choose(keys.length, keys.values, packedBounds.values, compareNumbers, ties, start);
-    }
-    return generic(keys.length, itemsOf(keys), bounds, ordering.compare, ties, start);
+/** Collective. Deals out each range's items over the members of its group, evenly and in order. */
+async function memberChooser(gang: Gang, store: Store, groups: Span[], newChooser: () => Choose): Promise<Choose> {
+  const counts = new Float64Array(groups.length);
+  const trial = newChooser();
+  for (const block of store.blocks()) for (const range of trial(block)) counts[range]!++;
+  const add = (some: number, more: number) => some + more;
+  const totals = await gang.allReduce(counts, add);
+  const positions = (await gang.scan(counts, add)).map((end, range) => end - counts[range]!);
+  const choose = newChooser();
+  return (batch) => {
+    return choose(batch).map((range) => {
+      const { start, end } = groups[range]!;
+      return start + Math.floor((positions[range]!++ * (end - start)) / totals[range]!);
+    });
   };
 }
 
-/** Without `keys` and `bounds`, `compare` is given their indices. */
-function chooseRanks<Key>(
-  count: number,
-  keys: ArrayLike<Key> | undefined,
-  bounds: ArrayLike<Key> | undefined,
-  compare: (key: Key, bound: Key) => number,
-  ties: Float64Array,
-  start: number,
-): Int32Array {
-  const ranks = new Int32Array(count);
-  for (let i = 0; i < count; i++) {
-    const key = keys === undefined ? (i as Key) : keys[i]!;
-    let passed = 0;
-    for (let width = ties.length; width > 0; width >>= 1) {
-      // Arithmetic in place of a branch, which random keys would mispredict half the time.
-      const step = (width + 1) >> 1;
-      const probe = passed + step - 1;
-      const order = compare(key, bounds === undefined ? (probe as Key) : bounds[probe]!);
-      passed += step * (+(order > 0) | (+!(order < 0) & +(start + i >= ties[probe]!)));
-    }
-    ranks[i] = passed;
-  }
-  return ranks;
+function resample(stage: Stage, store: Store, ordering: Ordering): Sampler {
+  const sampler = new Sampler(stage, ordering);
+  for (const block of store.drain()) sampler.push(block);
+  return sampler;
 }

@@ -5,7 +5,9 @@ import type { Stage } from "../engine/stage";
 import type { Store } from "../storage/store";
 import type { Ordering } from "./ordering";
 
-/** Samples in the whole gang, and per location at least: 400 put a share within 5% of the mean, as one deviation. */
+/** Items are cut into at most this many ranges at a time. */
+export const MAX_RANGES = 32;
+/** Samples for all ranges, and for each at least: 400 put a share within 5% of the mean, as one deviation. */
 const GANG_SAMPLES = 4096;
 const MIN_SAMPLES = 400;
 /** Large keys are thinned to stay within the budget, but not below this many. */
@@ -22,10 +24,11 @@ export class Sampler implements Sink {
   readonly store: Store;
   samples: Sample[] = [];
   stride = 1;
+  /** It keeps from this many samples up to twice as many. */
+  most: number;
   readonly #stage: Stage;
   readonly #ordering: Ordering;
   readonly #random: () => number;
-  #most: number;
   #next = 0;
 
   constructor(stage: Stage, ordering: Ordering) {
@@ -33,7 +36,7 @@ export class Sampler implements Sink {
     this.#stage = stage;
     this.#ordering = ordering;
     this.#random = seededRandom(stage.rank);
-    this.#most = Math.max(MIN_SAMPLES, Math.ceil(GANG_SAMPLES / stage.size));
+    this.most = Math.max(MIN_SAMPLES, Math.ceil(GANG_SAMPLES / stage.size));
   }
 
   push(whole: Batch): void {
@@ -44,7 +47,7 @@ export class Sampler implements Sink {
     while (this.#next < start + batch.length) {
       const key = this.#ordering.keyAt(batch, this.#next - start);
       if (this.#next === 0) this.#meet(key);
-      if (this.samples.push({ key, position: this.#next }) === 2 * this.#most) this.#thin();
+      if (this.samples.push({ key, position: this.#next }) === 2 * this.most) this.#thin();
       this.#next = Math.floor((this.samples.length + this.#random()) * this.stride);
     }
   }
@@ -52,13 +55,15 @@ export class Sampler implements Sink {
   #meet(key: unknown): void {
     const { name, budget, size } = this.#stage;
     this.#ordering.check(name, key);
-    const affordable = Math.floor(Math.max(budget.workingBytes, 1 << 20) / (2 * size * footprint(key)));
-    this.#most = Math.min(this.#most, Math.max(FEWEST_SAMPLES, affordable));
+    const affordable = Math.floor(
+      Math.max(budget.workingBytes, 1 << 20) / (2 * Math.min(size, MAX_RANGES) * footprint(key)),
+    );
+    this.most = Math.min(this.most, Math.max(FEWEST_SAMPLES, affordable));
   }
 
   #thin(): void {
     const { samples } = this;
-    this.samples = Array.from({ length: this.#most }, (_, pair) => samples[2 * pair + Math.floor(2 * this.#random())]!);
+    this.samples = Array.from({ length: this.most }, (_, pair) => samples[2 * pair + Math.floor(2 * this.#random())]!);
     this.stride *= 2;
   }
 }

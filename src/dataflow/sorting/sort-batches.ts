@@ -3,23 +3,15 @@ import {
   type Batch,
   bytesOfBatch,
   collect,
+  concatBatches,
   isNumbers,
-  isSlices,
-  itemsOf,
   numberBlock,
-  packPrimitives,
-  type SliceBlock,
   select,
-  sliceBlock,
 } from "../../formats/columns";
-import { mergeSortOrder } from "../../kernels/merge-sort";
-import { concatSlices, identityOrder } from "../../kernels/slices";
 import { NumberSorter } from "../../kernels/sort-numbers";
-import { BYTE_ORDER, type Collation, STRING_ORDER, sliceOrder } from "../../kernels/sort-slices";
 import { inPieces } from "../storage/batching";
+import { orderOf } from "./key-order";
 import type { Compare, Ordering } from "./ordering";
-
-export const collationOf = (block: SliceBlock): Collation => (block.kind === "text" ? STRING_ORDER : BYTE_ORDER);
 
 /**
  * Sorts the items of `batches` in memory, stably, with the fastest kernel that their kind allows.
@@ -27,31 +19,23 @@ export const collationOf = (block: SliceBlock): Collation => (block.kind === "te
  */
 export function* sortBatches(batches: Batch[], ordering: Ordering, blockBytes: number): Generator<Batch> {
   if (batches.length === 0) return;
-  const { keyOf, algorithm, compare } = ordering;
+  const { hasKeys, algorithm, compare } = ordering;
   if (algorithm !== undefined) {
     const items = collect(batches.splice(0));
     algorithm(items, compare);
     yield* inPieces(items, blockBytes);
     return;
   }
-  const numbers = keyOf === undefined ? sortNumbers(batches, ordering) : undefined;
+  const numbers = hasKeys ? undefined : sortNumbers(batches, ordering);
   if (numbers !== undefined) {
     batches.length = 0;
     yield* inPieces(numberBlock(numbers), blockBytes);
     return;
   }
-  const whole = join(batches.splice(0));
+  const whole = concatBatches(batches.splice(0));
   const order = orderOf(ordering.keysOf(whole), ordering);
   const step = Math.ceil((whole.length * blockBytes) / Math.max(blockBytes, bytesOfBatch(whole)));
   for (let from = 0; from < order.length; from += step) yield select(whole, order.subarray(from, from + step));
-}
-
-function join(batches: readonly Batch[]): Batch {
-  const first = batches[0]!;
-  if (isSlices(first) && batches.every((batch) => isSlices(batch) && batch.kind === first.kind)) {
-    return sliceBlock(first.kind, concatSlices(batches as SliceBlock[]));
-  }
-  return collect(batches);
 }
 
 /**
@@ -88,21 +72,4 @@ function isStrictlySorted(values: Float64Array, compare: Compare<number>): boole
     if (before === after ? order < 0 || order > 0 : !(order < 0)) return false;
   }
   return true;
-}
-
-function orderOf(keys: Batch, { compare, direction }: Ordering): Int32Array {
-  const packed = direction === 0 ? undefined : Array.isArray(keys) ? packPrimitives(keys) : keys;
-  if (packed === undefined || !(isNumbers(packed) || isSlices(packed))) return mergeSortOrder(itemsOf(keys), compare);
-  if (direction > 0) return radixOrder(packed);
-  const reversed = select(packed, identityOrder(keys.length).reverse());
-  return radixOrder(reversed)
-    .map((index) => keys.length - 1 - index)
-    .reverse();
-}
-
-function radixOrder(keys: Batch): Int32Array {
-  if (isSlices(keys)) return sliceOrder(keys, collationOf(keys));
-  const order = identityOrder(keys.length);
-  new NumberSorter().sort((itemsOf(keys) as Float64Array).slice(), order);
-  return order;
 }

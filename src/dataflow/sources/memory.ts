@@ -2,8 +2,9 @@ import { checkInteger, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
+import { digestOf } from "../../../actors/keys/digest";
 import { type Batch, numberBlock } from "../../formats/columns";
-import { checkCallback } from "../engine/callbacks";
+import { checkCallback } from "../callbacks/checks";
 import { type Plan, sourcePlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { evenSpan } from "../exchange/rearrange";
@@ -23,7 +24,7 @@ export function generate<T>(length: number, make: (index: number) => T): Plan<T>
       yield batch;
     }
   });
-  return mapWithin("generate")(indices.dependingOn(length), make);
+  return mapWithin("generate", indices.dependingOn(length), make);
 }
 
 export function fromLocal<T>(items: Iterable<T>): Plan<T> {
@@ -35,16 +36,9 @@ export function fromReplicated<T>(gang: Gang, items: Iterable<T>): Plan<T> {
   const all = listOf("from", items);
   const { start, end } = evenSpan(all.length, gang.rank, gang.size);
   const mine = snapshot<T>(all, start, end);
-  const total = all.length;
-  return sourcePlan("from", async (stage) => {
-    const totals = await stage.share(total);
-    const odd = totals.findIndex((each) => each !== totals[0]);
-    if (odd < 0) return batchesOf(stage, mine);
-    throw new ArgumentError(
-      `from: every location must pass the same items, but rank 0 has ${totals[0]} and rank ${odd} has ${totals[odd]}; ` +
-        "use fromLocal for each location's own",
-    );
-  });
+  const plan = sourcePlan("from", (stage) => batchesOf(stage, mine));
+  plan.replica = `${all.length} ${gang.size > 1 ? digestOf(all) : ""}`;
+  return plan;
 }
 
 function listOf(call: string, items: unknown): ArrayLike<unknown> {

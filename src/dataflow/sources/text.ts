@@ -1,4 +1,5 @@
 import { checkOptions } from "../../../actors/base/checks";
+import { type Batch, sliceBlock } from "../../formats/columns";
 import { openCsv } from "../../formats/csv/open-csv";
 import { CSV_OPTIONS, type CsvOptions, checkCsvOptions } from "../../formats/csv/options";
 import {
@@ -15,7 +16,6 @@ import { allocateBytes } from "../../kernels/slices";
 import { type Plan, sourcePlan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { inPieces } from "../storage/batching";
-import { type Batch, sliceBlock } from "../storage/block";
 
 const LINE_FEED = 10;
 
@@ -30,7 +30,6 @@ export function filePlan<T>(
     for (const batch of batches) yield* inPieces(batch as Batch<T>, blockBytes);
   }
   return sourcePlan<T>(name, async (stage) => {
-    await stage.agree();
     return cut(await open(stage, names), stage.budget.blockBytes);
   });
 }

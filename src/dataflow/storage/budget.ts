@@ -7,7 +7,7 @@ import { encodeValue } from "../../../actors/wire/encode";
 import { Reader } from "../../../actors/wire/reader";
 import { Writer } from "../../../actors/wire/writer";
 import type { Block } from "../../formats/columns";
-import { bytesOfBatch, unpackedBytes } from "../../formats/columns";
+import { bytesOfBatch, indexableBytes, unpackedBytes } from "../../formats/columns";
 import { Collector } from "./collector";
 import { type Extent, SpillFile } from "./spill-file";
 
@@ -22,6 +22,7 @@ const BLOCK_OVERHEAD = 200;
 export interface Held {
   readonly length: number;
   readonly packed: number;
+  readonly indexable: number;
   readonly unpacked: number;
   readonly place: Block | { readonly extents: Extent[]; readonly size: number };
 }
@@ -59,7 +60,7 @@ export class Budget {
     const place = fits ? block : this.#spill(stage, block);
     const unpacked = unpackedBytes(block);
     if (!fits) this.collector.passed(unpacked);
-    return { length: block.length, packed, unpacked, place };
+    return { length: block.length, packed, indexable: indexableBytes(block), unpacked, place };
   }
 
   load(stage: string, { place }: Held): Block {

@@ -15,6 +15,7 @@ export class Store<T = unknown> {
   /** Blocks before this one are taken. */
   #first = 0;
   #packed = 0;
+  #indexable = 0;
   #unpacked = 0;
   #loose: T[] = [];
   #looseBytes = 0;
@@ -27,6 +28,11 @@ export class Store<T = unknown> {
 
   get packedBytes(): number {
     return this.#packed + this.#looseBytes;
+  }
+
+  /** About what the items would take in one batch that can be indexed. */
+  get indexableBytes(): number {
+    return this.#indexable + this.#looseBytes;
   }
 
   /** About what the items would take as values. */
@@ -120,6 +126,7 @@ export class Store<T = unknown> {
   #count(held: Held, sign: number): void {
     this.length += sign * held.length;
     this.#packed += sign * held.packed;
+    this.#indexable += sign * held.indexable;
     this.#unpacked += sign * held.unpacked;
   }
 }

@@ -1,0 +1,157 @@
+import { specialise } from "../../../actors/base/specialise";
+import { type Batch, columnBlock, footprint, isColumns, itemsOf, packPrimitives } from "../../formats/columns";
+import type { Totals } from "../keys/totals";
+import type { Fold } from "./folds";
+
+/** In place of the count of a state that has no values, on a location that has met nulls. */
+const ONLY_NULLS = -1;
+
+/** The columns of a batch of tuples. */
+export function columnsOf(tuples: Batch, width: number): readonly Batch[] {
+  if (isColumns(tuples)) return tuples.columns;
+  const items = itemsOf(tuples as Batch<unknown[]>);
+  return Array.from({ length: width }, (_, field) => Array.from(items, (tuple) => tuple[field]));
+}
+
+export const widthOf = (folds: readonly Fold[]): number => folds.reduce((sum, fold) => sum + fold.width, 0);
+
+/** The states of all aggregates for each key. A key's lie together in one array, so they share cache misses. */
+export class States implements Totals {
+  readonly #folds: readonly Fold[];
+  readonly #takesStates: boolean;
+  readonly #width: number;
+  readonly #cells: unknown[] = [];
+  readonly #hasMetNull: boolean[];
+
+  /** It is given tuples: of a value for each fold, or with `takesStates` of the cells that `range` gives. */
+  constructor(folds: readonly Fold[], takesStates: boolean) {
+    this.#folds = folds;
+    this.#takesStates = takesStates;
+    this.#width = widthOf(folds);
+    this.#hasMetNull = folds.map(() => false);
+  }
+
+  add(ids: Int32Array, size: number, tuples: Batch): void {
+    const [cells, width] = [this.#cells, this.#width];
+    while (cells.length < size * width) cells.push(0);
+    const columns = columnsOf(tuples, this.#takesStates ? width : this.#folds.length).map(itemsOf);
+    let offset = 0;
+    for (const [index, fold] of this.#folds.entries()) {
+      let metNull: boolean;
+      if (this.#takesStates) {
+        const [counts, firsts = counts, seconds = counts] = columns.slice(offset, offset + fold.width);
+        const loop = specialise(mergeStates, fold.name);
+        metNull = loop(cells, width, offset, ids, counts as number[], firsts!, seconds!, fold.merge);
+      } else {
+        const values = columns[index]!;
+        metNull = specialise(addValues, fold.name, values.constructor.name)(
+          cells,
+          width,
+          offset,
+          ids,
+          values,
+          fold.add,
+        );
+      }
+      this.#hasMetNull[index] ||= metNull;
+      offset += fold.width;
+    }
+  }
+
+  range(from: number, to: number): Batch {
+    const columns: Batch[] = [];
+    for (const [index, fold] of this.#folds.entries()) {
+      for (let cell = 0; cell < fold.width; cell++) {
+        let column = everyNth(this.#cells, from * this.#width + columns.length, this.#width, to - from);
+        if (cell === 0 && this.#hasMetNull[index]) column = column.map((count) => count || ONLY_NULLS);
+        columns.push(packPrimitives(column) ?? column);
+      }
+    }
+    return columnBlock(to - from, undefined, columns);
+  }
+
+  bytesAt(id: number): number {
+    // The array grows by half at a time, and is copied when it does.
+    return this.#cells
+      .slice(id * this.#width, (id + 1) * this.#width)
+      .reduce<number>((sum, cell) => sum + 4 + footprint(cell), 0);
+  }
+}
+
+function everyNth(cells: readonly unknown[], first: number, step: number, count: number): unknown[] {
+  const picked = new Array<unknown>(count);
+  for (let i = 0; i < count; i++) picked[i] = cells[first + i * step];
+  return picked;
+}
+
+/** Returns whether a value was null or undefined. */
+function addValues(
+  cells: unknown[],
+  width: number,
+  offset: number,
+  ids: Int32Array,
+  values: ArrayLike<unknown>,
+  add: Fold["add"],
+): boolean {
+  let metNull = false;
+  for (let i = 0; i < ids.length; i++) {
+    const value = values[i];
+    if (value === null || value === undefined) metNull = true;
+    else if (!Number.isNaN(value)) {
+      const at = ids[i]! * width + offset;
+      add(cells, at, value as never);
+      (cells as number[])[at]!++;
+    }
+  }
+  return metNull;
+}
+
+/** Returns whether a state had only nulls. */
+function mergeStates(
+  cells: unknown[],
+  width: number,
+  offset: number,
+  ids: Int32Array,
+  counts: ArrayLike<number>,
+  firsts: ArrayLike<unknown>,
+  seconds: ArrayLike<unknown>,
+  merge: Fold["merge"],
+): boolean {
+  let metNull = false;
+  for (let i = 0; i < ids.length; i++) {
+    const count = counts[i]!;
+    if (count < 0) metNull = true;
+    if (count <= 0) continue;
+    const at = ids[i]! * width + offset;
+    merge(cells, at, count, firsts[i] as never, seconds[i] as never);
+    (cells as number[])[at]! += count;
+  }
+  return metNull;
+}
+
+/** A column of results for each fold, from what `range` gave. */
+export function resultsOf(folds: readonly Fold[], states: Batch): Batch[] {
+  const columns = columnsOf(states, widthOf(folds)).map(itemsOf);
+  return folds.map(({ name, width, finish }) => {
+    const [counts, firsts = counts, seconds = counts] = columns.splice(0, width);
+    return specialise(finishStates, name)(counts as number[], firsts!, seconds!, finish);
+  });
+}
+
+function finishStates(
+  counts: ArrayLike<number>,
+  firsts: ArrayLike<unknown>,
+  seconds: ArrayLike<unknown>,
+  finish: Fold["finish"],
+): unknown[] {
+  const results = new Array<unknown>(counts.length);
+  for (let i = 0; i < counts.length; i++) {
+    results[i] = finish(
+      Math.max(0, counts[i]!),
+      firsts[i] as never,
+      seconds[i] as never,
+      counts[i]! < 0 ? null : Number.NaN,
+    );
+  }
+  return results;
+}

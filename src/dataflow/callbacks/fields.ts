@@ -1,0 +1,46 @@
+import type { AnyNode } from "acorn";
+import { type Callback, fieldName, syntaxOf } from "./syntax";
+
+/** The fields of records that something reads. Undefined stands for all of them. */
+export type Fields = ReadonlySet<string> | undefined;
+
+export const NO_FIELDS: Fields = new Set();
+
+export const allOf = (some: Fields, other: Fields): Fields => some && other && new Set([...some, ...other]);
+
+/**
+ * The fields that a callback can read of its argument at `position`. Its text must prove that it reads no others:
+ * the argument is taken apart by name, or appears only as `row.name`. Any other use might pass the whole record on.
+ */
+export function fieldsRead(callback: Callback, position = 0): Fields {
+  const syntax = syntaxOf(callback);
+  if (syntax === undefined) return undefined;
+  const { params, body } = syntax;
+  if (params.slice(0, position).some(({ type }) => type === "RestElement")) return undefined;
+  const parameter = params[position];
+  const names: (string | undefined)[] = [];
+  if (parameter?.type === "ObjectPattern") {
+    for (const each of parameter.properties) {
+      names.push(each.type === "Property" ? fieldName(each.key, each.computed) : undefined);
+    }
+  } else if (parameter !== undefined && parameter.type !== "Identifier") return undefined;
+
+  const own = parameter?.type === "Identifier" ? parameter.name : undefined;
+  const pending: AnyNode[] = [body, ...params.filter((each) => each.type !== "Identifier")];
+  for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+    if (node.type === "Identifier" && [own, "arguments", "eval"].includes(node.name)) return undefined;
+    if (node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === own) {
+      names.push(fieldName(node.property, node.computed));
+    } else for (const child of childrenOf(node)) pending.push(child);
+  }
+  // A method such as `hasOwnProperty` sees the whole record.
+  return names.every((name) => name !== undefined && !(name in {})) ? new Set(names as string[]) : undefined;
+}
+
+function childrenOf(node: AnyNode): AnyNode[] {
+  if (node.type === "MemberExpression" && !node.computed) return [node.object];
+  if (node.type === "Property" && !node.computed) return [node.value];
+  return Object.values(node)
+    .flat()
+    .filter((child) => typeof child?.type === "string");
+}

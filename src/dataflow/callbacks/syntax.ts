@@ -1,0 +1,39 @@
+import { createRequire } from "node:module";
+import type { AnyNode, ArrowFunctionExpression, FunctionExpression } from "acorn";
+
+export type Callback = (...args: never[]) => unknown;
+export type CallbackSyntax = ArrowFunctionExpression | FunctionExpression;
+
+/** A program that makes callbacks from ever new text must not fill memory with their trees. */
+const MAX_TREES = 512;
+
+// Derived from code, not runtime state: simulated locations may share it.
+const trees = new Map<string, CallbackSyntax | undefined>();
+
+/** The tree of a callback's text. Undefined for one whose text says nothing, such as a bound or built-in function. */
+export function syntaxOf(callback: Callback): CallbackSyntax | undefined {
+  const text = Function.prototype.toString.call(callback);
+  if (!trees.has(text)) {
+    if (trees.size >= MAX_TREES) trees.clear();
+    trees.set(text, parse(text));
+  }
+  return trees.get(text);
+}
+
+function parse(text: string): CallbackSyntax | undefined {
+  const acorn: typeof import("acorn") = createRequire(import.meta.url)("acorn");
+  try {
+    const node = acorn.parseExpressionAt(text, 0, { ecmaVersion: "latest" });
+    const isFunction = node.type === "ArrowFunctionExpression" || node.type === "FunctionExpression";
+    return isFunction && node.end === text.length && !node.generator ? node : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The field that `a.b`, `a["b"]`, `a[0]` or a property of an object names, if its text tells. */
+export function fieldName(key: AnyNode, isComputed: boolean): string | undefined {
+  if (key.type === "Identifier" && !isComputed) return key.name;
+  const isPlain = key.type === "Literal" && (typeof key.value === "string" || typeof key.value === "number");
+  return isPlain ? String(key.value) : undefined;
+}

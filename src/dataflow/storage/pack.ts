@@ -1,1 +1,0 @@
-export { pack, packPrimitives } from "../../formats/columns";

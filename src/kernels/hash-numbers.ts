@@ -1,0 +1,138 @@
+const FIRST_BITS = 4;
+/** Integers are looked up by position while their range is at most this many times their number. */
+const MAX_SPARSENESS = 16;
+const MAX_DIRECT_KEYS = 2 ** 26;
+
+const scratch = new Float64Array(1);
+const scratchWords = new Int32Array(scratch.buffer);
+
+/** Equal for equal numbers, -0 and 0 or two NaNs among them. Its high bits are good as they are. */
+function hashNumber(key: number): number {
+  let word = key | 0;
+  if (word !== key) {
+    if (Number.isNaN(key)) return 0;
+    scratch[0] = key;
+    word = Math.imul(scratchWords[1]!, 0x85ebca6b);
+    word = word ^ (word >>> 15) ^ scratchWords[0]!;
+  }
+  word = Math.imul(word, 0x9e3779b1);
+  return Math.imul(word ^ (word >>> 15), 0xc2b2ae35);
+}
+
+/**
+ * Numbers distinct numbers 0, 1, 2... in the order first seen. Integers that lie close together, as ids do, index a
+ * plain array, which takes a tenth of the memory of hashed slots and so mostly stays in the cache.
+ */
+export class NumberTable {
+  size = 0;
+  /** Pairs of a key and its id + 1. */
+  #slots = new Float64Array(2 << FIRST_BITS);
+  #shift = 32 - FIRST_BITS;
+  #hashed = 0;
+  /** The id + 1 of each integer from `#base` on. */
+  #direct = new Int32Array(0);
+  #base = 0;
+
+  get byteLength(): number {
+    return this.#slots.byteLength + this.#direct.byteLength;
+  }
+
+  /** The id of each key. A new key is added, or without `adds` gets -1. */
+  idsOf(keys: Float64Array, adds = true): Int32Array {
+    const ids = new Int32Array(keys.length);
+    firstTry(keys, this.#direct, this.#base, this.#slots, this.#shift, ids);
+    for (let from = this.#settle(keys, ids, 0, adds); from < keys.length; from = this.#settle(keys, ids, from, adds)) {
+      this.#rebuild();
+    }
+    return ids;
+  }
+
+  /** Looks properly for the keys that have no id yet. Returns how far it got before the slots were half full. */
+  #settle(keys: Float64Array, ids: Int32Array, from: number, adds: boolean): number {
+    const room = this.#slots.length >> 2;
+    for (let i = from; i < keys.length; i++) {
+      if (ids[i]! >= 0) continue;
+      if (adds && this.#hashed >= room) return i;
+      const id = this.#place(keys[i]!, adds ? this.size : -1);
+      if (id === this.size) this.size++;
+      ids[i] = id;
+    }
+    return keys.length;
+  }
+
+  /** The id of `key`. If it has none it gets `fresh`, which is stored unless it is -1. */
+  #place(key: number, fresh: number): number {
+    const direct = this.#direct;
+    const offset = (key | 0) - this.#base;
+    if ((key | 0) === key && offset >= 0 && offset < direct.length) {
+      if (direct[offset] === 0) direct[offset] = fresh + 1;
+      return direct[offset]! - 1;
+    }
+    const slots = this.#slots;
+    let at = (hashNumber(key) >>> this.#shift) << 1;
+    for (; slots[at + 1] !== 0; at = (at + 2) & (slots.length - 1)) {
+      if (slots[at] === key || (Number.isNaN(key) && Number.isNaN(slots[at]))) return (slots[at + 1]! | 0) - 1;
+    }
+    if (fresh < 0) return fresh;
+    slots[at] = key;
+    slots[at + 1] = fresh + 1;
+    this.#hashed++;
+    return fresh;
+  }
+
+  #rebuild(): void {
+    const keys = this.#keysById();
+    const { least, greatest, count } = spanOfIntegers(keys);
+    const range = greatest - least + 1;
+    const isDense = count > 0 && range <= Math.min(MAX_SPARSENESS * count, MAX_DIRECT_KEYS);
+    // Room at both ends, so that keys which rise or fall cause few rebuilds.
+    this.#base = isDense ? Math.max(least >= 0 ? 0 : -(2 ** 31), least - (range >> 1)) | 0 : 0;
+    this.#direct = new Int32Array(isDense ? greatest + 1 + (range >> 1) - this.#base : 0);
+    const hashed = Math.max(isDense ? keys.length - count : keys.length, keys.length / 64);
+    const bits = Math.max(FIRST_BITS, Math.ceil(Math.log2(3 * hashed)));
+    this.#slots = new Float64Array(2 << bits);
+    this.#shift = 32 - bits;
+    this.#hashed = 0;
+    for (let id = 0; id < keys.length; id++) this.#place(keys[id]!, id);
+  }
+
+  #keysById(): Float64Array {
+    const keys = new Float64Array(this.size);
+    const [slots, direct] = [this.#slots, this.#direct];
+    for (let at = 0; at < slots.length; at += 2) if (slots[at + 1] !== 0) keys[slots[at + 1]! - 1] = slots[at]!;
+    for (let at = 0; at < direct.length; at++) if (direct[at] !== 0) keys[direct[at]! - 1] = this.#base + at;
+    return keys;
+  }
+}
+
+/** Gives -1 to a key that is not in the first place that it could be. A loop this short overlaps its cache misses. */
+function firstTry(
+  keys: Float64Array,
+  direct: Int32Array,
+  base: number,
+  slots: Float64Array,
+  shift: number,
+  ids: Int32Array,
+) {
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i]!;
+    const offset = (key | 0) - base;
+    if ((key | 0) === key && offset >= 0 && offset < direct.length) ids[i] = direct[offset]! - 1;
+    else {
+      const at = (hashNumber(key) >>> shift) << 1;
+      ids[i] = ((slots[at + 1]! | 0) & -Number(slots[at] === key)) - 1;
+    }
+  }
+}
+
+function spanOfIntegers(keys: Float64Array): { least: number; greatest: number; count: number } {
+  let [least, greatest, count] = [2 ** 31, -(2 ** 31), 0];
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i]!;
+    if ((key | 0) !== key) continue;
+    if (key < least) least = key;
+    if (key > greatest) greatest = key;
+    count++;
+  }
+  return { least, greatest, count };
+}
