@@ -3,7 +3,7 @@ import { Mapping } from "./mapping";
 /** Gathers all results in an array. The first failure ends it. */
 export class MapJob extends Mapping {
   readonly #outcome = Promise.withResolvers<unknown[]>();
-  readonly #results: unknown[] = [];
+  readonly #results: unknown[] = new Array(this.expected ?? 0);
 
   start(): Promise<unknown[]> {
     this.resume();
@@ -26,6 +26,8 @@ export class MapJob extends Mapping {
   }
 
   protected complete(): void {
+    // The collection may have shrunk while it was read.
+    this.#results.length = this.read;
     this.#outcome.resolve(this.#results);
   }
 

@@ -61,6 +61,11 @@ export abstract class Mapping extends Job implements Eater {
   /** Whether another item may be read, so far as the results' reader is concerned. */
   protected abstract get hasRoom(): boolean;
 
+  /** The number of items, if the collection tells it. */
+  protected get expected(): number | undefined {
+    return this.#feed.length;
+  }
+
   get hungry(): boolean {
     return this.#waitingTasks < this.pace.size && this.#waitingBytes < BATCH_BYTES && this.hasRoom;
   }
@@ -133,7 +138,7 @@ export abstract class Mapping extends Job implements Eater {
 
   #report(): void {
     const { progress, onProgress } = this.options;
-    const total = this.#feed.length ?? (this.#feed.ended ? this.read : undefined);
+    const total = this.#feed.ended ? this.read : this.expected;
     this.#reported = this.#done;
     this.#display?.progress(typeof progress === "string" ? progress : this.name, this.#done, total);
     try {
