@@ -1,4 +1,5 @@
 import { Fifo } from "../base/fifo";
+import { prefault } from "../base/machine/prefault";
 import { PeerTable } from "../base/peer-table";
 import type { Receiver } from "../transport/transport";
 import { allocateBinary, type Binary, binaryBytes } from "../wire/binary";
@@ -41,6 +42,7 @@ export interface InboxOwner {
 
 /** How much one source may send ahead of a program that is not waiting for messages. */
 const UNCLAIMED_LIMIT = 2 ** 23;
+const PREFAULT_FROM = 2 ** 17;
 
 /** Splits frames into records, gathers their attachments, and passes each record to the handler of its kind. */
 export class Inbox implements Receiver, Surroundings {
@@ -92,6 +94,8 @@ export class Inbox implements Receiver, Surroundings {
     source.attachments.push(binary);
     source.attachedBytes += size;
     source.bulkSpace = binaryBytes(binary);
+    // Unlike a gang's messages, arguments and results tend to be kept, so their memory is new to the process.
+    if (gang < 0 && size >= PREFAULT_FROM) prefault(source.bulkSpace);
   }
 
   bulkSpace(id: number): Uint8Array | undefined {

@@ -26,6 +26,8 @@ class RingEnd {
   protected readonly start: number;
   protected readonly size: number;
   protected readonly publishedWord: number;
+  /** Set by a writer that has found the ring full. */
+  protected readonly wantsRoomWord: number;
   protected position: number;
 
   constructor(memory: Memory, start: number, size: number) {
@@ -33,6 +35,7 @@ class RingEnd {
     this.start = start;
     this.size = size;
     this.publishedWord = (start - LINE) >> 2;
+    this.wantsRoomWord = this.publishedWord + 1;
     this.position = Atomics.load(this.words, this.publishedWord);
   }
 
@@ -66,12 +69,21 @@ export class RingWriter extends RingEnd {
     const size = entrySize(head);
     const toEnd = this.size - (this.position & (this.size - 1));
     const needed = (size > toEnd ? toEnd + size : size) + 64;
-    if (((this.position - this.#readerAt) | 0) + needed > this.size) {
+    if (!this.#hasRoom(needed)) {
       this.#readerAt = Atomics.load(this.words, this.publishedWord);
-      if (((this.position - this.#readerAt) | 0) + needed > this.size) return false;
+      if (!this.#hasRoom(needed)) {
+        // The position is read again after the flag is set, or the reader could miss one and the writer the other.
+        if (load(this.words, this.wantsRoomWord) === 0) Atomics.store(this.words, this.wantsRoomWord, 1);
+        this.#readerAt = Atomics.load(this.words, this.publishedWord);
+        if (!this.#hasRoom(needed)) return false;
+      }
     }
     if (size > toEnd) this.publish(WRAP, 0);
     return true;
+  }
+
+  #hasRoom(needed: number): boolean {
+    return ((this.position - this.#readerAt) | 0) + needed <= this.size;
   }
 
   publish(head: number, stamp: number): void {
@@ -86,13 +98,13 @@ export class RingWriter extends RingEnd {
 export class RingReader extends RingEnd {
   #published = this.position;
 
-  /** Moves past the entry, and says whether that gave the writer room. */
+  /** Moves past the entry, and says whether that gave room to a writer that lacked it. */
   consume(head: number): boolean {
     this.pass(head);
     // Entries take at most a quarter of the ring, so a blocked writer has always filled more than this.
     if (((this.position - this.#published) | 0) < this.size >> 3) return false;
     this.#published = this.position;
     Atomics.store(this.words, this.publishedWord, this.position);
-    return true;
+    return Atomics.exchange(this.words, this.wantsRoomWord, 0) !== 0;
   }
 }

@@ -129,15 +129,18 @@ export class SharedMemoryTransport implements Transport {
       if (!peer.writer.reserve(head) && !this.#awaitRoom(peer, head, bytes.length - sent)) break;
       this.#memory.bytes.set(bytes.subarray(sent, sent + length), peer.writer.at + BULK_OFFSET);
       peer.writer.publish(head, peer.stampOut);
-      this.#rouse(peer);
       sent += length;
     }
+    // Once is enough: a reader that is woken for each piece takes the writer's core, copies it and sleeps again.
+    this.#rouse(peer);
     return sent;
   }
 
   /** Spins while the reader is likely to make room soon: not when it is sending bulk to us at the same time. */
   #awaitRoom(peer: Peer, head: number, remaining: number): boolean {
-    if (this.crowded) return false;
+    // A supervisor has no core of its own, so it may be waiting for this one.
+    if (this.crowded || this.id === this.locations || peer.id === this.locations) return false;
+    this.#rouse(peer);
     const deadline = performance.now() + Math.min(2, remaining / PATIENCE_BYTES_PER_MS);
     while (!peer.writer.reserve(head)) {
       if (peer.reader.peek() !== 0 || performance.now() > deadline) return false;
@@ -203,6 +206,11 @@ export class SharedMemoryTransport implements Transport {
   /** How many deaths this endpoint has heard of. */
   get deaths(): number {
     return this.#deaths;
+  }
+
+  /** Whether a process has ever opened that endpoint. */
+  hasJoined(id: number): boolean {
+    return Atomics.load(this.#words, this.#byId[id]!.word + PID) !== 0;
   }
 
   /** Whether `source` has written something that was not delivered yet. */
