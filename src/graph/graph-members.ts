@@ -133,7 +133,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     await operate("flush", subjectOf("flush", this), noSettings, async () => {});
   }
 
-  /** Every location must call it, in the same order. `initial` runs on each vertex's owner, and may return anything. */
+  /** Every location must call it, in the same order. `initial` runs on each vertex's owner, and returns any value but a promise. */
   vertexProperty<Local extends NumberArray>(
     initial: (id: Id, vertex: number) => number,
     options: TypedPropertyOptions<Local>,

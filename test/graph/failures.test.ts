@@ -28,7 +28,7 @@ test("an operator's error rejects everywhere, keeps what was written, and leaves
     expect(await (await bfs(graph, 0)).get(8)).toBe(8);
   }));
 
-test("a promise from an operator or a distribution is refused", () =>
+test("a promise from an operator, an initialiser or a distribution is refused", () =>
   onGangs(async (gang) => {
     const graph = await Graph.grid(gang, 3, 4, { distribution: "cyclic" });
     const operators = { vertex: () => 1, neighbour: () => false, edge: (message) => message, combine: (a) => a };
@@ -38,6 +38,8 @@ test("a promise from an operator or a distribution is refused", () =>
         expect(String(error), name).toMatch(/^ArgumentError: execute: .* returned a promise/);
       }
     }
+    expect(() => graph.vertexProperty(async () => 1)).toThrow("a promise");
+    expect((await failureOf(graph.edgeProperty(async () => 1))).message).toContain("a promise");
     expect((await failureOf(Graph.empty(gang, 4, { distribution: async () => "cyclic" }))).message).toContain(
       "a promise",
     );

@@ -1,4 +1,4 @@
-import { checkOptions, show } from "../../../actors/base/checks";
+import { checkNotPromise, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray, type NumberArray } from "../../../actors/base/typed-array";
 import type { Column } from "../storage/columns";
@@ -26,6 +26,8 @@ export function localValues(
 
 /** A typed array would turn anything else into a number silently. */
 export function checkStorable(values: Column<unknown>, value: unknown): unknown {
-  if (typeof value === "number" || Array.isArray(values)) return value;
+  if (typeof value === "number") return value;
+  checkNotPromise("a property's initial function", value);
+  if (Array.isArray(values)) return value;
   throw new ArgumentError(`a property of type ${values.constructor.name} holds numbers; got ${show(value)}`);
 }
