@@ -6,6 +6,9 @@ import type { Family } from "../../actors/transport/mpi/launcher";
 import { findLibrary, identify, LIBRARY_SETTING, PACKAGES } from "../../actors/transport/mpi/library";
 import { freeBytes, MAX_LOCATIONS, planLayout, sharedMemoryFolder } from "../../actors/transport/shared-memory/region";
 import { spillSettings } from "../dataflow/storage/spill-file";
+import { cacheFolder, cacheLimit, isPrivateFolder } from "../kernels/compile/cache";
+import { compilerSetting, findCompiler } from "../kernels/compile/compiler";
+import { probeCompiler } from "../kernels/compile/library";
 import { findBlas, selectKernel } from "../kernels/dense/select";
 
 const LABEL_WIDTH = 15;
@@ -64,12 +67,28 @@ function chosenMpi(path: string): string[] {
   }
 }
 
+/** Builds a small library, since a compiler that is found may still lack its headers or its linker. */
+function kernels(): string[] {
+  const problem = probeCompiler();
+  if (problem === undefined) {
+    const folder = cacheFolder();
+    const cache = isPrivateFolder(folder)
+      ? `up to ${formatBytes(cacheLimit())} in ${folder}`
+      : `none, as ${folder} is not a folder that you alone can write; set PARAGANG_CACHE`;
+    return [`compiled by ${findCompiler()!.path}`, `cache: ${cache}`];
+  }
+  if (!["cc", "none"].includes(compilerSetting())) throw new Error(problem);
+  return [`run as JavaScript, because ${problem}`];
+}
+
+const DENSE_KERNELS = { blas: "OpenBLAS", compiled: "paragang's own compiled kernel", wasm: "slower WebAssembly" };
+
 function blas(): string[] {
-  const kernel = selectKernel();
+  const used = `dense algebra uses ${DENSE_KERNELS[selectKernel().name]}`;
   const search = findBlas();
-  if (!search.found) return ["not found; dense algebra uses slower WebAssembly. Debian: apt install libopenblas0"];
-  const unused = kernel.name === "blas" ? [] : ["not in use, because of PARAGANG_KERNEL"];
-  return [`${search.description} (${search.library})`, ...unused];
+  if (!search.found) return [`not found; ${used}. Debian: apt install libopenblas0`];
+  const outdated = `it runs its code for "${search.outdated}" processors, which leaves this one's widest vectors unused`;
+  return [`${search.description} (${search.library})`, ...(search.outdated ? [outdated] : []), used];
 }
 
 async function openCl(): Promise<string[]> {
@@ -96,6 +115,7 @@ export async function doctor(): Promise<number> {
     "Open MPI": () => mpi("Open MPI"),
     MPICH: () => mpi("MPICH"),
     ...(chosen ? { "Chosen MPI": () => chosenMpi(chosen) } : {}),
+    Kernels: kernels,
     BLAS: blas,
     OpenCL: openCl,
   };

@@ -11,7 +11,7 @@ export interface Compiler {
 export const compilerSetting = (): string => process.env.PARAGANG_CC || "cc";
 
 /** The model and the instruction sets of the first processor. The whole file is slow to read on a large host. */
-function describeProcessor(): string {
+export function describeProcessor(): string {
   if (!existsSync("/proc/cpuinfo")) return cpus()[0]?.model ?? "";
   const file = openSync("/proc/cpuinfo", "r");
   const bytes = Buffer.alloc(8192);
@@ -33,12 +33,13 @@ export function findCompiler(): Compiler | undefined {
 }
 
 /** The flags to try, best first. The last leave out all that a compiler or a C library may lack. */
-export function flagChoices(fastMath: boolean): string[][] {
+export function flagChoices(fastMath: boolean, fusedMultiplyAdd: boolean): string[][] {
   const x86 = process.arch === "x64";
   // -ffast-math is avoided: it assumes that there is no NaN, and its libraries make the whole process flush to zero.
-  const maths = fastMath
-    ? ["-ffp-contract=fast", "-fassociative-math", "-freciprocal-math", "-fno-signed-zeros"]
-    : ["-ffp-contract=off"];
+  const maths = [
+    `-ffp-contract=${fusedMultiplyAdd ? "fast" : "off"}`,
+    ...(fastMath ? ["-fassociative-math", "-freciprocal-math", "-fno-signed-zeros"] : []),
+  ];
   const common = [
     "-O3",
     "-shared",

@@ -17,7 +17,7 @@ export interface TriangularShape {
 
 /** The local operations that every dense algorithm is built from. Blocks may be empty. Outputs overlap no input. */
 export interface DenseKernel {
-  readonly name: "blas" | "wasm";
+  readonly name: "blas" | "compiled" | "wasm";
   /** C = alpha op(A) op(B) + beta C. */
   multiply(a: Block, b: Block, c: Block, product: Product): void;
   /** C -= A Aᵀ on and below the diagonal. What lies above it may be overwritten. */

@@ -1,5 +1,6 @@
 import { expect } from "bun:test";
 import { seededRandom } from "../../../actors/base/random";
+import { findCompiler } from "../../../src/kernels/compile/compiler";
 import { findBlas } from "../../../src/kernels/dense/select";
 import { testNeeding } from "../../support/needs";
 
@@ -47,9 +48,12 @@ export async function withEnvironment(settings, body) {
 
 /** Declares a test once for each kernel. */
 export function testOnKernels(name, body) {
-  for (const kernel of ["wasm", "blas"]) {
-    testNeeding("OpenBLAS", kernel === "wasm" || findBlas().found)(`${name} (${kernel})`, () =>
-      withEnvironment({ PARAGANG_KERNEL: kernel }, body),
-    );
+  const needs = {
+    wasm: ["nothing", true],
+    blas: ["OpenBLAS", findBlas().found],
+    compiled: ["a C compiler", findCompiler()],
+  };
+  for (const [kernel, need] of Object.entries(needs)) {
+    testNeeding(...need)(`${name} (${kernel})`, () => withEnvironment({ PARAGANG_KERNEL: kernel }, body));
   }
 }
