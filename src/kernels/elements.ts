@@ -1,6 +1,7 @@
 import { checkNotPromise, show } from "../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../actors/base/errors";
 import { isTypedArray, type TypedArray } from "../../actors/base/typed-array";
+import { preferHugePages } from "./huge-pages";
 
 /** What typed and plain arrays have in common. */
 export interface Elements<T> extends Iterable<T> {
@@ -52,7 +53,9 @@ export function checkCapacity(type: ElementType, length: number): void {
 /** Zeros for a typed array, whose pages stay untouched until they are used; holes for a plain one. */
 export function allocate<T>(type: ElementType, length: number): Elements<T> {
   checkCapacity(type, length);
-  return new (type as unknown as new (length: number) => Elements<T>)(length);
+  const values = new (type as unknown as new (length: number) => Elements<T>)(length);
+  if (isTypedArray(values)) preferHugePages(values);
+  return values;
 }
 
 /** Elements `start` up to `end`: the same memory for a typed array, a copy for a plain one. */

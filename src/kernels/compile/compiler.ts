@@ -51,7 +51,9 @@ export function flagChoices(fastMath: boolean, fusedMultiplyAdd: boolean): strin
     "-fno-strict-aliasing",
     ...maths,
   ];
-  const native = x86 ? ["-march=native", "-mprefer-vector-width=512"] : ["-mcpu=native"];
+  const native = x86
+    ? ["-march=native", "-mprefer-vector-width=512", "-fschedule-insns", "-fsched-pressure"]
+    : ["-mcpu=native"];
   const vectorMaths =
     fastMath && x86 && process.platform === "linux" ? [[...common, ...native, "-DPG_VECTOR_MATH", "-lmvec"]] : [];
   return [...vectorMaths, [...common, ...native], common];

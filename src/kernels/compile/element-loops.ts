@@ -3,24 +3,21 @@
 import type { NumberArray } from "../../../actors/base/typed-array";
 import type { Elements } from "../elements";
 import type { Band } from "../lines";
-import { axesOf, counting, describeRuns, forEachTile, type Indices, type Tile } from "../tiles";
-import { type BoundKernel, bindKernel } from "./bind";
+import type { Indices } from "../tiles";
+import { bindKernel } from "./bind";
 import { stored } from "./c-operations";
 import { type AnyFunction, plainOf } from "./definition";
 import { bindOperator, bindPartner } from "./fold-operator";
 import { ANY } from "./intervals";
-import { type LoopParameter, nativeLoop } from "./native-loop";
+import { namedLoop, nativeLoop } from "./native-loop";
 import { type NumberType, numberTypeOf } from "./number-types";
-import type { Parameter } from "./program";
+import { forEachRow, integers, tileLoop } from "./tile-loop";
 
 type Values = Elements<unknown>;
 
-/** Large enough that a block is one call. */
-const TILE_ELEMENTS = 2 ** 40;
 /** Independent totals in a reordered fold: four vectors of eight, to cover the latency of an addition. */
 const LANES = 32;
-
-const integers = (...names: string[]) => Object.fromEntries(names.map((name) => [name, "integer" as const]));
+const INTERLEAVED = 4;
 
 export function interpreted(f: AnyFunction, sources: readonly Values[], count: number): AnyFunction {
   if (!sources.every((values) => typeof values[0] === "number" && (numberTypeOf(values) || allNumbers(values)))) {
@@ -31,74 +28,58 @@ export function interpreted(f: AnyFunction, sources: readonly Values[], count: n
 
 const allNumbers = (values: Values) => (values as unknown[]).every((value) => typeof value === "number");
 
-/** The pieces of a loop over one tile, in which `k` is an element's position and `c` its column in the tile. */
-function tileLoop(sources: readonly Values[], f: AnyFunction, given: Indices) {
-  const types = sources.map(numberTypeOf);
-  if (!types.every((type) => type !== undefined)) return undefined;
-  const size = axesOf(given).reduce((product, axis) => product * axis.size, 1);
-  const indices = f.length <= sources.length ? counting(size) : given;
-  const axes = axesOf(indices).map(describeRuns);
-  const outer = axes.slice(2).map((_, axis) => `outer${axis}`);
-  const col = axes.at(-1)!.consecutive ? "col + c" : "col + c * colStep";
-  const names = [...outer, ...(axes.length > 1 ? ["row + r * rowStep"] : []), col];
-  const kinds: Parameter[] = [
-    ...types.map((type) => ({ kind: "number", type }) as const),
-    ...axes.map(({ wide }) => ({ kind: "index", wide }) as const),
-  ];
-  const parameters: Record<string, LoopParameter> = {
-    ...Object.fromEntries(types.map((type, n) => [`source${n}`, type])),
-    ...integers(...outer, "offset", "width", "rows", "row", "rowStep", "cols", "col", "colStep"),
-  };
-  return {
-    indices,
-    kinds: kinds.slice(0, f.length),
-    parameters,
-    call: `f0(${[...types.map((_, n) => `source${n}[k + c]`), ...names].slice(0, f.length)})`,
-    forEachRow: (body: string) => `for (int64_t r = 0, k = offset; r < rows; r++, k += width) {\n${body}\n}`,
-    argumentsFor: (tile: Tile) => {
-      const { offset, width, rows, row, rowStep, cols, col, colStep } = tile;
-      return [...(sources as NumberArray[]), ...tile.outer, offset, width, rows, row, rowStep, cols, col, colStep];
-    },
-  };
+/** Stores `call` for each column. Four calls at a time are interleaved by the compiler, which hides their latencies. */
+function storeRow(store: (column: string) => string, independent: boolean, interleaves: boolean): string {
+  const places = Array.from({ length: INTERLEAVED }, (_, n) => `c + lane + ${8 * n}`);
+  const blocks = `for (; c + ${8 * INTERLEAVED} <= cols; c += ${8 * INTERLEAVED}) {
+PG_INDEPENDENT PG_KEEP_LOOP for (int lane = 0; lane < 8; lane++) {
+${places.map((place, n) => `__typeof__(*out) result${n} = ${store(place)};`).join("\n")}
+${places.map((place, n) => `out[k + ${place}] = result${n};`).join("\n")}
+} }`;
+  return `int64_t c = 0;
+${interleaves ? blocks : ""}
+${independent ? "PG_INDEPENDENT" : ""} for (; c < cols; c++) out[k + c] = ${store("c")};`;
 }
-
-const independence = (kernel: BoundKernel, out: Values) =>
-  kernel.isIndependentOf(out as NumberArray) ? "PG_INDEPENDENT" : "";
 
 export function zip(out: Values, sources: readonly Values[], f: AnyFunction, indices: Indices): boolean {
   const type = numberTypeOf(out);
-  const loop = type && tileLoop(sources, f, indices);
-  const kernel = loop && bindKernel(f, loop.kinds);
+  const loop = type && tileLoop(sources, f.length, indices);
+  const kernel = loop && bindKernel(f, loop.text.kinds);
   if (!type || !loop || !kernel?.numeric) return false;
-  const row = `${independence(kernel, out)} for (int64_t c = 0; c < cols; c++) out[k + c] = ${kernel.store(type, loop.call)};`;
-  const run = nativeLoop([kernel], { out: type, ...loop.parameters }, loop.forEachRow(row));
-  if (run)
-    forEachTile(loop.indices, TILE_ELEMENTS, false, (tile) => run(out as NumberArray, ...loop.argumentsFor(tile)));
+  const { key, parameters, call } = loop.text;
+  const independent = kernel.isIndependentOf(out as NumberArray);
+  const run = namedLoop([kernel], `zip ${key} ${type} ${independent}`, () => {
+    const interleaves = independent && kernel.translation.loops && kernel.variant.checks.length === 0;
+    const row = storeRow((column) => kernel.store(type, call(column)), independent, interleaves);
+    return [{ out: type, ...parameters }, forEachRow(row)];
+  });
+  if (run) loop.forEach(false, (args) => run(out as NumberArray, ...args));
   return run !== undefined;
 }
 
-/** Folds `element`, an expression in `c`, for `c` from `begin` up to `cols`, onto `total`. */
-function foldRow(op: string, element: string, reorders: boolean): string {
+/** Folds an `element` for each column from `begin` up to `cols` onto `total`. Lanes start at a cache line. */
+function foldRow(op: string, element: (column: string) => string, reorders: boolean): string {
   const lanes = `if (cols - c >= 2 * ${LANES}) {
   __typeof__(total) lanes[${LANES}];
-  int64_t base = c;
-  for (int lane = 0; lane < ${LANES}; lane++) { int64_t c = base + lane; lanes[lane] = ${element}; }
-  for (base += ${LANES}; base + ${LANES} <= cols; base += ${LANES}) {
-    PG_KEEP_LOOP for (int lane = 0; lane < ${LANES}; lane++) { int64_t c = base + lane; lanes[lane] = ${op}(lanes[lane], ${element}); }
+  for (; c % 8 != 0; c++) total = ${op}(total, ${element("c")});
+  for (int lane = 0; lane < ${LANES}; lane++) lanes[lane] = ${element("c + lane")};
+  for (c += ${LANES}; c + ${LANES} <= cols; c += ${LANES}) {
+    PG_KEEP_LOOP for (int lane = 0; lane < ${LANES}; lane++) lanes[lane] = ${op}(lanes[lane], ${element("c + lane")});
   }
   for (int lane = 0; lane < ${LANES}; lane++) total = ${op}(total, lanes[lane]);
-  c = base;
 }`;
-  return `int64_t c = begin;\n${reorders ? lanes : ""}\nfor (; c < cols; c++) total = ${op}(total, ${element});`;
+  return `int64_t c = begin;\n${reorders ? lanes : ""}\nfor (; c < cols; c++) total = ${op}(total, ${element("c")});`;
 }
 
 export function folder(values: Values, op: AnyFunction): ((from: number, to: number) => number) | undefined {
   const type = numberTypeOf(values);
   const operator = type && bindOperator(op, type);
   if (!type || !operator) return undefined;
-  const row = foldRow("f0", "values[c]", operator.reorders);
-  const body = `${operator.totalType} total = values[begin++];\n${row}\nreturn total;`;
-  const run = nativeLoop([operator.kernel], { values: type, ...integers("begin", "cols") }, body);
+  const run = namedLoop([operator.kernel], `fold ${type} ${operator.reorders}`, () => {
+    const row = foldRow("f0", (column) => `values[${column}]`, operator.reorders);
+    const body = `${operator.totalType} total = values[begin++];\n${row}\nreturn total;`;
+    return [{ values: type, ...integers("begin", "cols") }, body];
+  });
   return run && ((from, to) => run(values as NumberArray, from, to));
 }
 
@@ -109,19 +90,24 @@ export function zipFold(
   op: AnyFunction,
   indices: Indices,
 ): number | undefined {
-  const loop = tileLoop(sources, f, indices);
-  const kernel = loop && (bindKernel(f, loop.kinds) ?? bindPartner(f, loop.kinds, op, false));
+  const loop = tileLoop(sources, f.length, indices);
+  const kernel = loop && (bindKernel(f, loop.text.kinds) ?? bindPartner(f, loop.text.kinds, op, false));
   const operator =
     kernel?.numeric && bindOperator(op, kernel.resultType === "int32_t" ? "Int32Array" : "Float64Array", f);
   if (!loop || !kernel || !operator) return undefined;
-  const start = `if (begin) { int64_t c = 0; total = ${loop.call}; }`;
-  const row = foldRow("f1", loop.call, operator.reorders && kernel.isIndependentOf());
-  const body = `${operator.totalType} total = before;\n${loop.forEachRow(`${start}\n${row}\nbegin = 0;`)}\nreturn total;`;
-  const run = nativeLoop([kernel, operator.kernel], { before: "double", begin: "integer", ...loop.parameters }, body);
+  const { key, parameters, call } = loop.text;
+  const reorders = operator.reorders && kernel.isIndependentOf();
+  const run = namedLoop([kernel, operator.kernel], `zipFold ${key} ${reorders}`, () => {
+    const rows = forEachRow(`if (begin) total = ${call("0")};\n${foldRow("f1", call, reorders)}\nbegin = 0;`);
+    return [
+      { before: "double", begin: "integer", ...parameters },
+      `${operator.totalType} total = before;\n${rows}\nreturn total;`,
+    ];
+  });
   if (run === undefined) return undefined;
   let total: number | undefined;
-  forEachTile(loop.indices, TILE_ELEMENTS, true, (tile) => {
-    total = run(total ?? 0, Number(total === undefined), ...loop.argumentsFor(tile));
+  loop.forEach(true, (args) => {
+    total = run(total ?? 0, Number(total === undefined), ...args);
   });
   return total;
 }
@@ -144,7 +130,7 @@ ${out === undefined ? "" : `out[k] = ${storeDouble(outType, exclusive ? "total" 
   // Columns advance together, a row at a time, which runs on vectors and fetches each cache line once.
   const body =
     lineStep === 1 && lines > 1
-      ? `for (int64_t n = 0; n < count; n++) ${independence(kernel, out ?? values)} for (int64_t line = 0; line < lines; line++) {
+      ? `for (int64_t n = 0; n < count; n++) ${kernel.isIndependentOf((out ?? values) as NumberArray) ? "PG_INDEPENDENT" : ""} for (int64_t line = 0; line < lines; line++) {
 int64_t k = first + n * step + line; double total = totals[line]; ${advance} totals[line] = next; }`
       : `for (int64_t line = 0; line < lines; line++) { double total = totals[line];
 for (int64_t n = 0, k = first + line * lineStep; n < count; n++, k += step) { ${advance} total = next; }

@@ -3,19 +3,26 @@ import { type BoundKernel, bindDefinition, bindKernel } from "./bind";
 import { type AnyFunction, type Definition, definitions } from "./definition";
 import { INT32, isWithin, rangeOfType } from "./intervals";
 import type { NumberType } from "./number-types";
-import { flatten, type Parameter } from "./program";
+import { flatten, type Parameter, type Program } from "./program";
 
 /** Operations that give the same bits in any order, and those that do but for rounding. */
 const ORDERLESS = ["min", "max", "&", "|", "^"];
 const ROUNDED = ["+", "*"];
 
+const OPERANDS: Record<"Int32Array" | "Float64Array", Parameter[]> = {
+  Int32Array: Array(2).fill({ kind: "number", type: "Int32Array" }),
+  Float64Array: Array(2).fill({ kind: "number", type: "Float64Array" }),
+};
+
+const soleOperations = new WeakMap<Program, string>();
+
 /** The operation of a kernel that does just one, on its two arguments, as `(a, b) => a + b` does. */
 function soleOperation({ translation: { program } }: BoundKernel): string {
-  const [only, ...others] = flatten(program.body).filter(
-    (statement) => statement.is !== "set" || statement.op !== "copy",
-  );
-  const onBoth = only?.is === "set" && program.inputs.every(({ variable }) => only.args.includes(variable));
-  return onBoth && others.length === 0 && program.inputs.length === 2 ? only.op : "";
+  return soleOperations.getOrInsertComputed(program, ({ body, inputs }) => {
+    const [only, ...others] = flatten(body).filter((statement) => statement.is !== "set" || statement.op !== "copy");
+    const onBoth = only?.is === "set" && inputs.every(({ variable }) => only.args.includes(variable));
+    return onBoth && others.length === 0 && inputs.length === 2 ? only.op : "";
+  });
 }
 
 /**
@@ -53,16 +60,15 @@ export interface FoldOperator {
 
 /** An operator for elements of `type`. If it is a plain callback, `partner` is the kernel that it is fused with. */
 export function bindOperator(op: AnyFunction, type: NumberType, partner?: AnyFunction): FoldOperator | undefined {
-  const bindFor = (operand: NumberType) => {
-    const operands: Parameter[] = Array(2).fill({ kind: "number", type: operand });
+  const bindFor = (operands: Parameter[]) => {
     if (partner === undefined || definitions.has(op)) return bindKernel(op, operands);
     const strict = bindPartner(op, operands, partner, false);
     const isSimple = strict !== undefined && [...ORDERLESS, ...ROUNDED].includes(soleOperation(strict));
     return isSimple ? bindPartner(op, operands, partner, true) : strict;
   };
-  const narrow = isWithin(rangeOfType(type), INT32) ? bindFor("Int32Array") : undefined;
+  const narrow = isWithin(rangeOfType(type), INT32) ? bindFor(OPERANDS.Int32Array) : undefined;
   const staysNarrow = narrow?.resultType === "int32_t";
-  const kernel = staysNarrow ? narrow : bindFor("Float64Array");
+  const kernel = staysNarrow ? narrow : bindFor(OPERANDS.Float64Array);
   if (!kernel?.numeric) return undefined;
   const reorders = kernel.isIndependentOf() && (kernel.fastMath || ORDERLESS.includes(soleOperation(kernel)));
   return { kernel, totalType: staysNarrow ? "int32_t" : "double", reorders };

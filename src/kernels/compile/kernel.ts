@@ -3,7 +3,7 @@ import type { NumberArray } from "../../../actors/base/typed-array";
 import { BoundKernel, overlap } from "./bind";
 import { type AnyFunction, type Definition, definitions } from "./definition";
 import * as loops from "./element-loops";
-import { nativeLoop } from "./native-loop";
+import { namedLoop } from "./native-loop";
 import { parameterFor, translate } from "./translation";
 import { type Captured, prepare, resolve } from "./uses";
 
@@ -36,7 +36,10 @@ function callDirectly(definition: Definition, given: unknown[]): unknown {
         (value, k) => k !== input && typeof value === "object" && overlap(value, values[input] as NumberArray),
       );
     const variant = translation.variantFor(values, !translation.written.some(shared));
-    const run = nativeLoop([new BoundKernel(definition, translation, variant, values)], {}, "return f0();");
+    const run = namedLoop([new BoundKernel(definition, translation, variant, values)], "call", () => [
+      {},
+      "return f0();",
+    ]);
     if (run !== undefined) {
       const result = run();
       return kind === "number" ? result : kind === "boolean" ? result !== 0 : undefined;

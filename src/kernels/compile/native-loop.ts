@@ -75,14 +75,24 @@ export function nativeLoop(
   parameters: Record<string, LoopParameter>,
   body: string,
 ): NativeLoop | undefined {
+  return namedLoop(kernels, `${Object.entries(parameters)} ${body}`, () => [parameters, body]);
+}
+
+/** As `nativeLoop`, but the text is written only the first time. `name` must tell apart all texts for these kernels. */
+export function namedLoop(
+  kernels: readonly BoundKernel[],
+  name: string,
+  write: () => [parameters: Record<string, LoopParameter>, body: string],
+): NativeLoop | undefined {
   const fastMath = kernels.length > 0 && kernels.every((kernel) => kernel.fastMath);
-  const key = `${compilerSetting()} ${fastMath} ${kernels.map(({ variant }) => variant.id)} ${Object.entries(parameters)} ${body}`;
-  if (!entries.has(key)) {
+  let key = `${compilerSetting()} ${fastMath} ${name}`;
+  for (const { variant } of kernels) key += ` ${variant.id}`;
+  const entry = entries.getOrInsertComputed(key, () => {
+    const [parameters, body] = write();
     const run = compileLibrary(writeLibrary(kernels, parameters, body), SYMBOLS, { fastMath })?.pg_run;
     const count = kernels.reduce((sum, { values }) => sum + 2 * values.length, Object.keys(parameters).length);
-    entries.set(key, run && { run, slots: new Float64Array(REPORT_SLOTS + count) });
-  }
-  const entry = entries.get(key);
+    return run && { run, slots: new Float64Array(REPORT_SLOTS + count) };
+  });
   if (entry === undefined) return undefined;
   const { run, slots } = entry;
   return (...args) => {

@@ -110,6 +110,8 @@ const MAX_TRANSLATIONS = 4096;
 // Compiled code, not runtime state: simulated locations may share it.
 const translations = new Map<string, Translation>();
 
+const signatures = new WeakMap<object, string>();
+
 function keyOf(parameter: Parameter): string {
   if (parameter.kind === "index") return parameter.wide ? "wide" : "index";
   if (parameter.kind === "reader") return `${parameter.type}(${parameter.radius})`;
@@ -117,7 +119,7 @@ function keyOf(parameter: Parameter): string {
 }
 
 export function translate(resolved: Resolved, parameters: readonly Parameter[]): Translation {
-  const key = resolved.key + parameters.map(keyOf).join();
+  const key = resolved.key + signatures.getOrInsertComputed(parameters, () => parameters.map(keyOf).join());
   let translation = translations.get(key);
   if (translation === undefined) {
     translation = new Translation(resolved, parameters);

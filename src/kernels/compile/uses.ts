@@ -55,9 +55,15 @@ export function prepare(definition: Definition): NonNullable<Definition["prepare
 }
 
 const helperSources = new WeakMap<object, Source>();
+const selfContained = new WeakMap<Source, Resolved>();
 
 /** Reads the present values of all that a kernel takes from outside, and of all that its helpers do. */
 export function resolve(root: Definition): Resolved {
+  const { source } = prepare(root);
+  return source.free.size === 0 ? selfContained.getOrInsertComputed(source, () => readValues(root)) : readValues(root);
+}
+
+function readValues(root: Definition): Resolved {
   const values: Captured[] = [];
   const callers: unknown[] = [];
   let key = "";
