@@ -1,6 +1,6 @@
 import type { GangState } from "../location/gang-state";
 import type { Location } from "../location/location";
-import { allReduce } from "./reductions";
+import { allReduce } from "./all-reduce";
 import type { Round } from "./round";
 import { comeToRest, type Detection } from "./termination";
 

@@ -7,13 +7,17 @@ import type { GangTable } from "../location/gang-table";
 import type { Source } from "../location/inbox";
 import type { Link } from "../location/link";
 import type { Location, Service } from "../location/location";
-import { ANY_SOURCE, type Matcher, promiseOf, Waiter } from "../location/matcher";
+import { ANY_SOURCE, type Matcher, promiseOf, type Taker, Waiter } from "../location/matcher";
 import { Port } from "../location/ports";
 import { binaryKind } from "../wire/binary";
 import type { Memory } from "../wire/memory";
 import { COLLECTIVE, MESSAGE, MESSAGE_HEADER, NUMERIC } from "../wire/records";
 import type { Writer } from "../wire/writer";
 import { compareSignature, describeSignature, Kind, mismatch } from "./signature";
+import { SplitOutcomes } from "./split-outcomes";
+
+/** What `receiveBy` returns when the message has not come. */
+export const NOT_YET: unique symbol = Symbol("not yet");
 
 /** What a kept message costs beyond its payload. */
 const ENVELOPE_BYTES = 64;
@@ -23,6 +27,7 @@ const ENVELOPE_BYTES = 64;
  * signature other than 0, and their collective's number as the tag.
  */
 export class Post implements Service {
+  readonly splitOutcomes: SplitOutcomes;
   readonly #location: Location;
   readonly #table: GangTable;
   readonly #checked = new WeakSet<Waiter>();
@@ -31,6 +36,7 @@ export class Post implements Service {
     const table = location.gangs;
     this.#location = location;
     this.#table = table;
+    this.splitOutcomes = new SplitOutcomes(location);
     location.services.push(this);
     const arrive = (source: Source, memory: Memory, at: number) => this.#arrive(source, memory, at);
     location.inbox.handlers[MESSAGE] = arrive;
@@ -99,13 +105,31 @@ export class Post implements Service {
     return Promise.resolve(location.afterPause(value));
   }
 
+  /** A step of a collective, with no promise: the value if it is here, and otherwise `taker` gets it as it arrives. */
+  receiveBy(state: GangState, source: number, tag: number, signature: number, site: string, taker: Taker): unknown {
+    const location = this.#location;
+    const matcher = state.collectives;
+    const envelope = matcher.envelopeFor(source, tag);
+    if (envelope === undefined) {
+      location.beginWait();
+      const waiter = new Waiter(source, tag, signature, matcher.order++, site);
+      waiter.taker = taker;
+      matcher.post(waiter);
+      return NOT_YET;
+    }
+    matcher.claim(envelope);
+    if (envelope.signature === signature) return envelope.value;
+    location.fail(mismatch(state, tag, [location.id, signature], [source, envelope.signature]));
+    return NOT_YET;
+  }
+
   #abortable(matcher: Matcher, waiter: Waiter, promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
     const abort = () => {
       // A message that is already landing in `into` must be seen through.
       if (!waiter.chained || this.#isLanding(waiter)) return;
       matcher.withdraw(waiter);
       this.#location.waits--;
-      waiter.reject(signal.reason);
+      waiter.taker.reject(signal.reason);
     };
     return promise.finally(whenAborted(signal, abort));
   }
@@ -169,10 +193,10 @@ export class Post implements Service {
     if (waiter.signature !== signature) {
       this.#location.fail(mismatch(state, tag, [this.#location.id, waiter.signature], [source, signature]));
     } else if (into === undefined) {
-      waiter.resolve(waiter.source === ANY_SOURCE ? { source: state.rankOf(source), value } : value);
-    } else if (fits(value, into)) waiter.resolve(fill(into, value));
+      waiter.taker.take(waiter.source === ANY_SOURCE ? { source: state.rankOf(source), value } : value);
+    } else if (fits(value, into)) waiter.taker.take(fill(into, value));
     else {
-      waiter.reject(misfit(value, into));
+      waiter.taker.reject(misfit(value, into));
       return this.#hand(state, matcher, source, tag, signature, value);
     }
     return true;
@@ -186,7 +210,7 @@ export class Post implements Service {
     for (const matcher of [state.messages, state.collectives]) {
       matcher.claimAll();
       for (const waiter of matcher.waiters()) {
-        waiter.reject(reason);
+        waiter.taker.reject(reason);
         if (landings !== undefined && this.#isLanding(waiter)) landings.push(promiseOf(waiter).catch(() => {}));
         else {
           matcher.withdraw(waiter);

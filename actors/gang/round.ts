@@ -1,8 +1,10 @@
 import { after } from "../location/endpoint";
 import type { GangState } from "../location/gang-state";
 import type { Location } from "../location/location";
+import type { Taker } from "../location/matcher";
+import { Failed } from "./operator";
 import type { Post } from "./post";
-import { compareSignature } from "./signature";
+import { compareSignature, kindName } from "./signature";
 
 /** One member's part in one collective. Messages between two ranks within it arrive in order. */
 export class Round {
@@ -39,9 +41,40 @@ export class Round {
     }
   }
 
+  get call(): string {
+    return kindName(this.signature);
+  }
+
+  get locationId(): number {
+    return this.location.id;
+  }
+
+  get isPrivate(): boolean {
+    return this.state.isPrivate;
+  }
+
   send(rank: number, value: unknown): void {
     const link = this.post.send(this.state, this.state.members[rank]!, this.sequence, this.signature, value);
     if (link.backlog.length > 0) this.backedUp = true;
+  }
+
+  /** Sends a partial result, or the failure to send it, and returns which. */
+  pass<Value>(rank: number, total: Value | Failed): Value | Failed {
+    try {
+      this.send(rank, total);
+      return total;
+    } catch (error) {
+      const failure = new Failed(error, this.locationId);
+      this.send(rank, failure);
+      return failure;
+    }
+  }
+
+  /** See `Post.receiveBy`. */
+  receiveBy(rank: number, taker: Taker): unknown {
+    const state = this.state;
+    if (state.abandoned !== undefined) throw state.abandoned;
+    return this.post.receiveBy(state, state.members[rank]!, this.sequence, this.signature, this.site, taker);
   }
 
   receive<Value>(rank: number): Promise<Value> {
@@ -56,5 +89,21 @@ export class Round {
    */
   finish<Value>(value: Value): Value | Promise<Value> {
     return this.backedUp ? after(this.location.sent(), value) : this.location.afterPause(value);
+  }
+
+  finishOrFail<Value>(total: Value | Failed): Value | Promise<Value> {
+    if (!(total instanceof Failed)) return this.finish(total);
+    return Promise.resolve(this.finish(undefined)).then(() => Promise.reject(total.error));
+  }
+
+  beginReduction(): void {
+    this.state.reducing++;
+  }
+
+  endReduction(failure: Failed | undefined): void {
+    const { splitOutcomes } = this.post;
+    this.state.reducing--;
+    if (failure !== undefined) splitOutcomes.rejected(this.state, this.sequence, failure);
+    splitOutcomes.review();
   }
 }

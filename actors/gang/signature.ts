@@ -28,10 +28,14 @@ export function withRoot(kind: number, root: number): number {
   return kind | ((root + 1) << KIND_BITS);
 }
 
+export function kindName(signature: number): string {
+  return KINDS[(signature & ((1 << KIND_BITS) - 1)) - 1]!;
+}
+
 export function describeSignature(signature: number): string {
   if (signature === Kind.team) return "an operation of a container, dataset or other layer";
   const root = (signature >> KIND_BITS) - 1;
-  return KINDS[(signature & ((1 << KIND_BITS) - 1)) - 1] + (root < 0 ? "" : ` with root ${root}`);
+  return kindName(signature) + (root < 0 ? "" : ` with root ${root}`);
 }
 
 /** Each side is a location and its signature. */

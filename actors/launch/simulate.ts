@@ -9,8 +9,8 @@ import { acquireLocation, type Location } from "../location/location";
 import { RUNTIME_OPTIONS, type RuntimeOptions, resolveSettings } from "../location/settings";
 import { SimulatedNetwork } from "../transport/simulated";
 import { TransportService } from "../transport/transport";
-import { deadlockError, predicamentOf, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
-import { pendingWork } from "./pending-work";
+import { deadlockError, hangNotice, predicamentOf, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
+import { describeWork, pendingWork } from "./pending-work";
 import { awaited, runScoped } from "./run-scoped";
 import { Scheduler, SimulatedDriver } from "./scheduler";
 
@@ -77,6 +77,7 @@ class Simulation<Result> {
   readonly #scheduler: Scheduler;
   readonly #olderWork = pendingWork();
   #unfinished: number;
+  #hasSpoken = false;
   #failure: { error: unknown } | undefined;
 
   constructor(network: SimulatedNetwork, { stalls, deaths }: { stalls: number; deaths: number }) {
@@ -132,9 +133,25 @@ class Simulation<Result> {
     return this.#scheduler.idle && this.#failure === undefined && this.#unfinished > 0;
   }
 
+  #noticeHang(waited: number, pending: [unknown, string][]): void {
+    const { settings } = this.boards[0]!.location;
+    if (this.#hasSpoken || waited < settings.hangNotice) return;
+    if (this.boards.some(({ location }) => location.waits === 0)) return;
+    this.#hasSpoken = true;
+    // The locations share one event loop, so nothing tells whose timer it is.
+    const keptAliveBy = describeWork(pending.filter(([work]) => !this.#olderWork.has(work)));
+    console.warn(
+      hangNotice(
+        this.boards.map((board) => ({ ...predicamentOf(board), keptAliveBy })),
+        settings,
+      ),
+    );
+  }
+
   /** Nothing is left to simulate: waits for a timer or I/O of the program's, or else declares a deadlock. */
   async #awaitOutsideWork(): Promise<void> {
     await new Promise(setImmediate);
+    const since = performance.now();
     for (let checks = 0, quiet = 0; this.#stuck; checks++) {
       if (checks === 1) for (const { post } of this.boards) post.stalled();
       if (!this.#stuck) return;
@@ -152,6 +169,7 @@ class Simulation<Result> {
       quiet = pending.every(([work]) => this.#olderWork.has(work)) ? quiet + 1 : 0;
       const olderTimers = pending.some(([, type]) => type !== "Promise");
       const { debug, diagnose } = this.boards[0]!.location.settings;
+      if (diagnose && this.#stuck) this.#noticeHang(performance.now() - since, pending);
       if (diagnose && this.#stuck && quiet >= (olderTimers ? QUIET_CHECKS.withOlderTimers : QUIET_CHECKS.usual)) {
         const heldUp = this.boards.filter(({ location }) => location.runqueue.hasHeldUp);
         for (const { location } of heldUp) location.runqueue.overtake();

@@ -4,6 +4,8 @@ import type { Location } from "../location/location";
 import { Port } from "../location/ports";
 import type { Pump } from "../location/pump";
 import { type Predicament, predicamentOf } from "./deadlock-report";
+import { answerSurveys, HangWatch } from "./hang-watch";
+import { watchOnly } from "./pending-work";
 
 const TICK_MS = 200;
 
@@ -33,7 +35,7 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
     pump.moved = false;
   };
   const startTicking = () => {
-    ticker ??= setInterval(tick, TICK_MS);
+    ticker ??= watchOnly(setInterval(tick, TICK_MS));
   };
   // Unreferencing would not do: while a top-level await is pending, Bun waits for unreferenced timers too.
   const stopTicking = () => {
@@ -53,10 +55,11 @@ export function watchForStalls(board: Switchboard, pump: Pump, judge: number): (
     if (text !== reported) location.signal(judge, Port.stallReport, report);
     reported = text;
   };
-  location.listen(Port.stallConfirm, (overtake: boolean) => {
+  location.listenQuietly(Port.stallConfirm, (overtake: boolean) => {
     if (overtake) location.runqueue.overtake();
     reported = "";
   });
+  answerSurveys(board);
   process.on("beforeExit", onDry);
   pump.onWake = startTicking;
   startTicking();
@@ -108,8 +111,9 @@ export function judgeStalls(
     return (total | 0) === 0 ? Array.from({ length: size }, (_, id) => reports.get(id)!) : undefined;
   };
 
+  if (location.settings.diagnose) new HangWatch(location);
   location.services.push({ lost: forget });
-  location.listen(Port.stallReport, (report: StallReport, source) => {
+  location.listenQuietly(Port.stallReport, (report: StallReport, source) => {
     balance = (balance + report.balance - (reports.get(source)?.balance ?? 0)) | 0;
     reports.set(source, report);
     const predicaments = allStuck();

@@ -167,6 +167,14 @@ export class Endpoint implements InboxOwner {
     this.#listeners[port] = listener;
   }
 
+  /** For a port that only watches the job: its signals do not count as movement. */
+  listenQuietly<Value>(port: number, listener: Listener<Value>): void {
+    this.listen<Value>(port, (...signal) => {
+      this.inbox.records--;
+      listener(...signal);
+    });
+  }
+
   /** Sends a value to a service of another location. It is aggregated, and no fence counts it. */
   signal(destination: number, port: number, value: unknown): Link {
     return this.signalOn(this.outbox.link(destination), port, value);

@@ -42,6 +42,8 @@ export class GangState {
   readonly collectives = new Matcher();
   /** The number of the next collective. */
   sequence = 0;
+  /** How many calls of `allReduce` are under way. */
+  reducing = 0;
   /** For recent collectives: number, signature, and the location that it was first heard from. */
   history: Int32Array | undefined;
 

@@ -47,6 +47,8 @@ const PREFAULT_FROM = 2 ** 17;
 /** Splits frames into records, gathers their attachments, and passes each record to the handler of its kind. */
 export class Inbox implements Receiver, Surroundings {
   readonly sources = new PeerTable<Source>();
+  /** How many records have arrived, which shows whether the job still moves. */
+  records = 0;
   readonly handlers: RecordHandler[] = [];
   /** How each kind of reference in a value is turned back into an object. */
   readonly resolvers = new Map<string, (address: never) => unknown>();
@@ -80,6 +82,7 @@ export class Inbox implements Receiver, Surroundings {
     source.framesReceived++;
     for (let at = start; at < end; at += padded(memory.words[(at >> 2) + 1]!)) {
       const kind = memory.words[at >> 2]! & KIND_MASK;
+      this.records++;
       this.handlers[kind]!(source, memory, at);
       if (kind > BULK) source.attachedBytes = 0;
     }

@@ -15,12 +15,9 @@ export const UNMARKED = 0;
 
 /** `register` and `define` call this themselves, so that the third frame of the stack is their caller's. */
 export function markOf(registered: object, collectives: number): number {
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 3;
-  const stack = String(new Error().stack);
-  Error.stackTraceLimit = limit;
+  const frame = String(new Error().stack).split("\n", 4)[3] ?? "";
   // Only the file's own name counts, as hosts may keep the program in different folders.
-  const line = stack.slice(stack.lastIndexOf("/"));
+  const line = frame.slice(frame.lastIndexOf("/"));
   const { crc32 } = Bun.hash;
   return (crc32(kindOf(registered)) & WHAT) | (crc32(line) & WHERE) | (collectives & WHEN) || 1;
 }

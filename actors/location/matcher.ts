@@ -14,6 +14,12 @@ export interface Envelope extends Chained<Envelope> {
   readonly signature: number;
 }
 
+/** Whoever goes on when a receive ends. */
+export interface Taker {
+  take(value: unknown): void;
+  reject(error: unknown): void;
+}
+
 /** A receive that was posted before its message. */
 export class Waiter {
   /** A location id, or ANY_SOURCE. */
@@ -27,8 +33,7 @@ export class Waiter {
   declare chained: boolean;
   declare previous: Waiter | undefined;
   declare next: Waiter | undefined;
-  declare resolve: (value: unknown) => void;
-  declare reject: (error: unknown) => void;
+  declare taker: Taker;
 
   constructor(source: number, tag: number, signature: number, order: number, site: string, into?: TypedArray) {
     this.source = source;
@@ -46,8 +51,7 @@ export class Waiter {
 /** On its own, so that its closure captures one variable and not all of a receive's. */
 export function promiseOf(waiter: Waiter): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    waiter.resolve = resolve;
-    waiter.reject = reject;
+    waiter.taker = { take: resolve, reject };
   });
 }
 

@@ -13,6 +13,10 @@ export const Port = {
   actorReply: 7,
   actorCancel: 8,
   trace: 9,
+  reductionFailed: 13,
+  /** The judge of stalls asks whether a location has moved, and hears the answer. */
+  hangSurvey: 14,
+  hangAnswer: 15,
   taskBatch: 20,
   taskResults: 21,
   taskCancel: 22,

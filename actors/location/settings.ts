@@ -28,6 +28,8 @@ export interface Settings {
   readonly queueLimit: number;
   readonly debug: boolean;
   readonly diagnose: boolean;
+  /** Milliseconds that all locations may wait, with no message moving, before a notice is printed. */
+  readonly hangNotice: number;
 }
 
 /** An option's value, or else its environment variable's, with the name to blame if it is wrong. */
@@ -64,6 +66,7 @@ export function resolveSettings(options: RuntimeOptions = {}): Settings {
     queueLimit: bytesSetting("queueLimit", options.queueLimit, "PARAGANG_QUEUE_LIMIT", 1024) ?? 2 ** 28,
     debug: flagSetting("debug", options.debug, "PARAGANG_DEBUG"),
     diagnose: flagSetting("diagnose", options.diagnose, "PARAGANG_DIAGNOSE", true),
+    hangNotice: integerSetting("hangNotice", undefined, "PARAGANG_HANG_NOTICE_MS", 2 ** 31 - 1) ?? 30_000,
   };
 }
 

@@ -53,6 +53,8 @@ export interface Transport {
    * ended early. A transport with nothing to block on leaves this out.
    */
   nap?(milliseconds: number, isReady: () => boolean): boolean;
+  /** From now on an armed endpoint is also woken after this long, by other means than a timer. */
+  wakeEvery?(milliseconds: number): void;
 }
 
 export class TransportService extends Context.Service<TransportService, Transport>()("paragang/Transport") {}

@@ -90,7 +90,7 @@ test("split orders by key, leaves out the colourless, and nests to any depth", a
 
 test("a disposed gang refuses use, answers calls until all have disposed it, and is then freed", () =>
   sweep(async (gang) => {
-    const { table } = Member.boardOf(gang);
+    const { gangs } = Member.boardOf(gang).location;
     for (let round = 0; round < 20; round++) {
       using copy = await gang.split(0);
       expect(
@@ -104,7 +104,7 @@ test("a disposed gang refuses use, answers calls until all have disposed it, and
     gone.dispose();
     expect(await gone.barrier().catch((error) => error)).toBeInstanceOf(DisposedError);
     await gang.fence();
-    return table.states.size;
+    return gangs.states.size;
   }, 1));
 
 test("a location knows its host and its place there", async () => {

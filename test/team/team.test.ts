@@ -102,8 +102,8 @@ for (const [when, step] of Object.entries(STEPS)) {
           }),
         );
         await gang.fence();
-        const { table, location } = Member.boardOf(gang);
-        return [failed, await gang.allReduce(1, add), table.states.size, location.waits];
+        const { location } = Member.boardOf(gang);
+        return [failed, await gang.allReduce(1, add), location.gangs.states.size, location.waits];
       },
       (_, size) => ["RangeError: mine", size, 1, 0],
       SEVERAL,

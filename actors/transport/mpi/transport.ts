@@ -35,6 +35,7 @@ export class MpiTransport implements Transport {
   readonly #watch: Watch;
   readonly #chores: () => boolean;
   #polls = 0;
+  #longestSleep = Number.POSITIVE_INFINITY;
   /** Whether a send has been refused since a poll last reported room. */
   #refused = false;
   #closed = false;
@@ -91,7 +92,13 @@ export class MpiTransport implements Transport {
   }
 
   arm(wake: () => void): void {
-    if (!this.#closed) this.#watch.start(() => this.#inbox.hasNews() || this.#madeRoom(), wake);
+    if (this.#closed) return;
+    const due = performance.now() + this.#longestSleep;
+    this.#watch.start(() => this.#inbox.hasNews() || this.#madeRoom() || performance.now() > due, wake);
+  }
+
+  wakeEvery(milliseconds: number): void {
+    this.#longestSleep = milliseconds;
   }
 
   disarm(): void {
