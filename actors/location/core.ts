@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { tryLibc } from "../base/machine/libc";
 
 /** Times in milliseconds. A yield that nobody takes up returns sooner than this: in 1.3 µs, on a virtual machine. */
@@ -7,6 +9,8 @@ const LOST_SLICE = 0.5;
 /** A lost slice is remembered this many times as long as it was, so that finding out again costs little. */
 const MEMORY = 16;
 const LONGEST_MEMORY = 250;
+/** Meanwhile the system's load is read this often. */
+const LOOK_EVERY = 1;
 
 /** A nap holds up timers and I/O, so only one sleep in so many may be a nap of more than a millisecond. */
 const SLEEPS_PER_LONG_NAP = 32;
@@ -21,6 +25,7 @@ export class Core {
   shared = false;
   /** Until this time other work is taken to compete for the core, so that a yield would cost a whole time slice. */
   contestedUntil = Number.NEGATIVE_INFINITY;
+  #nextLook = 0;
   #napCredit = 0;
   readonly #lostAfter: number;
 
@@ -40,6 +45,26 @@ export class Core {
     const lost = to - from > this.#lostAfter;
     this.shared = !lost && to - from > LONE_YIELD;
     if (lost) this.contestedUntil = to + Math.min(LONGEST_MEMORY, MEMORY * (to - from));
+  }
+
+  /** The engine's own compiler and collector take slices too, but briefly: their contest ends as soon as they rest. */
+  isContested(now: number): boolean {
+    if (now >= this.contestedUntil) return false;
+    if (now < this.#nextLook) return true;
+    this.#nextLook = now + LOOK_EVERY;
+    if (!this.isEnoughForAll()) return true;
+    this.contestedUntil = now;
+    return false;
+  }
+
+  /** Whether Linux says that no more threads want to run than there are cores. */
+  isEnoughForAll(): boolean {
+    try {
+      const runnable = Number(/(\d+)\//.exec(readFileSync("/proc/loadavg", "latin1"))?.[1]);
+      return runnable > 0 && runnable <= availableParallelism();
+    } catch {
+      return false;
+    }
   }
 
   /** Asked once for each sleep. */

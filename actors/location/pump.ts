@@ -121,7 +121,7 @@ export class Pump implements Driver {
     const brisk = now - this.#lookedAt < BRISK && location.meter === undefined;
     this.#blindHops = brisk ? BLIND_HOPS : 0;
     this.#lookedAt = now;
-    const contested = now < this.#core.contestedUntil;
+    const contested = this.#idleHops > BRIEF_HOPS + 1 && this.#core.isContested(now);
     if (this.#idleHops <= BRIEF_HOPS + 1) this.#idleSince = now;
     else if (now - this.#idleSince > (contested ? SPIN_CONTESTED : this.#spin)) {
       if (location.meter !== undefined) this.#tellMeter(location.meter, now, true);

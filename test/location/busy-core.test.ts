@@ -13,6 +13,15 @@ test("a yield that costs a time slice marks the core as contested for a while, a
   expect(core.contestedUntil).toBe(61_250);
 });
 
+test("the contest ends early once there are cores enough", () => {
+  const core = new Core();
+  core.noteYield(0, 4);
+  core.isEnoughForAll = () => false;
+  expect([core.isContested(5), core.isContested(68)]).toEqual([true, false]);
+  core.isEnoughForAll = () => true;
+  expect([core.isContested(5.5), core.isContested(7), core.isContested(7.1)]).toEqual([true, false, false]);
+});
+
 test("naps that hold up the event loop are rationed, and short ones are not", () => {
   const napsOf = (milliseconds) => {
     const core = new Core();

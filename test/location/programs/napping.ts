@@ -4,6 +4,7 @@ import { Core } from "../../../actors/location/core";
 
 const { noteYield, noteNap } = Core.prototype;
 let naps = 0;
+Core.prototype.isEnoughForAll = () => false;
 Core.prototype.noteYield = function (from) {
   noteYield.call(this, from, from + 100);
 };
