@@ -1,8 +1,12 @@
 import { describe, expect } from "bun:test";
+import { eventually } from "../support/liveness";
 import { projectRoot } from "../support/needs";
 import { runCommand } from "../support/processes";
 import { SCENARIOS } from "./job-cases";
 import { testOnTwoHosts, twoHosts } from "./two-hosts";
+
+/** Open MPI's launcher and its child both set the child's process group, and the launcher warns if it comes second. */
+const LOST_RACE = /^\[.*\] plm:rsh: Warning: setpgid\(\d+,\d+\) failed in parent.*\n/gm;
 
 describe.concurrent("two hosts", () => {
   for (const mpi of ["openmpi", "mpich"]) {
@@ -10,7 +14,7 @@ describe.concurrent("two hosts", () => {
       using hosts = twoHosts();
       const command = [...hosts.launcher(mpi, 2), process.execPath, SCENARIOS, "layout"];
       const { stdout, stderr, code } = await runCommand(command, { env: { PARAGANG_TEST_SETTING: "shared" } });
-      expect([code, stderr]).toEqual([0, ""]);
+      expect([code, stderr.replace(LOST_RACE, "")]).toEqual([0, ""]);
       const place = (id, host, localIndex, hostRanks) => ({ id, host, localIndex, isLeader: !localIndex, hostRanks });
       const places = [place(0, 0, 0, [0, 1]), place(1, 0, 1, [0, 1]), place(2, 1, 0, [2, 3]), place(3, 1, 1, [2, 3])];
       expect(JSON.parse(stdout)).toEqual(places.map((where) => ({ ...where, sum: 10, setting: "shared" })));
@@ -29,7 +33,6 @@ describe.concurrent("two hosts", () => {
     expect(await job.exited).not.toBe(0);
     expect(await job.stderr.text()).toMatch(/rank 1 .*signal 9/s);
     const survivors = () => [0, 1].flatMap(hosts.processIds);
-    for (let tries = 0; tries < 100 && survivors().length > 0; tries++) await Bun.sleep(50);
-    expect(survivors()).toEqual([]);
+    await eventually(() => survivors().length === 0);
   });
 });
