@@ -1,3 +1,9 @@
+import { DArray, DMap } from "paragang/containers";
+import { Dataset } from "paragang/dataflow";
+import { Graph, pageRank } from "paragang/graph";
+import { norm } from "paragang/linalg";
+import { runFarm, runParagraph } from "paragang/paragraph";
+import { reduce, runSkeleton } from "paragang/skeletons";
 import { simulate } from "paragang/testing";
 import { trafficOf } from "../../actors/gang/internals";
 import { checkEqual, defineSuite } from "../harness";
@@ -19,6 +25,36 @@ const OPERATIONS = {
     await gang.fence();
     return told;
   },
+  async "containers: a DArray under `using`, and one fold"(gang) {
+    using ones = DArray.filled(gang, gang.size, 1);
+    return await ones.fold(add);
+  },
+  async "containers: a stencil step and a fold"(gang) {
+    const ones = DArray.filled(gang, gang.size, 1);
+    return (await ones.mapStencil((at) => at(-1) * at(1), { padding: "wrap" })).fold(add);
+  },
+  "containers: one DMap update each, and its size"(gang) {
+    const map = DMap.empty(gang, { combine: add });
+    map.update(gang.rank, 1);
+    return map.size();
+  },
+  "dataflow: `sum`": (gang) => Dataset.generate(gang, gang.size, () => 1).sum(),
+  "dataflow: `sort` of one item each": (gang) =>
+    Dataset.generate(gang, gang.size, (i) => (37 * i) % 101)
+      .sort()
+      .size(),
+  async "paragraph: one task each"(gang) {
+    let ran = 0;
+    await runParagraph(gang, (graph) => graph.spawn(() => ran++));
+    return ran * gang.size;
+  },
+  "paragraph: a farm of one item each": (gang) => runFarm(gang, [1], Number, { combine: add, initial: 0 }),
+  "skeletons: `reduce`": (gang) => runSkeleton([DArray.filled(gang, gang.size, 1)], reduce(add)),
+  "linalg: `norm`": (gang) => norm(DArray.filled(gang, gang.size, 1), { kind: "one" }),
+  async "graph: a thin grid, and one PageRank iteration"(gang) {
+    const ranks = await pageRank(await Graph.grid(gang, gang.size, 2), { iterations: 1 });
+    return Math.round(gang.size * (await gang.allReduce(ranks.local.reduce(add, 0), add)));
+  },
 };
 
 async function countMessages(gang) {
@@ -38,7 +74,7 @@ export default defineSuite({
 nothing of time on a real cluster.`,
 
   async run(bench) {
-    for (const locations of bench.quick ? [16, 64] : [16, 64, 256, 1024]) {
+    for (const locations of bench.quick ? [16, 64] : [16, 128, 1024]) {
       await bench.case(`${locations} locations`, async () => {
         const counts = await simulate(countMessages, { locations, seed: 1 });
         for (const [index, name] of Object.keys(OPERATIONS).entries()) {

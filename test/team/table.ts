@@ -7,6 +7,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { simulate } from "paragang/testing";
 import { trafficOf } from "../../actors/gang/internals";
+import { Member } from "../../actors/gang/member";
 
 const folder = join(import.meta.dir, "calls");
 
@@ -19,7 +20,7 @@ export const LAYERS = await Promise.all(
     }),
 );
 
-/** The most frames and bytes that one location sends for a call, with the releases that it causes. */
+/** The most frames that one location sends for a call and the releases that it causes, and the most peers that it has. */
 export async function costOf(entry, locations) {
   const costs = await simulate(
     async (gang) => {
@@ -29,10 +30,13 @@ export async function costOf(entry, locations) {
       await call();
       await gang.fence();
       const after = trafficOf(gang);
-      return { frames: after.messages - before.messages, bytes: after.bytes - before.bytes };
+      return {
+        frames: after.messages - before.messages,
+        peers: [...Member.boardOf(gang).location.outbox.links.values()].filter(Boolean).length,
+      };
     },
     { locations },
   );
   const most = (key) => Math.max(...costs.map((cost) => cost[key]));
-  return { frames: most("frames"), bytes: most("bytes") };
+  return { frames: most("frames"), peers: most("peers") };
 }
