@@ -130,7 +130,8 @@ export async function runMixedProgram(seed) {
     };
     for (const step of steps) {
       const isAlone = step.name in SEQUENCES;
-      if (isAlone || !step.overlaps) await finish();
+      // Actions of Datasets that start together are one job, and so fail together.
+      if (isAlone || !step.overlaps || step.name === "sort" || step.name === "reducePair") await finish();
       checks.push(start(gang, array, values, step));
       if (isAlone) await finish();
     }
