@@ -4,6 +4,7 @@ import type { Gang } from "../../actors/gang/gang";
 import { checkGang } from "../containers/core/create";
 import type { DArray } from "../containers/darray";
 import type { DMatrix } from "../containers/dmatrix";
+import type { RowOf, Schema } from "../formats/columns/reading/schema";
 import type { CsvOptions } from "../formats/csv/options";
 import type { JsonLinesOptions } from "../formats/json-lines";
 import type { Paths } from "../formats/list-files";
@@ -30,7 +31,8 @@ import { type ZipOptions, type ZipWindowOptions, zip, zipWindow, zipWithIndex } 
 import { readBinary, readRecords } from "./sources/binary";
 import { fromContainer } from "./sources/containers";
 import { fromLocal, fromReplicated, generate } from "./sources/memory";
-import { readCsv, readJsonLines, readLines } from "./sources/text";
+import { readCsv, readJsonLines } from "./sources/tables";
+import { readLines } from "./sources/text";
 
 type DatasetsOf<Items extends unknown[]> = readonly [...{ [I in keyof Items]: Dataset<Items[I]> }];
 type WindowsOf<Items extends unknown[]> = { [I in keyof Items]: Items[I][] };
@@ -98,17 +100,31 @@ export class Dataset<T> extends DatasetActions<T> {
     return new Dataset(checkGang("readLines", gang), readLines(paths, options));
   }
 
+  /** The columns that `schema` names, with its types. A name that the header lacks fails before any row is read. */
+  static readCsv<const Columns extends Schema>(
+    gang: Gang,
+    paths: Paths,
+    options: Omit<CsvOptions, "numeric"> & { schema: Columns },
+  ): Dataset<RowOf<Columns>>;
   /** Rows as records keyed by the header. What is malformed or ambiguous fails with its file and line. */
   static readCsv<const Numeric extends CsvOptions["numeric"] = undefined>(
     gang: Gang,
     paths: Paths,
     options?: CsvOptions & { numeric?: Numeric },
-  ): Dataset<CsvRow<Numeric>> {
+  ): Dataset<CsvRow<Numeric>>;
+  static readCsv(gang: Gang, paths: Paths, options?: CsvOptions): Dataset<unknown> {
     return new Dataset(checkGang("readCsv", gang), readCsv(paths, options));
   }
 
+  /** The fields that `schema` names of the record on each line, checked against its types. */
+  static readJsonLines<const Columns extends Schema>(
+    gang: Gang,
+    paths: Paths,
+    options: JsonLinesOptions & { schema: Columns },
+  ): Dataset<RowOf<Columns>>;
   /** One JSON value a line. They are not checked against `T`. */
-  static readJsonLines<T = unknown>(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<T> {
+  static readJsonLines<T = unknown>(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<T>;
+  static readJsonLines(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<unknown> {
     return new Dataset(checkGang("readJsonLines", gang), readJsonLines(paths, options));
   }
 

@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+
+export type { ColumnType, RowOf, Schema } from "../formats/columns/reading/schema";
 export type { CsvOptions } from "../formats/csv/options";
 export type { JsonLinesOptions } from "../formats/json-lines";
 export type { PrintTableOptions } from "./actions/table-text";

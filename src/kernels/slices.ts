@@ -1,3 +1,5 @@
+import { nativeSlices } from "./slices-native";
+
 /** Many byte strings in one buffer. String `i` is `bytes[bounds[2i] .. bounds[2i + 1])`; they ascend and do not overlap. */
 export interface Slices {
   readonly bytes: Uint8Array;
@@ -54,6 +56,21 @@ export function decodeStrings({ bytes, bounds }: Slices): string[] {
   return strings;
 }
 
+/** The lines of text that ends in a line feed, without those. */
+export function findLines(bytes: Uint8Array): Slices {
+  const native = nativeSlices(bytes.length);
+  if (native !== undefined) {
+    const bounds = new Int32Array(2 * native.find_lines(bytes, bytes.length, null));
+    native.find_lines(bytes, bytes.length, bounds);
+    return { bytes, bounds };
+  }
+  const text = bufferOf(bytes);
+  const bounds: number[] = [];
+  for (let start = 0; start < text.length; start = bounds.at(-1)! + 1)
+    bounds.push(start, text.indexOf(LINE_FEED, start));
+  return { bytes, bounds: new Int32Array(bounds) };
+}
+
 /** Strings `from..to`, sharing the bytes. */
 export function rangeOfSlices({ bytes, bounds }: Slices, from: number, to: number): Slices {
   const part = bounds.slice(2 * from, 2 * to);
@@ -80,6 +97,12 @@ export function concatSlices(parts: readonly Slices[]): Slices {
 export function gatherSlices(source: Slices, indices: Int32Array, gap: 0 | 1 = 1): Slices {
   const bounds = new Int32Array(2 * indices.length);
   const starts = new Int32Array(indices.length);
+  const native = nativeSlices(16 * indices.length);
+  if (native !== undefined) {
+    const bytes = allocateBytes(native.measure(source.bounds, indices, indices.length, gap, starts, bounds));
+    native.gather(source.bytes, source.bytes.length, starts, bounds, indices.length, gap, bytes, bytes.length);
+    return { bytes, bounds };
+  }
   let total = 0;
   for (let i = 0; i < indices.length; i++) {
     starts[i] = source.bounds[2 * indices[i]!]!;

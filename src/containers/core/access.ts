@@ -1,5 +1,6 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import { oneSidedCalls } from "../../../actors/base/one-sided";
 import { isDefined } from "../../../actors/gang/internals";
 import { copyValue } from "../../../actors/wire/copy";
 import type { Layout } from "./layout";
@@ -34,6 +35,7 @@ export interface Address {
 const NOTHING: readonly never[] = [];
 
 function addressOf<T>(call: string, store: Store<T>, row: number, col: number): Address {
+  oneSidedCalls.begun++;
   store.root.live().order.checkPlaced(call);
   checkIndex(call, store.layout, row, col);
   const { layout } = store.root;

@@ -1,14 +1,13 @@
 import { checkFlag, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import { isTypedArray } from "../../../actors/base/typed-array";
-import { arrayOf, eachItem } from "../../formats/columns";
+import { type Batch, columnOf, eachItem, isColumns, itemAt } from "../../formats/columns";
 import { orderedKeys } from "../../formats/csv/column-order";
 import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter, warnOfName } from "../../formats/csv/format-csv";
 import { checkPath, type Path } from "../../formats/list-files";
 import { extensionOf } from "../../formats/sources/packing";
 import { warnOnce } from "../../formats/warn";
-import type { Start } from "../engine/plan";
-import type { Stage } from "../engine/stage";
+import type { Operator, Start } from "../engine/plan";
+import { csvEncoder, type Heading, isList, recordOf } from "../files/csv-rows";
 import { outputAt, type WriteOptions } from "../files/output";
 
 export interface WriteCsvOptions extends CsvWriteOptions, WriteOptions {
@@ -18,7 +17,8 @@ export interface WriteCsvOptions extends CsvWriteOptions, WriteOptions {
   header?: boolean;
 }
 
-const isList = (row: unknown): row is ArrayLike<unknown> => Array.isArray(row) || isTypedArray(row);
+/** A record's fields, or an array's length. Null if there is no row. */
+type Shape = string[] | number | null;
 
 export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<string[]> {
   checkOptions("writeCsv", options, [...CSV_WRITE_OPTIONS, "targetSize", "columns", "header"]);
@@ -27,70 +27,63 @@ export function writeCsv(path: Path, options: WriteCsvOptions = {}): Start<strin
   if (given !== undefined && !(Array.isArray(given) && given.every((name) => typeof name === "string"))) {
     throw new ArgumentError(`writeCsv: columns must be an array of strings; got ${show(given)}`);
   }
-  const isTsv = extensionOf(checkPath(path)) === "tsv";
-  const lineOf = csvFormatter({ ...options, delimiter: options.delimiter ?? (isTsv ? "\t" : ",") });
+  const delimiter = options.delimiter ?? (extensionOf(checkPath(path)) === "tsv" ? "\t" : ",");
+  const lineOf = csvFormatter({ ...options, delimiter });
   const open = outputAt("writeCsv", path, options);
 
   return (stage) => {
-    // The header comes from the first row, and which location has that is known only after the pass.
-    const rows = stage.store();
+    const { team, gang } = stage;
+    // The header comes from the first row of all, so rows wait here until that is known.
+    const waiting = stage.store();
+    let output: Operator<string[]> | undefined;
+    let own: Shape = null;
+    let unmet: readonly string[] = given ?? [];
+
+    async function begin(first: Shape): Promise<Operator<string[]>> {
+      const columns = given ?? (Array.isArray(first) ? first : undefined);
+      const width = columns?.length ?? (typeof first === "number" ? first : 0);
+      const heading: Heading = { columns, width, isChosen: given !== undefined };
+      warnOfName(gang, checkPath(path));
+      if (!Array.isArray(first)) unmet = [];
+      const header = hasHeader && columns !== undefined ? Buffer.from(lineOf(columns)) : undefined;
+      const opened = await open(stage, { header, encode: csvEncoder(heading, delimiter, lineOf) });
+      for (const block of waiting.drain()) opened.sinks[0]!.push(block);
+      return opened;
+    }
+
+    function push(batch: Batch): void {
+      if (own === null) {
+        const row = itemAt(batch, 0);
+        own = isList(row) ? row.length : [...orderedKeys(gang, recordOf(row))];
+      }
+      if (unmet.length > 0) unmet = absentFrom(batch, unmet);
+      (output?.sinks[0] ?? waiting).push(batch);
+    }
+
     return {
-      sinks: [rows],
+      sinks: [{ push }],
+      async lookAhead() {
+        const first = output === undefined ? await team.decide(() => own) : null;
+        if (first !== null) output = await begin(first);
+      },
       async finish() {
-        const [row] = eachItem(rows.blocks());
-        const own = row === undefined ? undefined : isList(row) ? row.length : orderedKeys(stage.gang, recordOf(row));
-        const first = await stage.gang
-          .allReduce({ own }, (a, b) => (a.own === undefined ? b : a))
-          .then(({ own }) => own);
-        const columns = given ?? (Array.isArray(first) ? first : undefined);
-        const width = columns?.length ?? (typeof first === "number" ? first : 0);
-        warnOfName(stage.gang, checkPath(path));
-        const fieldsOf = fieldReader(columns, width, given !== undefined);
-        if (given !== undefined && Array.isArray(first)) await warnOfAbsent(stage, rows, given);
-        const output = await open(stage, {
-          header: hasHeader && columns !== undefined ? Buffer.from(lineOf(columns)) : undefined,
-          encode: (batch) => Buffer.from(Array.from(arrayOf(batch), (row) => lineOf(fieldsOf(row))).join("")),
-        });
-        for (const block of rows.drain()) output.sinks[0]!.push(block);
+        output ??= await begin(await team.agree<Shape>(own, (some, later) => some ?? later));
+        // A misspelt name would give a column of blanks.
+        const [absent] = await team.agree(unmet, (some, more) => some.filter((name) => more.includes(name)));
+        if (absent !== undefined)
+          warnOnce(gang, `writeCsv: no record has a field ${show(absent)}, so its column is empty`);
         return output.finish();
       },
     };
   };
 }
 
-/** Collective. A misspelt name would give a column of blanks. The search ends as soon as all names have been met. */
-async function warnOfAbsent(stage: Stage, rows: ReturnType<Stage["store"]>, columns: readonly string[]): Promise<void> {
-  let unmet = columns;
-  for (const row of eachItem(rows.blocks())) {
+function absentFrom(batch: Batch, names: readonly string[]): readonly string[] {
+  if (isColumns(batch)) return batch.names ? names.filter((name) => columnOf(batch, name) === undefined) : [];
+  let unmet = names;
+  for (const row of eachItem([batch])) {
     unmet = isList(row) ? [] : unmet.filter((name) => !Object.hasOwn(recordOf(row), name));
     if (unmet.length === 0) break;
   }
-  const [absent] = await stage.gang
-    .allReduce({ names: new Set(unmet) }, (a, b) => ({ names: a.names.intersection(b.names) }))
-    .then(({ names }) => names);
-  if (absent !== undefined)
-    warnOnce(stage.gang, `writeCsv: no record has a field ${show(absent)}, so its column is empty`);
-}
-
-function recordOf(row: unknown): Record<string, unknown> {
-  const isRecord = Object.prototype.toString.call(row) === "[object Object]";
-  if (isRecord) return row as Record<string, unknown>;
-  throw new ArgumentError(`writeCsv: every item must be a record or an array; got ${show(row)}`);
-}
-
-/** A field that is not among the columns would be lost, so it is refused unless the user chose them. */
-function fieldReader(columns: readonly string[] | undefined, width: number, isChosen: boolean) {
-  const known = new Set(columns);
-  return (row: unknown): ArrayLike<unknown> => {
-    if (isList(row)) {
-      if (row.length === width) return row;
-      throw new ArgumentError(`writeCsv: every row must have ${width} fields; got ${show(row)}`);
-    }
-    const record = recordOf(row);
-    const extra = isChosen ? undefined : Object.keys(record).find((name) => !known.has(name));
-    if (extra !== undefined || columns === undefined) {
-      throw new ArgumentError(`writeCsv: the first row has no field ${show(extra)}; name the fields in columns`);
-    }
-    return columns.map((name) => (Object.hasOwn(record, name) ? record[name] : undefined));
-  };
+  return unmet;
 }

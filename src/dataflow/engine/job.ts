@@ -7,7 +7,7 @@ import { Store } from "../storage/store";
 import { fuse } from "./fusion";
 import { fanOut, inletsOf } from "./junctions";
 import { agreeOnOutline, inputFields, type Outline } from "./outline";
-import { type Action, type Output, type Plan, relay, type Sink } from "./plan";
+import { type Action, type Operator, type Output, type Plan, relay, type Sink } from "./plan";
 import { Stage } from "./stage";
 
 /** Frees the items of a kept dataset that nothing can reach any more. */
@@ -37,14 +37,17 @@ export class Job {
   async run(team: Team): Promise<unknown[]> {
     const outline = await agreeOnOutline(team, this.#actions);
     this.#plans = outline.plans;
-    const operators = [];
+    const operators: Operator<unknown>[] = [];
     for (const { name, input, start } of this.#actions) {
       const operator = await start(this.#stage(team, name));
       this.#connect([input], operator.sinks);
       operators.push(operator);
     }
     const origins = await this.#wire(team, outline);
-    for (let origin = origins.pop(); origin !== undefined; origin = origins.pop()) await pass(origin);
+    const lookAhead = async () => {
+      for (const operator of operators) await operator.lookAhead?.();
+    };
+    for (let origin = origins.pop(); origin !== undefined; origin = origins.pop()) await pass(origin, lookAhead);
     const results = [];
     for (const operator of operators) results.push(await operator.finish());
     return results;
@@ -115,7 +118,7 @@ function narrowing(sink: Sink, fields: Fields): Sink {
 }
 
 /** Pushes an origin's batches to its outlet, until they end or nobody wants more. */
-async function pass({ stage, open, outlet }: Origin): Promise<void> {
+async function pass({ stage, open, outlet }: Origin, lookAhead: () => Promise<void>): Promise<void> {
   const probe = probeOf(stage.gang);
   const end = probe.begin("stage", stage.name);
   let items = 0;
@@ -127,11 +130,14 @@ async function pass({ stage, open, outlet }: Origin): Promise<void> {
   };
   try {
     const output = await open();
+    let batches = 0;
     for await (const batch of outlet.hasEnough?.() ? [] : output) {
       push(batch);
+      if (batches++ === 0) await lookAhead();
       if (outlet.hasEnough?.()) break;
       await stage.team.pause();
     }
+    if (batches === 0) await lookAhead();
     outlet.end?.();
     stage.dispose();
   } finally {

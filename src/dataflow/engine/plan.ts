@@ -28,6 +28,8 @@ export function relay(next: Sink, change: (batch: Batch) => Batch): Sink {
 /** One run of an operation that needs all its input first: a sink for each input, and then a collective step. */
 export interface Operator<Result> {
   readonly sinks: readonly Sink[];
+  /** Collective, and only for actions. It is called after the first batch of each pass, to settle something early. */
+  lookAhead?(): Promise<void>;
   finish(): Result | Promise<Result>;
 }
 

@@ -52,11 +52,6 @@ export class Stage {
     return this.team.agree(count, (some, more) => some + more);
   }
 
-  /** Collective. Rejects if any location has failed. */
-  agree(): Promise<void> {
-    return this.team.meet();
-  }
-
   dispose(): void {
     const owned = this.#owned;
     this.#owned = [];

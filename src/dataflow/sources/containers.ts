@@ -1,4 +1,3 @@
-import { together } from "../../../actors/team/team";
 import { copyValue } from "../../../actors/wire/copy";
 import { claim, claimsOf, locally } from "../../containers/core/collective";
 import { storeOf } from "../../containers/core/container";
@@ -25,8 +24,8 @@ export function fromStore<Taken, T>(
   const taken = locally(call, { reads: [store] }, take);
   const claims = claimsOf(call, [store]);
   return sourcePlan<T>(call, async (stage) => {
-    await stage.agree();
-    await together(stage.gang, call, (team) => claim(team, claims));
+    claim(stage.team, claims);
+    await stage.team.meet();
     return emit(stage, taken);
   });
 }

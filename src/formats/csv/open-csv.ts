@@ -117,12 +117,17 @@ function misfit(cursor: CsvCursor, width: number): FormatError {
 
 /**
  * Collective. Finds the files' dialect and header, and gives each location its share of the rows. Rejects on every
- * location alike. Callers check for unknown options.
+ * location alike. Callers check for unknown options. `schema` names the columns that the caller needs.
  */
-export function openCsv(gang: Gang, paths: Paths, options: CsvOptions = {}): Promise<CsvInput> {
+export function openCsv(
+  gang: Gang,
+  paths: Paths,
+  options: CsvOptions = {},
+  schema?: readonly string[],
+): Promise<CsvInput> {
   return together(gang, "opening CSV", async (team) => {
     checkCsvOptions(options);
-    const csv = await csvOf(team, await shareText(team, paths, options), options);
+    const csv = await csvOf(team, await shareText(team, paths, options), options, undefined, schema);
     const seen = new Set<string>();
     const repeated = csv.columns.find((name) => seen.size === seen.add(name).size);
     if (repeated !== undefined) throw new ArgumentError(`the columns option names ${quote(repeated)} twice`);
@@ -137,12 +142,15 @@ export async function csvOf(
   text: TextInput,
   options: CsvOptions,
   skipLinesOf = (_file: TextFile) => options.skipLines,
+  schema: readonly string[] = [],
 ): Promise<CsvInput> {
   const { columns, dialects } = await findDialects(team, text.files, (file) => ({
     ...options,
     skipLines: skipLinesOf(file),
   }));
-  if (columns !== undefined && options.numeric !== true) checkNumeric(dialects, columns, options.numeric ?? []);
+  if (columns !== undefined) checkNames("the schema", schema, dialects, columns);
+  if (columns !== undefined && options.numeric !== true)
+    checkNames("the numeric option", options.numeric ?? [], dialects, columns);
 
   const body = text.afterLines((file) => dialects.get(file)!.headLines);
   const isDoubtful = (file: TextFile) => dialects.get(file)!.mayHaveBareQuotes;
@@ -164,11 +172,16 @@ export async function csvOf(
   return new CsvInput(team.parent, source, ranges);
 }
 
-function checkNumeric(dialects: Map<TextFile, Dialect>, columns: readonly string[], numeric: readonly string[]): void {
+function checkNames(
+  what: string,
+  names: readonly string[],
+  dialects: Map<TextFile, Dialect>,
+  columns: readonly string[],
+): void {
   const known = new Set(columns);
-  const unknown = numeric.find((name) => !known.has(name));
+  const unknown = names.find((name) => !known.has(name));
   if (unknown === undefined) return;
   const [file, { firstLine }] = dialects.entries().find(([, dialect]) => dialect.columns)!;
-  const reason = `the numeric option names ${quote(unknown)}, but the columns are ${listNames(columns)}`;
+  const reason = `${what} names ${quote(unknown)}, but the columns are ${listNames(columns)}`;
   throw new FormatError(file.path, firstLine, reason);
 }
