@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { DArray, DMap, DMatrix, DNested, DVector } from "paragang/containers";
 import { Dataset } from "paragang/dataflow";
+import { Graph } from "paragang/graph";
 import { simulate } from "paragang/testing";
 import { sweep } from "../support/sweep";
 import { count, elementsOf } from "./distributions";
@@ -200,5 +201,30 @@ test("after a failed call its sources are whole, and later containers work", () 
       return [await a.get(5), await v.get(5), await a.map(Math.abs).fold(add), v.length, ...totals];
     },
     [5, 5, 15, 6, 35],
+    FEW,
+  ));
+
+test("a handler's calls go before the skeleton at which its location waits for the caller", () =>
+  sweep(
+    async (gang) => {
+      const v = DVector.copyOf(ramp(gang));
+      const property = (await Graph.grid(gang, 2, 3)).vertexProperty(() => 0);
+      const server = gang.register({
+        swap: async (container, at) => {
+          const target = { v, property }[container];
+          await target.set(at, 10 + (await target.get(5 - at)));
+        },
+      });
+      const swap = async (container) => {
+        if (gang.rank === 0) for (const at of [0, 5]) await server.at(1).swap(container, at);
+      };
+      await swap("v");
+      await v.mapStencilInPlace((at) => 2 * at(0));
+      await swap("v");
+      await v.insert(0, 1);
+      await swap("property");
+      return [...(await property.allGather()).values(), ...(await v.allGather())];
+    },
+    [10, 0, 0, 0, 0, 20, 1, 60, 2, 4, 6, 8, 70],
     FEW,
   ));

@@ -2,6 +2,7 @@ import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { oneSidedCalls } from "../../../actors/base/one-sided";
 import { isDefined } from "../../../actors/gang/internals";
+import { Member } from "../../../actors/gang/member";
 import { copyValue } from "../../../actors/wire/copy";
 import type { Layout } from "./layout";
 import { copyElement, type Owed, type Update } from "./part";
@@ -34,9 +35,8 @@ export interface Address {
 
 const NOTHING: readonly never[] = [];
 
-function addressOf<T>(call: string, store: Store<T>, row: number, col: number): Address {
-  oneSidedCalls.begun++;
-  store.root.live().order.checkPlaced(call);
+function addressOf<T>(call: string, store: Store<T>, row: number, col: number, stamp: number): Address {
+  store.root.live().order.checkPlaced(call, stamp);
   checkIndex(call, store.layout, row, col);
   const { layout } = store.root;
   const [i, j] = store.locate(row, col);
@@ -49,7 +49,21 @@ const writerOf = (root: OwnedStore<unknown>, owner: number) => (root.layout.repl
 const serverAt = (root: OwnedStore<unknown>, rank: number): Server =>
   rank === root.gang.rank ? root.part : root.handle!.at(rank);
 
-/** One-sided. `stamp` is the container's at the user's call. */
+/**
+ * Calls `send` with the stamp for a one-sided request, which puts it after every skeleton called so far. The exception
+ * is a request made for a remote caller while this location waits for the others at a skeleton: that caller may be one
+ * of those others, so the request goes first. A handler counts as running only once it has returned its promise.
+ */
+export function inTurn<R>(root: OwnedStore<unknown>, send: (stamp: number) => R | Promise<R>): R | Promise<R> {
+  oneSidedCalls.begun++;
+  const { order } = root.part;
+  const { stamp, firstUnmet } = order;
+  if (firstUnmet === undefined) return send(stamp);
+  const isServing = () => Member.stateOf(root.gang).world.running > order.waitingCount;
+  return order.track(Promise.resolve(), () => send(isServing() ? firstUnmet - 1 : stamp)) as Promise<R>;
+}
+
+/** One-sided. */
 export function getAt<T>(root: OwnedStore<T>, { owner, offset, server }: Address, stamp: number): T | Promise<T> {
   const { part, handle, owed } = root;
   const isOwn = owner === root.gang.rank;
@@ -80,11 +94,12 @@ export function setAt<T>(root: OwnedStore<T>, { owner, offset, server }: Address
 }
 
 export async function getElement<T>(store: Store<T>, row: number, col: number): Promise<T> {
-  return getAt(store.root, addressOf("get", store, row, col), store.root.part.order.stamp);
+  return inTurn(store.root, (stamp) => getAt(store.root, addressOf("get", store, row, col, stamp), stamp));
 }
 
 export async function setElement<T>(store: Store<T>, row: number, col: number, value: T): Promise<void> {
-  await setAt(store.root, addressOf("set", store, row, col), store.root.part.order.stamp, copyElement(value));
+  const copy = copyElement(value);
+  await inTurn(store.root, (stamp) => setAt(store.root, addressOf("set", store, row, col, stamp), stamp, copy));
 }
 
 export async function applyElement<T>(
@@ -94,26 +109,27 @@ export async function applyElement<T>(
   fn: unknown,
   args: unknown[],
 ): Promise<T> {
-  const { owner, offset } = addressOf("apply", store, row, col);
   if (!isDefined(fn)) {
     throw new ArgumentError(
       `apply: the function runs at the element's owner, so it must come from gang.define; got ${show(fn)}`,
     );
   }
   const { part, handle } = store.root;
-  const { order } = part;
   const update = fn as unknown as Update<T>;
-  const writer = writerOf(store.root, owner);
-  const answer =
-    writer === store.gang.rank
-      ? part.apply(order.stamp, offset, update, args.length === 0 ? args : copyValue(args))
-      : (handle!.at(writer).apply(order.stamp, offset, update as Update<unknown>, args) as Promise<T>);
-  if (!(answer instanceof Promise)) return answer;
+  const copies = args.every((arg) => typeof arg === "number") ? args : copyValue(args);
   const accept = (result: T) => {
     part.admit("apply", result);
     return result;
   };
-  return order.track(answer, accept);
+  return inTurn(store.root, (stamp) => {
+    const { owner, offset } = addressOf("apply", store, row, col, stamp);
+    const writer = writerOf(store.root, owner);
+    const answer =
+      writer === store.gang.rank
+        ? part.apply(stamp, offset, update, copies)
+        : (handle!.at(writer).apply(stamp, offset, update as Update<unknown>, copies) as Promise<T>);
+    return answer instanceof Promise ? part.order.track(answer, accept) : answer;
+  });
 }
 
 /** Where the local element at a local row and column lies in the root's array. */

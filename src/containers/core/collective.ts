@@ -160,7 +160,7 @@ export async function collective<R>(
       checkNothingOwed(holds);
       if (team.size > 1) await agreeOnKinds(team, holds);
       hasBegun = true;
-      for (const [k, { root }] of holds.entries()) root.part.order.settled = numbers[k]!;
+      for (const hold of holds) hold.root.part.order.meet(hold);
       return body(team.gang, team);
     });
     hasSucceeded = true;

@@ -33,7 +33,7 @@ export class Order {
   /** The number of the latest silent skeleton, and of the latest that wrote. */
   lastSilent = 0;
   lastSilentWrite = 0;
-  /** No request with a lower stamp is still on its way. */
+  /** The number of the latest skeleton that all locations have reached. */
   settled = 0;
   /** This location's own unfinished requests. */
   readonly requests = new Set<Promise<unknown>>();
@@ -41,6 +41,8 @@ export class Order {
   readonly #running = new Map<Use, number>();
   #waiting: Waiting[] = [];
   #firstWaitingWrite = Infinity;
+  /** Whether a skeleton has been called in this very run of synchronous code. */
+  #isFresh = false;
   #onIdle: (() => void) | undefined;
 
   /** Throws if a forgotten `await` would let `use` meet half-changed elements. */
@@ -48,14 +50,38 @@ export class Order {
     for (const earlier of this.#running.keys()) if (clash(earlier, use)) throw stillRunning(use.call, earlier);
   }
 
-  /** Throws if the elements are changing places. */
-  checkPlaced(call: string): void {
+  /** Throws if a request with this stamp would have to wait for the elements to change places. */
+  checkPlaced(call: string, stamp: number): void {
     if (this.#running.size === 0) return;
-    for (const earlier of this.#running.keys()) if (earlier.reshapes) throw stillRunning(call, earlier);
+    for (const [use, number] of this.#running) {
+      if (use.reshapes && number <= Math.max(stamp, this.settled)) throw stillRunning(call, use);
+    }
+  }
+
+  get waitingCount(): number {
+    return this.#waiting.length;
+  }
+
+  /** The number of the first skeleton in flight that still waits for other locations, unless it was called just now. */
+  get firstUnmet(): number | undefined {
+    if (this.#running.size === 0 || this.#isFresh) return undefined;
+    return this.#running.values().find((number) => number > this.settled);
   }
 
   begin(use: Use, number: number): void {
     this.#running.set(use, number);
+    if (this.#isFresh) return;
+    this.#isFresh = true;
+    queueMicrotask(() => {
+      this.#isFresh = false;
+    });
+  }
+
+  /** All locations have reached the skeleton. */
+  meet(use: Use): void {
+    this.settled = Math.max(this.settled, this.#running.get(use)!);
+    // An earlier request names a place that is about to lose its meaning.
+    if (use.reshapes) this.lastSilent = this.lastSilentWrite = this.settled;
   }
 
   end(use: Use): void {
@@ -81,7 +107,8 @@ export class Order {
   isEarly(stamp: number, writes: boolean): boolean {
     if (stamp > this.stamp || stamp >= this.#firstWaitingWrite) return true;
     if (this.#running.size === 0) return false;
-    for (const [use, number] of this.#running) if (number <= stamp && (writes || use.writes)) return true;
+    const last = Math.max(stamp, this.settled);
+    for (const [use, number] of this.#running) if (number <= last && (writes || use.writes)) return true;
     return false;
   }
 

@@ -5,7 +5,7 @@ import type { Handle } from "../../../actors/gang/handle";
 import { release, releaseWhenCollected } from "../../../actors/gang/internals";
 import type { Team } from "../../../actors/team/team";
 import { copyValue } from "../../../actors/wire/copy";
-import { type Address, getAt, setAt } from "../../containers/core/access";
+import { type Address, getAt, inTurn, setAt } from "../../containers/core/access";
 import { collective } from "../../containers/core/collective";
 import { unplaced } from "../../containers/core/create";
 import { type Owed, Part } from "../../containers/core/part";
@@ -130,19 +130,19 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
   }
 
   /** A request takes its place in the order at the call, though finding the vertex may need a message first. */
-  #request(call: string, id: Id, send: (address: Address, stamp: number) => unknown): Promise<unknown> {
+  #request(call: string, id: Id, send: (address: Address, stamp: number) => unknown): unknown {
     const handle = this.#live(call);
-    const { order } = this.#store.part;
-    const { stamp } = order;
-    const sent = locate(call, handle, id).then(({ index, owner }) => {
-      const server = {
-        get: () => handle.at(owner).get(stamp, index),
-        set: (_stamp: number, _offset: number, value: unknown) => handle.at(owner).set(stamp, index, value),
-      };
-      const offset = owner === this.#gang.rank ? handle.local.vertices.placement.local(index) : index;
-      return send({ owner, offset, server }, stamp);
+    return inTurn(this.#store, (stamp) => {
+      const sent = locate(call, handle, id).then(({ index, owner }) => {
+        const server = {
+          get: () => handle.at(owner).get(stamp, index),
+          set: (_stamp: number, _offset: number, value: unknown) => handle.at(owner).set(stamp, index, value),
+        };
+        const offset = owner === this.#gang.rank ? handle.local.vertices.placement.local(index) : index;
+        return send({ owner, offset, server }, stamp);
+      });
+      return this.#store.part.order.track(sent, (answer) => answer);
     });
-    return order.track(sent, (answer) => answer);
   }
 
   #withRun<Result>(call: string, use: (team: Team, run: Run) => Promise<Result>, check?: () => string) {
