@@ -3,6 +3,7 @@ import { ArgumentError } from "../../actors/base/errors";
 import type { TypedArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
 import type { Path } from "../formats/list-files";
+import type { TableOptions } from "../formats/table";
 import type { Elements } from "../kernels/elements";
 import type { Operator } from "../kernels/fold";
 import type { BandOptions } from "../partition/band";
@@ -17,7 +18,7 @@ import { checkFlat, splitRows, wholeMatrix } from "./core/rows";
 import type { Store } from "./core/store";
 import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
 import { DArray } from "./darray";
-import { type ReadOptions, readMatrix } from "./files/read";
+import { type ReadOptions, readColumnNames, readMatrix } from "./files/read";
 import { assignStore, mapStore, zipStores } from "./skeletons/map";
 import { copyStore, gatherStore, redistributeStore } from "./skeletons/move";
 import { type ReverseOptions, SCAN_OPTIONS, type ScanOptions, scanStore } from "./skeletons/scan";
@@ -146,13 +147,18 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     return wrap(await scattered(call, checkGang(call, gang), load, layoutOf, options));
   }
 
-  /** Reads Matrix Market, .npy, CSV or ARFF, packed with gzip or not, each location a part. Fails on all alike. */
+  /** Reads Matrix Market, .npy, CSV or ARFF, packed or not, each location a part. Fails on all alike. */
   static async read<K extends TypeOption = undefined>(
     gang: Gang,
     path: Path,
     options?: ReadOptions<K, MatrixDistribution>,
   ): Promise<MatrixOf<number, K>> {
     return wrap(await readMatrix(gang, path, options));
+  }
+
+  /** Collective. The names of the columns that `read` would give; undefined if the file names none. */
+  static readColumnNames(gang: Gang, path: Path, options?: TableOptions): Promise<string[] | undefined> {
+    return readColumnNames(gang, path, options);
   }
 
   get rows(): number {

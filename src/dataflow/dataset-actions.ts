@@ -15,6 +15,7 @@ import { evenShare } from "./actions/to-containers";
 import { topBy } from "./actions/top-by";
 import { writeBinary, writeJsonLines, writeLines, writeRecords } from "./actions/write";
 import { type WriteCsvOptions, writeCsv } from "./actions/write-csv";
+import type { WriteParquetOptions } from "./actions/write-parquet";
 import { type Fields, fieldsRead, NO_FIELDS } from "./callbacks/fields";
 import { Plan, type Start } from "./engine/plan";
 import { schedulerOf } from "./engine/scheduler";
@@ -186,7 +187,7 @@ export abstract class DatasetActions<T> implements Disposable {
 
   /**
    * Writes each string and a line feed, in UTF-8. Like every writer, it makes one file, or numbered ones if the name
-   * has a `*`; packs names that end in `.gz`; gives files their names only when all are complete; and resolves to those.
+   * has a `*`; packs names that end in `.gz` or `.zst`; gives files their names only when all are complete; and resolves to those.
    */
   async writeLines(this: DatasetActions<string>, path: Path, options?: WriteOptions): Promise<string[]> {
     return this.#run("writeLines", writeLines(path, options));
@@ -200,6 +201,13 @@ export abstract class DatasetActions<T> implements Disposable {
   /** Writes each item as one line of JSON. */
   async writeJsonLines(path: Path, options?: WriteOptions): Promise<string[]> {
     return this.#run("writeJsonLines", writeJsonLines(path, options));
+  }
+
+  /** Writes records as Parquet. Each field becomes a column of the one type that holds all its values. */
+  async writeParquet(this: DatasetActions<object>, path: Path, options?: WriteParquetOptions): Promise<string[]> {
+    // Loaded late, so that other programs do not pay for the library.
+    const { writeParquet } = require("./actions/write-parquet") as typeof import("./actions/write-parquet");
+    return this.#run("writeParquet", writeParquet(path, options));
   }
 
   /** Writes any items that can be sent, with a version and checksums, for `readBinary` on any location count. */

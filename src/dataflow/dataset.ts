@@ -8,6 +8,7 @@ import type { RowOf, Schema } from "../formats/columns/reading/schema";
 import type { CsvOptions } from "../formats/csv/options";
 import type { JsonLinesOptions } from "../formats/json-lines";
 import type { Paths } from "../formats/list-files";
+import type { ParquetOptions, ParquetRow, ParquetValue } from "../formats/parquet/options";
 import type { TextOptions } from "../formats/text/text-file";
 import type { Aggregator } from "./aggregates/aggregators";
 import { DatasetActions, PLAN } from "./dataset-actions";
@@ -31,6 +32,7 @@ import { type ZipOptions, type ZipWindowOptions, zip, zipWindow, zipWithIndex } 
 import { readBinary, readRecords } from "./sources/binary";
 import { fromContainer } from "./sources/containers";
 import { fromLocal, fromReplicated, generate } from "./sources/memory";
+import { readParquet } from "./sources/parquet";
 import { readCsv, readJsonLines } from "./sources/tables";
 import { readLines } from "./sources/text";
 
@@ -126,6 +128,18 @@ export class Dataset<T> extends DatasetActions<T> {
   static readJsonLines<T = unknown>(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<T>;
   static readJsonLines(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<unknown> {
     return new Dataset(checkGang("readJsonLines", gang), readJsonLines(paths, options));
+  }
+
+  /** Records with the named columns of Parquet files, folders or globs. The others are not read. */
+  static readParquet<const Name extends string = never, const Columns extends Schema = Record<never, never>>(
+    gang: Gang,
+    paths: Paths,
+    options: { columns?: readonly Name[]; schema?: Columns },
+  ): Dataset<ParquetRow<Name, Columns>>;
+  /** The rows of Parquet files, folders or globs, as records. They are not checked against `T`. */
+  static readParquet<T = Record<string, ParquetValue>>(gang: Gang, paths: Paths, options?: ParquetOptions): Dataset<T>;
+  static readParquet(gang: Gang, paths: Paths, options?: ParquetOptions): Dataset<unknown> {
+    return new Dataset(checkGang("readParquet", gang), readParquet(paths, options));
   }
 
   /** What `writeBinary` wrote, on any location count. A damaged file fails; the items are not checked against `T`. */

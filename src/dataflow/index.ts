@@ -3,7 +3,9 @@
 export type { ColumnType, RowOf, Schema } from "../formats/columns/reading/schema";
 export type { CsvOptions } from "../formats/csv/options";
 export type { JsonLinesOptions } from "../formats/json-lines";
+export type { ParquetOptions, ParquetRow, ParquetValue } from "../formats/parquet/options";
 export type { PrintTableOptions } from "./actions/table-text";
+export type { WriteParquetOptions } from "./actions/write-parquet";
 export {
   type Aggregator,
   type AggregatorSteps,

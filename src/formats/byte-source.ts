@@ -1,14 +1,11 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { FileError, onFile } from "./errors";
 import type { ListedFile } from "./list-files";
-import { type Packing, packingOfContent, unpack } from "./sources/packing";
+import { type Packing, packingOfContent } from "./sources/packing";
+import { type ByteSource, unpack } from "./sources/unpack";
 import { checkVersion } from "./sources/version";
 
-/** Bytes, read once from front to back. */
-export interface ByteSource extends Disposable {
-  /** Reads into the front of `into`, and returns how many bytes: 0 only at the end. */
-  read(into: Uint8Array): number;
-}
+export type { ByteSource };
 
 /** A listed file, and how its bytes are to be unpacked. */
 export interface StoredFile extends ListedFile {

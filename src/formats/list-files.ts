@@ -32,7 +32,7 @@ export function checkPaths(paths: Paths): string[] {
   return (Array.isArray(paths) ? paths : [paths]).map(checkPath);
 }
 
-/** The paths that a folder stands for. */
+/** The paths that a folder stands for, also one that a glob matches. Without a rule, a glob finds only files. */
 export type FolderRule = (folder: string) => string[];
 
 function visibleEntries(folder: string): string[] {
@@ -40,16 +40,18 @@ function visibleEntries(folder: string): string[] {
 }
 
 /** Local. The files of one name; those of a folder or glob are sorted. A name that matches nothing is an error. */
-export function listFiles(name: string, entriesOf: FolderRule = visibleEntries): ListedFile[] {
+export function listFiles(name: string, entriesOf?: FolderRule): ListedFile[] {
   return onFile("read", name, () => {
     const found = statSync(name, { throwIfNoEntry: false });
     if (found?.isFile()) return [{ path: name, ...versionOf(name) }];
-    if (found?.isDirectory()) return someFiles(name, entriesOf(name), "the folder has no files directly in it");
+    if (found?.isDirectory())
+      return someFiles(name, (entriesOf ?? visibleEntries)(name), "the folder has no files directly in it");
     if (found !== undefined) {
       throw new FileError("read", name, "ESPIPE", "it is a device, and input must be a file or a pipe");
     }
     if (!isGlob(name)) throw new FileError("read", name, "ENOENT");
-    return someFiles(name, findMatches(name), "no file matches the pattern");
+    const expand = (path: string) => (entriesOf !== undefined && statSync(path).isDirectory() ? entriesOf(path) : path);
+    return someFiles(name, [...new Set(findMatches(name).flatMap(expand))], "no file matches the pattern");
   });
 }
 

@@ -3,7 +3,7 @@ import { ArgumentError } from "../../actors/base/errors";
 import type { Team } from "../../actors/team/team";
 import { type ArffAttribute, arffOf, isArff } from "./arff";
 import { listNames } from "./csv/dialects";
-import { readCsvNumbers } from "./csv/numeric-rows";
+import { type NumericRows, readCsvNumbers } from "./csv/numeric-rows";
 import { csvOf } from "./csv/open-csv";
 import type { CsvOptions } from "./csv/options";
 import { FormatError, quote } from "./errors";
@@ -14,15 +14,6 @@ import { warnOnce } from "./warn";
 export interface TableOptions extends Omit<CsvOptions, "numeric"> {
   /** The columns to read, in this order: by name, or by position from 0. Default: all but a column of row labels. */
   select?: readonly (string | number)[] | undefined;
-}
-
-/** One location's rows of a table of numbers. In rank order, the locations' rows are the file's. */
-export interface NumericRows {
-  /** Row after row. A missing value is NaN. */
-  readonly values: Float64Array | BigInt64Array | BigUint64Array;
-  /** The number of this location's first row, and the rows on all locations. */
-  readonly first: number;
-  readonly total: number;
 }
 
 export interface NumericTable {

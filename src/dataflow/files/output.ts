@@ -1,7 +1,6 @@
 import { basename } from "node:path";
 import { type ByteSize, parseBytes } from "../../../actors/base/bytes";
 import { ArgumentError } from "../../../actors/base/errors";
-import { together } from "../../../actors/team/team";
 import type { Batch } from "../../formats/columns";
 import { checkPath, type Path } from "../../formats/list-files";
 import { PartNames } from "../../formats/output/parts";
@@ -33,17 +32,27 @@ export interface FileFormat {
 /** Collective. Opens the output. Its `finish` gives the files their names, and resolves to those. */
 export type OpenOutput = (stage: Stage, format: FileFormat) => Promise<Operator<string[]>>;
 
-/** Local. Checks the path and options: one file, or if the name has a `*`, numbered ones. */
-export function outputAt(call: string, path: Path, { targetSize }: WriteOptions): OpenOutput {
-  const name = checkPath(path);
+/** Local. Checks the path and options. Undefined for one file; if the name has a `*`, the numbered ones and their size. */
+export function partsAt(
+  call: string,
+  name: string,
+  { targetSize }: WriteOptions,
+): { parts: PartNames; target: number } | undefined {
   const stars = name.split("*").length - 1;
-  if (stars === 0 && targetSize === undefined) return (stage, format) => oneFile(stage, format, name);
+  if (stars === 0 && targetSize === undefined) return undefined;
   if (stars !== 1 || !basename(name).includes("*")) {
     throw new ArgumentError(`${call}: for many files, put one * in the name, as in out/part-*.txt; got ${name}`);
   }
   const target = parseBytes(`${call}: targetSize`, targetSize ?? DEFAULT_TARGET_BYTES);
   if (target === 0) throw new ArgumentError(`${call}: targetSize must be at least one byte`);
-  return (stage, format) => manyFiles(stage, format, new PartNames(name), target);
+  return { parts: new PartNames(name), target };
+}
+
+/** Local. An output for a format whose items simply follow one another. */
+export function outputAt(call: string, path: Path, options: WriteOptions): OpenOutput {
+  const name = checkPath(path);
+  const many = partsAt(call, name, options);
+  return (stage, format) => (many ? manyFiles(stage, format, many.parts, many.target) : oneFile(stage, format, name));
 }
 
 async function oneFile(stage: Stage, format: FileFormat, path: string): Promise<Operator<string[]>> {
@@ -105,10 +114,8 @@ async function manyFiles(
 
 /** Collective, before anything is written. */
 export async function checkParts(stage: Stage, parts: PartNames): Promise<void> {
-  await together(stage.gang, "creating parts", (team) => {
-    claimPaths(team, parts.pattern);
-    if (team.rank === 0) parts.checkFolder();
-  });
+  claimPaths(stage.team, parts.pattern);
+  await stage.team.decide(() => parts.checkFolder());
 }
 
 /** Collective. Numbers all locations' files in rank order, gives them their names, and removes an earlier output's. */

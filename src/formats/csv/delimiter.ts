@@ -29,6 +29,9 @@ export function bestSample(range: TextRange, skipped: number, options: CsvOption
   // In `1,5;2,5` only the semicolon leaves nothing but numbers.
   const clean = tied.filter(({ rows }) => rows.at(-1)!.cells.every((cell) => /^[\d\s.,e+-]*$/i.test(cell)));
   if (clean.length === 1) return clean[0]!;
+  // In `Portland, OR<tab>45.5` the comma is punctuation.
+  const tight = tied.filter(({ rows }) => !rows.every((row) => row.spaced));
+  if (tight.length === 1) return tight[0]!;
   const tabs = tied.find((sample) => sample.delimiter === "\t");
   if (tabs !== undefined && ["tsv", "tab"].includes(extensionOf(range.file.path))) return tabs;
   const choices = tied.map((sample) => quote(sample.delimiter)).join(" or ");

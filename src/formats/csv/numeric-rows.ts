@@ -1,12 +1,20 @@
 import type { Team } from "../../../actors/team/team";
 import { quote } from "../errors";
-import type { NumericRows } from "../table";
 import { warnOnce } from "../warn";
 import type { CsvCursor } from "./cursor";
 import type { NumberReader } from "./decimal";
 import { type CsvInput, nextRow } from "./open-csv";
 
 type Integers = BigInt64ArrayConstructor | BigUint64ArrayConstructor;
+
+/** One location's rows of a table of numbers. In rank order, the locations' rows are the file's. */
+export interface NumericRows {
+  /** Row after row. A missing value is NaN. */
+  readonly values: Float64Array | BigInt64Array | BigUint64Array;
+  /** The number of this location's first row, and the rows on all locations. */
+  readonly first: number;
+  readonly total: number;
+}
 
 /** Which of some rows hold anything: `start..end` spans those, and `empty` counts the others. */
 interface Filled {

@@ -1,0 +1,61 @@
+import {
+  type Batch,
+  booleanBlock,
+  dictionaryBlock,
+  isBlock,
+  isSlices,
+  rangeOf,
+  select,
+  selectIntegers,
+  sliceBlock,
+  withNulls,
+} from "../columns";
+import type { Stored } from "./encodings";
+import { type Chunk, type Page, readPages } from "./pages";
+
+/** Local. Rows `from..to` of a column with one value a row, a batch for each page. */
+export function* readFlat(
+  chunk: Chunk,
+  convert: (stored: Stored) => Batch,
+  from: number,
+  to: number,
+): Generator<Batch> {
+  for (const page of readPages(chunk, convert, from)) {
+    yield rangeOf(batchOf(page), Math.max(0, from - page.first), Math.min(page.length, to - page.first));
+    if (page.first + page.length >= to) return;
+  }
+}
+
+/** Strings from a dictionary stay codes. */
+function lookUp(values: Batch, codes: Int32Array): Batch {
+  const isText = isBlock(values) && values.kind === "text";
+  return isText && values.length <= codes.length ? dictionaryBlock(codes, values) : select(values, codes);
+}
+
+/** The values that are present, in order. */
+export function presentValues({ values, codes }: Page<Batch>): Batch {
+  return codes === undefined ? values : lookUp(values, codes);
+}
+
+function batchOf(page: Page<Batch>): Batch {
+  const { length, definitions, values, codes } = page;
+  if (definitions === undefined) return presentValues(page);
+  const missing = new Uint8Array(length);
+  // Each row's place among the values that are present. A null borrows the first.
+  const places = new Int32Array(length);
+  let present = 0;
+  for (let row = 0; row < length; row++) {
+    if (definitions[row] === 0) missing[row] = 1;
+    else places[row] = present++;
+  }
+  if (present === 0) return withNulls(booleanBlock(new Uint8Array(length)), missing);
+  if (codes !== undefined) return withNulls(lookUp(values, selectIntegers(codes, places)), missing);
+  if (!isSlices(values)) return withNulls(select(values, places), missing);
+  const bounds = new Int32Array(2 * length);
+  for (let row = 0, end = 0; row < length; row++) {
+    bounds[2 * row] = missing[row] ? end : values.bounds[2 * places[row]!]!;
+    end = missing[row] ? end : values.bounds[2 * places[row]! + 1]!;
+    bounds[2 * row + 1] = end;
+  }
+  return withNulls(sliceBlock(values.kind, { bytes: values.bytes, bounds }), missing);
+}
