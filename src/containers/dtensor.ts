@@ -2,13 +2,23 @@ import { checkInteger, checkOptions, show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { TypedArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
+import type { Path } from "../formats/list-files";
 import type { Elements } from "../kernels/elements";
 import type { Operator } from "../kernels/fold";
 import type { Domain } from "../partition/domain";
 import { checkPair, type Pair } from "../partition/grid";
 import { productOf } from "../partition/product";
 import { applyElement, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
-import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
+import {
+  Container,
+  outputOf,
+  type Partners,
+  partnersOf,
+  type ResultOptions,
+  STORE,
+  storeOf,
+  type ZipFunction,
+} from "./core/container";
 import { checkData, checkGang, filled, fromData, generated } from "./core/create";
 import type { Store } from "./core/store";
 import type { ElementOf, OutOptions, RootOptions, Storable, StorageOf, TypeOption, TypeOptions } from "./core/typing";
@@ -29,6 +39,7 @@ import { cellOf, localCellOf } from "./tensor/cells";
 import { checkShape, type TensorDistribution, tensorDistributionOf, tensorLayout } from "./tensor/distribution";
 import { foldAxisStore } from "./tensor/fold-axis";
 import { redistributeInto } from "./tensor/move";
+import { readTensor } from "./tensor/read";
 import { everyIndex, reversed, sliced, strided, stridedView } from "./views/strided";
 
 export interface TensorOptions<K> extends TypeOptions<K> {
@@ -105,6 +116,15 @@ export class DTensor<T, S = Elements<T>> extends Container<T, S> {
       );
     }
     return wrap(fromData(call, gang, layout, values, options?.type));
+  }
+
+  /** Reads a .npy file of any number of axes, packed or not, each location a part. Fails on all alike. */
+  static async read<K extends TypeOption = undefined>(
+    gang: Gang,
+    path: Path,
+    options?: TensorOptions<K>,
+  ): Promise<TensorOf<number, K>> {
+    return wrap(await readTensor(gang, path, options));
   }
 
   /** The length of each axis. */
@@ -255,20 +275,28 @@ export class DTensor<T, S = Elements<T>> extends Container<T, S> {
     f: (value: T, partner: B, ...index: number[]) => NoInfer<U>,
     options: OutOptions<DTensor<U, R>>,
   ): Promise<DTensor<U, R>>;
-  async zip<B>(
-    other: DTensor<B, unknown>,
-    f: (value: T, partner: B, ...index: number[]) => unknown,
-    options?: ResultOptions,
-  ) {
-    const partner = storeOf(other, "zip: the first argument");
-    return wrap(await zipStores("zip", this[STORE], partner, f, outputOf("zip", options)), options);
+  /** The same over any number of other tensors, whose elements follow this one's. */
+  zip<const Others extends Partners, U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Others,
+    f: ZipFunction<T, Others, number[], U>,
+    options?: TypeOptions<K>,
+  ): Promise<TensorOf<U, K>>;
+  /** The same into `out`. */
+  zip<const Others extends Partners, U, R>(
+    others: Others,
+    f: ZipFunction<T, Others, number[], NoInfer<U>>,
+    options: OutOptions<DTensor<U, R>>,
+  ): Promise<DTensor<U, R>>;
+  async zip(others: Partners | Partners[0], f: (...args: never[]) => unknown, options?: ResultOptions) {
+    return wrap(await zipStores("zip", this[STORE], partnersOf("zip", others), f, outputOf("zip", options)), options);
   }
 
   /** Replaces each element by `f(element, other's element, ...index)`. */
-  async zipInPlace<B>(other: DTensor<B, unknown>, f: (value: T, partner: B, ...index: number[]) => T): Promise<this> {
-    await zipStores("zipInPlace", this[STORE], storeOf(other, "zipInPlace: the first argument"), f, {
-      out: this[STORE],
-    });
+  zipInPlace<B>(other: DTensor<B, unknown>, f: (value: T, partner: B, ...index: number[]) => T): Promise<this>;
+  /** The same over any number of other tensors. */
+  zipInPlace<const Others extends Partners>(others: Others, f: ZipFunction<T, Others, number[], T>): Promise<this>;
+  async zipInPlace(others: Partners | Partners[0], f: (...args: never[]) => T): Promise<this> {
+    await zipStores("zipInPlace", this[STORE], partnersOf("zipInPlace", others), f, { out: this[STORE] });
     return this;
   }
 

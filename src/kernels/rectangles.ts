@@ -1,5 +1,6 @@
 import { specialise } from "../../actors/base/specialise";
 import { isTypedArray } from "../../actors/base/typed-array";
+import { flatten, productOf, unflatten } from "../partition/product";
 import { allocate, type Elements, typeOf } from "./elements";
 import type { Runs } from "./map";
 
@@ -94,15 +95,20 @@ export function unpack<T>(block: Elements<T>, selection: Selection, dense: Eleme
 /** Tiles of this side stay in cache while they are read across and written down. */
 const TRANSPOSE_TILE = 32;
 
-/** The transpose of a row-major block, as a new array. */
-export function transposeElements<T>(block: Elements<T>, rows: number, cols: number): Elements<T> {
+/** A row-major block of these extents with the order of its axes reversed, as a new array. */
+export function transposeElements<T>(block: Elements<T>, ...counts: number[]): Elements<T> {
   const result = allocate<T>(typeOf(block), block.length);
   const copy = copierFor(result, block);
-  for (let row = 0; row < rows; row += TRANSPOSE_TILE) {
-    for (let col = 0; col < cols; col += TRANSPOSE_TILE) {
-      const to = { at: col * rows + row, rowStep: 1, colStep: rows };
-      const from = { at: row * cols + col, rowStep: cols, colStep: 1 };
-      copy(result, to, block, from, Math.min(TRANSPOSE_TILE, rows - row), Math.min(TRANSPOSE_TILE, cols - col));
+  const [rows, cols, between] = [counts[0]!, counts.at(-1)!, counts.slice(1, -1)];
+  const sheets = productOf(between);
+  for (let sheet = 0; sheet < sheets; sheet++) {
+    const turned = flatten(unflatten(sheet, between).reverse(), between.toReversed());
+    for (let row = 0; row < rows; row += TRANSPOSE_TILE) {
+      for (let col = 0; col < cols; col += TRANSPOSE_TILE) {
+        const to = { at: (col * sheets + turned) * rows + row, rowStep: 1, colStep: sheets * rows };
+        const from = { at: (row * sheets + sheet) * cols + col, rowStep: sheets * cols, colStep: 1 };
+        copy(result, to, block, from, Math.min(TRANSPOSE_TILE, rows - row), Math.min(TRANSPOSE_TILE, cols - col));
+      }
     }
   }
   return result;

@@ -4,7 +4,7 @@ import { balanced } from "../../partition/contiguous";
 import { BlockDomain, type Domain } from "../../partition/domain";
 import type { Pair } from "../../partition/grid";
 import type { Partition1D } from "../../partition/partition";
-import { flattened, productOf, unflatten } from "../../partition/product";
+import { flatten, flattened, productOf, unflatten } from "../../partition/product";
 
 export interface LayoutSpec {
   /** This location's rank. */
@@ -219,11 +219,13 @@ export class Layout implements LayoutSpec {
     return remembered(this.#derived, name, make);
   }
 
-  /** The layout of the transposed matrix in which every location holds the transpose of its block here. */
+  /** The layout, with the order of the axes reversed, in which every location holds the transpose of its block here. */
   transposed(): Layout {
-    const gridRows = this.rows.size;
-    const ranks = this.ranks?.map((_, cell) => this.rankAt(cell % gridRows, Math.floor(cell / gridRows)));
-    return this.with({ rows: this.cols, cols: this.rows, ranks });
+    const axes = [...(this.leading ?? [this.rows]), this.cols];
+    const parts = axes.map(({ size }) => size);
+    const turned = parts.toReversed();
+    const ranks = this.ranks?.map((_, cell) => this.ranks![flatten(unflatten(cell, turned).reverse(), parts)]!);
+    return this.with({ ...alongAxes(axes.reverse()), dimensions: this.dimensions, ranks });
   }
 
   /** The same shape, whole on `root`, or on every location if there is no root. */

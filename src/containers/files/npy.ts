@@ -4,7 +4,6 @@ import { bytesOf, isTypedArray, type TypedArray } from "../../../actors/base/typ
 import type { Gang } from "../../../actors/gang/gang";
 import type { Team } from "../../../actors/team/team";
 import type { StoredFile } from "../../formats/byte-source";
-import { FormatError } from "../../formats/errors";
 import { readElements } from "../../formats/npy/elements";
 import { formatNpyHeader, kindOf, readNpyHeader, type TypedArrayKind } from "../../formats/npy/header";
 import { writeTogether } from "../../formats/output/shared-file";
@@ -28,26 +27,22 @@ const firstElement = (layout: Layout) => layout.localRows.start * layout.cols.le
 export async function readNpy(
   team: Team,
   file: StoredFile,
-  layoutOf: (rows: number, cols: number) => Layout,
+  layoutOf: (shape: readonly number[]) => Layout,
   type: ElementType,
 ): Promise<Block<Numeric>> {
   const { path } = file;
   const header = { ...(await team.decide(() => readNpyHeader(file))), ...file };
-  const [rows = 1, cols = 1, ...more] = header.shape;
-  if (more.length > 0) {
-    const reason = `its shape (${header.shape.join(", ")}) has more than two dimensions; reshape it first`;
-    throw new FormatError(path, undefined, reason);
-  }
-  const layout = layoutOf(rows, cols);
+  const layout = layoutOf(header.shape);
   // The shape of a plain file has been checked against its size.
   if (header.packing) checkRoom(team.parent, path, layout, kindOf(header).BYTES_PER_ELEMENT);
-  const wanted = header.fortranOrder ? layout.transposed() : layout;
+  const isReversed = header.fortranOrder && layout.dimensions > 1;
+  const wanted = isReversed ? layout.transposed() : layout;
   const stored = inStretches(wanted);
   checkCapacity(kindOf(header) as ElementType, stored.localSize);
   const values = convert(path, readElements(header, firstElement(stored), stored.localSize) as Elements<Numeric>, type);
   const block = await alignTo(team.gang, { layout: stored, values }, wanted);
-  if (!header.fortranOrder) return block;
-  return { layout, values: transposeElements(block.values, wanted.localRows.size, wanted.localCols.size) };
+  if (!isReversed) return block;
+  return { layout, values: transposeElements(block.values, ...wanted.localAxes.map(({ size }) => size)) };
 }
 
 /** The elements in a typed array, for a format that holds only numbers. */
@@ -58,16 +53,28 @@ export function numbersOf(values: Elements<unknown>, format: string): TypedArray
   throw new ArgumentError(`write: a ${format} file holds numbers, but an element is ${show(values[misfit])}`);
 }
 
-/** Collective. Each location writes one stretch, little-endian and row-major. */
-export async function writeNpy(team: Gang, path: string, source: Block<unknown>, shape: number[]): Promise<void> {
+/** The bytes that a format puts around elements of this kind. */
+type Frame = (numbers: TypedArray) => { readonly header: Uint8Array; readonly footer?: Uint8Array };
+
+/** Collective. Each location writes one stretch of the elements, little-endian and row-major. */
+export async function writeFramed(team: Gang, path: string, source: Block<unknown>, format: string, frame: Frame) {
   const packed = packingOfName(path) !== undefined;
   const stored = packed || source.layout.replicated ? source.layout.inRankOrder() : inStretches(source.layout);
   const { values } = await alignTo(team, source, stored);
   await writeTogether(team, path, (file) => {
-    const numbers = numbersOf(values, ".npy");
-    const header = formatNpyHeader(typeOf(numbers) as TypedArrayKind, shape);
+    const numbers = numbersOf(values, format);
+    const { header, footer } = frame(numbers);
+    const place = (element: number, bytes: Uint8Array) =>
+      packed ? file.write(bytes) : file.writeAt(header.length + element * numbers.BYTES_PER_ELEMENT, bytes);
     if (team.rank === 0) file.write(header);
-    if (packed) file.write(bytesOf(numbers));
-    else file.writeAt(header.length + firstElement(stored) * numbers.BYTES_PER_ELEMENT, bytesOf(numbers));
+    place(firstElement(stored), bytesOf(numbers));
+    if (footer !== undefined && team.rank === team.size - 1) place(stored.size, footer);
   });
+}
+
+/** Collective. */
+export function writeNpy(team: Gang, path: string, source: Block<unknown>): Promise<void> {
+  return writeFramed(team, path, source, ".npy", (numbers) => ({
+    header: formatNpyHeader(typeOf(numbers) as TypedArrayKind, source.layout.lengths),
+  }));
 }

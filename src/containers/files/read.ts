@@ -119,7 +119,12 @@ async function readBlock(team: Team, name: string, layoutOf: LayoutOf, type: Ele
       `select is for CSV and ARFF, but ${file.path} is .${file.format}; take a view of the matrix`,
     );
   }
-  if (file.format === "npy") return readNpy(team, file, layoutOf, type);
+  const ofShape = (shape: readonly number[]) => {
+    if (shape.length <= 2) return layoutOf(shape[0] ?? 1, shape[1] ?? 1);
+    const reason = `its shape (${shape.join(", ")}) has more than two dimensions; read it with DTensor.read`;
+    throw new FormatError(file.path, undefined, reason);
+  };
+  if (file.format === "npy") return readNpy(team, file, ofShape, type);
   const text = await divideText(team, [file]);
   const { layout, values } =
     file.format === "mtx"

@@ -5,17 +5,18 @@ import { CSV_WRITE_OPTIONS, type CsvWriteOptions, csvFormatter, warnOfName } fro
 import { checkPath, type Path } from "../../formats/list-files";
 import { writeTogether } from "../../formats/output/shared-file";
 import { extensionOf } from "../../formats/sources/packing";
+import { IMAGE_DATA_OPTIONS, type ImageDataOptions, imageDataFrame } from "../../formats/vtk/image-data";
 import { span } from "../../kernels/elements";
 import { collective } from "../core/collective";
 import type { Block, Store } from "../core/store";
 import { alignTo } from "../core/transfer";
-import { writeNpy } from "./npy";
+import { writeFramed, writeNpy } from "./npy";
 import { MATRIX_MARKET_OPTIONS, type MatrixMarketOptions, writeMatrixMarket } from "./write-matrix-market";
 
-const FORMATS = ["npy", "mtx", "csv", "tsv"] as const;
+const FORMATS = ["npy", "mtx", "csv", "tsv", "vti"] as const;
 
 /** Each format takes only its own options. */
-export interface WriteOptions extends MatrixMarketOptions, CsvWriteOptions {
+export interface WriteOptions extends MatrixMarketOptions, CsvWriteOptions, ImageDataOptions {
   /** Default: the name's extension, before any `.gz` or `.zst`. */
   readonly format?: (typeof FORMATS)[number];
   /** For CSV: the names in a header row. Default: no header. */
@@ -23,9 +24,9 @@ export interface WriteOptions extends MatrixMarketOptions, CsvWriteOptions {
 }
 
 const CSV_OPTIONS = [...CSV_WRITE_OPTIONS, "columns"];
-const OPTIONS = { npy: [], mtx: MATRIX_MARKET_OPTIONS, csv: CSV_OPTIONS, tsv: CSV_OPTIONS };
+const OPTIONS = { npy: [], mtx: MATRIX_MARKET_OPTIONS, csv: CSV_OPTIONS, tsv: CSV_OPTIONS, vti: IMAGE_DATA_OPTIONS };
 
-/** Collective. An array is one dimension in .npy, and one column in the other formats. */
+/** Collective. An array is one dimension in .npy and .vti, and one column in the other formats. */
 export async function writeStore(store: Store<unknown>, path: Path, options: WriteOptions = {}): Promise<void> {
   const name = checkPath(path);
   const format = checkChoice(
@@ -35,11 +36,26 @@ export async function writeStore(store: Store<unknown>, path: Path, options: Wri
   );
   checkOptions(`write as ${format}`, options, ["format", ...OPTIONS[format]]);
   await collective(`write to ${name}`, { reads: [store] }, (team) => {
-    const { rows, cols, dimensions } = store.layout;
-    const layout = dimensions === 1 ? store.layout.transposed().with({ dimensions: 2 }) : store.layout;
-    const block = { layout, values: store.read() };
-    if (format === "npy")
-      return writeNpy(team, name, block, dimensions === 1 ? [cols.length] : [rows.length, cols.length]);
+    const { dimensions, lengths, shape } = store.layout;
+    const values = store.read();
+    if (format === "npy") return writeNpy(team, name, { layout: store.layout, values });
+    if (format === "vti") {
+      // VTK has no half-precision numbers.
+      const widened = values instanceof Float16Array ? new Float32Array(values) : values;
+      return writeFramed(
+        team,
+        name,
+        { layout: store.layout, values: widened },
+        ".vti",
+        imageDataFrame(lengths, options),
+      );
+    }
+    if (dimensions > 2)
+      throw new ArgumentError(`write: .${format} holds two axes, but the tensor is ${shape}; write .npy or .vti`);
+    const block = {
+      layout: dimensions === 1 ? store.layout.transposed().with({ dimensions: 2 }) : store.layout,
+      values,
+    };
     if (format === "mtx") return writeMatrixMarket(team, name, block, options);
     return writeCsv(team, name, block, { ...options, delimiter: options.delimiter ?? (format === "tsv" ? "\t" : ",") });
   });

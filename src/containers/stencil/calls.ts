@@ -11,6 +11,7 @@ import { checkSameShape, Output } from "../core/output";
 import { blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
 import { denseIn, placeInRoot, strided, stridedLayout } from "../views/strided";
+import type { Operand } from "./method";
 import {
   type AnyStencilOptions,
   type Reach,
@@ -21,7 +22,7 @@ import {
   type StrideOptions,
   samplingOf,
 } from "./options";
-import { type Operand, takeSteps } from "./steps";
+import { takeSteps } from "./steps";
 
 type AnyContainer = Container<unknown, unknown>;
 

@@ -72,7 +72,7 @@ export class StencilPlan {
   static of(call: string, layout: Layout, spec: PlanSpec): StencilPlan {
     const { reach, sampling, tiling, inputs, results } = spec;
     let key = `${reach.radius} ${reach.padding} ${sampling.stride} ${sampling.start} ${results.at} ${results.strides}`;
-    key += ` ${tiling.steps} ${tiling.strip}`;
+    key += ` ${tiling.steps} ${tiling.strip} ${tiling.chunk}`;
     for (const { type, cellType, direct, hasHalo, overwritten, at, strides } of inputs) {
       key += ` ${type.name} ${cellType.name} ${direct} ${hasHalo} ${overwritten} ${at} ${strides}`;
     }

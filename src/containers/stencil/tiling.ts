@@ -26,15 +26,16 @@ export interface Tiling {
 const T = (name: string, value: number) => Number(process.env[`T_${name}`] ?? value);
 /** The slices in use at one time should fit a core's second-level cache. */
 const CACHE_BYTES = T("CACHE", 384) * 1024;
-/** Enough cells for one instruction to repay its start. */
-const CHUNK_CELLS = T("CHUNK", 8192);
+/** Enough for one instruction to repay its start. */
+const CHUNK_BYTES = T("CHUNK", 64) * 1024;
 const MOST_STEPS = T("STEPS", 16);
 /** Cells in a margin are computed by both neighbours, so a margin is at most this share of a block or a strip. */
 const MARGIN_SHARE = 1 / T("SHARE", 8);
 /** Long rows start at a multiple of this many cells, which is a cache line of doubles. */
 export const ROW_ALIGNMENT = 8;
 
-function tilingFor(layout: Layout, reach: Reach, cellBytes: number, steps: number): Tiling {
+/** The tiling for exactly `steps` steps in a pass. */
+export function tilingFor(layout: Layout, reach: Reach, cellBytes: number, steps: number): Tiling {
   const lengths = withRow(layout.lengths, 1);
   const counts = withRow(layout.largestParts, 1).map((count) => Math.max(1, count));
   const { radius } = reach;
@@ -54,7 +55,7 @@ function tilingFor(layout: Layout, reach: Reach, cellBytes: number, steps: numbe
   const strides = stridesOf(
     extents.with(-1, row < 4 * ROW_ALIGNMENT ? row : Math.ceil(row / ROW_ALIGNMENT) * ROW_ALIGNMENT),
   );
-  const chunk = Math.min(extents[0]!, Math.ceil(CHUNK_CELLS / strides[0]!));
+  const chunk = Math.min(extents[0]!, Math.ceil(CHUNK_BYTES / cellBytes / strides[0]!));
   const slices = Math.min(extents[0]! + steps, Math.ceil(T("SLACK", 3) * behind) + chunk);
   return { steps, strip, chunk, slices, whole, margins, strides };
 }

@@ -36,7 +36,8 @@ export type Refusal = (...offsets: unknown[]) => Error;
 export type Admit = (sink: Sink<unknown>, value: unknown) => Elements<unknown>;
 
 interface Readers {
-  open(windows: readonly Elements<unknown>[], refusal: Refusal): void;
+  /** A cell lies `ahead` places further on in the other inputs' windows than in the first's. */
+  open(windows: readonly Elements<unknown>[], ahead: number, refusal: Refusal): void;
 }
 
 type RowLoop = (sink: Sink<unknown>, f: StencilFunction, readers: Readers, admit: Admit, row: Row) => void;
@@ -58,10 +59,10 @@ function readersText(axes: number, inputs: number): string {
   const cell = terms.reduce((sum, term) => `((${sum} + ${term}) | 0)`, "centre");
   return `(radius) => {
     const [${names("r", axes)}] = radius;
-    let ${["centre", ...strides].map((name) => `${name} = 0`)}, refuse, ${names("cells", inputs)};
+    let ${["centre", "ahead", ...strides].map((name) => `${name} = 0`)}, refuse, ${names("cells", inputs)};
     return {
-      ${names("at", inputs).map((at, k) => `${at}: (${offsets}) => { ${checks.join(" ")} return cells${k}[${cell}]; }`)},
-      open(windows, refusal) { ${names("cells", inputs).map((cells, k) => `${cells} = windows[${k}]`)}; refuse = refusal; },
+      ${names("at", inputs).map((at, k) => `${at}: (${offsets}) => { ${checks.join(" ")} return cells${k}[${k === 0 ? cell : `(${cell} + ahead) | 0`}]; }`)},
+      open(windows, places, refusal) { ${names("cells", inputs).map((cells, k) => `${cells} = windows[${k}]`)}; ahead = places | 0; refuse = refusal; },
       moveTo(${["cell", ...names("t", axes - 1)]}) { centre = cell | 0; ${strides.map((s, axis) => `${s} = t${axis} | 0`)}; },
     };
   }`;

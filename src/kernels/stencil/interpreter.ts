@@ -96,11 +96,11 @@ export function interpreter(
         }
       }
     };
-    readers.open(windows, refusal);
+    readers.open(windows, inputs === 1 ? 0 : words[from + placeWords + 1]! - words[from + 1]!, refusal);
     try {
       visit(0, words[to + 1]!, words[from + 1]!);
     } finally {
-      readers.open([], refusal);
+      readers.open([], 0, refusal);
     }
   }
 
