@@ -1,5 +1,5 @@
 /** A program that meets ever new shapes must not keep something for each. */
-const MOST_REMEMBERED = 32;
+const MOST_REMEMBERED = 64;
 
 /** The value under `key`, made if it is missing. A full memo forgets its oldest entry. */
 export function remembered<V>(memo: Map<string, V>, key: string, make: () => V): V {

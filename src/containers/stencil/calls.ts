@@ -1,6 +1,7 @@
 import { checkFunction, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import type { Gang } from "../../../actors/gang/gang";
+import { isKernel } from "../../kernels/compile/bind";
 import { Sink } from "../../kernels/elements";
 import type { Strided } from "../../kernels/rectangles";
 import type { StencilFunction } from "../../kernels/stencil/callback-loop";
@@ -11,10 +12,9 @@ import { checkSameShape, Output } from "../core/output";
 import { blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
 import { denseIn, placeInRoot, strided, stridedLayout } from "../views/strided";
-import type { Operand } from "./method";
 import {
   type AnyStencilOptions,
-  type Reach,
+  MAX_CELLS,
   reachOf,
   type Sampling,
   STENCIL_OPTIONS,
@@ -22,53 +22,56 @@ import {
   type StrideOptions,
   samplingOf,
 } from "./options";
-import { takeSteps } from "./steps";
+import { type Operand, type Stencil, takeSteps } from "./steps";
 
 type AnyContainer = Container<unknown, unknown>;
 
-function prepare(
-  call: string,
-  first: AnyContainer,
-  others: unknown,
-  f: unknown,
-  options?: AnyStencilOptions & StrideOptions,
-) {
+/** The stores behind a container and its partners. */
+function storesOf(call: string, container: AnyContainer, others: unknown): [Store<unknown>, ...Store<unknown>[]] {
   if (!Array.isArray(others)) {
     throw new ArgumentError(`${call}: the first argument must be a list of containers; got ${show(others)}`);
   }
-  checkFunction(`${call}: the callback`, f);
-  const source = storeOf(first);
+  const source = storeOf(container);
   const partners = Array.from(others, (other, k) => storeOf(other, `${call}: others[${k}]`));
   for (const [k, { layout }] of partners.entries()) checkSameShape(call, source.layout, layout, `others[${k}]`);
-  const layout = source.layout.inBoxes();
-  const stencil = {
-    call,
-    f: f as StencilFunction,
-    layout,
-    reach: reachOf(call, layout, options),
-    sampling: samplingOf(call, layout, options),
-  };
-  return { source, partners, stencil };
+  return [source, ...partners];
 }
 
-const describe = ({ radius, padding }: Reach, { stride, start }: Sampling) =>
-  `radius ${radius}, ${padding}${stride.some((step, axis) => step > 1 || start[axis]! > 0) ? `, stride ${stride} from ${start}` : ""}`;
+function checkStencil(
+  call: string,
+  own: Layout,
+  f: unknown,
+  sampling: Sampling,
+  options?: AnyStencilOptions & StepOptions,
+): Stencil {
+  checkFunction(`${call}: the callback`, f);
+  const steps = checkInteger(`${call}: steps`, options?.steps ?? 1, 0);
+  return { call, f: f as StencilFunction, layout: own.inBoxes(), reach: reachOf(call, own, options), sampling, steps };
+}
+
+/** What all locations must agree on. */
+function describe({ layout, reach, sampling, steps, f }: Stencil): string {
+  const own = (values: readonly unknown[]) => values.slice(-layout.dimensions).join("/");
+  const sampled = `stride ${own(sampling.stride)} from ${own(sampling.start)}`;
+  return `${isKernel(f) ? `kernel ${Bun.hash.crc32(String(f)).toString(36)}` : "a callback"}, radius ${own(reach.radius)}, ${own(reach.padding)}, ${sampled}, ${steps} steps`;
+}
 
 /** Where a store's block lies in its root's array, if it can be used there as a block of `layout`. */
 const placeOf = (store: Store<unknown>, layout: Layout) =>
-  store.layout.matches(layout) ? placeInRoot(store) : undefined;
+  store.layout.matches(layout) && store.root.layout.localSize <= MAX_CELLS ? placeInRoot(store) : undefined;
 
 const sameCells = (a: Strided | undefined, b: Strided) => a?.at === b.at && `${a.strides}` === `${b.strides}`;
 
 /** Collective. Copies the elements only if they lie otherwise than `layout` says, or in no regular pattern. */
 async function operandOf(gang: Gang, store: Store<unknown>, layout: Layout): Promise<Operand> {
   const place = placeOf(store, layout);
-  if (place !== undefined) return { ...place, values: store.root.read() };
-  return { ...denseIn(layout), values: (await alignTo(gang, blockOf(store), layout)).values };
+  if (place !== undefined) return { place, values: store.root.read() };
+  return { place: denseIn(layout), values: (await alignTo(gang, blockOf(store), layout)).values };
 }
 
 /** Where the cells to compute lie. */
 function sampledLayout(call: string, layout: Layout, { stride, start }: Sampling): Layout {
+  if (stride.every((step, axis) => step === 1 && start[axis] === 0)) return layout;
   const hidden = stride.length - layout.dimensions;
   const taken = layout.lengths.map((length, axis) =>
     strided(call, length, stride[hidden + axis]!, start[hidden + axis]),
@@ -86,28 +89,31 @@ export async function stencilOf(
   known: readonly string[] = STENCIL_OPTIONS,
 ): Promise<Store<unknown>> {
   const destination = outputOf(call, options, [...known]);
-  const { source, partners, stencil } = prepare(call, container, others, f, options);
-  const { layout, reach, sampling } = stencil;
-  const stores = [source, ...partners];
-  const computed = sampledLayout(call, layout, sampling);
-  const model = { gang: source.gang, root: source.root, layout: sampledLayout(call, source.layout, sampling) };
-  const output = new Output(call, model, destination);
-  const uses = { reads: stores, writes: [output.store], detail: describe(reach, sampling) };
-  await collective(call, uses, async (gang, team) => {
+  const stores = storesOf(call, container, others);
+  const { gang, root, layout: own } = stores[0];
+  const sampling = samplingOf(call, own, options);
+  const output = new Output(call, { gang, root, layout: sampledLayout(call, own, sampling) }, destination);
+  let stencil: Stencil;
+  const check = () => {
+    stencil = checkStencil(call, own, f, sampling, options);
+    return describe(stencil);
+  };
+  await collective(call, { reads: stores, writes: [output.store], check }, async (gang, team) => {
+    const { layout } = stencil;
+    const computed = sampledLayout(call, layout, sampling);
     const inputs: Operand[] = [];
     for (const store of stores) inputs.push(await operandOf(gang, store, layout));
-    const job = { ...stencil, steps: 1, inputs };
     const { root } = output.store;
     const results = destination.out && placeOf(destination.out, computed);
     const isSafe = (store: Store<unknown>) =>
       store.root !== root || (computed === layout && sameCells(placeOf(store, layout), results!));
     if (results !== undefined && stores.every(isSafe)) {
       const sink = root.sinkOver(call, root.edit());
-      await takeSteps(team, { ...job, sink, results });
+      await takeSteps(team, stencil, inputs, sink, results);
       root.write(sink.values);
     } else {
       const sink = output.sink(computed, stores);
-      await takeSteps(team, { ...job, sink, results: denseIn(computed) });
+      await takeSteps(team, stencil, inputs, sink, denseIn(computed));
       await output.deliver(gang, { layout: computed, values: sink.values });
     }
   });
@@ -122,21 +128,23 @@ export async function stencilInPlace(
   f: unknown,
   options?: AnyStencilOptions & StepOptions,
 ): Promise<void> {
-  checkOptions(call, options, [...STENCIL_OPTIONS, "steps"]);
-  const steps = checkInteger(`${call}: steps`, options?.steps ?? 1, 0);
-  const { source: store, partners, stencil } = prepare(call, container, others, f, options);
-  const { layout, reach, sampling } = stencil;
-  const uses = { reads: partners, writes: [store], detail: `${describe(reach, sampling)}, ${steps} steps` };
-  await collective(call, uses, async (gang, team) => {
+  const [store, ...partners] = storesOf(call, container, others);
+  let stencil: Stencil;
+  const check = () => {
+    checkOptions(call, options, [...STENCIL_OPTIONS, "steps"]);
+    stencil = checkStencil(call, store.layout, f, samplingOf(call, store.layout), options);
+    return describe(stencil);
+  };
+  await collective(call, { reads: partners, writes: [store], check }, async (gang, team) => {
+    const { layout } = stencil;
     store.root.edit();
-    const results = await operandOf(gang, store, layout);
-    const inputs = [results];
+    const { values, place } = await operandOf(gang, store, layout);
+    const inputs = [{ values, place }];
     for (const other of partners) {
       const operand = await operandOf(gang, other, layout);
       inputs.push(other.root === store.root ? { ...operand, values: operand.values.slice() } : operand);
     }
-    const { values } = results;
-    await takeSteps(team, { ...stencil, steps, inputs, sink: new Sink(call, values), results });
+    await takeSteps(team, stencil, inputs, new Sink(call, values), place);
     if (placeOf(store, layout) === undefined)
       store.write((await alignTo(gang, { layout, values }, store.layout)).values);
   });

@@ -94,7 +94,7 @@ export function samplingOf(call: string, { dimensions }: Layout, options: Stride
 }
 
 /** Stencil loops index with 32-bit integers. */
-const MAX_CELLS = 2 ** 31 - 1;
+export const MAX_CELLS = 2 ** 31 - 1;
 
 export function checkCells(call: string, cells: number, reach: Reach): void {
   if (cells <= MAX_CELLS) return;

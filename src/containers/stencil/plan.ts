@@ -1,6 +1,5 @@
 import { allocate, type Elements, type ElementType } from "../../kernels/elements";
 import type { Strided } from "../../kernels/rectangles";
-import { remembered } from "../../kernels/remembered";
 import { type Program, ProgramBuilder, ROLES } from "../../kernels/stencil/program";
 import { productOf } from "../../partition/product";
 import type { Layout } from "../core/layout";
@@ -28,20 +27,17 @@ export interface PlanSpec {
 /** Numbered as in a program. The results and the blocks are left for each call to put in. */
 export type Buffers = Elements<unknown>[];
 
-// A memo of a pure function of immutable layouts.
-const plans = new WeakMap<Layout, Map<string, StencilPlan>>();
-
 /** All that stencil calls of one kind on one layout can share: halo routes, programs and buffers. */
 export class StencilPlan {
+  readonly spec: PlanSpec & PassSpec;
   readonly exchange: HaloExchange;
   /** Packs the halos of all inputs, and of the first alone, which is the only one that steps change. */
   readonly packAll: Program;
   readonly packFirst: Program;
-  readonly #spec: PlanSpec & PassSpec;
   readonly #passes = new Map<number, Program>();
   #spare: WeakRef<Buffers> | undefined;
 
-  private constructor(call: string, layout: Layout, spec: PlanSpec) {
+  constructor(call: string, layout: Layout, spec: PlanSpec) {
     const { reach, sampling, tiling, inputs } = spec;
     const depths = tiling.margins.map((margin, axis) => (tiling.whole[axis] ? 0 : margin));
     const largest = withRow(layout.largestParts, 1);
@@ -51,13 +47,7 @@ export class StencilPlan {
     const wraps = reach.padding.map((padding) => padding === "wrap");
     this.exchange = new HaloExchange(haloPlanOf(layout, depths, wraps));
     const [lengths, block] = [withRow(layout.lengths, 1), blockBox(layout)];
-    this.#spec = {
-      ...spec,
-      results: { at: spec.results.at, strides: spec.results.strides },
-      lengths,
-      block,
-      halo: this.exchange.sources,
-    };
+    this.spec = { ...spec, lengths, block, halo: this.exchange.sources };
     const packing = (count: number) => {
       const program = new ProgramBuilder(lengths, sampling.stride);
       for (const [k, input] of inputs.slice(0, count).entries()) {
@@ -69,19 +59,8 @@ export class StencilPlan {
     this.packFirst = packing(1);
   }
 
-  static of(call: string, layout: Layout, spec: PlanSpec): StencilPlan {
-    const { reach, sampling, tiling, inputs, results } = spec;
-    let key = `${reach.radius} ${reach.padding} ${sampling.stride} ${sampling.start} ${results.at} ${results.strides}`;
-    key += ` ${tiling.steps} ${tiling.strip} ${tiling.chunk}`;
-    for (const { type, cellType, direct, hasHalo, overwritten, at, strides } of inputs) {
-      key += ` ${type.name} ${cellType.name} ${direct} ${hasHalo} ${overwritten} ${at} ${strides}`;
-    }
-    if (!plans.has(layout)) plans.set(layout, new Map());
-    return remembered(plans.get(layout)!, key, () => new StencilPlan(call, layout, spec));
-  }
-
   pass(steps: number): Program {
-    if (!this.#passes.has(steps)) this.#passes.set(steps, planPass(this.#spec, steps));
+    if (!this.#passes.has(steps)) this.#passes.set(steps, planPass(this.spec, steps));
     return this.#passes.get(steps)!;
   }
 
@@ -89,7 +68,7 @@ export class StencilPlan {
   borrow(): Buffers {
     const spare = this.#spare?.deref();
     this.#spare = undefined;
-    return spare ?? [[], ...this.#spec.inputs.flatMap((input) => this.#buffersOf(input))];
+    return spare ?? [[], ...this.spec.inputs.flatMap((input) => this.#buffersOf(input))];
   }
 
   /** Only for buffers in which no message is still landing. */
@@ -102,8 +81,8 @@ export class StencilPlan {
       block: [],
       outbox: allocate(type, hasHalo ? this.exchange.outboxCells : 0),
       halo: allocate(type, hasHalo ? this.exchange.haloCells : 0),
-      window: allocateAligned(cellType, direct ? 0 : windowCells(this.#spec.tiling)),
-      seam: allocate(cellType, hasHalo && overwritten ? seamCells(this.#spec) : 0),
+      window: allocateAligned(cellType, direct ? 0 : windowCells(this.spec.tiling)),
+      seam: allocate(cellType, hasHalo && overwritten ? seamCells(this.spec) : 0),
       constant: allocate(cellType, 1),
     };
     return ROLES.map((role) => byRole[role]);

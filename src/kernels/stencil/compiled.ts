@@ -2,7 +2,6 @@ import type { NumberArray } from "../../../actors/base/typed-array";
 import type { BoundKernel } from "../compile/bind";
 import { type LoopParameter, nativeLoop } from "../compile/native-loop";
 import { cTypeOf, type NumberType } from "../compile/number-types";
-import { remembered } from "../remembered";
 import { arrayOf, COPY, type Program, RESULTS, ROLES } from "./program";
 
 /** What the C is written for. Sizes are left to the program, so one compilation serves all grids. */
@@ -12,6 +11,8 @@ export interface CompiledShape {
   readonly wide: boolean;
   /** The kernel's calls touch no memory that another writes. */
   readonly independent: boolean;
+  /** Results also go to the first input's window. */
+  readonly tiled: boolean;
   readonly resultType: NumberType;
   /** From a result of a row to the next. */
   readonly resultStep: number;
@@ -112,7 +113,8 @@ for (int64_t done = 0, i = index${last}, run; done < count${last}; done += run, 
 }`)}`;
 }
 
-function write(kernel: BoundKernel, shape: CompiledShape, toWindow: boolean) {
+function write(kernel: BoundKernel, shape: CompiledShape) {
+  const toWindow = shape.tiled && shape.resultStep !== 1;
   const axes = Math.max(2, shape.dimensions);
   const c = new Instruction(axes);
   const types = [
@@ -137,16 +139,16 @@ for (const double *word = program + ${2 * axes}; word < program + words; ) {
   return { parameters, body };
 }
 
-const texts = new Map<string, ReturnType<typeof write>>();
-
 /**
- * Runs programs as C, over arrays that are numbered as in a program. Undefined if there is no compiler.
- * `tiled` says that results also go to the first input's window.
+ * Writes the C for one variant of a kernel. The result takes that kernel with the values that it captures now, and
+ * gives what runs programs over arrays numbered as in a program, or undefined if there is no compiler.
  */
-export function compiledStencil(kernel: BoundKernel, shape: CompiledShape, tiled: boolean) {
-  const toWindow = tiled && shape.resultStep !== 1;
-  const key = `${kernel.variant.id} ${toWindow} ${JSON.stringify(shape)}`;
-  const { parameters, body } = remembered(texts, key, () => write(kernel, shape, toWindow));
-  const loop = nativeLoop([kernel], parameters, body);
-  return loop && ((arrays: readonly NumberArray[], program: Program) => void loop(program, program.length, ...arrays));
+export function compiledStencil(variant: BoundKernel, shape: CompiledShape) {
+  const { parameters, body } = write(variant, shape);
+  return (kernel: BoundKernel) => {
+    const loop = nativeLoop([kernel], parameters, body);
+    return (
+      loop && ((arrays: readonly NumberArray[], program: Program) => void loop(program, program.length, ...arrays))
+    );
+  };
 }
