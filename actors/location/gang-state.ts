@@ -22,7 +22,7 @@ export class GangState {
   /** -1 if this location is no member. */
   readonly rank: number;
   status: GangStatus = "expected";
-  /** For a team's private gang, a phrase that names the call. */
+  /** For a team's private gang, a phrase that names the call. For another, one that explains a fault to come. */
   purpose = "";
   /** For each list of members, how many nested gangs of them were made here. */
   readonly childCounts = new Map<string, number>();
@@ -121,7 +121,8 @@ export class GangState {
 
   get label(): string {
     if (this.isPrivate) return this.parent!.label;
-    return this.parent === undefined ? "the gang" : `the gang of locations ${formatRanges(this.members, ", ")}`;
+    if (this.parent === undefined) return "the gang";
+    return `the gang of locations ${formatRanges(this.members, ", ")}${this.purpose}`;
   }
 
   /** Says which gang, where that is not the outermost one. */

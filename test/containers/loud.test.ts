@@ -228,3 +228,13 @@ test("a handler's calls go before the skeleton at which its location waits for t
     [10, 0, 0, 0, 0, 20, 1, 60, 2, 4, 6, 8, 70],
     FEW,
   ));
+
+test("a callback that leaves its inner gang in a plain collective ends the job, which names the cause", async () => {
+  const program = async (gang) => {
+    const nested = await DNested.generate(gang, 1, ramp);
+    await nested.collect((inner) => (gang.rank === 2 ? inner.missing.field : inner.gang.barrier()));
+  };
+  for (const seed of count(4)) {
+    await expect(simulate(program, { locations: 6, seed })).rejects.toThrow("where a callback threw TypeError");
+  }
+});
