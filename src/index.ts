@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../actors/launch/entry";
+
 export { actorGroup } from "../actors/actor/group";
 export { actorsOf } from "../actors/actor/system";
 export type {
@@ -18,6 +20,7 @@ export type { Defined } from "../actors/gang/define";
 export type { Gang, Operator } from "../actors/gang/gang";
 export type { Handle, OneWay, Remote, RemoteAll } from "../actors/gang/handle";
 export { launch } from "../actors/launch/launch";
+export { once } from "../actors/launch/once";
 export type { LaunchOptions, Pool } from "../actors/launch/pool-types";
 export { type SpmdOptions, spmd } from "../actors/launch/spmd";
 export type { LocationInfo } from "../actors/location/location";

@@ -4,7 +4,7 @@ import type { Switchboard } from "../gang/switchboard";
 import { Port } from "../location/ports";
 import { type Layout, mapRegion } from "../transport/shared-memory/region";
 import { SharedMemoryTransport } from "../transport/shared-memory/transport";
-import { TransportService } from "../transport/transport";
+import { type Transport, TransportService } from "../transport/transport";
 import { sendableFailure } from "../wire/copy";
 import { acquireLiveLocation } from "./live-location";
 import { awaited, runScoped } from "./run-scoped";
@@ -34,22 +34,31 @@ export async function exitAfterOutput(code?: number): Promise<never> {
   process.exit(code);
 }
 
+/** Makes an endpoint's transport of its shared memory, where not all its peers are there. */
+export type Routing = (ring: SharedMemoryTransport) => Transport;
+
+interface ServingOptions {
+  /** Says whether it has dealt with a failure that need not end the process. */
+  readonly absorb?: (error: unknown) => boolean;
+  readonly over?: Routing;
+}
+
 /** Serves as a supervisor's location until `serve` ends or something fails, and then ends the process. */
 export async function serveAsLocation(
   ticket: Ticket,
   serve: (board: Switchboard, transport: SharedMemoryTransport) => Promise<void>,
-  /** Says whether it has dealt with a failure that need not end the process. */
-  absorb: (error: unknown) => boolean = () => false,
+  { absorb = () => false, over = (ring) => ring }: ServingOptions = {},
 ): Promise<never> {
   const failure = Promise.withResolvers<{ error: unknown }>();
   const onFailure = (error: unknown, fatal = false) => {
     if (fatal || !absorb(error)) failure.resolve({ error });
   };
   const life = Effect.gen(function* () {
-    const transport = yield* acquireSharedMemory(REGION_DESCRIPTOR, ticket.layout, ticket.id);
+    const ring = yield* acquireSharedMemory(REGION_DESCRIPTOR, ticket.layout, ticket.id);
+    const transport = over(ring);
     const acquire = acquireLiveLocation(ticket.settings, ticket.watch, transport.locations, onFailure);
     const board = yield* Effect.provideService(acquire, TransportService, transport);
-    const served = serve(board, transport).catch((error: unknown) => ({ error }));
+    const served = Promise.try(serve, board, ring).catch((error: unknown) => ({ error }));
     const failed = yield* awaited(() => Promise.race([failure.promise, served]));
     if (failed === undefined) return undefined;
     const error = sendableFailure(failed.error, ticket.id);

@@ -3,6 +3,7 @@ import type { Exchange } from "../actor/exchange";
 import { DisposedError, LocationLostError, PoolFailedError } from "../base/errors";
 import { watchLimits } from "../base/limits";
 import { Port } from "../location/ports";
+import { Turnstile } from "../tasks/protocol";
 import type { TaskScheduler } from "../tasks/scheduler";
 import type { Ending } from "./death";
 import type { Runs } from "./runs";
@@ -15,7 +16,7 @@ const START_ATTEMPTS = 7;
 const FIRST_BACKOFF = 50;
 
 /** Who must hear when a pool's processes come and go. */
-interface Dependents {
+export interface Dependents {
   readonly exchange: Exchange;
   readonly directory: Directory;
   readonly runs: Runs;
@@ -28,12 +29,38 @@ export function cannotStart(cause: unknown): PoolFailedError {
   return new PoolFailedError("the pool's locations cannot start; call pool.restart()", { cause });
 }
 
-/** Keeps a process alive for each location of a pool. */
-export class Crew {
+/** The processes of a pool's locations: on one host a `Crew`, and over MPI a `ClusterCrew`. */
+export interface PoolCrew {
   readonly ids: readonly number[];
+  /** How many of them are child processes of the host. */
+  readonly children: number;
   /** Set when locations cannot be kept alive, so that actors are out of reach too. */
-  broken: { readonly error: unknown } | undefined;
+  readonly broken: { readonly error: unknown } | undefined;
   /** The restart that is under way. */
+  readonly restarting: Promise<void> | undefined;
+  readonly launched: boolean;
+  /** Undefined for a location that has no process now. */
+  pidOf(id: number): number | undefined;
+  start(): Promise<void>;
+  /**
+   * Ends one location's process, even if it spins, and starts another. What was under way there fails with a
+   * LocationLostError that says `why`, and its actors are supervised as after any death. Over MPI it returns false.
+   */
+  replace(id: number, why: string): boolean;
+  /** Gives up keeping the locations alive, until `restart`. */
+  breakDown(error: unknown): void;
+  restart(timeout: number | undefined): Promise<void>;
+  /** No process is replaced from now on. A start or restart that is under way rejects with `reason`. */
+  disband(reason: unknown): void;
+  /** Asks every location to stop its actors and end, and resolves when all have. */
+  dismiss(): Promise<void>;
+}
+
+/** Keeps a process alive for each location of a pool on one host. */
+export class Crew implements PoolCrew {
+  readonly ids: readonly number[];
+  readonly children: number;
+  broken: { readonly error: unknown } | undefined;
   restarting: Promise<void> | undefined;
   launched = false;
   readonly #supervisor: Supervisor;
@@ -51,6 +78,7 @@ export class Crew {
 
   constructor(supervisor: Supervisor, dependents: Dependents) {
     this.ids = [...supervisor.transport.hosts.keys()];
+    this.children = this.ids.length;
     this.#supervisor = supervisor;
     this.#dependents = dependents;
     supervisor.board.location.listen(Port.report, (report: Report, id) => {
@@ -59,6 +87,10 @@ export class Crew {
       dependents.runs.fail(report.error);
     });
     supervisor.onEnding = (ending, deathError) => this.#ended(ending, deathError());
+  }
+
+  pidOf(id: number): number | undefined {
+    return this.#supervisor.pidOf(id);
   }
 
   async start(): Promise<void> {
@@ -81,7 +113,7 @@ export class Crew {
     directory.locationLost(id, cause, excused);
     const markReady = () => {
       this.#starting.delete(id);
-      if (!this.#killed.has(id)) tasks.ready(id);
+      if (!this.#killed.has(id)) tasks.ready(id, new Turnstile(this.#supervisor.transport.wordOf(id)));
       if (this.#starting.size === 0 && this.#killed.size === 0) this.#allReady.resolve();
     };
     exchange.ask(exchange.system(id), "ready", []).then(markReady, () => {});
@@ -102,10 +134,6 @@ export class Crew {
     this.#backingOff.clear();
   }
 
-  /**
-   * Ends one location's process, even if it spins, and starts another. What was under way there fails with a
-   * LocationLostError that says `why`, and its actors are supervised as after any death. Says whether it could.
-   */
   replace(id: number, why?: string): boolean {
     if (this.#backingOff.has(id)) this.#spawn(id);
     if (!this.#killed.has(id)) this.#killed.set(id, why);
@@ -144,7 +172,6 @@ export class Crew {
     this.#startLocation(id, error, killed && this.restarting !== undefined);
   }
 
-  /** Gives up keeping the locations alive, until `restart`. */
   breakDown(error: unknown): void {
     if (this.broken !== undefined) return;
     const { exchange, runs, tasks, report } = this.#dependents;
@@ -193,7 +220,12 @@ export class Crew {
     await promise;
   }
 
-  /** No process is replaced from now on. A start or restart that is under way rejects with `reason`. */
+  dismiss(): Promise<void> {
+    const { exchange } = this.#dependents;
+    for (const id of this.ids) exchange.tell(exchange.system(id), "close", []);
+    return this.#supervisor.allGone();
+  }
+
   disband(reason: unknown): void {
     this.#disbanded = true;
     this.#stopBackingOff();

@@ -1,6 +1,7 @@
+import { IS_BUNDLED } from "../base/copies";
 import { ParagangError } from "../base/errors";
 
-/** Stack frames inside the runtime and Effect say nothing to a user. */
+/** Stack frames inside the runtime and Effect say nothing to a user. In a bundle they cannot be told from the user's. */
 const PLUMBING = new RegExp(`${RegExp.escape(import.meta.dir.replace(/launch$/, ""))}|/node_modules/effect/|\\(native`);
 
 const SHOWN_MEMBERS = 5;
@@ -19,7 +20,9 @@ function innerErrors(error: Error): [label: string, inner: unknown][] {
 
 function errorText(error: unknown, depth: number): string {
   if (!(error instanceof Error)) return Bun.inspect(error);
-  const frames = (error.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line) && !PLUMBING.test(line));
+  const frames = (error.stack ?? "")
+    .split("\n")
+    .filter((line) => /^\s+at /.test(line) && (IS_BUNDLED || !PLUMBING.test(line)));
   const fields = Object.entries(error)
     .filter(([key]) => !["_tag", "location", "name", "message", "stack", "cause"].includes(key))
     .map(([key, value]) => `  ${key}: ${Bun.inspect(value, { compact: true })}`);

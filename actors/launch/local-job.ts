@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { LocationLostError } from "../base/errors";
 import { watchLimits } from "../base/limits";
 import { type Program, World } from "../gang/program";
 import { Port } from "../location/ports";
@@ -7,6 +8,8 @@ import { exitAfterOutput, report, serveAsLocation } from "./child";
 import { deadlockError, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
 import { exitCodeOf } from "./death";
 import { failureText } from "./failure-text";
+import { RUN_AGAIN, setStage } from "./once";
+import { succeedEarlier } from "./reloading";
 import { awaited, runScoped } from "./run-scoped";
 import { judgeStalls } from "./stall-watch";
 import { acquireSupervisor, type JobPlan, type Supervisor } from "./supervisor";
@@ -24,10 +27,13 @@ type Outcome =
   | { readonly kind: "failed"; readonly error: unknown; readonly location?: number; readonly code: number }
   /** Every location called `process.exit(0)`, or nobody reads the output. */
   | { readonly kind: "quit"; readonly code: number }
+  /** `bun --hot` has run the script again. */
+  | { readonly kind: "superseded" }
   | { readonly kind: "signalled"; readonly signal: NodeJS.Signals };
 
 /** A location's side of `spmd` on one host. */
 export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<never> {
+  setStage("program");
   return serveAsLocation(ticket, async (board) => {
     const result = await new World(board).run(program);
     const value = ticket.id === 0 ? copyValue(result, "the program's result") : undefined;
@@ -54,6 +60,8 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       const abort = (error: unknown) => decision.resolve({ kind: "failed", error, code: 1 });
       const stopWatching = watchLimits("spmd", abortSignal === undefined ? {} : { signal: abortSignal }, abort);
       yield* Effect.addFinalizer(() => Effect.sync(stopWatching));
+      const unlist = succeedEarlier(Bun.main, () => decision.resolve({ kind: "superseded" }));
+      yield* Effect.addFinalizer(() => Effect.sync(unlist));
       watchJob(supervisor, decision.resolve);
       for (let id = 0; id < plan.size; id++) supervisor.start(id);
       const decided = yield* awaited(() => decision.promise);
@@ -69,6 +77,8 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
     case "failed":
       printIfUncaught(outcome.error, outcome.code, outcome.location);
       throw outcome.error;
+    case "superseded":
+      return new Promise(() => {});
     case "signalled":
       process.kill(process.pid, outcome.signal);
       return exitAfterOutput(exitCodeOf({ id: -1, code: null, signal: outcome.signal, lastWords: "" }));
@@ -100,7 +110,13 @@ function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): v
   supervisor.onEnding = (ending, deathError) => {
     const code = exitCodeOf(ending);
     const fail = () => decide({ kind: "failed", error: deathError(), location: ending.id, code: code || 1 });
-    if (results.has(ending.id) && ending.signal === null) {
+    if (!supervisor.transport.hasJoined(ending.id) && ending.signal === null) {
+      const error = new LocationLostError(
+        `location ${ending.id} exited with code ${code} before it reached spmd. ${RUN_AGAIN}`,
+      );
+      error.location = ending.id;
+      decide({ kind: "failed", error, location: ending.id, code: code || 1 });
+    } else if (results.has(ending.id) && ending.signal === null) {
       exitCode ||= code;
       if (++ended === size) decide({ kind: "returned", value: results.get(0), code: exitCode });
     } else if (code !== 0) fail();

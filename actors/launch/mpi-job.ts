@@ -8,10 +8,12 @@ import { copyValue } from "../wire/copy";
 import { deadlockError, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
 import { failureText } from "./failure-text";
 import { acquireLiveLocation } from "./live-location";
-import { Rank } from "./mpi-rank";
+import { joinJob } from "./mpi-prelude";
+import type { Rank } from "./mpi-rank";
+import { setStage } from "./once";
 import { awaited, runScoped } from "./run-scoped";
 import { judgeStalls } from "./stall-watch";
-import { checkBunVersion, type ProcessOptions } from "./supervisor";
+import type { ProcessOptions } from "./supervisor";
 
 /** The location that gathers stall reports. */
 const JUDGE = 0;
@@ -67,13 +69,14 @@ function live(rank: Rank, program: Program<unknown>, options: RankOptions) {
 
 /** `spmd` in a process that an MPI launcher started. Only rank 0 returns; a failure aborts the job. */
 export async function runAsRank(launcher: Launcher, program: Program<unknown>, options: RankOptions) {
-  checkBunVersion();
-  const rank = new Rank(launcher);
+  const rank = await joinJob(launcher);
+  setStage("program");
   const outcome = await runScoped(Effect.suspend(() => live(rank, program, options))).catch(
     (error: unknown): Outcome => ({ report: failureText(error, rank.world.rank) }),
   );
   if ("report" in outcome) return rank.fail(outcome.report);
   await rank.finish();
   if (rank.world.rank > 0) process.exit();
+  setStage("alone");
   return outcome.value;
 }

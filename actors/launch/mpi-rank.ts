@@ -1,5 +1,5 @@
 import { checkChoice } from "../base/checks";
-import { LocationLostError } from "../base/errors";
+import { LocationLostError, TimeoutError } from "../base/errors";
 import { FailureVote } from "../transport/mpi/failure-vote";
 import { abortBeforeStart, type Launcher, RANK_PROCESS } from "../transport/mpi/launcher";
 import { OutputRelay, type Stream, writeFully } from "../transport/mpi/output-relay";
@@ -45,10 +45,13 @@ export class Rank {
   onFailureElsewhere = () => {};
   /** Called on the rank that reports a failure, before it ends the job. */
   beforeAbort = (_report: string) => {};
+  /** Set on rank 0 of a pool, whose exit with any code is an orderly end. */
+  hostsPool = false;
   readonly #relay: OutputRelay;
   readonly #vote: FailureVote;
   #lines: WholeLines | undefined;
   #transport: MpiTransport | undefined;
+  #closing: (() => boolean) | undefined;
 
   constructor(launcher: Launcher) {
     this.world = openWorld(launcher);
@@ -82,14 +85,28 @@ export class Rank {
     this.world.close();
   }
 
+  /** Collective: the orderly end of a pool. If the others take longer than `patience`, the rest is left for the exit. */
+  async leave(patience = Number.POSITIVE_INFINITY): Promise<void> {
+    const [step, deadline] = [this.#beginClose(), performance.now() + patience];
+    let closed = false;
+    await this.#transport!.until(() => {
+      closed = step();
+      return closed || performance.now() > deadline;
+    });
+    if (!closed) return;
+    process.off("exit", this.#onEarlyExit);
+    this.world.close();
+  }
+
   /** Gives the step that closes the transport once this rank's output is out, and says when all ranks have. */
   #beginClose(): () => boolean {
     this.#stopRelaying();
     let close: (() => boolean) | undefined;
-    return () => {
+    this.#closing ??= () => {
       if (this.#relay.isDelivered) close ??= this.#transport!.beginClose();
       return close?.() ?? false;
     };
+    return this.#closing;
   }
 
   #stopRelaying(): void {
@@ -98,9 +115,14 @@ export class Rank {
   }
 
   readonly #onEarlyExit = (code: number): void => {
-    if (code === 0 && this.#blockUntil(this.#beginClose(), QUIT_GRACE_MS)) {
+    if ((code === 0 || this.hostsPool) && this.#blockUntil(this.#beginClose(), QUIT_GRACE_MS)) {
       this.world.close();
       return;
+    }
+    if (this.hostsPool) {
+      const busy =
+        "the host has ended, but a location is still computing. Under MPI only an abort of the job stops it.";
+      this.fail(failureText(new TimeoutError(busy)), code || 1);
     }
     const error = new LocationLostError(`location ${this.world.rank} exited with code ${code} before the job ended`);
     this.fail(failureText(error, this.world.rank), code || 1);
@@ -116,6 +138,11 @@ export class Rank {
     if (!reports) this.#blockUntil(() => false, SILENCE_MS);
     if (report !== undefined) printError(report);
     if (report !== undefined) this.beforeAbort(report);
+    this.abort(code);
+  }
+
+  /** Aborts the job for a rank that has already said why. */
+  abort(code: number): never {
     Bun.sleepSync(LAST_OUTPUT_MS);
     this.world.abort(code);
   }

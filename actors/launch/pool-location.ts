@@ -1,141 +1,31 @@
-/** The program of a pool's processes. */
-import { LocalActors } from "../actor/context";
-import { Exchange } from "../actor/exchange";
-import { Exports } from "../actor/exports";
-import { RefMaker } from "../actor/ref";
-import { Stage } from "../actor/stage";
-import { ACTORS } from "../actor/system";
-import { ArgumentError, DisposedError } from "../base/errors";
-import { World } from "../gang/program";
-import type { Switchboard } from "../gang/switchboard";
-import { ANY_SOURCE } from "../location/matcher";
 import { Turnstile } from "../tasks/protocol";
-import { serveTasks } from "../tasks/worker";
-import { sendableFailure } from "../wire/copy";
 import { serveAsLocation } from "./child";
-import { plainParameters, useCallInstead } from "./plain-function";
+import { childRoutes } from "./cluster-routes";
+import { loadModule, PoolServer } from "./pool-server";
 import { ownTicket } from "./ticket";
 
-/** Answers the host's calls about runs and about the process itself. */
-class RunServer {
-  readonly closed = Promise.withResolvers<void>();
-  readonly #board: Switchboard;
-  readonly #stage: Stage;
-  readonly #exports: Exports;
-  /** Receives that a run has left waiting, and that were warned of. */
-  readonly #leftOver = new WeakSet<object>();
-  #world: World | undefined;
-  #running: World | undefined;
-
-  constructor(board: Switchboard, refs: RefMaker, exports: Exports) {
-    this.#board = board;
-    this.#exports = exports;
-    board.location.standingBy = true;
-    this.#stage = new Stage(board, refs, exports.module, this);
-    board.location.storage.reset(ACTORS, new LocalActors(this.#stage));
-  }
-
-  ready(): void {}
-
-  async run(worldName: string, name: string, args: unknown[]): Promise<unknown> {
-    const program = this.#exports.functionNamed(name);
-    if (this.#world?.state.path !== worldName) this.#world = new World(this.#board, worldName);
-    const world = this.#world;
-    const { location } = this.#board;
-    this.#running = world;
-    location.standingBy = false;
-    try {
-      const result = await world.run((gang) =>
-        gang.span(name, () => this.#exports.invoke(program, [gang, ...args], gang)),
-      );
-      this.#warnOfReceives(world, name);
-      return world.gang.rank === 0 ? result : undefined;
-    } catch (error) {
-      const mistaken = error instanceof TypeError && location.id === 0 && plainParameters(program) !== undefined;
-      if (mistaken) console.warn(`paragang: ${useCallInstead(name)}`);
-      throw error;
-    } finally {
-      if (this.#running === world) this.#running = undefined;
-      location.standingBy = this.#running === undefined;
-      location.probe.progressDone();
-    }
-  }
-
-  /** Such a receive stays posted, since a later run may mean to await it. */
-  #warnOfReceives({ state }: World, name: string): void {
-    const { exchange } = this.#stage;
-    const left = state.messages.waiters().filter((waiter) => !this.#leftOver.has(waiter));
-    for (const waiter of left) this.#leftOver.add(waiter);
-    if (left.length === 0) return;
-    const { source, tag, site } = left[0]!;
-    const from = source === ANY_SOURCE ? "any rank" : `rank ${source}`;
-    const more = left.length > 1 ? ` and ${left.length - 1} more` : "";
-    const line = `the run of ${name} ended at location ${exchange.location.id} with a receive from ${from} with tag ${tag}${site}${more} still waiting`;
-    console.warn(`paragang: ${line}, which will take a message of a later run. Await it, or give it a signal.`);
-    exchange.tell(exchange.system(), "leftOver", [line]);
-  }
-
-  /** Refuses a run whose function is missing, or has no parameter for the gang. */
-  check(name: string, argumentCount: number): void {
-    const program = this.#exports.functionNamed(name);
-    if (program.length > argumentCount) return;
-    if ((plainParameters(program) ?? Number.POSITIVE_INFINITY) <= argumentCount)
-      throw new ArgumentError(useCallInstead(name));
-  }
-
-  /** Makes a failure that surfaced outside the program's own code the failure of the run, if there is one. */
-  absorb(error: unknown): boolean {
-    if (this.#running === undefined) return false;
-    const { exchange } = this.#stage;
-    const failure = sendableFailure(error, exchange.location.id);
-    exchange.tell(exchange.system(), "runFailed", [this.#running.state.path, failure]);
-    return true;
-  }
-
-  abandon(worldName: string): void {
-    this.#board.location.gangs.byPath(worldName);
-    this.#board.abandon(new DisposedError("the pool has given up this run"), ({ path }) => path === worldName);
-  }
-
-  async close(): Promise<void> {
-    await this.#stage.stopAll();
-    const { location } = this.#board;
-    location.outbox.flush();
-    await location.sent();
-    this.closed.resolve();
-  }
+/** Makes this process, which `launch` has started, a location of its pool. */
+export async function serveAsPoolLocation(): Promise<never> {
+  const ticket = ownTicket();
+  if (ticket?.served === undefined) throw new Error("this file is started by launch");
+  const { served } = ticket;
+  const { cluster } = served;
+  const loaded = await loadModule(served.module);
+  let server: PoolServer | undefined;
+  return serveAsLocation(
+    ticket,
+    (board, ring) => {
+      const near = {
+        turnstile: new Turnstile(ring.wordOf(ticket.id)),
+        quietly: (send: () => void) => ring.quietly(send),
+        deaths: () => ring.deaths,
+      };
+      server = new PoolServer(board, served, loaded, cluster === undefined ? near : undefined);
+      return server.closed.promise;
+    },
+    {
+      absorb: (error) => server?.absorb(error) ?? false,
+      ...(cluster && { over: (ring) => childRoutes(cluster, ring) }),
+    },
+  );
 }
-
-/** Bun keeps the place of a syntax error in fields that would not reach the host. */
-function loadError(url: string, thrown: unknown): Error {
-  const first = thrown instanceof AggregateError ? thrown.errors[0] : thrown;
-  if (first instanceof BuildMessage && first.position) {
-    const { file, line, column } = first.position;
-    return new SyntaxError(`${file}:${line}:${column}: ${first.message}`);
-  }
-  return thrown instanceof Error ? thrown : new Error(`cannot load ${url}: ${thrown}`);
-}
-
-const ticket = ownTicket();
-if (ticket?.served === undefined) throw new Error("this file is started by launch");
-const { module: url, pool } = ticket.served;
-// Loaded before any message is read, since messages may hold instances of the classes that it registers.
-const loaded = await import(url).then(
-  (module: Record<string, unknown>) => ({ module }),
-  (error: unknown) => ({ error: loadError(url, error) }),
-);
-let server: RunServer | undefined;
-await serveAsLocation(
-  ticket,
-  async (board, transport) => {
-    if ("error" in loaded) throw loaded.error;
-    const refs = new RefMaker(new Exchange(board.location, () => transport.deaths), pool);
-    const exports = new Exports(loaded.module);
-    server = new RunServer(board, refs, exports);
-    const turnstile = new Turnstile(transport.wordOf(ticket.id));
-    const near = { turnstile, quietly: (send: () => void) => transport.quietly(send) };
-    serveTasks({ location: board.location, exports, near, interrupt: undefined });
-    await server.closed.promise;
-  },
-  (error) => server?.absorb(error) ?? false,
-);

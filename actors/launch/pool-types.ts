@@ -34,6 +34,11 @@ export type AnyModule = Record<
 >;
 
 export interface LaunchOptions extends ProcessOptions {
+  /**
+   * Under an MPI launcher, makes one pool with a location for each rank. Every rank must make this call; it returns only
+   * on rank 0, and the death of any process ends the job. With no launcher it changes nothing.
+   */
+  cluster?: boolean;
   /** Milliseconds for the locations to start and load the module, at the launch and at each `restart`. */
   timeout?: number;
   /** When aborted, a launch that is under way rejects, and a running pool is disposed. */
@@ -76,7 +81,7 @@ export interface Pool<Module> extends Runner<Module>, AsyncDisposable {
     ...options: WithArguments<GroupOptions, ClassArguments<Module[Name]>>
   ): Promise<ActorGroup<ClassInstance<Module[Name]>>>;
   lookup<Actor>(name: string): Promise<ActorRef<Actor> | undefined>;
-  /** Replaces every process. Actors with a restart policy start again; the others end. */
+  /** Replaces every process. Actors with a restart policy start again; the others end. Over MPI, all stay. */
   restart(): Promise<void>;
   /** Lets actors finish their mailboxes, within `grace`, and ends every process. Runs and tasks are given up. */
   dispose(): Promise<void>;

@@ -14,10 +14,10 @@ const TICK_MS = 200;
 const HOPELESS_TICKS = 5;
 
 /** Whether all that is pending here is one pool: its ticker, its processes, and a read of each one's two pipes. */
-function hostIsIdle(locations: number): boolean {
+function hostIsIdle(children: number): boolean {
   const counts = Object.entries(Object.groupBy(pendingWork().values(), (type) => type));
-  const pipes = 2 * locations;
-  const own = { Timeout: 1, Subprocess: locations, FileInternalReadableStreamSource: pipes, Promise: 1 + pipes };
+  const pipes = 2 * children;
+  const own = { Timeout: 1, Subprocess: children, FileInternalReadableStreamSource: pipes, Promise: 1 + pipes };
   return Bun.deepEquals(Object.fromEntries(counts.map(([type, found]) => [type, found!.length])), own);
 }
 
@@ -31,16 +31,18 @@ export class PoolWatch {
   readonly #directory: Directory;
   readonly #runs: Runs;
   readonly #tasks: TaskScheduler;
+  readonly #children: number;
   readonly #allStuck: () => Predicament[] | undefined;
   #cycle: Dependency[] | undefined;
   #ticker: Timer | undefined;
   #hopelessTicks = 0;
 
-  constructor(exchange: Exchange, directory: Directory, runs: Runs, tasks: TaskScheduler) {
+  constructor(exchange: Exchange, directory: Directory, runs: Runs, tasks: TaskScheduler, children: number) {
     this.#exchange = exchange;
     this.#directory = directory;
     this.#runs = runs;
     this.#tasks = tasks;
+    this.#children = children;
     this.#allStuck = judgeStalls(
       exchange.location,
       (predicaments) => this.#verdict(predicaments),
@@ -63,7 +65,7 @@ export class PoolWatch {
     // A watch alone does not hold the host once no actor can do anything more.
     const watching = unanswered > 0 && predicaments === undefined;
     if (location.waits === 0 && location.outbox.queuedBytes === 0 && !watching) this.stop();
-    const hopeless = predicaments !== undefined && location.waits > 0 && hostIsIdle(predicaments.length);
+    const hopeless = predicaments !== undefined && location.waits > 0 && hostIsIdle(this.#children);
     this.#hopelessTicks = hopeless ? this.#hopelessTicks + 1 : 0;
     if (!hopeless || this.#hopelessTicks < HOPELESS_TICKS) return;
     const error = deadlockError(predicaments, "idle, or waiting for a promise of its own", location.settings.debug);

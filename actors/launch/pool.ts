@@ -15,11 +15,11 @@ import {
   TASK_OPTIONS,
   type TaskOptions,
 } from "../tasks/options";
-import { Turnstile } from "../tasks/protocol";
 import { TaskScheduler } from "../tasks/scheduler";
 import { Tasks } from "../tasks/tasks";
-import { Crew, cannotStart } from "./crew";
+import { cannotStart, type Dependents, type PoolCrew } from "./crew";
 import { PoolWatch } from "./pool-watch";
+import { succeedEarlier } from "./reloading";
 import { runEffect } from "./run-scoped";
 import { Runs } from "./runs";
 import type { Supervisor } from "./supervisor";
@@ -29,6 +29,14 @@ import { traceFailure } from "./trace-file";
 const SHUTDOWN_ERRORS = [ActorStoppedError, DisposedError, LocationLostError];
 
 const NO_OPTIONS: TaskOptions = {};
+
+/** Who starts a pool's processes, and who then keeps them. */
+interface Staffing {
+  readonly supervisor: Supervisor;
+  makeCrew(dependents: Dependents): PoolCrew;
+}
+
+export type Staff = (onFailure: (error: unknown) => void) => Effect.Effect<Staffing, never, Scope.Scope>;
 
 interface PoolSettings {
   /** For the locations to start. */
@@ -51,13 +59,13 @@ export class WarmPool {
   readonly #scheduler: TaskScheduler;
   readonly #tasks: Tasks;
   readonly #watch: PoolWatch;
-  readonly #crew: Crew;
+  readonly #crew: PoolCrew;
   #disposal: Promise<void> | undefined;
   #lastDeath: LocationLostError | undefined;
 
-  constructor(supervisor: Supervisor, scope: Scope.Closeable, settings: PoolSettings) {
+  constructor({ supervisor, makeCrew }: Staffing, scope: Scope.Closeable, settings: PoolSettings) {
     const { location } = supervisor.board;
-    this.size = supervisor.plan.size;
+    this.size = location.transport.locations;
     this.#supervisor = supervisor;
     this.#scope = scope;
     this.#settings = settings;
@@ -70,7 +78,6 @@ export class WarmPool {
     const report = (error: unknown) => this.#report(error);
     this.#directory = new Directory(exchange, { fork, onError: report }, { runFailed, leftOver });
     const tasks = new TaskScheduler(location, {
-      turnstileOf: (id) => new Turnstile(supervisor.transport.wordOf(id)),
       replace: (id, why) => this.#crew.replace(id, why),
       grace: settings.grace,
     });
@@ -80,19 +87,21 @@ export class WarmPool {
       checkUsable: () => this.#checkUsable(true),
       display: () => (supervisor.plan.watch.progress ? supervisor.progress.ownWork() : undefined),
     });
-    this.#crew = new Crew(supervisor, { exchange, directory: this.#directory, runs: this.#runs, tasks, report });
+    this.#crew = makeCrew({ exchange, directory: this.#directory, runs: this.#runs, tasks, report });
     const refs = new RefMaker(exchange, supervisor.plan.served!.pool);
     this.#spawner = new Spawner(refs, undefined, () => this.#crew.restarting);
-    this.#watch = new PoolWatch(exchange, this.#directory, this.#runs, tasks);
+    this.#watch = new PoolWatch(exchange, this.#directory, this.#runs, tasks, this.#crew.children);
     tasks.onSend = () => this.#watch.keepAlive();
     exchange.onCall = (byUser) => {
       if (byUser) this.#checkUsable();
       this.#watch.keepAlive();
     };
     const dispose = () => void this.dispose();
+    const unlist = succeedEarlier(supervisor.plan.served!.module, dispose);
     settings.signal?.addEventListener("abort", dispose);
     const release = () => {
       settings.signal?.removeEventListener("abort", dispose);
+      unlist();
       this.#watch.stop();
       tasks.stop();
       exchange.rejectAll((label) => new DisposedError(`the pool was disposed during ${label}`));
@@ -110,7 +119,7 @@ export class WarmPool {
   }
 
   get pids(): number[] {
-    return this.#crew.ids.flatMap((id) => this.#supervisor.pidOf(id) ?? []);
+    return this.#crew.ids.flatMap((id) => this.#crew.pidOf(id) ?? []);
   }
 
   /** `patient`: the call waits for a restart that is under way. */
@@ -207,8 +216,7 @@ export class WarmPool {
       this.#scheduler.failAll(disposed);
       if (exchange.location.outbox.closed) return;
       this.#runs.refuseAll(disposed);
-      for (const id of this.#crew.ids) exchange.tell(exchange.system(id), "close", []);
-      await this.#supervisor.allGone();
+      await this.#crew.dismiss();
     };
     const dismiss = async () => {
       this.#reportCutOff();
@@ -225,9 +233,7 @@ export class WarmPool {
 
   #reportCutOff(): void {
     const { grace } = this.#settings;
-    const late = this.#crew.ids.filter(
-      (id) => this.#supervisor.pidOf(id) !== undefined && this.#directory.hasActorsAt(id),
-    );
+    const late = this.#crew.ids.filter((id) => this.#crew.pidOf(id) !== undefined && this.#directory.hasActorsAt(id));
     if (late.length === 0 || grace === 0) return;
     const message =
       `dispose: the actors at location ${formatRanges(late, ", ")} were killed after ${grace} ms, ` +

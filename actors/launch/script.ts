@@ -10,6 +10,12 @@ const SUPERVISOR_OPTIONS = /^(-[ep]|--(eval|print|cwd))$/;
 /** How the script began. It may change either before `spmd`, and will do so again in each location. */
 export const START = { folder: process.cwd(), args: process.argv.slice(2) };
 
+/** What follows the executable: Bun's own flags, and then the program's file and arguments. */
+export interface Command {
+  readonly flags: readonly string[];
+  readonly args: readonly string[];
+}
+
 function underTestRunner(): boolean {
   if (process.env.NODE_ENV !== "test" && !/[._](test|spec)\.[cm]?[jt]sx?$/.test(Bun.main)) return false;
   try {
@@ -35,13 +41,13 @@ export function bunFlags(): string[] {
   return flags;
 }
 
-/** The arguments that make Bun run this script again, or an error that says why it cannot. */
-export function rerunCommand(): string[] {
+/** How to make Bun run this script again, or an error that says why it cannot. */
+export function rerunCommand(): Command {
   const refuse = (reason: string) =>
     new ArgumentError(`spmd runs its script again in each location, which it cannot do ${reason}. ${INSTEAD}`);
   if (!Bun.isMainThread) throw refuse("in a worker thread");
-  if (isCompiled()) return START.args;
+  if (isCompiled()) return { flags: [], args: START.args };
   if (!existsSync(Bun.main)) throw refuse("for code that is not in a file, as with bun -e");
   if (underTestRunner()) throw refuse("under a test runner");
-  return [...bunFlags(), Bun.main, ...START.args];
+  return { flags: bunFlags(), args: [Bun.main, ...START.args] };
 }

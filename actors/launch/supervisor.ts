@@ -12,12 +12,16 @@ import { ProgressLine } from "../trace/progress";
 import { createRegion, type Layout, MAX_LOCATIONS } from "../transport/shared-memory/region";
 import type { SharedMemoryTransport } from "../transport/shared-memory/transport";
 import { TransportService } from "../transport/transport";
-import { acquireSharedMemory } from "./child";
+import { acquireSharedMemory, type Routing } from "./child";
 import { deathError, type Ending, outOfMemoryKills } from "./death";
+import { inspectedLocation, inspectFlags, profileFlags } from "./debugging";
 import { checkDescriptors } from "./descriptors";
 import { acquirePumped } from "./live-location";
+import { onceOutcomes } from "./once";
+import { storeOutcomes } from "./once-outcomes";
 import { LineRelay, Outlet } from "./output";
-import { START } from "./script";
+import { collectEarlierChildren } from "./reloading";
+import { type Command, isCompiled, START } from "./script";
 import { type Served, TICKET_VARIABLE, type Ticket } from "./ticket";
 import { acquireTraceFile } from "./trace-file";
 
@@ -34,8 +38,9 @@ export interface JobPlan {
   readonly settings: Settings;
   readonly prefix: boolean;
   readonly watch: Watch;
-  /** What follows the Bun executable and its own flags. */
-  readonly command: readonly string[];
+  readonly command: Command;
+  /** The location that waits for a debugger. */
+  readonly inspected: number | undefined;
   readonly served: Served | undefined;
 }
 
@@ -49,7 +54,7 @@ export function checkBunVersion(version = typeof Bun === "undefined" ? undefined
   throw new EnvironmentError(`paragang needs Bun ${OLDEST_BUN} or later, and ${found}. Run "bun upgrade".`);
 }
 
-export function planJob(options: ProcessOptions, command: readonly string[], served?: Served): JobPlan {
+export function planJob(options: ProcessOptions, command: Command, served?: Served): JobPlan {
   checkBunVersion();
   if (process.platform === "win32") throw new EnvironmentError("paragang needs Linux or macOS; on Windows, use WSL");
   const size =
@@ -58,7 +63,22 @@ export function planJob(options: ProcessOptions, command: readonly string[], ser
   const prefix = flagSetting("prefix", options.prefix, "PARAGANG_PREFIX");
   const progress = isatty(2) && process.env.TERM !== "dumb" && !flagSetting("quiet", undefined, "PARAGANG_NO_PROGRESS");
   const watch = { trace: planTrace(served?.module ?? Bun.main), progress };
-  return { size, settings: resolveSettings(options), prefix, watch, command, served };
+  return {
+    size,
+    settings: resolveSettings(options),
+    prefix,
+    watch,
+    command,
+    inspected: inspectedLocation(size),
+    served,
+  };
+}
+
+/** The files that a location inherits. */
+interface Inheritance {
+  readonly descriptor: number;
+  readonly layout: Layout;
+  readonly once: number | undefined;
 }
 
 interface Child {
@@ -79,7 +99,7 @@ export class Supervisor {
   /** What the trace says went wrong. */
   failure: TraceFailure | undefined;
   readonly progress: ProgressLine;
-  readonly #region: { descriptor: number; layout: Layout };
+  readonly #inheritance: Inheritance;
   readonly #children = new Map<number, Child>();
   readonly #stdout = new Outlet(
     () => this.progress.makeRoom(process.stdout),
@@ -91,28 +111,43 @@ export class Supervisor {
   );
   #oomKills = outOfMemoryKills();
 
-  constructor(
-    plan: JobPlan,
-    board: Switchboard,
-    transport: SharedMemoryTransport,
-    region: { descriptor: number; layout: Layout },
-  ) {
+  constructor(plan: JobPlan, board: Switchboard, transport: SharedMemoryTransport, inheritance: Inheritance) {
     this.plan = plan;
     this.board = board;
     this.transport = transport;
-    this.#region = region;
+    this.#inheritance = inheritance;
     this.progress = new ProgressLine(board.location);
   }
 
   start(id: number): void {
-    const { settings, served, command, prefix, watch } = this.plan;
-    const ticket: Ticket = { supervisor: process.pid, id, layout: this.#region.layout, settings, watch, served };
+    const { settings, served, command, prefix, watch, inspected } = this.plan;
+    const { descriptor, layout, once } = this.#inheritance;
+    const ticket: Ticket = {
+      supervisor: process.pid,
+      id,
+      layout,
+      settings,
+      watch,
+      served,
+      inherits: once !== undefined,
+    };
+    const inspecting = inspectFlags(id, inspected);
+    const flags = [...command.flags, ...inspecting, ...profileFlags(id)];
+    // An executable would take flags for the program's own arguments.
+    const { BUN_OPTIONS: given = "" } = process.env;
+    const options = isCompiled() && { BUN_OPTIONS: [given, ...flags].join(" ").trim() };
     const colours = isatty(1) && isatty(2) && !process.env.NO_COLOR ? { FORCE_COLOR: "1" } : {};
-    const child = Bun.spawn([process.execPath, ...command], {
+    const child = Bun.spawn([process.execPath, ...(options ? [] : flags), ...command.args], {
       ...(served === undefined && { cwd: START.folder }),
       // The flag makes the kernel kill a location when its supervisor dies, even in a synchronous loop.
-      env: { ...colours, ...process.env, BUN_FEATURE_FLAG_NO_ORPHANS: "1", [TICKET_VARIABLE]: JSON.stringify(ticket) },
-      stdio: [id === 0 && served === undefined ? "inherit" : "ignore", "pipe", "pipe", this.#region.descriptor],
+      env: {
+        ...colours,
+        ...process.env,
+        ...options,
+        BUN_FEATURE_FLAG_NO_ORPHANS: "1",
+        [TICKET_VARIABLE]: JSON.stringify(ticket),
+      },
+      stdio: [id === 0 && served === undefined ? "inherit" : "ignore", "pipe", "pipe", descriptor, once ?? "ignore"],
       // Ctrl-C is for a pool's host to handle, perhaps with a last use of the pool.
       detached: served !== undefined,
     });
@@ -120,7 +155,7 @@ export class Supervisor {
     if (served !== undefined) child.unref();
     const label = prefix ? `[${id}] ` : "";
     const stdout = new LineRelay(child.stdout, this.#stdout, label);
-    const stderr = new LineRelay(child.stderr, this.#stderr, label);
+    const stderr = new LineRelay(child.stderr, this.#stderr, inspecting.length > 0 ? `[${id}] ` : label);
     const gone = child.exited.then(async () => {
       while (this.transport.holdsFrom(id) && this.board.location.step());
       await Promise.all([stdout.end(OUTPUT_GRACE_MS), stderr.end(OUTPUT_GRACE_MS)]);
@@ -171,8 +206,10 @@ export class Supervisor {
 export const acquireSupervisor = Effect.fnUntraced(function* (
   plan: JobPlan,
   onFailure: (error: unknown) => void,
+  over: Routing = (ring) => ring,
 ): Effect.fn.Return<Supervisor, never, Scope.Scope> {
   checkDescriptors(plan.size);
+  collectEarlierChildren();
   let supervisor: Supervisor | undefined;
   if (plan.watch.trace) yield* acquireTraceFile(plan.watch.trace, () => supervisor?.failure);
   const region = yield* Effect.acquireRelease(
@@ -180,8 +217,15 @@ export const acquireSupervisor = Effect.fnUntraced(function* (
     ({ descriptor }) => Effect.sync(() => closeSync(descriptor)),
   );
   const transport = yield* acquireSharedMemory(region.descriptor, region.layout, plan.size);
-  const { board } = yield* Effect.provideService(acquirePumped(plan.settings, onFailure), TransportService, transport);
-  supervisor = new Supervisor(plan, board, transport, region);
+  const { board } = yield* Effect.provideService(
+    acquirePumped(plan.settings, onFailure),
+    TransportService,
+    over(transport),
+  );
+  const outcomes = yield* Effect.promise(onceOutcomes);
+  const once = outcomes.size === 0 ? undefined : storeOutcomes(outcomes);
+  if (once !== undefined) yield* Effect.addFinalizer(() => Effect.sync(() => closeSync(once)));
+  supervisor = new Supervisor(plan, board, transport, { ...region, once });
   return yield* Effect.acquireRelease(Effect.succeed(supervisor), (running) =>
     Effect.promise(async () => {
       running.onEnding = () => {};

@@ -5,11 +5,24 @@ import type { Layout } from "../transport/shared-memory/region";
 export const TICKET_VARIABLE = "PARAGANG_TICKET";
 /** Where a location inherits the job's shared memory. */
 export const REGION_DESCRIPTOR = 3;
+/** Where it inherits the values of `once`, if there are any. */
+export const ONCE_DESCRIPTOR = 4;
 
-/** For a pool: the URL of its module, and a name that no other pool has. */
+/** What all endpoints of a pool over MPI must agree on. */
+export interface ClusterShape {
+  readonly hosts: readonly number[];
+  readonly frameLimit: number;
+}
+
+/** What a pool's locations need to know. */
 export interface Served {
+  /** The URL of its module. */
   readonly module: string;
+  /** A name that no other pool has. */
   readonly pool: string;
+  /** The URL of the host's file that holds paragang, for when that is a bundle. */
+  readonly bundle: string;
+  readonly cluster?: ClusterShape;
 }
 
 /** What a supervisor tells a process that it starts as a location. */
@@ -20,6 +33,8 @@ export interface Ticket {
   readonly settings: Settings;
   readonly watch: Watch;
   readonly served: Served | undefined;
+  /** Whether it has the values of `once`. */
+  readonly inherits: boolean;
 }
 
 /** This process's ticket. One that a location's own child process inherited is not its own. */

@@ -3,7 +3,7 @@ import { popHeap, pushHeap } from "../base/heap";
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
 import type { Job, JobQueue } from "./job";
-import type { Results } from "./protocol";
+import type { Results, Turnstile } from "./protocol";
 import { type Processes, Seat } from "./seat";
 
 const LOOK_EVERY_MS = 5;
@@ -89,9 +89,10 @@ export class TaskScheduler implements JobQueue {
     for (const seat of this.#seats) if (seat.job === job) seat.cancel(force);
   }
 
-  /** The location's process has loaded the module. */
-  ready(id: number): void {
+  /** The location's process has loaded the module. It has a turnstile if it shares memory with the host. */
+  ready(id: number, turnstile?: Turnstile): void {
     const seat = this.#seats[id]!;
+    seat.turnstile = turnstile;
     if (seat.job === undefined && !this.#free.includes(seat)) this.#free.unshift(seat);
     this.#dispatch();
   }

@@ -8,8 +8,6 @@ import { appendSnapshots, SnapshotReader } from "./snapshot";
 
 /** What the scheduler needs from its pool. */
 export interface Processes {
-  /** Undefined for a location that shares no memory with the host. */
-  turnstileOf(id: number): Turnstile | undefined;
   /** Ends a location's process and starts another, or returns false where that cannot be done. */
   replace(id: number, why: string): boolean;
   /** Milliseconds that a task gets to stop once it is given up. */
@@ -22,7 +20,8 @@ const OVERDUE_LOOKS = 3;
 /** The host's view of one location: the batch that it has, and how far that has come. */
 export class Seat {
   readonly id: number;
-  readonly turnstile: Turnstile | undefined;
+  /** Known once the location is ready. */
+  turnstile: Turnstile | undefined;
   /** Undefined while the location has no batch. */
   job: Job | undefined;
   /** Its process is being ended, so nothing more that it says counts. */
@@ -44,7 +43,6 @@ export class Seat {
 
   constructor(id: number, host: Location, processes: Processes) {
     this.id = id;
-    this.turnstile = processes.turnstileOf(id);
     this.#host = host;
     this.#processes = processes;
   }

@@ -3,6 +3,7 @@ import type { Location } from "../location/location";
 import { Port } from "../location/ports";
 import type { EndSpan } from "../location/probe";
 import { sendableFailure } from "../wire/copy";
+import type { Interrupter } from "./interrupt";
 import { BATCH_BYTES, BATCH_HEADER, BATCH_TIME_LIMIT, type Batch, LAST, THREW, type Turnstile } from "./protocol";
 import { appendSnapshots, hasAttachments, type Snapshot, SnapshotReader, Snapshots, sizeOf } from "./snapshot";
 
@@ -18,9 +19,6 @@ export interface NearHost {
   /** What `send` writes does not wake the host, which reads it when it next wakes. */
   quietly(send: () => void): void;
 }
-
-/** Calls `task`, and throws if it has not returned after `timeout` milliseconds. */
-export type Interrupter = (task: () => unknown, timeout: number) => unknown;
 
 interface Workplace {
   readonly location: Location;
