@@ -2,8 +2,8 @@ import { checkInteger, checkOptions, show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import type { Storable, TypeOption, TypeOptions } from "../containers/core/typing";
-import { type ArrayOf, DArray } from "../containers/darray";
-import { DMatrix, type MatrixOf } from "../containers/dmatrix";
+import type { ArrayOf } from "../containers/darray";
+import type { MatrixOf } from "../containers/dmatrix";
 import { orderedKeys } from "../formats/csv/column-order";
 import type { Path } from "../formats/list-files";
 import { allReduce, type ExtremeOptions, extreme, size, sum } from "./actions/fold";
@@ -13,13 +13,13 @@ import { type PrintTableOptions, tableText } from "./actions/table-text";
 import { take } from "./actions/take";
 import { evenShare } from "./actions/to-containers";
 import { topBy } from "./actions/top-by";
-import { writeBinary, writeJsonLines, writeLines, writeRecords } from "./actions/write";
-import { type WriteCsvOptions, writeCsv } from "./actions/write-csv";
+import type { WriteCsvOptions } from "./actions/write-csv";
 import type { WriteParquetOptions } from "./actions/write-parquet";
 import { type Fields, fieldsRead, NO_FIELDS } from "./callbacks/fields";
 import { Plan, type Start } from "./engine/plan";
 import { schedulerOf } from "./engine/scheduler";
 import type { WriteOptions } from "./files/output";
+import { onDemand } from "./on-demand";
 
 export const PLAN = Symbol("plan");
 
@@ -172,7 +172,7 @@ export abstract class DatasetActions<T> implements Disposable {
   ): Promise<ArrayOf<U, K>> {
     checkOptions("toDArray", options, ["type"]);
     const { items, start, total } = await this.#run("toDArray", evenShare<U>({ areRows: false }));
-    return DArray.generate<U, K>(this.gang, total, (index) => items[index - start]!, options);
+    return onDemand.darray().DArray.generate<U, K>(this.gang, total, (index) => items[index - start]!, options);
   }
 
   /** A matrix, distributed by row, whose rows are the items. Await it before the next collective call on the gang. */
@@ -182,7 +182,9 @@ export abstract class DatasetActions<T> implements Disposable {
   ): Promise<MatrixOf<U, K>> {
     checkOptions("toDMatrix", options, ["type"]);
     const { items, start, total, width } = await this.#run("toDMatrix", evenShare<ArrayLike<U>>({ areRows: true }));
-    return DMatrix.generate<U, K>(this.gang, total, width, (row, col) => items[row - start]![col]!, options);
+    return onDemand
+      .dmatrix()
+      .DMatrix.generate<U, K>(this.gang, total, width, (row, col) => items[row - start]![col]!, options);
   }
 
   /**
@@ -190,33 +192,31 @@ export abstract class DatasetActions<T> implements Disposable {
    * has a `*`; packs names that end in `.gz` or `.zst`; gives files their names only when all are complete; and resolves to those.
    */
   async writeLines(this: DatasetActions<string>, path: Path, options?: WriteOptions): Promise<string[]> {
-    return this.#run("writeLines", writeLines(path, options));
+    return this.#run("writeLines", onDemand.write().writeLines(path, options));
   }
 
   /** Writes records or arrays as rows. Text that a spreadsheet would run as a formula gets a `'` in front. */
   async writeCsv(this: DatasetActions<object>, path: Path, options?: WriteCsvOptions): Promise<string[]> {
-    return this.#run("writeCsv", writeCsv(path, options));
+    return this.#run("writeCsv", onDemand.writeCsv().writeCsv(path, options));
   }
 
   /** Writes each item as one line of JSON. */
   async writeJsonLines(path: Path, options?: WriteOptions): Promise<string[]> {
-    return this.#run("writeJsonLines", writeJsonLines(path, options));
+    return this.#run("writeJsonLines", onDemand.write().writeJsonLines(path, options));
   }
 
   /** Writes records as Parquet. Each field becomes a column of the one type that holds all its values. */
   async writeParquet(this: DatasetActions<object>, path: Path, options?: WriteParquetOptions): Promise<string[]> {
-    // Loaded late, so that other programs do not pay for the library.
-    const { writeParquet } = require("./actions/write-parquet") as typeof import("./actions/write-parquet");
-    return this.#run("writeParquet", writeParquet(path, options));
+    return this.#run("writeParquet", onDemand.writeParquet().writeParquet(path, options));
   }
 
   /** Writes any items that can be sent, with a version and checksums, for `readBinary` on any location count. */
   async writeBinary(path: Path, options?: WriteOptions): Promise<string[]> {
-    return this.#run("writeBinary", writeBinary(path, options));
+    return this.#run("writeBinary", onDemand.write().writeBinary(path, options));
   }
 
   /** Writes the items' bytes one after another, with nothing around them. */
   async writeRecords(this: DatasetActions<Uint8Array>, path: Path, options?: WriteOptions): Promise<string[]> {
-    return this.#run("writeRecords", writeRecords(path, options));
+    return this.#run("writeRecords", onDemand.write().writeRecords(path, options));
   }
 }

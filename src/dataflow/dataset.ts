@@ -1,7 +1,7 @@
 import { show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
-import { checkGang } from "../containers/core/create";
+import { checkGang } from "../containers/core/check-gang";
 import type { DArray } from "../containers/darray";
 import type { DMatrix } from "../containers/dmatrix";
 import type { RowOf, Schema } from "../formats/columns/reading/schema";
@@ -14,6 +14,7 @@ import type { Aggregator } from "./aggregates/aggregators";
 import { DatasetActions, PLAN } from "./dataset-actions";
 import type { Plan } from "./engine/plan";
 import type { Group } from "./keys/groups";
+import { onDemand } from "./on-demand";
 import { aggregate } from "./operators/aggregate";
 import { concat } from "./operators/concat";
 import { type GroupOptions, groupByKey } from "./operators/group-by-key";
@@ -29,12 +30,7 @@ import { groupToIndex, type ReduceToIndexOptions, reduceToIndex, type ToIndexOpt
 import { type TokenizeOptions, tokenize } from "./operators/tokenize";
 import { type WindowOptions, window } from "./operators/window";
 import { type ZipOptions, type ZipWindowOptions, zip, zipWindow, zipWithIndex } from "./operators/zip";
-import { readBinary, readRecords } from "./sources/binary";
-import { fromContainer } from "./sources/containers";
 import { fromLocal, fromReplicated, generate } from "./sources/memory";
-import { readParquet } from "./sources/parquet";
-import { readCsv, readJsonLines } from "./sources/tables";
-import { readLines } from "./sources/text";
 
 type DatasetsOf<Items extends unknown[]> = readonly [...{ [I in keyof Items]: Dataset<Items[I]> }];
 type WindowsOf<Items extends unknown[]> = { [I in keyof Items]: Items[I][] };
@@ -93,13 +89,13 @@ export class Dataset<T> extends DatasetActions<T> {
   static fromContainer<T>(container: DArray<T, unknown>): Dataset<T>;
   static fromContainer<T>(container: DMatrix<T, unknown>): Dataset<T[]>;
   static fromContainer(container: DArray<unknown, unknown> | DMatrix<unknown, unknown>): Dataset<unknown> {
-    const plan = fromContainer(container);
+    const plan = onDemand.containers().fromContainer(container);
     return new Dataset(container.gang, plan);
   }
 
   /** The lines of files, folders or globs, without their ends. Each location reads its own range of bytes. */
   static readLines(gang: Gang, paths: Paths, options?: TextOptions): Dataset<string> {
-    return new Dataset(checkGang("readLines", gang), readLines(paths, options));
+    return new Dataset(checkGang("readLines", gang), onDemand.text().readLines(paths, options));
   }
 
   /** The columns that `schema` names, with its types. A name that the header lacks fails before any row is read. */
@@ -115,7 +111,7 @@ export class Dataset<T> extends DatasetActions<T> {
     options?: CsvOptions & { numeric?: Numeric },
   ): Dataset<CsvRow<Numeric>>;
   static readCsv(gang: Gang, paths: Paths, options?: CsvOptions): Dataset<unknown> {
-    return new Dataset(checkGang("readCsv", gang), readCsv(paths, options));
+    return new Dataset(checkGang("readCsv", gang), onDemand.tables().readCsv(paths, options));
   }
 
   /** The fields that `schema` names of the record on each line, checked against its types. */
@@ -127,7 +123,7 @@ export class Dataset<T> extends DatasetActions<T> {
   /** One JSON value a line. They are not checked against `T`. */
   static readJsonLines<T = unknown>(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<T>;
   static readJsonLines(gang: Gang, paths: Paths, options?: JsonLinesOptions): Dataset<unknown> {
-    return new Dataset(checkGang("readJsonLines", gang), readJsonLines(paths, options));
+    return new Dataset(checkGang("readJsonLines", gang), onDemand.tables().readJsonLines(paths, options));
   }
 
   /** Records with the named columns of Parquet files, folders or globs. The others are not read. */
@@ -139,17 +135,17 @@ export class Dataset<T> extends DatasetActions<T> {
   /** The rows of Parquet files, folders or globs, as records. They are not checked against `T`. */
   static readParquet<T = Record<string, ParquetValue>>(gang: Gang, paths: Paths, options?: ParquetOptions): Dataset<T>;
   static readParquet(gang: Gang, paths: Paths, options?: ParquetOptions): Dataset<unknown> {
-    return new Dataset(checkGang("readParquet", gang), readParquet(paths, options));
+    return new Dataset(checkGang("readParquet", gang), onDemand.parquet().readParquet(paths, options));
   }
 
   /** What `writeBinary` wrote, on any location count. A damaged file fails; the items are not checked against `T`. */
   static readBinary<T = unknown>(gang: Gang, paths: Paths): Dataset<T> {
-    return new Dataset(checkGang("readBinary", gang), readBinary(paths));
+    return new Dataset(checkGang("readBinary", gang), onDemand.binary().readBinary(paths));
   }
 
   /** Raw records of `recordBytes` each. */
   static readRecords(gang: Gang, paths: Paths, recordBytes: number): Dataset<Uint8Array> {
-    return new Dataset(checkGang("readRecords", gang), readRecords(paths, recordBytes));
+    return new Dataset(checkGang("readRecords", gang), onDemand.binary().readRecords(paths, recordBytes));
   }
 
   /** Item `i` is `combine` of every input's item `i`. */

@@ -1,3 +1,5 @@
+import { allocate } from "./allocate";
+
 const FIRST_BITS = 4;
 /** Integers are looked up by position while their range is at most this many times their number. */
 const MAX_SPARSENESS = 16;
@@ -87,17 +89,17 @@ export class NumberTable {
     const isDense = count > 0 && range <= Math.min(MAX_SPARSENESS * count, MAX_DIRECT_KEYS);
     // Room at both ends, so that keys which rise or fall cause few rebuilds.
     this.#base = isDense ? Math.max(least >= 0 ? 0 : -(2 ** 31), least - (range >> 1)) | 0 : 0;
-    this.#direct = new Int32Array(isDense ? greatest + 1 + (range >> 1) - this.#base : 0);
+    this.#direct = allocate(Int32Array, isDense ? greatest + 1 + (range >> 1) - this.#base : 0);
     const hashed = Math.max(isDense ? keys.length - count : keys.length, keys.length / 64);
     const bits = Math.max(FIRST_BITS, Math.ceil(Math.log2(3 * hashed)));
-    this.#slots = new Float64Array(2 << bits);
+    this.#slots = allocate(Float64Array, 2 << bits);
     this.#shift = 32 - bits;
     this.#hashed = 0;
     for (let id = 0; id < keys.length; id++) this.#place(keys[id]!, id);
   }
 
   #keysById(): Float64Array {
-    const keys = new Float64Array(this.size);
+    const keys = allocate(Float64Array, this.size);
     const [slots, direct] = [this.#slots, this.#direct];
     for (let at = 0; at < slots.length; at += 2) if (slots[at + 1] !== 0) keys[slots[at + 1]! - 1] = slots[at]!;
     for (let at = 0; at < direct.length; at++) if (direct[at] !== 0) keys[direct[at]! - 1] = this.#base + at;

@@ -1,3 +1,4 @@
+import { allocate } from "./allocate";
 import { fingerprint, hashWords, PRINT_WORDS } from "./hash";
 import { type Slices, viewOf } from "./slices";
 
@@ -92,7 +93,7 @@ export class SliceTable {
 
   #grow(): void {
     const old = this.#slots;
-    const slots = new Int32Array(2 * old.length);
+    const slots = allocate(Int32Array, 2 * old.length);
     const shift = --this.#shift;
     for (let at = 0; at < old.length; at += SLOT_WORDS) {
       if (old[at + 4] === 0) continue;

@@ -1,4 +1,5 @@
 import { compareNumbers } from "../../actors/keys/compare";
+import { allocate } from "./allocate";
 import { mergeSortOrder } from "./merge-sort";
 
 /** Buckets up to this size are left to insertion sort. */
@@ -37,7 +38,10 @@ export class NumberSorter {
 
   /** The keys of all `parts` in one new sorted array. Saves a copy over joining them first. */
   sortParts(parts: readonly Float64Array[]): Float64Array {
-    const keys = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+    const keys = allocate(
+      Float64Array,
+      parts.reduce((sum, part) => sum + part.length, 0),
+    );
     const target = { keys, payload: undefined };
     const sources = parts.map((part) => ({ keys: part, payload: undefined }));
     if (!this.#distribute(sources, target, 0, keys.length, 0, spanOf(parts))) {
@@ -60,8 +64,8 @@ export class NumberSorter {
     const keys = columns.keys.subarray(from, to);
     const span = spanOf([keys]);
     if (span.least === span.greatest || length < 2) return;
-    if (this.#spareKeys.length < length) this.#spareKeys = new Float64Array(length);
-    if (columns.payload && this.#sparePayload.length < length) this.#sparePayload = new Int32Array(length);
+    if (this.#spareKeys.length < length) this.#spareKeys = allocate(Float64Array, length);
+    if (columns.payload && this.#sparePayload.length < length) this.#sparePayload = allocate(Int32Array, length);
     const spare = { keys: this.#spareKeys.subarray(0, length), payload: columns.payload && this.#sparePayload };
     if (length > DIGITS && length <= IN_CACHE) {
       const range = { keys, payload: columns.payload?.subarray(from, to) };

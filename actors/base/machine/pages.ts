@@ -1,5 +1,8 @@
 import { tryLibc } from "./libc";
 
+/** The usual size. Where it is another, advice about huge pages only helps less. */
+export const HUGE_PAGE_BYTES = 2 << 20;
+
 const MADV_HUGEPAGE = 14;
 const MADV_POPULATE_WRITE = 23;
 
@@ -19,6 +22,14 @@ function advise(array: NodeJS.TypedArray, advice: number): void {
 /** For a long array that is about to be filled: it halved the page faults of arrays of 4 MiB. */
 export function adviseHugePages(array: NodeJS.TypedArray): void {
   advise(array, MADV_HUGEPAGE);
+}
+
+/** Finds the first place in `space` at which a huge page can start, asks for those for `bytes` from there, and returns it. */
+export function preferHugePages(space: Uint8Array, bytes: number): number {
+  const address = (require("bun:ffi") as typeof import("bun:ffi")).ptr(space);
+  const start = (HUGE_PAGE_BYTES - (address % HUGE_PAGE_BYTES)) % HUGE_PAGE_BYTES;
+  adviseHugePages(space.subarray(start, start + bytes));
+  return start;
 }
 
 /** Asks for the pages of a new array at once, which took half the time of a fault for each: 10 ms against 19 for 16 MB. */

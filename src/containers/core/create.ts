@@ -15,6 +15,7 @@ import {
 } from "../../kernels/elements";
 import { generateElements } from "../../kernels/map";
 import { pack } from "../../kernels/rectangles";
+import { checkGang } from "./check-gang";
 import { checkSameLayout, collective } from "./collective";
 import { arrayLayout } from "./distribution";
 import type { Layout } from "./layout";
@@ -22,10 +23,7 @@ import { copyElement } from "./part";
 import { OwnedStore } from "./store";
 import { copyTo } from "./transfer";
 
-export function checkGang(call: string, gang: Gang): Gang {
-  if (typeof gang?.register === "function") return gang;
-  throw new ArgumentError(`${call}: the first argument must be the gang; got ${show(gang)}`);
-}
+export { checkGang };
 
 /** A sink for a new container. A part that is too large is refused on every location, before any allocates. */
 function sinkFor<T>(call: string, layout: Layout, type: ElementType | undefined): Sink<T> {

@@ -119,10 +119,10 @@ export function aggregator(of: unknown, steps: AggregatorSteps<unknown, unknown>
     name: "aggregator",
     width: 2,
     add(cells, at, value) {
-      cells[at + 1] = add(cells[at] === 0 ? start() : cells[at + 1], value);
+      cells.set(at + 1, add(cells.numbers[at] === 0 ? start() : cells.get(at + 1), value));
     },
     merge(cells, at, _count, state) {
-      cells[at + 1] = cells[at] === 0 ? state : merge(cells[at + 1], state);
+      cells.set(at + 1, cells.numbers[at] === 0 ? state : merge(cells.get(at + 1), state));
     },
     finish: (count, state) => finish(count > 0 ? state : start()),
   };

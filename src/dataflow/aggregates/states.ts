@@ -1,6 +1,7 @@
 import { specialise } from "../../../actors/base/specialise";
-import { type Batch, columnBlock, footprint, isColumns, itemsOf, packPrimitives } from "../../formats/columns";
+import { type Batch, columnBlock, footprint, isColumns, itemsOf, numberBlock } from "../../formats/columns";
 import type { Totals } from "../keys/totals";
+import { Cells } from "./cells";
 import type { Fold } from "./folds";
 
 /** In place of the count of a state that has no values, on a location that has met nulls. */
@@ -20,7 +21,7 @@ export class States implements Totals {
   readonly #folds: readonly Fold[];
   readonly #takesStates: boolean;
   readonly #width: number;
-  readonly #cells: unknown[] = [];
+  readonly #cells = new Cells();
   readonly #hasMetNull: boolean[];
 
   /** It is given tuples: of a value for each fold, or with `takesStates` of the cells that `range` gives. */
@@ -33,7 +34,7 @@ export class States implements Totals {
 
   add(ids: Int32Array, size: number, tuples: Batch): void {
     const [cells, width] = [this.#cells, this.#width];
-    while (cells.length < size * width) cells.push(0);
+    cells.reserve(size * width);
     const columns = columnsOf(tuples, this.#takesStates ? width : this.#folds.length).map(itemsOf);
     let offset = 0;
     for (const [index, fold] of this.#folds.entries()) {
@@ -62,31 +63,34 @@ export class States implements Totals {
     const columns: Batch[] = [];
     for (const [index, fold] of this.#folds.entries()) {
       for (let cell = 0; cell < fold.width; cell++) {
-        let column = everyNth(this.#cells, from * this.#width + columns.length, this.#width, to - from);
-        if (cell === 0 && this.#hasMetNull[index]) column = column.map((count) => count || ONLY_NULLS);
-        columns.push(packPrimitives(column) ?? column);
+        const [cells, width, first] = [this.#cells, this.#width, from * this.#width + columns.length];
+        const numbers = everyNth(cells.numbers, first, width, to - from);
+        if (cell === 0 && this.#hasMetNull[index])
+          columns.push(numberBlock(numbers.map((count) => count || ONLY_NULLS)));
+        else if (cell !== 1 || cells.others.length === 0) columns.push(numberBlock(numbers));
+        else columns.push(Array.from(numbers, (_, i) => cells.get(first + i * width)));
       }
     }
     return columnBlock(to - from, undefined, columns);
   }
 
   bytesAt(id: number): number {
-    // The array grows by half at a time, and is copied when it does.
-    return this.#cells
-      .slice(id * this.#width, (id + 1) * this.#width)
-      .reduce<number>((sum, cell) => sum + 4 + footprint(cell), 0);
+    // The cells double in number as they grow.
+    let bytes = 8 * this.#width * (this.#cells.others.length > 0 ? 2 : 1);
+    for (let cell = 0; cell < this.#width; cell++) bytes += footprint(this.#cells.get(id * this.#width + cell));
+    return bytes;
   }
 }
 
-function everyNth(cells: readonly unknown[], first: number, step: number, count: number): unknown[] {
-  const picked = new Array<unknown>(count);
-  for (let i = 0; i < count; i++) picked[i] = cells[first + i * step];
+function everyNth(numbers: Float64Array, first: number, step: number, count: number): Float64Array {
+  const picked = new Float64Array(count);
+  for (let i = 0; i < count; i++) picked[i] = numbers[first + i * step]!;
   return picked;
 }
 
 /** Returns whether a value was null or undefined. */
 function addValues(
-  cells: unknown[],
+  cells: Cells,
   width: number,
   offset: number,
   ids: Int32Array,
@@ -100,7 +104,7 @@ function addValues(
     else if (!Number.isNaN(value)) {
       const at = ids[i]! * width + offset;
       add(cells, at, value as never);
-      (cells as number[])[at]!++;
+      cells.numbers[at]!++;
     }
   }
   return metNull;
@@ -108,7 +112,7 @@ function addValues(
 
 /** Returns whether a state had only nulls. */
 function mergeStates(
-  cells: unknown[],
+  cells: Cells,
   width: number,
   offset: number,
   ids: Int32Array,
@@ -124,7 +128,7 @@ function mergeStates(
     if (count <= 0) continue;
     const at = ids[i]! * width + offset;
     merge(cells, at, count, firsts[i] as never, seconds[i] as never);
-    (cells as number[])[at]! += count;
+    cells.numbers[at]! += count;
   }
   return metNull;
 }

@@ -1,5 +1,5 @@
 import { specialise } from "../../../actors/base/specialise";
-import { type Batch, isColumns, itemsOf, narrow } from "../../formats/columns";
+import { type Batch, isColumns, itemsOf, narrow, type RowLoop, runRowLoop } from "../../formats/columns";
 import { checkCallback, type Guard, guardFor } from "./checks";
 import { type Fields, fieldsRead } from "./fields";
 import { type Projection, projectionOf } from "./projection";
@@ -12,6 +12,7 @@ export class BatchCallback {
   readonly callback: Callback;
   readonly guard: Guard;
   #analysis: { projection: Projection | undefined; fields: Fields[] } | undefined;
+  #site: string | undefined;
   #loop: typeof callEach | undefined;
 
   /** `name` is for errors, such as `"sortBy: key"`. */
@@ -51,11 +52,29 @@ export class BatchCallback {
   apply(...batches: [Batch] | [Batch, Batch]): Batch {
     const projected = this.project(...batches);
     if (projected !== undefined) return projected;
-    const [items, others] = batches.map((batch, position) => itemsOf(this.narrow(batch, position)));
+    const narrowed = batches.map((batch, position) => this.narrow(batch, position));
+    this.#site ??= String(this.callback);
+    const ran =
+      narrowed.some(isColumns) && runRowLoop(CALL_EACH, this.#site, narrowed, itemsOf, this.callback, this.guard);
+    if (ran) return ran.result as unknown[];
+    const [items, others] = narrowed.map(itemsOf);
     this.#loop ??= specialise(callEach, this.callback);
     return this.#loop(items!, others, this.callback as Loose, this.guard);
   }
 }
+
+/** `callEach` for rows that are still columns. */
+const CALL_EACH: RowLoop = {
+  parameters: "callback, guard",
+  body: (items) => `
+    const results = new Array(length);
+    for (let i = 0; i < length; i++) {
+      const result = callback(${items});
+      if (typeof result === "object" && result !== null && "then" in result) guard(result);
+      results[i] = result;
+    }
+    return results;`,
+};
 
 function callEach(items: ArrayLike<unknown>, others: ArrayLike<unknown> | undefined, callback: Loose, guard: Guard) {
   const results = new Array<unknown>(items.length);

@@ -1,4 +1,5 @@
 import type { AnyNode } from "acorn";
+import { childrenOf } from "../../kernels/compile/syntax";
 import { type Callback, fieldName, syntaxOf } from "./syntax";
 
 /** The fields of records that something reads. Undefined stands for all of them. */
@@ -31,16 +32,15 @@ export function fieldsRead(callback: Callback, position = 0): Fields {
     if (node.type === "Identifier" && [own, "arguments", "eval"].includes(node.name)) return undefined;
     if (node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === own) {
       names.push(fieldName(node.property, node.computed));
-    } else for (const child of childrenOf(node)) pending.push(child);
+    } else for (const child of partsOf(node)) pending.push(child);
   }
   // A method such as `hasOwnProperty` sees the whole record.
   return names.every((name) => name !== undefined && !(name in {})) ? new Set(names as string[]) : undefined;
 }
 
-function childrenOf(node: AnyNode): AnyNode[] {
+/** The children of a node, but for names of fields, which are no variables. */
+function partsOf(node: AnyNode): AnyNode[] {
   if (node.type === "MemberExpression" && !node.computed) return [node.object];
   if (node.type === "Property" && !node.computed) return [node.value];
-  return Object.values(node)
-    .flat()
-    .filter((child) => typeof child?.type === "string");
+  return childrenOf(node);
 }

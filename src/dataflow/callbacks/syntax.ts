@@ -1,8 +1,8 @@
-import { createRequire } from "node:module";
-import type { AnyNode, ArrowFunctionExpression, FunctionExpression } from "acorn";
+import type { AnyNode } from "acorn";
+import { type FunctionNode, parseFunction } from "../../kernels/compile/syntax";
 
 export type Callback = (...args: never[]) => unknown;
-export type CallbackSyntax = ArrowFunctionExpression | FunctionExpression;
+export type CallbackSyntax = FunctionNode;
 
 /** A program that makes callbacks from ever new text must not fill memory with their trees. */
 const MAX_TREES = 512;
@@ -21,11 +21,9 @@ export function syntaxOf(callback: Callback): CallbackSyntax | undefined {
 }
 
 function parse(text: string): CallbackSyntax | undefined {
-  const acorn: typeof import("acorn") = createRequire(import.meta.url)("acorn");
   try {
-    const node = acorn.parseExpressionAt(text, 0, { ecmaVersion: "latest" });
-    const isFunction = node.type === "ArrowFunctionExpression" || node.type === "FunctionExpression";
-    return isFunction && node.end === text.length && !node.generator ? node : undefined;
+    const { node } = parseFunction(text);
+    return node.generator ? undefined : node;
   } catch {
     return undefined;
   }

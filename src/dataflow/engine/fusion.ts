@@ -1,12 +1,12 @@
 import { specialise } from "../../../actors/base/specialise";
-import { type Batch, isColumns, itemsOf } from "../../formats/columns";
+import { type Batch, isColumns, itemsOf, type RowLoop, runRowLoop } from "../../formats/columns";
 import { batchLength } from "../storage/batching";
 import type { Emit, ItemStep, Sink } from "./plan";
 
 /** The engine stops inlining at about this depth, so a longer chain is cut into several loops. */
 const MAX_STEPS = 6;
 
-type Loop = (items: ArrayLike<unknown>) => void;
+type Loop = (batch: Batch) => void;
 
 /** The end of a chain: gathers items into batches. */
 interface Gatherer {
@@ -40,7 +40,7 @@ class FusedSink implements Sink, Gatherer {
       const result = isColumns(batch) ? step.onColumns(batch) : undefined;
       if (result === undefined) {
         this.#loops[index] ??= this.#compile(this.steps.slice(index));
-        this.#loops[index](itemsOf(step.rowsOf(batch)));
+        this.#loops[index](step.rowsOf(batch));
         // A sink that waits for a few items should not have to wait for a full batch of them.
         if (this.hasEnough !== undefined) this.#flush();
         return;
@@ -76,7 +76,10 @@ class FusedSink implements Sink, Gatherer {
     const first = steps.reduceRight((next, { link, callback, guard }, index) => {
       return specialise(link, site, index)(callback as (item: unknown) => unknown, next, guard);
     }, specialise(gatherInto, site)(this));
-    return specialise(feedTo, site)(first);
+    const feed = specialise(feedTo, site);
+    return (batch) => {
+      if (!isColumns(batch) || !runRowLoop(FEED_ROWS, site, [batch], itemsOf, first)) feed(itemsOf(batch), first);
+    };
   }
 }
 
@@ -88,11 +91,11 @@ export function fuse(step: ItemStep, next: Sink, blockBytes: number): Sink {
   return new FusedSink([step], next, blockBytes);
 }
 
-function feedTo(first: Emit): Loop {
-  return (items) => {
-    for (let i = 0; i < items.length; i++) first(items[i]);
-  };
+function feedTo(items: ArrayLike<unknown>, first: Emit): void {
+  for (let i = 0; i < items.length; i++) first(items[i]);
 }
+
+const FEED_ROWS: RowLoop = { parameters: "first", body: ([row]) => `for (let i = 0; i < length; i++) first(${row});` };
 
 function gatherInto(gatherer: Gatherer): Emit {
   return (item) => {

@@ -1,4 +1,5 @@
 import { type Batch, type Block, bytesOfBatch, concatBatches, indexable } from "../../formats/columns";
+import { allocate } from "../../kernels/allocate";
 import type { Keyed } from "../keys/keyed";
 import type { Keying } from "../keys/keying";
 import type { KeyTable } from "../keys/value-table";
@@ -27,7 +28,7 @@ export class JoinTable {
     this.items = concatBatches(batches.map(side.itemsOf));
     this.itemBytes = bytesOfBatch(this.items) / Math.max(1, this.items.length);
     this.#keys = keying.table();
-    this.#ids = new Int32Array(this.items.length);
+    this.#ids = allocate(Int32Array, this.items.length);
     let at = 0;
     for (const batch of batches) {
       this.#ids.set(this.#keys.idsOf(side.keysOf(batch)), at);
@@ -88,10 +89,10 @@ export class JoinTable {
 }
 
 function rowsById(ids: Int32Array, size: number): { starts: Int32Array; rows: Int32Array } {
-  const starts = new Int32Array(size + 2);
+  const starts = allocate(Int32Array, size + 2);
   for (let row = 0; row < ids.length; row++) starts[ids[row]! + 2]!++;
   for (let id = 1; id < starts.length; id++) starts[id]! += starts[id - 1]!;
-  const rows = new Int32Array(ids.length);
+  const rows = allocate(Int32Array, ids.length);
   for (let row = 0; row < ids.length; row++) rows[starts[ids[row]! + 1]!++] = row;
   return { starts, rows };
 }

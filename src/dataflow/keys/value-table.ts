@@ -12,8 +12,6 @@ import { byLanes, type LanePart, lanesOf, SPELT, spell } from "./lanes";
 
 /** Records with ever new fields must not each get a table. */
 const MAX_LANES = 32;
-/** Two ids below this make one exact number, and no table within the working memory has more. */
-const ID_LIMIT = Math.floor(Math.sqrt(2 ** 53));
 
 /** Numbers distinct keys 0, 1, 2... in the order first seen. It cannot give the keys back. */
 export interface KeyTable<Keys = Batch> {
@@ -150,9 +148,14 @@ class TupleLane implements LaneTable {
   }
 }
 
+/** Small pairs get small numbers (Rosenberg and Strong). It is exact for ids below 94 million, as all in memory are. */
 function pairUp(some: Int32Array, more: Int32Array): Float64Array {
   const pairs = new Float64Array(some.length);
-  for (let i = 0; i < some.length; i++) pairs[i] = (some[i]! | more[i]!) < 0 ? -1 : more[i]! * ID_LIMIT + some[i]!;
+  for (let i = 0; i < some.length; i++) {
+    const difference = some[i]! - more[i]!;
+    const larger = some[i]! - (difference & (difference >> 31));
+    pairs[i] = (some[i]! | more[i]!) < 0 ? -1 : larger * (larger + 1) + difference;
+  }
   return pairs;
 }
 

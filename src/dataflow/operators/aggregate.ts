@@ -1,7 +1,7 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
-import { arrayOf, type Batch, columnBlock, columnOf, isColumns, narrow, numberBlock } from "../../formats/columns";
+import { arrayOf, type Batch, columnBlock, columnOf, isColumns, numberBlock } from "../../formats/columns";
 import { Aggregator } from "../aggregates/aggregators";
 import { columnsOf, resultsOf, States, widthOf } from "../aggregates/states";
 import type { BatchCallback } from "../callbacks/batch-callback";
@@ -24,7 +24,7 @@ export function aggregate<U>(input: Plan, by: readonly string[], results: object
     let hasRows = false;
     const split = (batch: Batch): [Batch, Batch] => {
       hasRows = true;
-      const reader = new BatchReader(batch, callbacks, unmet);
+      const reader = new BatchReader(batch, unmet);
       const filled = (value: number) => numberBlock(new Float64Array(batch.length).fill(value));
       const values = aggregators.map(({ source }) => (source === undefined ? filled(1) : reader.read(source)));
       const keyColumns = keys.length === 0 ? [filled(0)] : keys.map((name) => reader.read(name));
@@ -56,32 +56,27 @@ export function aggregate<U>(input: Plan, by: readonly string[], results: object
       },
     };
   }
-  const reads = () => fieldsOf(callbacks, new Set(named));
+  const reads = () => callbacks.reduce<Fields>((fields, each) => allOf(fields, each.fields()), new Set(named));
   return new Plan<U>("aggregate", [input], { start })
     .dependingOn(...keys, ...folds.map(({ name }) => name))
     .reading(reads);
 }
 
-const fieldsOf = (callbacks: readonly BatchCallback[], more: Fields): Fields =>
-  callbacks.reduce((fields, callback) => allOf(fields, callback.fields()), more);
-
-/** Gives columns of one batch. Rows are made once at most, for all the callbacks that need them. */
+/** Gives columns of one batch. Encoded rows are unpacked once at most. */
 class BatchReader {
   readonly #batch: Batch;
-  readonly #callbacks: readonly BatchCallback[];
   readonly #unmet: Set<string>;
   #rows: readonly unknown[] | undefined;
 
   /** Names are taken out of `unmet` when a row has them. */
-  constructor(batch: Batch, callbacks: readonly BatchCallback[], unmet: Set<string>) {
+  constructor(batch: Batch, unmet: Set<string>) {
     this.#batch = batch;
-    this.#callbacks = callbacks;
     this.#unmet = unmet;
   }
 
   read(source: string | BatchCallback): Batch {
     const batch = this.#batch;
-    if (typeof source !== "string") return source.project(batch) ?? source.apply(this.#madeRows());
+    if (typeof source !== "string") return source.apply(isColumns(batch) ? batch : this.#madeRows());
     if (isColumns(batch)) {
       const column = columnOf(batch, source);
       if (column !== undefined) this.#unmet.delete(source);
@@ -95,8 +90,7 @@ class BatchReader {
   }
 
   #madeRows(): readonly unknown[] {
-    const batch = this.#batch;
-    this.#rows ??= arrayOf(isColumns(batch) ? narrow(batch, fieldsOf(this.#callbacks, new Set())) : batch);
+    this.#rows ??= arrayOf(this.#batch);
     return this.#rows;
   }
 }

@@ -9,6 +9,7 @@ import { Writer } from "../../../actors/wire/writer";
 import type { Block } from "../../formats/columns";
 import { bytesOfBatch, indexableBytes, unpackedBytes } from "../../formats/columns";
 import { Collector } from "./collector";
+import type { Slabs } from "./slabs";
 import { type Extent, SpillFile } from "./spill-file";
 
 const MIN_BLOCK_BYTES = 256;
@@ -17,6 +18,7 @@ const MAX_BLOCK_BYTES = 1 << 18;
 const MAX_WORKING_BYTES = 2 ** 30;
 /** What the objects around a block's arrays take. */
 const BLOCK_OVERHEAD = 200;
+const MIN_SLAB_MEMORY = 128 << 20;
 
 /** A block that is held in memory or on disk, until it is freed. */
 export interface Held {
@@ -35,6 +37,8 @@ export class Budget {
   /** What an operator may spend on unpacked items. */
   readonly workingBytes: number;
   readonly blockBytes: number;
+  /** Whether the unused ends of some slabs are small change. */
+  readonly affordsSlabs: boolean;
   /** Tables that are filling at the same time, and so share the working bytes. */
   openTables = 0;
   readonly collector: Collector;
@@ -47,19 +51,20 @@ export class Budget {
   constructor(memory: number, probe: Probe) {
     this.#room = memory / 2;
     this.#probe = probe;
+    this.affordsSlabs = memory >= MIN_SLAB_MEMORY;
     this.collector = new Collector(memory);
     this.blockBytes = Math.floor(Math.max(MIN_BLOCK_BYTES, Math.min(MAX_BLOCK_BYTES, memory / 512)));
     // The other half of the working share goes on scratch arrays, and on garbage that is not yet collected.
     this.workingBytes = Math.max(4 * MIN_BLOCK_BYTES, Math.min(MAX_WORKING_BYTES, memory / 4));
   }
 
-  hold(stage: string, block: Block, onDisk: boolean): Held {
+  hold(stage: string, block: Block, onDisk: boolean, slabs: Slabs | undefined): Held {
     const packed = bytesOfBatch(block);
     const fits = !onDisk && packed + BLOCK_OVERHEAD <= this.#room;
     if (fits) this.#room -= packed + BLOCK_OVERHEAD;
-    const place = fits ? block : this.#spill(stage, block);
+    const place = fits ? (slabs?.copy(block) ?? block) : this.#spill(stage, block);
     const unpacked = unpackedBytes(block);
-    if (!fits) this.collector.passed(unpacked);
+    if (place !== block) this.collector.passed(fits ? packed : unpacked);
     return { length: block.length, packed, indexable: indexableBytes(block), unpacked, place };
   }
 

@@ -1,9 +1,12 @@
 import { type Batch, type Block, bytesOfBatch, itemsOf, pack } from "../../formats/columns";
 import { inPieces } from "./batching";
 import type { Budget, Held } from "./budget";
+import { Slabs } from "./slabs";
 
 /** Batches shorter than this are joined before they are packed. */
 const FEW_ITEMS = 64;
+/** A store of this size is likely to grow much further, and to last. */
+const LARGE_BYTES = 4 << 20;
 
 /** A location's sequence of items: blocks in memory while the budget lasts, and on disk after that. */
 export class Store<T = unknown> {
@@ -19,6 +22,7 @@ export class Store<T = unknown> {
   #unpacked = 0;
   #loose: T[] = [];
   #looseBytes = 0;
+  #slabs: Slabs | undefined;
 
   constructor(budget: Budget, stage: string, onDisk = false) {
     this.#budget = budget;
@@ -53,7 +57,8 @@ export class Store<T = unknown> {
 
   pushBlock(block: Block): void {
     this.end();
-    this.#add(this.#budget.hold(this.#stage, block, this.#onDisk));
+    if (this.#packed >= LARGE_BYTES && this.#budget.affordsSlabs) this.#slabs ??= new Slabs();
+    this.#add(this.#budget.hold(this.#stage, block, this.#onDisk, this.#slabs));
   }
 
   /** Packs the last few items. */
@@ -119,6 +124,7 @@ export class Store<T = unknown> {
     if (this.#first === this.#held.length) {
       this.#held = [];
       this.#first = 0;
+      this.#slabs = undefined;
     }
     return held;
   }

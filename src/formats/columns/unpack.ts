@@ -2,7 +2,7 @@ import { decodeValue } from "../../../actors/wire/decode";
 import { Reader } from "../../../actors/wire/reader";
 import { decodeStrings } from "../../kernels/slices";
 import { type Batch, type Block, isBlock } from "./block";
-import { joinFields } from "./rows";
+import { rowsOf } from "./rows";
 
 /** The items as values. Those of a packed block are new each time, so a callback that changes one harms nothing. */
 export function itemsOf<T>(batch: Batch<T>): ArrayLike<T> & Iterable<T> {
@@ -38,7 +38,7 @@ function unpack(block: Block): ArrayLike<unknown> {
     case "nullable":
       return arrayOf(block.inner).map((item, i) => (block.missing[i] === 1 ? null : item));
     case "columns":
-      return joinFields(block.length, block.names, block.columns.map(itemsOf));
+      return rowsOf(block, itemsOf);
     case "encoded": {
       const reader = new Reader(block.bytes);
       return Array.from({ length: block.length }, () => decodeValue(reader));

@@ -1,0 +1,32 @@
+import { allocate } from "../../kernels/allocate";
+
+const NONE = Symbol("none");
+
+/** A growing row of cells that start as 0. Most hold numbers; the few kinds of state that hold more pay for it alone. */
+export class Cells {
+  numbers = new Float64Array(0);
+  /** Empty until a cell gets a value that is no number. */
+  readonly others: unknown[] = [];
+
+  reserve(length: number): void {
+    if (length <= this.numbers.length) return;
+    const larger = allocate(Float64Array, 2 * length);
+    larger.set(this.numbers);
+    this.numbers = larger;
+  }
+
+  get(at: number): unknown {
+    return at < this.others.length && this.others[at] !== NONE ? this.others[at] : this.numbers[at];
+  }
+
+  set(at: number, value: unknown): void {
+    const { others } = this;
+    if (typeof value === "number") {
+      this.numbers[at] = value;
+      if (at < others.length) others[at] = NONE;
+    } else {
+      while (others.length < at) others.push(NONE);
+      others[at] = value;
+    }
+  }
+}

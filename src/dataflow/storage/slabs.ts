@@ -1,0 +1,41 @@
+import { HUGE_PAGE_BYTES } from "../../../actors/base/machine/pages";
+import { isTypedArray, type TypedArray } from "../../../actors/base/typed-array";
+import type { Block } from "../../formats/columns";
+import { allocate } from "../../kernels/allocate";
+
+const SLAB_BYTES = 2 * HUGE_PAGE_BYTES;
+
+/**
+ * Moves the blocks of a large store onto huge pages. That is quicker than keeping them where they were made, since
+ * their first memory then serves again for the next ones. A slab is collected when its last block is.
+ */
+export class Slabs {
+  #slab = new Uint8Array(0);
+  #used = 0;
+
+  copy(block: Block): Block {
+    return this.#copy(block) as Block;
+  }
+
+  #copy(part: unknown): unknown {
+    if (isTypedArray(part)) return this.#copyArray(part);
+    if (Array.isArray(part)) return part.map((each) => this.#copy(each));
+    if (typeof part !== "object" || part === null) return part;
+    const copy: Record<string, unknown> = { ...part };
+    for (const name in copy) if (name !== "names") copy[name] = this.#copy(copy[name]);
+    return copy;
+  }
+
+  #copyArray(array: TypedArray): TypedArray {
+    if (array.byteLength > SLAB_BYTES / 4) return array;
+    if (this.#used + array.byteLength > this.#slab.length) {
+      this.#slab = allocate(Uint8Array, SLAB_BYTES);
+      this.#used = 0;
+    }
+    const Type = array.constructor as Uint8ArrayConstructor;
+    const copy = new Type(this.#slab.buffer, this.#slab.byteOffset + this.#used, array.length);
+    copy.set(array as Uint8Array);
+    this.#used += (array.byteLength + 7) & ~7;
+    return copy;
+  }
+}
