@@ -1,16 +1,17 @@
 import { parseArgs } from "node:util";
 import { spmd } from "paragang";
+import { cg } from "./nas/cg";
 import { ep } from "./nas/ep";
 import { is } from "./nas/is";
 import { CLASSES, type Outcome } from "./nas/kernel";
 
-const USAGE = `Usage: bun examples/nas.ts [ep] [is] [--class S|W|A] [--no-baseline]
+const USAGE = `Usage: bun examples/nas.ts [ep] [is] [cg] [--class S|W|A] [--no-baseline]
 
-Runs the NAS kernels EP (random numbers) and IS (integer sort) on one location and then on all,
-checks them against the published values, and prints the times. The default is both kernels, class A.
+Runs the NAS kernels EP (random numbers), IS (integer sort) and CG (sparse matrix) on one location and then on all,
+checks them against the published values, and prints the times. The default is all kernels, class A.
 --no-baseline leaves out the run on one location. PARAGANG_LOCATIONS sets the number of locations.`;
 
-const KERNELS = { ep, is };
+const KERNELS = { ep, is, cg };
 
 function refuse(message: string): never {
   console.error(`${message}\n\n${USAGE}`);

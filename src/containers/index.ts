@@ -8,6 +8,8 @@ export { DTensor } from "./dtensor";
 export { DMap } from "./map/dmap";
 export type { KeyRange, MapDistribution } from "./map/homes";
 export { DNested } from "./nested/dnested";
+export { DSparseMatrix, type SparseMatrixOptions } from "./sparse/dsparse-matrix";
+export type { SparseEntries } from "./sparse/sources";
 export type { ArrayNeighbours, MatrixNeighbours, Padding, TensorNeighbours } from "./stencil/options";
 export type { TensorDistribution } from "./tensor/distribution";
 export type { Accumulation } from "./two-operator/accumulate";

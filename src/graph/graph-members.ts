@@ -4,6 +4,7 @@ import type { NumberArray } from "../../actors/base/typed-array";
 import type { Gang } from "../../actors/gang/gang";
 import type { Handle } from "../../actors/gang/handle";
 import { definedKey, release, releaseWhenCollected } from "../../actors/gang/internals";
+import type { DSparseMatrix } from "../containers/sparse/dsparse-matrix";
 import { ADD, REMOVE_ALL, REMOVE_ONE } from "./build/edits";
 import { checkWeight, type EdgeArrays } from "./build/from-edges";
 import { noSettings, operate, type Subject } from "./operate";
@@ -14,7 +15,9 @@ import { edgesOf, type GraphState } from "./state";
 import type { Column } from "./storage/columns";
 import type { VertexId } from "./storage/directory";
 import { DIRECTIONS, type Direction } from "./storage/shard";
-import { idsWithGhosts, locate, lookUp, nameAll } from "./storage/vertex-set";
+import { idsWithGhosts } from "./storage/site";
+import { locate, lookUp, nameAll } from "./storage/vertex-set";
+import { adjacencyMatrix } from "./to-matrix";
 
 export interface DirectionOptions {
   /** Default: `"out"`. */
@@ -87,6 +90,14 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
   /** Collective. Copies of the edges out of this location's vertices, by source. An undirected edge is at both its ends. */
   async localEdges(): Promise<EdgeArrays<Id>> {
     return operate("localEdges", subjectOf("localEdges", this), noSettings, edgesOf) as Promise<EdgeArrays<Id>>;
+  }
+
+  /**
+   * Collective. The adjacency matrix: entry (i, j) is the weight from the i-th least id to the j-th, or 1 without weights.
+   * Repeated edges add up, and an undirected graph gives a symmetric matrix.
+   */
+  toSparseMatrix(): Promise<DSparseMatrix> {
+    return adjacencyMatrix(subjectOf("toSparseMatrix", this));
   }
 
   /** One-sided, like the queries below: any location may ask at any time, and sees the last flush. */

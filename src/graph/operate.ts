@@ -2,7 +2,7 @@ import type { Gang } from "../../actors/gang/gang";
 import { probeOf } from "../../actors/gang/internals";
 import { together } from "../../actors/team/team";
 import type { GraphState } from "./state";
-import type { Site } from "./storage/shard";
+import type { Site } from "./storage/site";
 
 /** What a call needs of a graph. Asking for the state fails once the graph is disposed. */
 export interface Subject {

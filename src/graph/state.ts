@@ -5,8 +5,9 @@ import { applyEdits, EditLog } from "./build/edits";
 import { checkWeight, type EdgeArrays } from "./build/from-edges";
 import { columnLike, joinColumns } from "./storage/columns";
 import type { IdColumn, VertexId } from "./storage/directory";
-import { adjacenciesOf, type Direction, edgesBetween, type Shard, type Site } from "./storage/shard";
-import { idsWithGhosts, unknownVertex, VertexServer } from "./storage/vertex-set";
+import { adjacenciesOf, type Direction, edgesBetween, type Shard } from "./storage/shard";
+import { idsWithGhosts, type Site } from "./storage/site";
+import { unknownVertex, VertexServer } from "./storage/vertex-set";
 
 /** Something kept beside the outgoing edges, which must follow them through a flush. */
 export interface EdgeFollower {

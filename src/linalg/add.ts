@@ -2,7 +2,8 @@ import { checkFlag, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
-import { checkBeta, checkFactor, matrixOf, operandOf, outOf, shapeOf } from "./checks";
+import { DSparseMatrix } from "../containers/sparse/dsparse-matrix";
+import { checkFactor, matrixOf, operandOf, outOf, scalesOf, shapeOf } from "./checks";
 import { aligned, type Dense, transposedIf, zeros } from "./dense";
 import { asMatrix, reshaped } from "./layouts";
 import {
@@ -15,6 +16,7 @@ import {
   type ResultLike,
   type Vector,
 } from "./operation";
+import { sparseTranspose } from "./sparse";
 import { combine } from "./vectors";
 
 export interface AddOptions {
@@ -62,12 +64,12 @@ async function addSigned(
   checkOptions(call, options, ["alpha", "beta", "transposeA", "transposeB", "out"]);
   const first = {
     store: operandOf(call, "a", a),
-    factor: checkFactor(`${call}: alpha`, options.alpha ?? 1),
+    factor: options.alpha ?? 1,
     transpose: checkFlag(`${call}: transposeA`, options.transposeA),
   };
   const second = {
     store: operandOf(call, "b", b),
-    factor: sign * checkFactor(`${call}: beta`, options.beta ?? 1),
+    factor: sign * (options.beta ?? 1),
     transpose: checkFlag(`${call}: transposeB`, options.transposeB),
   };
   if (first.transpose) matrixOf(call, "with transposeA, a", a as Matrix);
@@ -78,8 +80,12 @@ async function addSigned(
   const out = outOf(call, options.out, rows, cols);
   const layout = out?.layout ?? (first.transpose ? reshaped(first.store.layout, rows, cols) : first.store.layout);
   const reads = [first.store, second.store];
-  const detail = [first, second].map(({ factor, transpose }) => ({ factor, transpose }));
-  const result = await produce(call, reads, { layout, out, detail }, ({ gang }) =>
+  const settings = () => ({
+    alpha: checkFactor(`${call}: alpha`, first.factor),
+    beta: checkFactor(`${call}: beta`, options.beta ?? 1),
+    transposes: [first.transpose, second.transpose],
+  });
+  const result = await produce(call, reads, { layout, out, settings }, ({ gang }) =>
     sumOf(gang, [first, second], layout),
   );
   return options.out ?? containerOf(result);
@@ -91,6 +97,7 @@ export function add<Out extends Either>(
   b: Either,
   options: AddOptions & { readonly out: Out },
 ): Promise<Out>;
+/** Collective. alpha op(A) + beta op(B) in a new container, distributed like `a`. */
 export function add<A extends Either>(a: A, b: Either, options?: AddOptions): Promise<ResultLike<A>>;
 export function add(a: Either, b: Either, options?: AddOptions): Promise<Either> {
   return addSigned("add", 1, a, b, options);
@@ -102,6 +109,7 @@ export function subtract<Out extends Either>(
   b: Either,
   options: AddOptions & { readonly out: Out },
 ): Promise<Out>;
+/** Collective. alpha op(A) - beta op(B) in a new container, distributed like `a`. */
 export function subtract<A extends Either>(a: A, b: Either, options?: AddOptions): Promise<ResultLike<A>>;
 export function subtract(a: Either, b: Either, options?: AddOptions): Promise<Either> {
   return addSigned("subtract", -1, a, b, options);
@@ -112,18 +120,29 @@ export function transpose<Out extends Matrix>(
   a: Matrix,
   options: TransposeOptions & { readonly out: Out },
 ): Promise<Out>;
+/** Collective. alpha Aᵀ in a new matrix, on the process grid of `a`. */
 export function transpose(a: Matrix, options?: TransposeOptions): Promise<Float64Matrix>;
-export async function transpose(a: Matrix, options: TransposeOptions & { out?: Matrix } = {}): Promise<Matrix> {
+/** Collective. alpha Aᵀ in a new sparse matrix. If `a` is square, its rows lie where those of `a` do. */
+export function transpose(a: DSparseMatrix, options?: Pick<TransposeOptions, "alpha">): Promise<DSparseMatrix>;
+export async function transpose(
+  a: Matrix | DSparseMatrix,
+  options: TransposeOptions & { out?: Matrix } = {},
+): Promise<Matrix | DSparseMatrix> {
   const call = "transpose";
+  if (a instanceof DSparseMatrix) {
+    return sparseTranspose(a, () => {
+      checkOptions("transpose of a sparse matrix", options, ["alpha"]);
+      return scalesOf(call, options).alpha;
+    });
+  }
   checkOptions(call, options, ["alpha", "beta", "out"]);
   const store = matrixOf(call, "a", a);
-  const terms = [{ store, factor: checkFactor(`${call}: alpha`, options.alpha ?? 1), transpose: true }];
-  const beta = checkBeta(call, options.beta, options.out);
+  const terms = [{ store, factor: options.alpha ?? 1, transpose: true }];
   const [rows, cols] = shapeOf(store, true);
   const out = outOf(call, options.out, rows, cols);
-  if (out !== undefined) terms.push({ store: out, factor: beta, transpose: false });
+  if (out !== undefined) terms.push({ store: out, factor: options.beta ?? 0, transpose: false });
   const layout = out?.layout ?? reshaped(store.layout, rows, cols);
-  const detail = terms.map(({ factor }) => factor);
-  const result = await produce(call, [store], { layout, out, detail }, ({ gang }) => sumOf(gang, terms, layout));
+  const settings = () => scalesOf(call, options);
+  const result = await produce(call, [store], { layout, out, settings }, ({ gang }) => sumOf(gang, terms, layout));
   return options.out ?? containerOf(result);
 }

@@ -1,12 +1,19 @@
 import { checkChoice, show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { storeOf } from "../containers/core/container";
+import { DSparseMatrix } from "../containers/sparse/dsparse-matrix";
 import type { Triangle } from "../kernels/dense/kernel";
 import type { Dense } from "./dense";
 import { asMatrix } from "./layouts";
 import type { Context, Matrix, Operand, Vector } from "./operation";
 
 export function operandOf(call: string, name: string, value: Matrix | Vector): Operand {
+  if (value instanceof DSparseMatrix) {
+    throw new ArgumentError(
+      `${call}: ${name} must be dense, but it is a DSparseMatrix; convert it with toDense(), or use the calls that take a ` +
+        "sparse matrix first: multiply, transpose, norm, conjugateGradients and gmres",
+    );
+  }
   const store = storeOf(value, `${call}: ${name}`);
   if (store.layout.dimensions <= 2) return store;
   throw new ArgumentError(`${call}: ${name} must be a matrix or a vector; got a tensor of ${store.layout.shape}`);
@@ -60,11 +67,12 @@ export function checkFactor(name: string, value: unknown): number {
   throw new ArgumentError(`${name} must be a finite number; got ${show(value)}`);
 }
 
-/** The weight of what `out` held before. */
-export function checkBeta(call: string, beta: unknown, out: unknown): number {
-  const factor = checkFactor(`${call}: beta`, beta ?? 0);
-  if (factor !== 0 && out === undefined) throw new ArgumentError(`${call}: beta scales out, so it needs that option`);
-  return factor;
+/** The weight of a result, and that of what `out` held before. */
+export function scalesOf(call: string, options: { alpha?: number; beta?: number; out?: unknown }) {
+  const alpha = checkFactor(`${call}: alpha`, options.alpha ?? 1);
+  const beta = checkFactor(`${call}: beta`, options.beta ?? 0);
+  if (beta === 0 || options.out !== undefined) return { alpha, beta };
+  throw new ArgumentError(`${call}: beta scales out, so it needs that option`);
 }
 
 type Entry = { readonly row: number; readonly col: number; readonly value: number } | undefined;
@@ -91,7 +99,10 @@ export async function checkFinite(
   only?: Triangle,
 ): Promise<void> {
   const entry = await gang.allReduce<Entry>(firstNonFinite(matrix, only), earlier);
-  if (entry === undefined) return;
-  const place = `row ${entry.row}, column ${entry.col} (counting from 0)`;
-  throw new ArgumentError(`${call}: ${name} holds ${entry.value} at ${place}; every entry must be finite`);
+  if (entry !== undefined) throw notFinite(call, name, entry);
+}
+
+export function notFinite(call: string, name: string, { row, col, value }: NonNullable<Entry>): ArgumentError {
+  const place = `row ${row}, column ${col} (counting from 0)`;
+  return new ArgumentError(`${call}: ${name} holds ${value} at ${place}; every entry must be finite`);
 }

@@ -56,8 +56,8 @@ export async function cholesky(a: Matrix, options: CholeskyOptions & { out?: Mat
   const store = squareOf(call, a);
   const out = outOf(call, options.out, a.rows, a.cols);
 
-  const detail = { triangle, checkSymmetry };
-  const result = await produce(call, [store], { layout: store.layout, out, detail }, async (context) => {
+  const settings = () => ({ triangle, checkSymmetry });
+  const result = await produce(call, [store], { layout: store.layout, out, settings }, async (context) => {
     const { gang } = context;
     const original = denseOf(store);
     const diagonal = await diagonalOf(gang, original);

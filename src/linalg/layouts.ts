@@ -25,7 +25,9 @@ export function reshaped(model: Layout, rows: number, cols: number): Layout {
 
 /** A container stores an array as one row; here it is one column. The local elements are the same. */
 export function asMatrix(layout: Layout): Layout {
-  return layout.dimensions === 1 ? layout.transposed().with({ dimensions: 2 }) : layout;
+  return layout.dimensions === 1
+    ? layout.derived("as a column", () => layout.transposed().with({ dimensions: 2 }))
+    : layout;
 }
 
 /** The block-cyclic layout with square blocks in which a matrix is factorised: its own, if that is one. */

@@ -131,8 +131,8 @@ export async function solveLu<B extends Matrix | Vector>(factored: LuFactors, b:
   }
   const matrix = squareOf(call, factored.factors);
   const sides = rightSideOf(call, b, order);
-  const detail = { pivots: Bun.hash.crc32(pivots) };
-  const result = await produce(call, [matrix, sides], { layout: sides.layout, detail }, async (context) => {
+  const settings = () => ({ pivots: Bun.hash.crc32(pivots) });
+  const result = await produce(call, [matrix, sides], { layout: sides.layout, settings }, async (context) => {
     await checkFinite(context, "b", denseOf(sides));
     await checkTriangular(context, denseOf(matrix));
     const factors = await aligned(context.gang, denseOf(matrix), tiled(matrix.layout));

@@ -1,8 +1,10 @@
 import { checkFlag, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { arrayLayout } from "../containers/core/distribution";
+import type { Layout } from "../containers/core/layout";
+import { DSparseMatrix } from "../containers/sparse/dsparse-matrix";
 import { scaleBlock } from "../kernels/dense/block";
-import { checkBeta, checkFactor, matrixOf, operandOf, outOf, shapeOf } from "./checks";
+import { matrixOf, operandOf, outOf, scalesOf, shapeOf } from "./checks";
 import { aligned, copied, type Dense, localBlock, transposedIf, wholeVector, zeros } from "./dense";
 import { asMatrix, partitionLike, reshaped, tiled } from "./layouts";
 import { pick, timesVector } from "./matrix-vector";
@@ -12,11 +14,13 @@ import {
   denseOf,
   type Matrix,
   memoryOf,
+  type Operand,
   produce,
   type ResultLike,
   type Vector,
 } from "./operation";
 import { isInGrid, PanelExchange, runsOf } from "./panel";
+import { rowsLike, sparseBeside, sparseProduct } from "./sparse";
 import { combine } from "./vectors";
 
 export interface MultiplyOptions {
@@ -64,58 +68,111 @@ export async function accumulateProduct(
   combine(c.values, 1, pick(product, c.layout.localRows), alpha);
 }
 
-/**
- * Collective. alpha op(A) op(B) + beta `out`, where `b` is a matrix or a vector. A new matrix lies on the process grid
- * of `a`, with its block sizes. `out` may be an operand too. On a P x Q grid, a location receives 1/P of A and 1/Q of
- * B, a panel at a time; with one column in `b`, only vectors travel.
- */
-export function multiply<Out extends Matrix | Vector>(
-  a: Matrix,
+/** The factors of a product, and where it goes. */
+interface Product {
+  readonly right: Operand;
+  readonly out: Operand | undefined;
+  readonly transposeA: boolean;
+  readonly transposeB: boolean;
+  readonly rows: number;
+  readonly cols: number;
+  readonly alpha: number;
+  readonly beta: number;
+  settings(): object;
+}
+
+const CALL = "multiply";
+
+function productOf(
+  [height, width]: [number, number],
   b: Matrix | Vector,
-  options: MultiplyOptions & { readonly out: Out },
-): Promise<Out>;
-export function multiply<B extends Matrix | Vector>(a: Matrix, b: B, options?: MultiplyOptions): Promise<ResultLike<B>>;
-export async function multiply(
-  a: Matrix,
-  b: Matrix | Vector,
-  options: MultiplyOptions & { out?: Matrix | Vector } = {},
-) {
-  const call = "multiply";
-  checkOptions(call, options, ["transposeA", "transposeB", "alpha", "beta", "out"]);
-  const [left, right] = [matrixOf(call, "a", a), operandOf(call, "b", b)];
-  const transposeA = checkFlag(`${call}: transposeA`, options.transposeA);
-  const transposeB = checkFlag(`${call}: transposeB`, options.transposeB);
-  const alpha = checkFactor(`${call}: alpha`, options.alpha ?? 1);
-  const beta = checkBeta(call, options.beta, options.out);
-  const isVector = right.layout.dimensions === 1;
-  if (isVector && transposeB) throw new ArgumentError(`${call}: transposeB needs a DMatrix, but b is a DArray`);
-  const [rows, depth] = shapeOf(left, transposeA);
+  options: MultiplyOptions & { out?: Matrix | Vector },
+): Product {
+  const right = operandOf(CALL, "b", b);
+  const transposeA = checkFlag(`${CALL}: transposeA`, options.transposeA);
+  const transposeB = checkFlag(`${CALL}: transposeB`, options.transposeB);
+  if (right.layout.dimensions === 1 && transposeB) {
+    throw new ArgumentError(`${CALL}: transposeB needs a DMatrix, but b is a DArray`);
+  }
+  const [rows, depth] = transposeA ? [width, height] : [height, width];
   const [depthOfB, cols] = shapeOf(right, transposeB);
   if (depth !== depthOfB) {
     throw new ArgumentError(
-      `${call}: cannot multiply ${rows} x ${depth} by ${depthOfB} x ${cols}: the inner sizes differ`,
+      `${CALL}: cannot multiply ${rows} x ${depth} by ${depthOfB} x ${cols}: the inner sizes differ`,
     );
   }
-  const out = outOf(call, options.out, rows, cols);
+  const out = outOf(CALL, options.out, rows, cols);
+  const [alpha, beta] = [options.alpha ?? 1, options.beta ?? 0];
+  const settings = () => ({ transposeA, transposeB, ...scalesOf(CALL, options) });
+  return { right, out, transposeA, transposeB, rows, cols, alpha, beta, settings };
+}
+
+/** Collective. Beta times what `out` holds, in `layout`: in the memory of `out` itself, if no factor shares that. */
+async function startOf({ gang }: Context, { out, beta }: Product, factors: Operand[], layout: Layout): Promise<Dense> {
+  const direct = factors.some(({ root }) => root === out?.root) ? undefined : memoryOf(out, layout);
+  const c = direct ?? (beta === 0 ? zeros(layout) : await copied(gang, denseOf(out!), layout));
+  if (direct || beta !== 0) scaleBlock(localBlock(c), beta);
+  return c;
+}
+
+function multiplyDense(left: Operand, product: Product): Promise<Operand> {
+  const { right, out, transposeA, transposeB, rows, cols, alpha, settings } = product;
   const natural = () => {
-    if (!isVector) return reshaped(left.layout, rows, cols);
-    return rows === depth
-      ? right.layout
-      : arrayLayout(left.gang, rows, right.layout.replicated ? "replicated" : "balanced");
+    if (right.layout.dimensions !== 1) return reshaped(left.layout, rows, cols);
+    if (rows === right.layout.size) return right.layout;
+    return arrayLayout(left.gang, rows, right.layout.replicated ? "replicated" : "balanced");
   };
   const layout = out?.layout ?? natural();
-
-  const detail = { transposeA, transposeB, alpha, beta };
-  const result = await produce(call, [left, right], { layout, out, detail }, async (context) => {
-    const { gang } = context;
+  return produce(CALL, [left, right], { layout, out, settings }, async (context) => {
     const target = asMatrix(layout);
-    const working = target.replicated && cols > 1 ? tiled(target) : target;
-    const direct = out?.root === left.root || out?.root === right.root ? undefined : memoryOf(out, working);
-    const c = direct ?? (beta === 0 ? zeros(working) : await copied(gang, denseOf(out!), working));
-    if (direct || beta !== 0) scaleBlock(localBlock(c), beta);
+    const c = await startOf(context, product, [left, right], target.replicated && cols > 1 ? tiled(target) : target);
     if (alpha === 0) return c;
     await accumulateProduct(context, alpha, denseOf(left), transposedIf(transposeB, denseOf(right)), c, transposeA);
     return c;
   });
+}
+
+function multiplySparse(a: DSparseMatrix, product: Product): Promise<Operand> {
+  const { right, out, transposeA, transposeB, rows, cols, alpha, beta } = product;
+  const { shard, key } = sparseBeside(CALL, a, right);
+  const own = transposeA ? shard.colLayout : shard.rowLayout;
+  const working = rowsLike(own, cols);
+  const natural = right.layout.dimensions !== 1 ? working : rows === right.layout.size ? right.layout : own;
+  const settings = () => ({ ...product.settings(), sparse: key });
+  return produce(CALL, [right], { layout: out?.layout ?? natural, out, settings }, async (context) => {
+    const times = (into?: Dense) =>
+      sparseProduct(context, shard, transposeA, transposedIf(transposeB, denseOf(right)), into);
+    if (alpha === 1 && beta === 0) return times(out?.root === right.root ? undefined : memoryOf(out, working));
+    const c = await startOf(context, product, [right], working);
+    if (alpha !== 0) combine(c.values, 1, (await times()).values, alpha);
+    return c;
+  });
+}
+
+/**
+ * Collective. alpha op(A) op(B) + beta `out`, where `b` is a dense matrix or a vector. `out` may be an operand too.
+ * On a P x Q grid, a location receives 1/P of a dense A and 1/Q of B, a panel at a time; with one column in `b`, only
+ * vectors travel. With a sparse A, a location receives only the entries of B that its rows need.
+ */
+export function multiply<Out extends Matrix | Vector>(
+  a: Matrix | DSparseMatrix,
+  b: Matrix | Vector,
+  options: MultiplyOptions & { readonly out: Out },
+): Promise<Out>;
+/** Collective. alpha op(A) op(B) in a new container. A matrix lies on the process grid of `a`, with its block sizes. */
+export function multiply<B extends Matrix | Vector>(
+  a: Matrix | DSparseMatrix,
+  b: B,
+  options?: MultiplyOptions,
+): Promise<ResultLike<B>>;
+export async function multiply(
+  a: Matrix | DSparseMatrix,
+  b: Matrix | Vector,
+  options: MultiplyOptions & { out?: Matrix | Vector } = {},
+) {
+  checkOptions(CALL, options, ["transposeA", "transposeB", "alpha", "beta", "out"]);
+  const left = a instanceof DSparseMatrix ? undefined : matrixOf(CALL, "a", a);
+  const product = productOf([a.rows, a.cols], b, options);
+  const result = await (left ? multiplyDense(left, product) : multiplySparse(a as DSparseMatrix, product));
   return options.out ?? containerOf(result);
 }

@@ -1,11 +1,13 @@
 import { checkChoice, checkOptions } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
+import { DSparseMatrix } from "../containers/sparse/dsparse-matrix";
 import { operandOf, shapeOf } from "./checks";
 import { aligned, type Dense, sumShares } from "./dense";
 import { denseOf, type Matrix, operate, type Vector } from "./operation";
 import { absoluteSums } from "./scaling";
-import { largestOf, localDot } from "./vectors";
+import { sparseNorm } from "./sparse";
+import { largestOf, localDot, sumOfSquares } from "./vectors";
 
 export interface NormOptions {
   /**
@@ -19,14 +21,11 @@ export function maxNorm(gang: Gang, { values }: Dense): Promise<number> {
   return gang.allReduce(largestOf(values), (a, b) => Math.max(a, b));
 }
 
-/** Squares are taken after dividing by the largest entry, so that they neither overflow nor vanish. */
 async function frobeniusNorm(gang: Gang, matrix: Dense): Promise<number> {
   const scale = await maxNorm(gang, matrix);
   if (scale === 0 || !Number.isFinite(scale)) return scale;
-  const { layout, values } = matrix;
-  let squares = 0;
-  for (let at = 0; at < values.length; at++) squares += (values[at]! / scale) ** 2;
-  return scale * Math.sqrt((await sumShares(gang, layout, Float64Array.of(squares)))[0]!);
+  const squares = await sumShares(gang, matrix.layout, Float64Array.of(sumOfSquares(matrix.values, scale)));
+  return scale * Math.sqrt(squares[0]!);
 }
 
 async function largestSum(gang: Gang, matrix: Dense, byRow: boolean): Promise<number> {
@@ -35,9 +34,10 @@ async function largestSum(gang: Gang, matrix: Dense, byRow: boolean): Promise<nu
 }
 
 /** Collective. A norm of a matrix or a vector, on every location. It is NaN if an entry is. */
-export async function norm(a: Matrix | Vector, options: NormOptions = {}): Promise<number> {
+export async function norm(a: Matrix | Vector | DSparseMatrix, options: NormOptions = {}): Promise<number> {
   checkOptions("norm", options, ["kind"]);
   const kind = checkChoice("norm: kind", options.kind ?? "frobenius", ["frobenius", "one", "infinity", "max"]);
+  if (a instanceof DSparseMatrix) return sparseNorm(a, kind);
   const store = operandOf("norm", "a", a);
   return operate(`norm (${kind})`, { reads: [store] }, ({ gang }) => {
     if (kind === "frobenius") return frobeniusNorm(gang, denseOf(store));
@@ -51,9 +51,9 @@ export async function dot(a: Matrix | Vector, b: Matrix | Vector): Promise<numbe
   if (shapeOf(first).join() !== shapeOf(second).join()) {
     throw new ArgumentError(`dot: the shapes differ: ${first.layout.shape} and ${second.layout.shape}`);
   }
-  return operate("dot", { reads: [first, second] }, async ({ gang }) => {
+  return operate("dot", { reads: [first, second] }, async ({ gang, team }) => {
     const { layout, values } = denseOf(first);
     const partner = await aligned(gang, denseOf(second), layout);
-    return (await sumShares(gang, layout, Float64Array.of(localDot(values, partner.values))))[0]!;
+    return team.conclude(localDot(values, partner.values), (some, other) => (layout.replicated ? some : some + other));
   });
 }

@@ -35,8 +35,8 @@ export interface Context {
 export interface Destination {
   readonly layout: Layout;
   readonly out?: Operand | undefined;
-  /** The call's other arguments, which must be the same on every location. */
-  readonly detail?: object | undefined;
+  /** Checks the call's other arguments under the failure rule, and gives them. They must be the same on every location. */
+  readonly settings?: () => object;
 }
 
 function checkNumeric(call: string, store: Operand): void {
@@ -64,20 +64,25 @@ export function memoryOf(out: Operand | undefined, layout: Layout): Dense | unde
 interface Operands {
   readonly reads: readonly Operand[];
   readonly writes?: readonly Operand[];
-  readonly detail?: Destination["detail"];
+  readonly settings?: Destination["settings"] | undefined;
 }
 
 /** Runs a collective algorithm, once every location has reached it with like operands. */
 export function operate<R>(
   call: string,
-  { reads, writes = [], detail }: Operands,
+  { reads, writes = [], settings }: Operands,
   body: (context: Context) => Promise<R>,
 ): Promise<R> {
   const kernel = selectKernel();
-  return collective(call, { reads, writes, ...(detail && { detail: JSON.stringify(detail) }) }, (gang, team) => {
+  return collective(call, { reads, writes, check: () => settings && JSON.stringify(settings()) }, (gang, team) => {
     for (const store of reads) checkNumeric(call, store);
     return body({ call, gang, team, kernel });
   });
+}
+
+/** It is typed from the start, as it is no plain array on any location. */
+function pendingResult(gang: Gang, layout: Layout): OwnedStore<number> {
+  return Object.assign(new OwnedStore<number>(gang, layout, new Float64Array(0)), { isPending: true });
 }
 
 /**
@@ -87,21 +92,16 @@ export function operate<R>(
 export async function produce(
   call: string,
   reads: readonly Operand[],
-  { layout, out, detail }: Destination,
+  { layout, out, settings }: Destination,
   body: (context: Context) => Promise<Dense>,
 ): Promise<Operand> {
-  const result = out ?? new OwnedStore<number>(reads[0]!.gang, layout, new Float64Array(0));
+  const result = out ?? pendingResult(reads[0]!.gang, layout);
   const deliver = async (context: Context) => {
     const { values } = await aligned(context.gang, await body(context), asMatrix(result.layout));
     if (out === undefined) result.root.adopt(values);
     else out.write(values);
   };
-  try {
-    await operate(call, { reads: out === undefined ? reads : [...reads, out], writes: [result], detail }, deliver);
-  } catch (error) {
-    if (out === undefined) result.dispose();
-    throw error;
-  }
+  await operate(call, { reads: out === undefined ? reads : [...reads, out], writes: [result], settings }, deliver);
   return result;
 }
 

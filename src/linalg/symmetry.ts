@@ -35,14 +35,26 @@ export async function checkSymmetric(context: Context, a: Dense, diagonal: Float
   addAt(partial, localRows, plain.data);
   addAt(partial.subarray(order), localCols, mirrored.data);
   const products = await sumShares(gang, a.layout, partial);
-  const row = diagonal.findIndex((entry, k) => {
-    const allowed = TOLERANCE * (Math.sqrt(entry) + Math.abs(products[k]!) / order);
-    return !(Math.abs(products[k]! - products[order + k]!) <= allowed && allowed < Infinity);
-  });
+  const row = firstAsymmetricRow(diagonal, products, products.subarray(order), order);
   if (row < 0) return;
   await checkFinite(context, "the matrix", a);
-  throw new ArgumentError(
-    `${call}: the matrix is not symmetric: row ${row} (counting from 0) differs from column ${row}. ` +
-      "solve() takes any square matrix, and cholesky reads only one triangle with { checkSymmetry: false }",
+  throw notSymmetric(
+    call,
+    row,
+    "solve() takes any square matrix, and cholesky reads only one triangle with { checkSymmetry: false }",
+  );
+}
+
+/** Where A x and Aᵀ x differ, or -1. Entry k of x is about 1 over the root of `diagonal[k]`. */
+export function firstAsymmetricRow(diagonal: Float64Array, plain: Float64Array, mirrored: Float64Array, order: number) {
+  return diagonal.findIndex((entry, k) => {
+    const allowed = TOLERANCE * (Math.sqrt(entry) + Math.abs(plain[k]!) / order);
+    return !(Math.abs(plain[k]! - mirrored[k]!) <= allowed && allowed < Infinity);
+  });
+}
+
+export function notSymmetric(call: string, row: number, remedy: string): ArgumentError {
+  return new ArgumentError(
+    `${call}: the matrix is not symmetric: row ${row} (counting from 0) differs from column ${row}. ${remedy}`,
   );
 }

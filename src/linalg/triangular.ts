@@ -45,8 +45,8 @@ async function solverInTurn(
 async function solveInTurn(call: string, t: Matrix, b: Matrix | Vector, shape: TriangularShape, transposes: boolean[]) {
   const matrix = squareOf(call, t);
   const sides = rightSideOf(call, b, t.rows);
-  const detail = { ...shape, transposes };
-  const result = await produce(call, [matrix, sides], { layout: sides.layout, detail }, async (context) => {
+  const settings = () => ({ ...shape, transposes });
+  const result = await produce(call, [matrix, sides], { layout: sides.layout, settings }, async (context) => {
     const original = denseOf(matrix);
     await checkTriangular(context, original, shape);
     await checkFinite(context, "b", denseOf(sides));

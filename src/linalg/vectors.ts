@@ -37,3 +37,10 @@ export function times(values: Float64Array, factor: number, into: Float64Array =
 export function powerOfTwoNear(size: number): number {
   return size === 0 ? 1 : 2 ** Math.max(-1022, Math.min(1022, Math.round(Math.log2(size))));
 }
+
+/** The squares are taken after dividing by `scale`, the largest entry, so that they neither overflow nor vanish. */
+export function sumOfSquares(values: Float64Array, scale: number): number {
+  let squares = 0;
+  for (let at = 0; at < values.length; at++) squares += (values[at]! / scale) ** 2;
+  return squares;
+}

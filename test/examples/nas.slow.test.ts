@@ -1,11 +1,27 @@
 import { expect, test } from "bun:test";
-import { runProgram } from "../support/processes";
+import { runProgram, testWithMpi } from "../support/processes";
 
 for (const locations of [1, 2, 3, 5]) {
-  test(`EP and IS class A verify on ${locations} processes`, async () => {
+  test(`class A verifies on ${locations} processes`, async () => {
     const { stdout, code } = await runProgram("examples/nas.ts", { locations, args: ["--no-baseline"] });
     expect(code).toBe(0);
     expect(stdout).toContain("verified (210832767 pairs");
     expect(stdout).toContain("verified (51 of 51 checks)");
+    expect(stdout).toContain("verified (zeta 17.1302350540");
   }, 120_000);
 }
+
+async function expectCgVerified(problem, options) {
+  const args = ["cg", "--class", problem, "--no-baseline"];
+  const { stdout, code } = await runProgram("examples/nas.ts", { ...options, args });
+  expect([code, stdout]).toEqual([0, expect.stringContaining("verified (zeta")]);
+}
+
+test("CG classes S and W verify on 1, 2, 3 and 5 processes", async () => {
+  for (const problem of ["S", "W"])
+    for (const locations of [1, 2, 3, 5]) await expectCgVerified(problem, { locations });
+});
+
+testWithMpi()("CG verifies under MPI", async () => {
+  for (const problem of ["S", "W", "A"]) await expectCgVerified(problem, { mpi: "openmpi" });
+});

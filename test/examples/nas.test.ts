@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { cg } from "../../examples/nas/cg";
 import { ep } from "../../examples/nas/ep";
 import { is } from "../../examples/nas/is";
 import { NasRandom } from "../../examples/nas/random";
@@ -34,11 +35,13 @@ for (const [kernel, problem] of [
   });
 }
 
+test("CG class S verifies", () => sweep(async (gang) => (await cg(gang, "S")).verified, true, { counts: [2] }));
+
 test("the program prints verification, times and speed-up on real processes", async () => {
   const { stdout, stderr, code } = await runProgram("examples/nas.ts", { locations: 3, args: ["--class", "S"] });
   expect([code, stderr]).toEqual([0, ""]);
-  expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(2);
-  expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(2);
+  expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(3);
+  expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(3);
 });
 
 test("the program names a class or kernel that it lacks", async () => {

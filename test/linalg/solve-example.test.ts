@@ -26,6 +26,20 @@ testWithMpi()("the example takes b and writes x under MPI", async () => {
   expect(readFileSync(folder.file("x.csv"), "utf8")).toBe("3\n2\n");
 });
 
+test("the example keeps a large sparse matrix sparse", async () => {
+  using folder = scratch();
+  const order = 100_000;
+  const band = (row) => `${row} ${row} 4\n${row} ${1 + (row % order)} -1\n`;
+  const entries = Array.from({ length: order }, (_, k) => band(k + 1)).join("");
+  const file = folder.file(
+    "a.mtx",
+    `%%MatrixMarket matrix coordinate real general\n${order} ${order} ${2 * order}\n${entries}`,
+  );
+  const run = await solveWith([file]);
+  expectSmallResidual(run);
+  expect(run.stdout).toContain("steps of GMRES");
+});
+
 test("the example names a singular matrix", async () => {
   using folder = scratch();
   const { code, stderr } = await solveWith([folder.file("a.mtx", dense(2, 2, 1, 2, 2, 4))]);

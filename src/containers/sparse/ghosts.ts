@@ -3,11 +3,11 @@ import type { NumberArray } from "../../../actors/base/typed-array";
 import { Neighbours, type Swap } from "../../../actors/team/neighbours";
 import type { Team } from "../../../actors/team/team";
 
-function pick(values: NumberArray, positions: Int32Array, picked: NumberArray): void {
+export function pick(values: NumberArray, positions: Int32Array, picked: NumberArray): void {
   for (let i = 0; i < positions.length; i++) picked[i] = values[positions[i]!]!;
 }
 
-function addAt(values: Float64Array, positions: Int32Array, amounts: Float64Array): void {
+export function addAt(values: Float64Array, positions: Int32Array, amounts: Float64Array): void {
   for (let i = 0; i < positions.length; i++) values[positions[i]!]! += amounts[i]!;
 }
 

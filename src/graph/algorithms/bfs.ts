@@ -1,13 +1,14 @@
 import { probeOf } from "../../../actors/gang/internals";
 import { exchange } from "../../../actors/team/exchange";
+import { positionIn } from "../../kernels/search";
 import { type LevelOptions, onlyLevels, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
-import { positionIn, rangeOf } from "../storage/columns";
+import { rangeOf } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { splitByOwner, sumAll } from "../storage/routing";
-import type { Adjacency, Site } from "../storage/shard";
-import { findVertices } from "../storage/vertex-set";
+import type { Adjacency } from "../storage/shard";
+import { findVertices, type Site } from "../storage/site";
 
 // The switching rule of Beamer, Asanović and Patterson's direction-optimising search, with the GAP suite's constants.
 const BOTTOM_UP_AT_EDGE_SHARE = 1 / 15;

@@ -4,7 +4,8 @@ import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { adjacenciesOf, type Site } from "../storage/shard";
+import { adjacenciesOf } from "../storage/shard";
+import type { Site } from "../storage/site";
 import { joinTrees } from "./label-forest";
 import { LocalForest } from "./local-forest";
 

@@ -1,6 +1,6 @@
 import { IntList } from "../storage/columns";
 import { ask, ownersOf, route, sumOf } from "../storage/routing";
-import type { Site } from "../storage/shard";
+import type { Site } from "../storage/site";
 
 // `labels` is a forest spread over the gang: each owned vertex holds the index of its parent, and a root its own.
 

@@ -7,7 +7,8 @@ import type { Graph } from "../graph";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
 import type { VertexId } from "../storage/directory";
 import { sumAll, sumOf } from "../storage/routing";
-import type { Adjacency, Site } from "../storage/shard";
+import type { Adjacency } from "../storage/shard";
+import type { Site } from "../storage/site";
 import { Extrapolation } from "./extrapolation";
 
 export interface PageRankOptions {

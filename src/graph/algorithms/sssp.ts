@@ -7,8 +7,7 @@ import { computeNumbers, type VertexNumbers } from "../properties/compute";
 import { IntList, rangeOf } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { sumAll } from "../storage/routing";
-import type { Site } from "../storage/shard";
-import { findVertices, idsWithGhosts } from "../storage/vertex-set";
+import { findVertices, idsWithGhosts, type Site } from "../storage/site";
 
 /** In mean weights per mean degree. Within the flat optimum measured on a Kronecker graph and on a grid. */
 const BAND_WIDTH = 8;

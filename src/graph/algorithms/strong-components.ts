@@ -5,7 +5,7 @@ import { computeLabels, type VertexLabels } from "../properties/compute";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { sumOf } from "../storage/routing";
-import type { Site } from "../storage/shard";
+import type { Site } from "../storage/site";
 import { labelsAt, lowerLabels } from "./label-forest";
 
 const UNSETTLED = -1;

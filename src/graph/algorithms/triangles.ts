@@ -1,6 +1,7 @@
 import { probeOf } from "../../../actors/gang/internals";
-import { boundsOf, positionIn } from "../storage/columns";
-import type { Site } from "../storage/shard";
+import { positionIn } from "../../kernels/search";
+import { boundsOf } from "../storage/columns";
+import type { Site } from "../storage/site";
 import { degreesOf, type SimpleRows, simpleRows } from "./simple-view";
 
 /** Rows of upward edges, those that lead to a greater (degree, index). No such row is longer than sqrt(2m). */

@@ -1,7 +1,6 @@
+import { sortRow } from "../../containers/sparse/sort-row";
 import type { Adjacency } from "../storage/shard";
 
-/** Up to here, inserting beats the cost of making a view and calling the native sort. */
-const SHORT_ROW = 24;
 /** A copy that would free less than this share of the edges is not worth its memory while loading. */
 const TOLERATED_WASTE = 1 / 8;
 
@@ -12,9 +11,7 @@ export function sortRows(rows: Adjacency, multiEdges: boolean): Adjacency {
   for (let vertex = 0; vertex + 1 < offsets.length; vertex++) {
     const from = offsets[vertex]!;
     const to = offsets[vertex + 1]!;
-    if (to - from <= SHORT_ROW) insertionSort(targets, weights, from, to);
-    else if (weights === undefined) targets.subarray(from, to).sort();
-    else sortWeighted(targets.subarray(from, to), weights.subarray(from, to));
+    sortRow(targets, weights, from, to);
 
     offsets[vertex] = kept;
     for (let edge = from, previous = -1; edge < to; edge++) {
@@ -27,40 +24,4 @@ export function sortRows(rows: Adjacency, multiEdges: boolean): Adjacency {
   offsets[offsets.length - 1] = kept;
   const cut = targets.length - kept > TOLERATED_WASTE * targets.length ? "slice" : "subarray";
   return { offsets, targets: targets[cut](0, kept), weights: weights?.[cut](0, kept) };
-}
-
-function insertionSort(targets: Int32Array, weights: Float64Array | undefined, from: number, to: number): void {
-  for (let edge = from + 1; edge < to; edge++) {
-    const target = targets[edge]!;
-    const weight = weights === undefined ? 0 : weights[edge]!;
-    let at = edge;
-    for (; at > from && targets[at - 1]! >= target; at--) {
-      if (targets[at - 1] === target && (weights === undefined || weights[at - 1]! <= weight)) break;
-      targets[at] = targets[at - 1]!;
-      if (weights !== undefined) weights[at] = weights[at - 1]!;
-    }
-    targets[at] = target;
-    if (weights !== undefined) weights[at] = weight;
-  }
-}
-
-/** Sorts 64-bit keys natively, with the target in the high half and the edge's old position in the low one. */
-function sortWeighted(targets: Int32Array, weights: Float64Array): void {
-  const keys = new BigUint64Array(targets.length);
-  const halves = new Int32Array(keys.buffer);
-  for (let i = 0; i < targets.length; i++) {
-    halves[2 * i] = i;
-    halves[2 * i + 1] = targets[i]!;
-  }
-  keys.sort();
-  const unsorted = weights.slice();
-  for (let i = 0; i < targets.length; i++) {
-    weights[i] = unsorted[halves[2 * i]!]!;
-    targets[i] = halves[2 * i + 1]!;
-  }
-  for (let from = 0, to = 1; to <= targets.length; to++) {
-    if (to < targets.length && targets[to] === targets[from]) continue;
-    if (to - from > 1) weights.subarray(from, to).sort();
-    from = to;
-  }
 }

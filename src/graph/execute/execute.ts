@@ -6,7 +6,7 @@ import { operate } from "../operate";
 import { sequence } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { DIRECTIONS, type Direction } from "../storage/shard";
-import { findVertices } from "../storage/vertex-set";
+import { findVertices } from "../storage/site";
 import type { FrontierKind } from "./frontier";
 import { type Operators, ORDERINGS, type Ordering } from "./operators";
 import { checkLevels, type LevelOptions, Traversal } from "./traversal";

@@ -3,8 +3,7 @@ import { subjectOf } from "../graph-members";
 import { operate } from "../operate";
 import type { Column } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import type { Site } from "../storage/shard";
-import { idsOfLabels } from "../storage/vertex-set";
+import { idsOfLabels, type Site } from "../storage/site";
 import { VertexProperty, VertexValues } from "./vertex-property";
 
 /** A number for each vertex. */

@@ -1,6 +1,7 @@
 import { exchange } from "../../../actors/team/exchange";
 import type { Team } from "../../../actors/team/team";
-import { boundsOf, columnLike, joinColumns, lowerBound, positionIn, rangeOf } from "./columns";
+import { lowerBound, positionIn } from "../../kernels/search";
+import { boundsOf, columnLike, joinColumns, rangeOf } from "./columns";
 import { checkGraphSize } from "./limits";
 import { ask } from "./routing";
 

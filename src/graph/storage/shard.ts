@@ -1,7 +1,5 @@
-import type { Team } from "../../../actors/team/team";
 import type { Ghosts } from "../../containers/sparse/ghosts";
 import type { Placement } from "./placement";
-import type { VertexSet } from "./vertex-set";
 
 /**
  * Compressed rows: the edges of owned vertex v are `offsets[v]..offsets[v + 1]`. A row is ordered by the targets'
@@ -54,10 +52,4 @@ export function edgesBetween(shard: Shard, vertex: number, index: number): [from
   let to = from;
   while (to < end && shard.indices[targets[to]!] === index) to++;
   return [from, to];
-}
-
-/** A shard, with the team of the call that works on it. */
-export interface Site extends Shard {
-  readonly team: Team;
-  readonly vertices: VertexSet;
 }

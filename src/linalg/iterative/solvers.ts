@@ -1,19 +1,16 @@
 import { checkChoice, checkInteger, checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { probeOf } from "../../../actors/gang/internals";
-import type { Layout } from "../../containers/core/layout";
-import { OwnedStore } from "../../containers/core/store";
+import type { DSparseMatrix } from "../../containers/sparse/dsparse-matrix";
 import { warnOnce } from "../../formats/warn";
-import { checkFactor, checkFinite, operandOf, rightSideOf, shapeOf, squareOf, vectorOf } from "../checks";
+import { checkFactor, checkFinite, operandOf, shapeOf } from "../checks";
 import { aligned, zeros } from "../dense";
 import { ConvergenceError, NotPositiveDefiniteError } from "../errors";
-import { asMatrix } from "../layouts";
 import { maxNorm } from "../norm";
 import {
   type Context,
   containerOf,
   denseOf,
-  type Float64Vector,
   type Matrix,
   type Operand,
   produce,
@@ -22,9 +19,10 @@ import {
 } from "../operation";
 import { powerOfTwoNear, times } from "../vectors";
 import { conjugateGradientCycle } from "./cg-cycle";
+import { coefficientsOf } from "./coefficients";
 import { gmresCycle } from "./gmres-cycle";
 import { type Cycle, type Iteration, iterate, type Limits, type LinearSystem } from "./iterate";
-import { denseSystem, type LinearOperator, type Needs, operatorSystem } from "./systems";
+import type { LinearOperator } from "./systems";
 
 export interface ConjugateGradientOptions {
   /** Stops once ‖b - A x‖ is at most this times ‖b‖. Default 1e-10. */
@@ -55,8 +53,8 @@ export interface ConjugateGradientResult<X> {
 interface Method {
   readonly call: string;
   readonly positiveDefinite: boolean;
-  /** Its own settings, which must be the same on every location. */
-  readonly settings: readonly number[];
+  /** Checks the options that only this method has, and gives them. */
+  settings(): object;
   cycle(system: LinearSystem, length: number): Cycle;
   /** What to do about an iteration that ends short of its tolerance. */
   readonly advice: string;
@@ -118,37 +116,35 @@ function checkOutcome({ call, gang }: Context, method: Method, iteration: Iterat
 
 async function solveIteratively<B extends Matrix | Vector>(
   method: Method,
-  a: Matrix | LinearOperator,
+  a: Matrix | DSparseMatrix | LinearOperator,
   b: B,
   options: ConjugateGradientOptions,
 ): Promise<ConjugateGradientResult<ResultLike<B>>> {
   const { call, positiveDefinite } = method;
-  const matrix = typeof a === "function" ? undefined : squareOf(call, a);
-  const side = matrix ? rightSideOf(call, b, shapeOf(matrix)[0]) : vectorOf(call, "b", b as Vector);
-  const [order] = shapeOf(side);
-  const reads = [columnOf(call, "b", side, order)];
+  using cleanup = new DisposableStack();
+  const { layout, preconditioners, key, ...coefficients } = coefficientsOf(call, a, b, cleanup);
+  const order = layout.rows.length;
+  const side = columnOf(call, "b", operandOf(call, "b", b), order);
   const initial = options.initial && columnOf(call, "initial", operandOf(call, "initial", options.initial), order);
-  for (const store of [matrix, initial]) if (store) reads.push(store);
-  const limits = limitsOf(call, options, order);
-  const choices: Needs["preconditioner"][] = matrix ? ["jacobi", "none"] : ["none"];
-  const preconditioner = checkChoice(`${call}: preconditioner`, options.preconditioner ?? choices[0], choices);
-  const layout: Layout = matrix ? asMatrix(side.layout).whole() : asMatrix(side.layout);
-  using argument = matrix
-    ? undefined
-    : (containerOf(new OwnedStore(side.gang, side.layout, zeros(layout).values)) as Float64Vector);
+  const reads = [side, ...coefficients.reads, ...(initial ? [initial] : [])];
+  const settings = () => ({
+    ...limitsOf(call, options, order),
+    preconditioner: checkChoice(
+      `${call}: preconditioner`,
+      options.preconditioner ?? preconditioners[0],
+      preconditioners,
+    ),
+    ...method.settings(),
+    sparse: key,
+  });
 
   let iteration: Iteration | undefined;
-  const detail = { ...limits, preconditioner, settings: method.settings };
-  const result = await produce(call, reads, { layout: side.layout, detail }, async (context) => {
+  const result = await produce(call, reads, { layout: side.layout, settings }, async (context) => {
     const { gang } = context;
+    const { preconditioner, ...limits } = settings();
     await checkFinite(context, "b", denseOf(side));
     if (initial) await checkFinite(context, "initial", denseOf(initial));
-    using system = inView(
-      context,
-      matrix
-        ? await denseSystem(context, matrix, { positiveDefinite, preconditioner })
-        : operatorSystem(context, a as LinearOperator, vectorOf(call, "x", argument!).root),
-    );
+    using system = inView(context, await coefficients.system(context, { positiveDefinite, preconditioner }));
     // The iteration squares its vectors, which must neither overflow nor vanish. A power of two loses no digit.
     const scale = powerOfTwoNear(await maxNorm(gang, denseOf(side)));
     const scaled = async (store: Operand) => times((await aligned(gang, denseOf(store), layout)).values, 1 / scale);
@@ -165,14 +161,14 @@ async function solveIteratively<B extends Matrix | Vector>(
  * Fails on every location with ConvergenceError or NotPositiveDefiniteError.
  */
 export async function conjugateGradients<B extends Matrix | Vector>(
-  a: Matrix | LinearOperator,
+  a: Matrix | DSparseMatrix | LinearOperator,
   b: B,
   options: ConjugateGradientOptions = {},
 ): Promise<ConjugateGradientResult<ResultLike<B>>> {
   const call = "conjugateGradients";
   checkOptions(call, options, OPTIONS);
   const advice = "raise maxIterations or tolerance, and check that the matrix is symmetric";
-  const method = { call, positiveDefinite: true, settings: [], cycle: conjugateGradientCycle, advice };
+  const method = { call, positiveDefinite: true, settings: () => ({}), cycle: conjugateGradientCycle, advice };
   return solveIteratively(method, a, b, options);
 }
 
@@ -181,14 +177,15 @@ export async function conjugateGradients<B extends Matrix | Vector>(
  * distributed like `b`. Fails on every location with ConvergenceError.
  */
 export async function gmres<B extends Matrix | Vector>(
-  a: Matrix | LinearOperator,
+  a: Matrix | DSparseMatrix | LinearOperator,
   b: B,
   options: GmresOptions = {},
 ): Promise<ConjugateGradientResult<ResultLike<B>>> {
   const call = "gmres";
   checkOptions(call, options, [...OPTIONS, "restart"]);
-  const restart = checkInteger(`${call}: restart`, options.restart ?? 30, 1, 10_000);
+  const { restart = 30 } = options;
+  const settings = () => ({ restart: checkInteger(`${call}: restart`, restart, 1, 10_000) });
   const cycle = (system: LinearSystem, length: number) => gmresCycle(system, length, restart);
   const advice = "raise restart, maxIterations or tolerance, or try another preconditioner";
-  return solveIteratively({ call, positiveDefinite: false, settings: [restart], cycle, advice }, a, b, options);
+  return solveIteratively({ call, positiveDefinite: false, settings, cycle, advice }, a, b, options);
 }

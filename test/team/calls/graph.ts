@@ -12,10 +12,8 @@ import {
   stronglyConnectedComponents,
   triangleCount,
 } from "paragang/graph";
-import { scratch } from "../../support/scratch";
+import { folder } from "../files";
 
-const folder = scratch();
-process.on("exit", () => folder[Symbol.dispose]());
 const edgeFile = folder.file("edges.txt", "1 2\n2 3\n3 1\n");
 
 /** A ring over each pair of ranks, so that neither the diameter nor a rank's peers grow with their number. */

@@ -1,8 +1,6 @@
 import { CombinationGrid, fitRegression } from "paragang/sparse-grid";
-import { scratch } from "../../support/scratch";
+import { folder } from "../files";
 
-const folder = scratch();
-process.on("exit", () => folder[Symbol.dispose]());
 const levelFile = folder.file("levels.json", '{"format":"paragang-levels","version":1,"levels":[[1,1]]}');
 
 const onGrid = (call) => (gang, trip) => () => {

@@ -1,0 +1,21 @@
+import { buildSparse, type DSparseMatrix } from "../containers/sparse/dsparse-matrix";
+import { Intake, shapeFor } from "../containers/sparse/intake";
+import type { Subject } from "./operate";
+
+/** Collective. Indices are the ranks of the ids, so they are the rows and columns as they stand. */
+export function adjacencyMatrix(graph: Subject): Promise<DSparseMatrix> {
+  return buildSparse(graph.gang, "toSparseMatrix", async (team) => {
+    const { placement, count, indices, outgoing } = await graph.state().enter(team);
+    const { offsets, targets, weights } = outgoing;
+    const intake = new Intake(team, shapeFor(team, placement.total, placement.total));
+    function* addRows(): Generator<void> {
+      for (let vertex = 0; vertex < count; vertex++) {
+        for (let edge = offsets[vertex]!; edge < offsets[vertex + 1]!; edge++) {
+          intake.add(indices[vertex]!, indices[targets[edge]!]!, weights?.[edge] ?? 1);
+        }
+        if (intake.isFull) yield;
+      }
+    }
+    return intake.finish(addRows());
+  });
+}
