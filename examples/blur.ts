@@ -2,6 +2,7 @@ import { decode, encode } from "fast-png";
 import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { openDevices } from "paragang/device";
+import { kernel } from "paragang/kernel";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/blur.ts IMAGE OUTPUT.png [--sigma 2]
@@ -22,15 +23,15 @@ const total = bell.reduce((sum, weight) => sum + weight);
 const weights = bell.map((weight) => weight / total);
 
 // A Gaussian is a blur along the rows followed by one along the columns.
-const blurLine = {
-  name: "blurLine",
-  source: `
-    float blurLine(Window pixels, __global const float* weights, int radius, int down, int right) {
-      float sum = 0;
-      for (int k = -radius; k <= radius; k++) sum += weights[k + radius] * at(pixels, k * down, k * right);
+const blurLine = (down: number, right: number) =>
+  kernel(
+    (at) => {
+      let sum = 0;
+      for (let k = -radius; k <= radius; k++) sum += weights[k + radius]! * at(k * down, k * right);
       return sum;
-    }`,
-};
+    },
+    { uses: () => [weights, radius, down, right] },
+  );
 
 const summary = await spmd(async (gang) => {
   using devices = openDevices(gang);
@@ -42,8 +43,8 @@ const summary = await spmd(async (gang) => {
   for (let channel = 0; channel < channels; channel++) {
     const samples = image && new Float32Array(width * height).map((_, at) => image.data[at * channels + channel]!);
     using plane = await DMatrix.scatter(gang, samples, { shape: [height, width] });
-    await devices.mapStencilInPlace(plane, blurLine, { radius: [0, radius], args: [weights, radius, 0, 1] });
-    await devices.mapStencilInPlace(plane, blurLine, { radius: [radius, 0], args: [weights, radius, 1, 0] });
+    await devices.mapStencilInPlace(plane, blurLine(0, 1), { radius: [0, radius] });
+    await devices.mapStencilInPlace(plane, blurLine(1, 0), { radius: [radius, 0] });
     const blurred = await plane.gather({ flat: true });
     blurred?.forEach((value, at) => {
       image!.data[at * channels + channel] = Math.round(value);

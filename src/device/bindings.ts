@@ -1,3 +1,4 @@
+import { formatBytes } from "../../actors/base/bytes";
 import { show } from "../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../actors/base/errors";
 import { isTypedArray } from "../../actors/base/typed-array";
@@ -137,7 +138,7 @@ export function bindExtras(
     const passed = [...given, ...args.map((_, k) => `args[${k}]`)].join(", ");
     throw refuse(`${call}: ${fn.name} has ${parameters.length} parameters, but would be called with (${passed})`);
   }
-  return args.map((value, k) => {
+  const bindings = args.map((value, k) => {
     const parameter = parameters[given.length + k]!;
     const [name, label] = [`pg_arg${k}`, `args[${k}], for "${parameter.text}",`];
     if (parameter.space !== undefined) return bindPointer(invocation, name, label, parameter, value);
@@ -146,6 +147,24 @@ export function bindExtras(
     checkAlike(call, `args[${k}]`, store.layout, layout);
     return bindElements(name, invocation.hold(store));
   });
+  checkConstants(
+    invocation,
+    bindings.filter((_, k) => parameters[given.length + k]!.space === "constant"),
+  );
+  return bindings;
+}
+
+/** Past its limits a GPU fails obscurely, or reads zeros. A CPU has no separate constant memory, so there it only warns. */
+function checkConstants({ call, workspace }: Invocation, constants: readonly Binding[]): void {
+  const largest = Math.max(0, ...constants.map(({ whole }) => whole!.host.byteLength));
+  for (const { info, constants: limit } of workspace.devices) {
+    if (largest <= limit.bytes && constants.length <= limit.count) continue;
+    const message =
+      `${call}: ${info.name} allows ${limit.count} __constant arguments of up to ${formatBytes(limit.bytes)}, but this ` +
+      `call has ${constants.length}, of up to ${formatBytes(largest)}; declare them __global const`;
+    if (info.kind !== "cpu") throw new LimitError(message);
+    workspace.warn(message);
+  }
 }
 
 /** Puts the input, the elements that go with it and the output on the devices in the same pieces. */

@@ -2,12 +2,14 @@ import { formatBytes } from "../../actors/base/bytes";
 import { DisposedError } from "../../actors/base/errors";
 import type { DeviceInfo, FoundDevice } from "./discovery";
 import type { DeviceArray } from "./element-types";
-import { DeviceMemoryError } from "./errors";
+import { DeviceMemoryError, OpenCLError } from "./errors";
 import { type ClHandle, checkStatus, create, type OpenCL } from "./opencl";
 import type { Rectangle } from "./rectangle";
 
 const READ_WRITE = 1;
 const BLOCKING = 1;
+/** Some drivers say this where the standard has CL_MEM_OBJECT_ALLOCATION_FAILURE. */
+const OUT_OF_RESOURCES = -5;
 
 const closed = () => new DisposedError("the devices were disposed of while a skeleton was running; await it first");
 
@@ -36,6 +38,7 @@ export class Device {
   readonly cl: OpenCL;
   readonly id: ClHandle;
   readonly info: DeviceInfo;
+  readonly constants: FoundDevice["constants"];
   readonly context: ClHandle;
   readonly usage: DeviceUsage = { allocated: 0, uploaded: 0, downloaded: 0, compiled: 0 };
   #queue: ClHandle | undefined;
@@ -44,10 +47,11 @@ export class Device {
   readonly #buffers = new Set<DeviceBuffer>();
 
   /** `reclaim` is called to make room within `budget` bytes, and says whether it freed anything. */
-  constructor({ cl, id, info }: FoundDevice, budget: number, reclaim: () => boolean) {
+  constructor({ cl, id, info, constants }: FoundDevice, budget: number, reclaim: () => boolean) {
     this.cl = cl;
     this.id = id;
     this.info = info;
+    this.constants = constants;
     this.#budget = budget;
     this.#reclaim = reclaim;
     const ids = BigUint64Array.of(id);
@@ -80,13 +84,30 @@ export class Device {
     }
     // OpenCL has no empty buffer, but a kernel may be given an empty array.
     const size = Math.max(1, bytes);
-    const handle = create("clCreateBuffer", (status) =>
-      this.cl.clCreateBuffer(this.context, READ_WRITE, size, null, status),
+    const handle = this.withRoom(() =>
+      create("clCreateBuffer", (status) => this.cl.clCreateBuffer(this.context, READ_WRITE, size, null, status)),
     );
     const buffer = { handle, bytes };
     this.#buffers.add(buffer);
     this.usage.allocated += bytes;
     return buffer;
+  }
+
+  /**
+   * A device may have less memory than it reports, and a driver may take a buffer's only when it is first used.
+   * So a call that finds none is made again after each idle container has gone back to the host.
+   */
+  withRoom<Result>(attempt: () => Result): Result {
+    for (;;) {
+      try {
+        return attempt();
+      } catch (error) {
+        const isShortage =
+          error instanceof DeviceMemoryError || (error instanceof OpenCLError && error.code === OUT_OF_RESOURCES);
+        if (!isShortage || !this.#reclaim()) throw error;
+        this.finish();
+      }
+    }
   }
 
   /** The driver keeps the memory until the queued kernels that use it have run. */
@@ -99,18 +120,13 @@ export class Device {
   write(buffer: DeviceBuffer, values: DeviceArray): void {
     const bytes = values.byteLength;
     if (bytes === 0) return;
-    const status = this.cl.clEnqueueWriteBuffer(
-      this.queue,
-      this.handleOf(buffer),
-      BLOCKING,
-      0,
-      bytes,
-      values,
-      0,
-      null,
-      null,
+    const handle = this.handleOf(buffer);
+    this.withRoom(() =>
+      checkStatus(
+        "clEnqueueWriteBuffer",
+        this.cl.clEnqueueWriteBuffer(this.queue, handle, BLOCKING, 0, bytes, values, 0, null, null),
+      ),
     );
-    checkStatus("clEnqueueWriteBuffer", status);
     this.usage.uploaded += bytes;
   }
 

@@ -1,22 +1,25 @@
-import { checkChoice, checkFlag, checkInteger, checkOptions } from "../../actors/base/checks";
+import { checkChoice, checkFlag, checkOptions } from "../../actors/base/checks";
+import { ArgumentError } from "../../actors/base/errors";
 import type { OutOptions } from "../containers/core/typing";
 import { DArray } from "../containers/darray";
 import { DMatrix } from "../containers/dmatrix";
-import { reachOf, STENCIL_OPTIONS, type StepOptions } from "../containers/stencil/options";
-import { containersIn } from "./bindings";
+import { STENCIL_OPTIONS, type StepOptions } from "../containers/stencil/options";
+import type { Request } from "./callee";
 import type { DeviceUsage } from "./device";
 import type { DeviceInfo } from "./discovery";
 import type { DeviceArrayType } from "./element-types";
 import { foldOnDevices } from "./fold";
 import { type Operand, operandOf, type ResultChoice, resultOf } from "./invocation";
-import { mapOnDevices, type Request, zipOnDevices } from "./map";
+import { mapOnDevices, zipOnDevices } from "./map";
 import type {
   DeviceContainer,
   DeviceFoldOptions,
   DevicePlan,
   DeviceStencilOptions,
+  ElementKernel,
   ElementOptions,
   Retyped,
+  StencilKernel,
 } from "./options";
 import { sizeOf } from "./rectangle";
 import type { Placement, Resident } from "./resident";
@@ -34,7 +37,8 @@ const containerOf = (store: Operand, { out }: ResultChoice) =>
 
 /**
  * One location's OpenCL devices, and the skeletons that run on them. Every location makes the same skeleton calls, in
- * the same order. Results stay on the devices until the host reads them. A new result is distributed like the input,
+ * the same order. A function is a `kernel`, which gets what it would on the host, or OpenCL C.
+ * Results stay on the devices until the host reads them. A new result is distributed like the input,
  * and has its type unless `type` says otherwise; `out` must be distributed like the input.
  */
 export class Devices implements Disposable {
@@ -66,23 +70,27 @@ export class Devices implements Disposable {
   /** `fn(element, ...args)` for each element. Sends nothing, and returns once the work is queued. */
   map<Out extends DeviceContainer>(
     input: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options: ElementOptions & OutOptions<Out>,
   ): Out;
   map<C extends DeviceContainer, K extends DeviceArrayType>(
     input: C,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options: ElementOptions & TypeOptions<K>,
   ): Retyped<C, K>;
-  map<C extends DeviceContainer>(input: C, fn: DeviceFunction, options?: ElementOptions): C;
-  map(input: DeviceContainer, fn: DeviceFunction, options: ElementOptions & ResultChoice = {}): unknown {
+  map<C extends DeviceContainer>(input: C, fn: DeviceFunction | ElementKernel, options?: ElementOptions): C;
+  map(
+    input: DeviceContainer,
+    fn: DeviceFunction | ElementKernel,
+    options: ElementOptions & ResultChoice = {},
+  ): unknown {
     const { request, source } = this.#request("map", input, fn, options, RESULT_OPTIONS);
     const result = resultOf(request.call, source, options);
     mapOnDevices(request, [source], result);
     return containerOf(result, options);
   }
 
-  mapInPlace<C extends DeviceContainer>(input: C, fn: DeviceFunction, options: ElementOptions = {}): C {
+  mapInPlace<C extends DeviceContainer>(input: C, fn: DeviceFunction | ElementKernel, options: ElementOptions = {}): C {
     const { request, source } = this.#request("mapInPlace", input, fn, options, ELEMENT_OPTIONS);
     mapOnDevices(request, [source], source);
     return input;
@@ -92,25 +100,25 @@ export class Devices implements Disposable {
   zip<Out extends DeviceContainer>(
     input: DeviceContainer,
     other: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options: ElementOptions & OutOptions<Out>,
   ): Promise<Out>;
   zip<C extends DeviceContainer, K extends DeviceArrayType>(
     input: C,
     other: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options: ElementOptions & TypeOptions<K>,
   ): Promise<Retyped<C, K>>;
   zip<C extends DeviceContainer>(
     input: C,
     other: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options?: ElementOptions,
   ): Promise<C>;
   async zip(
     input: DeviceContainer,
     other: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options: ElementOptions & ResultChoice = {},
   ): Promise<unknown> {
     const { request, source } = this.#request("zip", input, fn, options, RESULT_OPTIONS);
@@ -123,7 +131,7 @@ export class Devices implements Disposable {
   async zipInPlace<C extends DeviceContainer>(
     input: C,
     other: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     options: ElementOptions = {},
   ): Promise<C> {
     const { request, source } = this.#request("zipInPlace", input, fn, options, ELEMENT_OPTIONS);
@@ -137,12 +145,12 @@ export class Devices implements Disposable {
    */
   async fold(
     input: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | ElementKernel,
     initial?: number,
     options: DeviceFoldOptions = {},
   ): Promise<number> {
     const { request, source } = this.#request("fold", input, fn, options, ["args", "commutative"]);
-    return foldOnDevices(request, source, initial, checkFlag(`${request.call}: commutative`, options.commutative));
+    return foldOnDevices(request, source, initial, options.commutative);
   }
 
   /**
@@ -151,34 +159,37 @@ export class Devices implements Disposable {
    */
   mapStencil<Out extends DeviceContainer>(
     input: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | StencilKernel,
     options: DeviceStencilOptions & OutOptions<Out>,
   ): Promise<Out>;
   mapStencil<C extends DeviceContainer, K extends DeviceArrayType>(
     input: C,
-    fn: DeviceFunction,
+    fn: DeviceFunction | StencilKernel,
     options: DeviceStencilOptions & TypeOptions<K>,
   ): Promise<Retyped<C, K>>;
-  mapStencil<C extends DeviceContainer>(input: C, fn: DeviceFunction, options?: DeviceStencilOptions): Promise<C>;
+  mapStencil<C extends DeviceContainer>(
+    input: C,
+    fn: DeviceFunction | StencilKernel,
+    options?: DeviceStencilOptions,
+  ): Promise<C>;
   async mapStencil(
     input: DeviceContainer,
-    fn: DeviceFunction,
+    fn: DeviceFunction | StencilKernel,
     options: DeviceStencilOptions & ResultChoice = {},
   ): Promise<unknown> {
     const { request, source } = this.#request("mapStencil", input, fn, options, [
       ...STENCIL_OPTIONS,
       ...RESULT_OPTIONS,
     ]);
-    const around = reachOf(request.call, source.layout, options);
     const result = resultOf(request.call, source, options);
-    await stencilOnDevices({ ...request, around, steps: 1 }, source, result);
+    await stencilOnDevices(request, source, result, options);
     return containerOf(result, options);
   }
 
   /** Applies a stencil `steps` times. Each step reads the values from before it. */
   async mapStencilInPlace<C extends DeviceContainer>(
     input: C,
-    fn: DeviceFunction,
+    fn: DeviceFunction | StencilKernel,
     options: DeviceStencilOptions & StepOptions = {},
   ): Promise<C> {
     const { request, source } = this.#request("mapStencilInPlace", input, fn, options, [
@@ -186,12 +197,7 @@ export class Devices implements Disposable {
       ...ELEMENT_OPTIONS,
       "steps",
     ]);
-    const steps = checkInteger(`${request.call}: steps`, options.steps ?? 1, 0);
-    await stencilOnDevices(
-      { ...request, around: reachOf(request.call, source.layout, options), steps },
-      source,
-      source,
-    );
+    await stencilOnDevices(request, source, source, options);
     return input;
   }
 
@@ -257,7 +263,7 @@ export class Devices implements Disposable {
   #request(
     method: string,
     input: DeviceContainer,
-    fn: DeviceFunction,
+    fn: Request["fn"],
     options: ElementOptions,
     known: readonly string[],
   ) {
@@ -265,15 +271,21 @@ export class Devices implements Disposable {
     const workspace = this.#workspace;
     workspace.checkOpen(call);
     const source = operandOf(call, "the input", input);
-    checkDeviceFunction(call, fn);
-    checkOptions(call, options, known);
-    containersIn(call, options.args);
+    if (source.layout.dimensions > 2)
+      throw new ArgumentError(`${call}: devices take a DArray or a DMatrix, not a DTensor`);
+    if (typeof options !== "object" || options === null) checkOptions(call, options, known);
+    const check = () => {
+      checkDeviceFunction(call, fn);
+      checkOptions(call, options, known);
+      checkFlag(`${call}: indexed`, options.indexed);
+    };
     const request: Request = {
       call,
       workspace,
       fn,
       args: options.args ?? [],
-      indexed: checkFlag(`${call}: indexed`, options.indexed),
+      indexed: options.indexed ?? false,
+      check,
     };
     return { request, source };
   }

@@ -10,6 +10,8 @@ const DEVICE_TYPE = 0x1000;
 const MAX_COMPUTE_UNITS = 0x1002;
 const MAX_MEM_ALLOC_SIZE = 0x1010;
 const GLOBAL_MEM_SIZE = 0x101f;
+const MAX_CONSTANT_BUFFER_SIZE = 0x1020;
+const MAX_CONSTANT_ARGS = 0x1021;
 const DEVICE_NAME = 0x102b;
 const DEVICE_VERSION = 0x102f;
 const DEVICE_EXTENSIONS = 0x1030;
@@ -33,6 +35,8 @@ export interface FoundDevice {
   readonly cl: OpenCL;
   readonly id: ClHandle;
   readonly info: DeviceInfo;
+  /** The most that a kernel may have in `__constant` arguments. */
+  readonly constants: { readonly bytes: number; readonly count: number };
 }
 
 /** A loader with no driver, and a driver with no device, both answer with an error: that is an empty list. */
@@ -67,7 +71,9 @@ export function discoverDevices(): FoundDevice[] {
   const found: FoundDevice[] = [];
   for (const platform of listHandles(cl.clGetPlatformIDs)) {
     for (const id of listHandles((...answer) => cl.clGetDeviceIDs(platform, ALL_TYPES, ...answer))) {
-      found.push({ cl, id, info: describe(cl, platform, id, found.length) });
+      const limit = (property: number) => queryNumber((...answer) => cl.clGetDeviceInfo(id, property, ...answer));
+      const constants = { bytes: limit(MAX_CONSTANT_BUFFER_SIZE), count: limit(MAX_CONSTANT_ARGS) };
+      found.push({ cl, id, info: describe(cl, platform, id, found.length), constants });
     }
   }
   if (found.length === 0) throw new NoOpenCLError(`the OpenCL library offers no device. ${INSTALL_HINT}`);

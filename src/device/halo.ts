@@ -1,5 +1,7 @@
-import type { Gang } from "../../actors/gang/gang";
+import { Neighbours } from "../../actors/team/neighbours";
+import type { Team } from "../../actors/team/team";
 import type { Layout } from "../containers/core/layout";
+import { type HaloRoute, haloPlanOf } from "../containers/stencil/halo-plan";
 import type { DeviceBuffer } from "./device";
 import { type DeviceArray, newLike } from "./element-types";
 import type { Invocation } from "./invocation";
@@ -15,23 +17,20 @@ import {
 } from "./rectangle";
 import type { Resident } from "./resident";
 
-/** A piece of some location's, in the container's indices. */
+/** The piece on one of this location's devices, in the container's indices. */
 export interface Site {
-  readonly rank: number;
   readonly device: number;
   readonly area: Rectangle;
-  /** False for the further copies of a block, which others need not read. */
-  readonly supplies: boolean;
 }
 
-/** Elements that one piece holds at `source` and another reads at `target`. The two differ only across a wrapped edge. */
-interface Route {
-  readonly from: Site;
-  readonly to: Site;
-  readonly source: Rectangle;
-  readonly target: Rectangle;
+/** The cells of one route. Each is seen both where its holder has it and where its reader does, which differ across a wrapped edge. */
+interface Parcel {
+  readonly values: DeviceArray;
+  readonly held: Patch[];
+  readonly seen: Patch[];
 }
 
+/** The strips around a piece, on the host and on its device. */
 interface Frame {
   readonly buffer: DeviceBuffer;
   readonly values: DeviceArray;
@@ -40,62 +39,58 @@ interface Frame {
 
 export function sitesOf(resident: Resident, layout: Layout): Site[] {
   const sites = resident.pieces.map(({ area }, device) => ({
-    rank: layout.rank,
     device,
     area: { ...area, row: area.row + layout.localRows.start, col: area.col + layout.localCols.start },
-    supplies: device < resident.distinctPieces,
   }));
   return sites.filter(({ area }) => sizeOf(area) > 0);
 }
 
-/** The whole multiples of `length` by which a stencil of this radius can see an axis shifted. */
-function shiftsOf(length: number, radius: number, wraps: boolean): number[] {
-  const turns = wraps ? Math.ceil(radius / length) : 0;
-  return Array.from({ length: 2 * turns + 1 }, (_, k) => (k - turns) * length);
+function parcelOf({ pieces, length }: HaloRoute, model: DeviceArray): Parcel {
+  const values = newLike(model, length);
+  const seen = pieces.map(({ box: { start, end }, at }) => {
+    const area = { row: start[0]!, col: start[1]!, rows: end[0]! - start[0]!, cols: end[1]! - start[1]! };
+    return { area, values: values.subarray(at, at + sizeOf(area)) };
+  });
+  const held = seen.map((patch, k) => ({
+    ...patch,
+    area: { ...patch.area, row: pieces[k]!.source[0]!, col: pieces[k]!.source[1]! },
+  }));
+  return { values, held, seen };
 }
 
-function routesBetween(from: Site, to: Site, layout: Layout, reach: Reach, wraps: boolean): Route[] {
-  const routes: Route[] = [];
-  for (const down of shiftsOf(layout.rows.length, reach.rows, wraps)) {
-    for (const right of shiftsOf(layout.cols.length, reach.cols, wraps)) {
-      const image = { ...from.area, row: from.area.row + down, col: from.area.col + right };
-      const target = intersect(image, widen(to.area, reach));
-      if (target === undefined || intersect(image, to.area) !== undefined) continue;
-      routes.push({ from, to, target, source: { ...target, row: target.row - down, col: target.col - right } });
-    }
-  }
-  return routes;
-}
-
-/** Moves the elements that pieces read from each other: off the devices, between locations, and into the frames. */
-export class Halo {
-  readonly #team: Gang;
+/** Carries out the containers' halo plan for a block that lies on devices, whose pieces also read from each other. */
+export class DeviceHalo {
   readonly #input: Resident;
-  readonly #outgoing: Route[];
-  readonly #incoming: Route[];
+  /** The pieces that hold each element once. */
+  readonly #holders: readonly Site[];
+  readonly #neighbours: Neighbours;
+  readonly #outgoing: Parcel[];
+  readonly #incoming: Parcel[];
+  /** What is read off the devices before a step, and what the frames are filled from. */
+  readonly #held: Patch[];
+  readonly #seen: Patch[];
   readonly #frames = new Map<number, Frame>();
 
-  /** `sites` are those of all locations that share the container out, in the same order on each. */
-  constructor(
-    invocation: Invocation,
-    team: Gang,
-    input: Resident,
-    layout: Layout,
-    sites: readonly Site[],
-    reach: Reach,
-    wraps: boolean,
-  ) {
-    const isOwn = (site: Site) => site.rank === team.rank;
-    const routes = sites
-      .filter((site) => site.supplies)
-      .flatMap((from) =>
-        sites.flatMap((to) => (isOwn(from) || isOwn(to) ? routesBetween(from, to, layout, reach, wraps) : [])),
-      );
-    this.#team = team;
+  constructor(invocation: Invocation, input: Resident, layout: Layout, reach: Reach, wraps: boolean) {
+    const plan = haloPlanOf(layout, [reach.rows, reach.cols], [wraps, wraps]);
+    const sites = sitesOf(input, layout);
+    const peers = plan.outgoing.map(({ peer }) => peer);
     this.#input = input;
-    this.#outgoing = routes.filter((route) => isOwn(route.from));
-    this.#incoming = routes.filter((route) => isOwn(route.to));
-    for (const { device, area } of new Set(this.#incoming.map((route) => route.to))) {
+    this.#holders = sites.filter(({ device }) => device < input.distinctPieces);
+    this.#neighbours = new Neighbours(peers, peers);
+    this.#outgoing = plan.outgoing.map((route) => parcelOf(route, input.host));
+    this.#incoming = plan.incoming.map((route) => parcelOf(route, input.host));
+    const own = parcelOf(plan.own, input.host);
+    const between = this.#holders.flatMap((reader) =>
+      this.#holders.flatMap((holder) => {
+        const area = holder === reader ? undefined : intersect(holder.area, widen(reader.area, reach));
+        return area === undefined ? [] : [{ area, values: newLike(input.host, sizeOf(area)) }];
+      }),
+    );
+    this.#held = [...between, ...[own, ...this.#outgoing].flatMap(({ held }) => held)];
+    this.#seen = [...between, ...[own, ...this.#incoming].flatMap(({ seen }) => seen)];
+    if (this.#seen.length === 0) return;
+    for (const { device, area } of sites) {
       const values = newLike(input.host, sizeOf(widen(area, reach)) - sizeOf(area));
       let end = 0;
       const strips = stripsAround(area, reach).map((strip) => {
@@ -113,26 +108,28 @@ export class Halo {
   }
 
   /** Reads what others need, then calls `meanwhile`, whose kernels run while the messages travel. */
-  async exchange(meanwhile: () => void): Promise<void> {
-    const team = this.#team;
-    const { host, pieces, buffers } = this.#input;
-    const read = new Map<Route, DeviceArray>();
-    for (const route of this.#outgoing) {
-      const { device, area } = route.from;
-      const values = newLike(host, sizeOf(route.source));
-      pieces[device]!.device.readRectangle(buffers[device]!, area, route.source, values);
-      read.set(route, values);
-    }
+  async exchange(team: Team, meanwhile: () => void): Promise<void> {
+    for (const patch of this.#held) this.#read(patch);
     meanwhile();
-    const leaving = this.#outgoing.filter((route) => route.to.rank !== team.rank);
-    await Promise.all([
-      ...this.#incoming.map(async (route) => {
-        const values = read.get(route) ?? (await team.recv<DeviceArray>(route.from.rank));
-        for (const strip of this.#frames.get(route.to.device)!.strips)
-          copyOverlap({ area: route.target, values }, strip);
-      }),
-      ...leaving.map((route) => team.send(route.to.rank, read.get(route))),
-    ]);
-    for (const [device, { buffer, values }] of this.#frames) pieces[device]!.device.write(buffer, values);
+    await this.#neighbours.swap(
+      team,
+      (k) => this.#outgoing[k]!.values,
+      (k) => this.#incoming[k]!.values,
+    ).received;
+    for (const [device, { buffer, values, strips }] of this.#frames) {
+      for (const strip of strips) for (const patch of this.#seen) copyOverlap(patch, strip);
+      this.#input.pieces[device]!.device.write(buffer, values);
+    }
+  }
+
+  #read(patch: Patch): void {
+    const { host, pieces, buffers } = this.#input;
+    for (const { device, area: held } of this.#holders) {
+      const area = intersect(held, patch.area);
+      if (area === undefined) continue;
+      const values = sizeOf(area) === patch.values.length ? patch.values : newLike(host, sizeOf(area));
+      pieces[device]!.device.readRectangle(buffers[device]!, held, area, values);
+      if (values !== patch.values) copyOverlap({ area, values }, patch);
+    }
   }
 }

@@ -1,47 +1,16 @@
 import { collective, locally } from "../containers/core/collective";
-import type { Layout } from "../containers/core/layout";
 import { checkSameShape } from "../containers/core/output";
 import { blockOf } from "../containers/core/store";
 import { copyTo } from "../containers/core/transfer";
-import {
-  arrange,
-  type Binding,
-  bindElements,
-  bindExtras,
-  bindIndices,
-  containersIn,
-  cTypeOf,
-  declare,
-  pass,
-} from "./bindings";
+import { arrange, type Binding, bindElements, containersIn, cTypeOf, declare, pass } from "./bindings";
+import { bindCallee, elementOf, type Request } from "./callee";
 import type { DeviceArray } from "./element-types";
 import { Invocation, type Operand } from "./invocation";
 import { forItemsWithin, type ProgramText } from "./program";
 import { sizeOf } from "./rectangle";
 import type { Resident } from "./resident";
 import type { DeviceFunction } from "./signature";
-import { shapeOf, type Workspace } from "./workspace";
-
-/** A checked call of a skeleton. */
-export interface Request {
-  readonly call: string;
-  readonly workspace: Workspace;
-  readonly fn: DeviceFunction;
-  readonly args: readonly unknown[];
-  readonly indexed: boolean;
-}
-
-/** Binds what follows the elements, which `leading` names: the indices if asked for, and then the extra arguments. */
-export function bindTrailing(
-  invocation: Invocation,
-  { fn, args, indexed }: Request,
-  leading: readonly string[],
-  layout: Layout,
-): Binding[] {
-  const indices = indexed ? bindIndices(invocation, layout) : [];
-  const names = !indexed ? [] : layout.dimensions === 1 ? ["the index"] : ["the row", "the column"];
-  return [...indices, ...bindExtras(invocation, fn, [...leading, ...names], args, layout)];
-}
+import { shapeOf } from "./workspace";
 
 function textOf(fn: DeviceFunction, output: Resident, bindings: readonly Binding[]): ProgramText {
   const apply = `pg_out[pg_at] = ${fn.name}(${pass(bindings).slice(2)});`;
@@ -54,13 +23,12 @@ __kernel void pg_map(__global ${cTypeOf(output)}* pg_out, int pg_height, int pg_
 }
 
 function launch(invocation: Invocation, request: Request, inputs: readonly Resident[], result: Operand): void {
-  const { call, workspace, fn, indexed } = request;
+  const { call, workspace } = request;
   const output = invocation.hold(result);
-  const leading = inputs.length === 1 ? ["the element"] : ["the element", "the other's element"];
-  const bindings = [
-    ...inputs.map((resident, k) => bindElements(`pg_in${k}`, resident)),
-    ...bindTrailing(invocation, request, leading, result.layout),
-  ];
+  const given = inputs.map((input, k) => elementOf(k === 0 ? "the element" : "the other's element", input));
+  const { fn, bindings: trailing, checkRuns } = bindCallee(invocation, request, given, output.host, result.layout);
+  const indexed = typeof request.fn === "function" ? request.fn.length > inputs.length : request.indexed;
+  const bindings = [...inputs.map((resident, k) => bindElements(`pg_in${k}`, resident)), ...trailing];
   const programs = workspace.programs(textOf(fn, output, bindings));
   arrange(call, inputs[0]!, output, bindings);
   for (const [device, piece] of output.pieces.entries()) {
@@ -75,12 +43,14 @@ function launch(invocation: Invocation, request: Request, inputs: readonly Resid
     );
   }
   output.markWritten();
+  checkRuns();
 }
 
 /** Queues a map, or a zip of containers that are distributed alike. */
 export function mapOnDevices(request: Request, inputs: readonly Operand[], result: Operand): void {
   const { call, workspace, args } = request;
   locally(call, { reads: [...inputs, ...containersIn(call, args)], writes: [result] }, () => {
+    request.check();
     using invocation = new Invocation(call, workspace);
     launch(
       invocation,
@@ -96,10 +66,14 @@ export async function zipOnDevices(request: Request, a: Operand, b: Operand, res
   const { call, workspace, args } = request;
   checkSameShape(call, a.layout, b.layout, "the other");
   if (b.layout.matches(a.layout)) return mapOnDevices(request, [a, b], result);
-  await collective(call, { reads: [a, b, ...containersIn(call, args)], writes: [result] }, async (team) => {
-    const { values } = await copyTo(team, blockOf(b), a.layout);
-    using invocation = new Invocation(call, workspace);
-    const partner = invocation.temporary(shapeOf(a.layout), values as DeviceArray);
-    launch(invocation, request, [invocation.hold(a), partner], result);
-  });
+  await collective(
+    call,
+    { reads: [a, b, ...containersIn(call, args)], writes: [result], check: request.check },
+    async (gang) => {
+      const { values } = await copyTo(gang, blockOf(b), a.layout);
+      using invocation = new Invocation(call, workspace);
+      const partner = invocation.temporary(shapeOf(a.layout), values as DeviceArray);
+      launch(invocation, request, [invocation.hold(a), partner], result);
+    },
+  );
 }

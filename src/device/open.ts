@@ -4,6 +4,7 @@ import { ArgumentError } from "../../actors/base/errors";
 import type { Gang } from "../../actors/gang/gang";
 import { StorageSlot } from "../../actors/location/storage";
 import { checkGang } from "../containers/core/create";
+import { warnOnce } from "../formats/warn";
 import { Devices } from "./devices";
 import { discoverDevices, type FoundDevice } from "./discovery";
 import type { OpenOptions } from "./options";
@@ -28,6 +29,9 @@ function choose(select: OpenOptions["select"]): FoundDevice[] {
   throw new ArgumentError(`openDevices: select accepts none of this host's devices, which are ${offered}`);
 }
 
+/** A GPU keeps some of the memory that it reports for contexts, programs and the display. */
+const usableMemory = (reported: number) => reported - Math.min(reported / 8, 2 ** 30);
+
 /** Nested gangs use the same hardware, so the outermost counts. */
 const locationsOnHost = (gang: Gang): number => (gang.parent ? locationsOnHost(gang.parent) : gang.hostRanks.length);
 
@@ -47,7 +51,8 @@ export function openDevices(gang: Gang, options: OpenOptions = {}): Devices {
   const users = Math.ceil(locations / hands);
 
   const workspace = new Workspace(
-    own.map((device) => ({ device, budget: memory ?? Math.floor(device.info.memory / users) })),
+    own.map((device) => ({ device, budget: memory ?? Math.floor(usableMemory(device.info.memory) / users) })),
+    (warning) => warnOnce(gang, warning),
   );
   const open = gang.storage.get(stillOpen).add(workspace);
   return new Devices(workspace, () => open.delete(workspace));

@@ -14,12 +14,18 @@ export type DeviceContainer = DArray<number, DeviceArray> | DMatrix<number, Devi
 export type Retyped<C, K extends DeviceArrayType> =
   C extends DMatrix<number, DeviceArray> ? DMatrix<number, K["prototype"]> : DArray<number, K["prototype"]>;
 
+/** A function from `kernel`, for a map, zip or fold. It gets the elements or operands, and then any indices. */
+export type ElementKernel = (...values: number[]) => number;
+
+/** A function from `kernel`, for a stencil. */
+export type StencilKernel = (at: (...offsets: number[]) => number, ...index: number[]) => number;
+
 export interface OpenOptions {
   /** Which of the host's devices to use. Default: its GPUs and accelerators, or if it has none, all. */
   readonly select?: (device: DeviceInfo) => boolean;
   /** Default true: the locations of a host share the devices out. If false, each location uses them all. */
   readonly share?: boolean;
-  /** The most that this location may hold on each device. Default: an equal share among the locations that use it. */
+  /** The most that this location may hold on each device. Default: an equal share, less some headroom. */
   readonly memory?: ByteSize;
 }
 

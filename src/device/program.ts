@@ -62,7 +62,7 @@ export class Program {
     const source = assemble(text);
     if (!info.doublePrecision && /\bdouble\d*\b/.test(withoutComments(source))) {
       throw new NoDoublePrecisionError(
-        `${text.fn.name} or its data uses double precision, which ${info.name} lacks. Use float and Float32Array`,
+        `${text.fn.name} or its data uses double precision, which ${info.name} lacks. Use Float32Array, and OpenCL C with float: a kernel computes in double`,
       );
     }
     // An ArrayBuffer's memory does not move, so its address may be stored.
@@ -122,18 +122,13 @@ export class Program {
     const extent = BigUint64Array.from([cols, rows], (size, axis) =>
       BigInt(Math.ceil(size / group[axis]!) * group[axis]!),
     );
-    const status = cl.clEnqueueNDRangeKernel(
-      queue,
-      handle,
-      2,
-      null,
-      extent,
-      BigUint64Array.from(group, BigInt),
-      0,
-      null,
-      null,
+    const shape = BigUint64Array.from(group, BigInt);
+    this.#device.withRoom(() =>
+      checkStatus(
+        "clEnqueueNDRangeKernel",
+        cl.clEnqueueNDRangeKernel(queue, handle, 2, null, extent, shape, 0, null, null),
+      ),
     );
-    checkStatus("clEnqueueNDRangeKernel", status);
     checkStatus("clFlush", cl.clFlush(queue));
   }
 

@@ -86,7 +86,13 @@ export class Resident implements DeviceCopy<number> {
   upload(): void {
     this.allocate();
     if (this.devicesAreCurrent) return;
-    for (const [index, piece] of this.pieces.entries()) piece.device.write(this.buffers[index]!, this.#onHost(piece));
+    // A write that lacks room evicts whatever is idle.
+    this.users++;
+    try {
+      for (const [index, piece] of this.pieces.entries()) piece.device.write(this.buffers[index]!, this.#onHost(piece));
+    } finally {
+      this.users--;
+    }
     this.devicesAreCurrent = true;
   }
 

@@ -1,5 +1,6 @@
 import { checkOptions, show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
+import { isKernel } from "../kernels/compile/definition";
 
 /** A function in OpenCL C. */
 export interface DeviceFunction {
@@ -21,9 +22,13 @@ export interface Parameter {
 
 const QUALIFIERS = /^(__)?(const|global|constant|private|local|restrict|volatile|signed)$/;
 
-export function checkDeviceFunction(call: string, fn: DeviceFunction): void {
+export function checkDeviceFunction(call: string, given: unknown): void {
+  if (isKernel(given)) return;
+  const fn = given as DeviceFunction;
   if (typeof fn?.source !== "string" || typeof fn.name !== "string") {
-    throw new ArgumentError(`${call}: the function must be { source, name }, with source in OpenCL C; got ${show(fn)}`);
+    throw new ArgumentError(
+      `${call}: the function must be { source, name }, with source in OpenCL C, or come from kernel(); got ${show(fn)}`,
+    );
   }
   checkOptions(`${call}: the function`, fn, ["source", "name"]);
   if (!/^[A-Za-z_]\w*$/.test(fn.name)) throw new ArgumentError(`${call}: ${show(fn.name)} is not a name in OpenCL C`);

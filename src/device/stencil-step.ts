@@ -1,11 +1,12 @@
 import { ArgumentError } from "../../actors/base/errors";
+import type { Team } from "../../actors/team/team";
 import type { Layout } from "../containers/core/layout";
 import type { Reach as Neighbourhood } from "../containers/stencil/options";
-import { arrange, type Binding, cTypeOf } from "./bindings";
+import { arrange, cTypeOf } from "./bindings";
+import { bindCallee, type Callee, type Request, typeNameOf } from "./callee";
 import { encodeScalar } from "./element-types";
-import type { Halo, Site } from "./halo";
+import { DeviceHalo, type Site, sitesOf } from "./halo";
 import type { Invocation } from "./invocation";
-import { bindTrailing, type Request } from "./map";
 import type { KernelArgument, Program } from "./program";
 import type { Reach } from "./rectangle";
 import type { Resident } from "./resident";
@@ -13,12 +14,14 @@ import { stencilText, windowSource } from "./stencil-source";
 
 /** One location's part in the steps of a stencil. Making it compiles, and puts everything on the devices. */
 export class StencilStep {
-  readonly reach: Reach;
+  readonly #reach: Reach;
   readonly #request: Request;
   readonly #layout: Layout;
   readonly #input: Resident;
   readonly #output: Resident;
-  readonly #bindings: Binding[];
+  readonly #callee: Callee;
+  readonly #halo: DeviceHalo;
+  readonly #sites: readonly Site[];
   readonly #programs: Program[];
   readonly #faults: Resident;
   readonly #wraps: boolean;
@@ -32,9 +35,9 @@ export class StencilStep {
     input: Resident,
     output: Resident,
   ) {
-    const { call, fn, workspace } = request;
+    const { call, workspace } = request;
     const types = { input: cTypeOf(input), output: cTypeOf(output), dimensions: layout.dimensions };
-    this.reach = { rows: around.radius[0]!, cols: around.radius[1]! };
+    this.#reach = { rows: around.radius[0]!, cols: around.radius[1]! };
     this.#request = request;
     this.#layout = layout;
     this.#input = input;
@@ -44,16 +47,25 @@ export class StencilStep {
       Int32Array.of(Number(around.padding[1] === "constant")),
       encodeScalar(`${call}: value`, types.input, around.value ?? 0),
     ];
-    invocation.prelude = windowSource(types, this.reach);
-    this.#bindings = bindTrailing(invocation, request, ["the Window"], layout);
-    this.#programs = workspace.programs(stencilText(fn, types, this.reach, this.#bindings));
+    invocation.prelude = windowSource(types, this.#reach);
+    const parameter = {
+      kind: "reader",
+      type: typeNameOf(input.host),
+      radius: around.radius.slice(-layout.dimensions),
+    } as const;
+    this.#callee = bindCallee(invocation, request, [{ name: "the Window", parameter }], output.host, layout);
+    const { fn, bindings } = this.#callee;
+    this.#programs = workspace.programs(stencilText(fn, types, this.#reach, bindings));
     this.#faults = invocation.everywhere(new Int32Array(1));
-    arrange(call, input, output, this.#bindings);
+    arrange(call, input, output, bindings);
+    this.#sites = sitesOf(input, layout);
+    this.#halo = new DeviceHalo(invocation, input, layout, this.#reach, this.#wraps);
   }
 
-  /** Queues the step. `sites` are this location's. */
-  async run(halo: Halo, sites: readonly Site[]): Promise<void> {
-    await halo.exchange(() => {
+  /** Queues a step. */
+  async run(team: Team): Promise<void> {
+    const [halo, sites] = [this.#halo, this.#sites];
+    await halo.exchange(team, () => {
       for (const site of sites) {
         const { rows, cols } = this.#insideOf(site);
         this.#programs[site.device]!.launch("pg_inside", this.#argumentsFor(site), cols, rows);
@@ -62,7 +74,7 @@ export class StencilStep {
     for (const site of sites) {
       const { device, area } = site;
       const inside = this.#insideOf(site);
-      const counts = [inside.rows === 0 ? area.rows : this.reach.rows, inside.rows].map((count) =>
+      const counts = [inside.rows === 0 ? area.rows : this.#reach.rows, inside.rows].map((count) =>
         Int32Array.of(count),
       );
       const edge = [halo.frameOn(device), this.#limitsOf(site), ...this.#padding, ...counts];
@@ -73,19 +85,21 @@ export class StencilStep {
 
   /** Waits for the devices, and throws if the function has read beyond the radius. */
   checkReads(): void {
-    const { call, fn, workspace } = this.#request;
+    const { call, workspace } = this.#request;
+    const { fn, checkRuns } = this.#callee;
+    checkRuns();
     const fault = new Int32Array(1);
     for (const [index, device] of workspace.devices.entries()) {
       device.read(this.#faults.buffers[index]!, fault);
       if (fault[0] === 0) continue;
-      const { rows, cols } = this.reach;
+      const { rows, cols } = this.#reach;
       const radius = this.#layout.dimensions === 1 || rows === cols ? cols : `[${rows}, ${cols}]`;
       throw new ArgumentError(`${call}: ${fn.name} reads further than the radius ${radius}; raise that option`);
     }
   }
 
   #insideOf({ area }: Site): Reach {
-    const [rows, cols] = [area.rows - 2 * this.reach.rows, area.cols - 2 * this.reach.cols];
+    const [rows, cols] = [area.rows - 2 * this.#reach.rows, area.cols - 2 * this.#reach.cols];
     return rows > 0 && cols > 0 ? { rows, cols } : { rows: 0, cols: 0 };
   }
 
@@ -96,15 +110,15 @@ export class StencilStep {
         ? [-radius, size - 1 + radius]
         : [Math.max(-radius, -start), Math.min(size - 1 + radius, length - 1 - start)];
     return Int32Array.of(
-      ...along(area.row, area.rows, this.reach.rows, this.#layout.rows.length),
-      ...along(area.col, area.cols, this.reach.cols, this.#layout.cols.length),
+      ...along(area.row, area.rows, this.#reach.rows, this.#layout.rows.length),
+      ...along(area.col, area.cols, this.#reach.cols, this.#layout.cols.length),
     );
   }
 
   #argumentsFor({ device, area }: Site): KernelArgument[] {
     const buffers = [this.#output, this.#input, this.#faults].map((resident) => resident.buffers[device]!);
     const piece = this.#input.pieces[device]!;
-    const values = this.#bindings.flatMap((binding) => binding.values(device, piece));
+    const values = this.#callee.bindings.flatMap((binding) => binding.values(device, piece));
     return [...buffers, Int32Array.of(area.rows), Int32Array.of(area.cols), ...values];
   }
 }

@@ -20,13 +20,15 @@ export function shapeOf({ localRows, localCols, dimensions }: Layout): BlockShap
 /** A location's open devices, with the programs compiled for them and the containers that lie on them. */
 export class Workspace {
   readonly devices: readonly Device[];
+  readonly warn: (warning: string) => void;
   readonly #programs = new Map<string, Program[]>();
   /** The least recently used comes first. */
   readonly #residents = new Set<Resident>();
   readonly #abandoned = new FinalizationRegistry<Resident>((resident) => resident.free());
   #closed = false;
 
-  constructor(allotments: readonly Allotment[]) {
+  constructor(allotments: readonly Allotment[], warn: (warning: string) => void) {
+    this.warn = warn;
     this.devices = allotments.map(({ device, budget }) => new Device(device, budget, () => this.#evictOne()));
   }
 

@@ -3,6 +3,7 @@ import { compiledLoops, javaScriptFor } from "./compile/definition";
 import { type Elements, Sink } from "./elements";
 import type { Operator } from "./fold";
 import { instantiate } from "./instantiate";
+import type { Band } from "./tiles";
 
 /** The rows or the columns of a row-major block: `count` lines of `length` elements. */
 export interface Lines {
@@ -23,15 +24,6 @@ export interface Direction {
   readonly reverse?: boolean;
   /** Leaves each element out of its own result. Needs seeds. */
   readonly exclusive?: boolean;
-}
-
-/** Some positions of every line. */
-export interface Band {
-  lines: number;
-  lineStep: number;
-  first: number;
-  step: number;
-  count: number;
 }
 
 function makeLoop({ reverse, exclusive, stores }: Required<Direction> & { stores: boolean }) {

@@ -81,3 +81,12 @@ export function forEachTile(indices: Indices, limit: number, inOrder: boolean, v
   if (rows === undefined) visitRows(0, 1, 0, 1);
   else descend(0, 0);
 }
+
+/** Some positions of every row, or of every column. */
+export interface Band {
+  lines: number;
+  lineStep: number;
+  first: number;
+  step: number;
+  count: number;
+}

@@ -41,13 +41,16 @@ type Outcome<Out, F extends Form, First> = {
 }[F extends "same" | "problem" ? FormOf<First> : F];
 
 function readArguments(call: string, skeleton: unknown, inputs: unknown, options: SkeletonOptions | undefined) {
-  checkOptions(call, options, ["coarsen"]);
   if (!Array.isArray(inputs) || inputs.length === 0) {
     throw new ArgumentError(`${call}: inputs must be an array of one or more containers; got ${show(inputs)}`);
   }
   checkSkeleton(`${call}: the second argument`, skeleton);
   const stores: Store<unknown>[] = inputs.map((input, number) => storeOf(input, `${call}: input ${number}`));
-  return { stores, coarse: checkFlag(`${call}: coarsen`, options?.coarsen, true) };
+  const check = () => {
+    checkOptions(call, options, ["coarsen"]);
+    return checkFlag(`${call}: coarsen`, options?.coarsen, true) ? undefined : "a task for each point";
+  };
+  return { stores, check, coarse: options?.coarsen ?? true };
 }
 
 function shapeOfLayout({ dimensions, rows, cols }: Layout): Shape {
@@ -64,25 +67,29 @@ export async function runSkeleton<const Given extends Containers, Out, F extends
   skeleton: Taking<Given, Out, F>,
   options?: SkeletonOptions,
 ): Promise<Outcome<Out, F, Given[0]>> {
-  const { stores, coarse } = readArguments("runSkeleton", skeleton, inputs, options);
+  const { stores, check, coarse } = readArguments("runSkeleton", skeleton, inputs, options);
   const { gang, layout } = stores[0]!;
   const result = OwnedStore.pending(gang, layout.inRankOrder(), true);
   let container: unknown;
   try {
-    return (await collective(`runSkeleton(${skeleton.name})`, { reads: stores, writes: [result] }, async (team) => {
-      const computed: Computed[] = [];
-      for (const store of stores) {
-        const { values } = await alignTo(team, blockOf(store), store.layout.inRankOrder());
-        computed.push({ shape: shapeOfLayout(store.layout), values });
-      }
-      const context = contextFor(team, taskGraphEnvironment(team), shapeOfLayout(layout), coarse);
-      const output = await evaluate(context, skeleton, computed);
-      const [length, cols] = output.shape;
-      if (length === undefined) return shareValue(context, output);
-      result.adopt(output.values, cols === undefined ? arrayLayout(gang, length) : matrixLayout(gang, length, cols));
-      container = cols === undefined ? new DArray(result) : new DMatrix(result);
-      return container;
-    })) as Outcome<Out, F, Given[0]>;
+    return (await collective(
+      `runSkeleton(${skeleton.name})`,
+      { reads: stores, writes: [result], check },
+      async (_gang, team) => {
+        const computed: Computed[] = [];
+        for (const store of stores) {
+          const { values } = await alignTo(team.gang, blockOf(store), store.layout.inRankOrder());
+          computed.push({ shape: shapeOfLayout(store.layout), values });
+        }
+        const context = contextFor(team, taskGraphEnvironment(team), shapeOfLayout(layout), coarse);
+        const output = await evaluate(context, skeleton, computed);
+        const [length, cols] = output.shape;
+        if (length === undefined) return shareValue(context, output);
+        result.adopt(output.values, cols === undefined ? arrayLayout(gang, length) : matrixLayout(gang, length, cols));
+        container = cols === undefined ? new DArray(result) : new DMatrix(result);
+        return container;
+      },
+    )) as Outcome<Out, F, Given[0]>;
   } finally {
     if (container === undefined) result.dispose();
   }
@@ -97,9 +104,9 @@ export async function drawSkeleton<const Given extends Containers>(
   skeleton: Taking<Given, unknown, Form>,
   options?: SkeletonOptions,
 ): Promise<string> {
-  const { stores, coarse } = readArguments("drawSkeleton", skeleton, inputs, options);
+  const { stores, check, coarse } = readArguments("drawSkeleton", skeleton, inputs, options);
   const shapes = stores.map(({ layout }) => ({ shape: shapeOfLayout(layout), values: [] }));
-  return collective(`drawSkeleton(${skeleton.name})`, { reads: stores }, async (team) => {
+  return collective(`drawSkeleton(${skeleton.name})`, { reads: stores, check }, async (_gang, team) => {
     const environment = drawingEnvironment(team);
     await evaluate(contextFor(team, environment, shapes[0]!.shape, coarse), skeleton, shapes);
     return environment.draw();

@@ -1,7 +1,7 @@
 import { expect, spyOn, test } from "bun:test";
 import { DArray, DMatrix } from "paragang/containers";
 import { kernel } from "paragang/kernel";
-import { compose, map, reduce, runSkeleton, scan, zip } from "paragang/skeletons";
+import { bitonicSort, compose, map, reduce, runSkeleton, scan, wavefront, zip } from "paragang/skeletons";
 import { sweep } from "../support/sweep";
 import { testOnBothPaths } from "./paths";
 
@@ -186,6 +186,8 @@ test("a callback that returns a promise is refused", async () => {
     fold: (gang) => DArray.filled(gang, 9, 1).fold(later),
     scan: (gang) => DArray.filled(gang, 9, 1).scan(later),
     mapFold: (gang) => DArray.filled(gang, 9, 1).mapFold(later, add),
+    sort: (gang) => runSkeleton([DArray.filled(gang, 9, 1)], bitonicSort(later)),
+    wavefront: (gang) => runSkeleton([DMatrix.filled(gang, 2, 2, 1)], wavefront(later, { boundary: 0 })),
     skeleton: (gang) => runSkeleton([DArray.filled(gang, 9, 1)], map(later)),
   };
   for (const [name, call] of Object.entries(calls)) {

@@ -20,15 +20,22 @@ export interface COptions {
   isInBounds(statement: Assignment): boolean;
   /** No array that is written overlaps another. */
   readonly disjoint: boolean;
+  /** For OpenCL: `pg_report` comes first, arrays are in global memory, and a reader is a `Window`. */
+  readonly device?: boolean;
 }
 
 const name = ({ id }: Variable) => `v${id}`;
 
 /** A reader is a pointer to the centre, and the stride of each dimension but the last. An array comes with its length. */
-function declarationsOf(variable: Variable, ranges: Ranges, qualifier = ""): string[] {
+function declarationsOf(variable: Variable, ranges: Ranges, { disjoint, device }: Partial<COptions>): string[] {
   const { id, kind, type, radius } = variable;
-  if (kind === "array") return [`${cTypeOf(type!)} *${qualifier} v${id}`, `int64_t n${id}`];
+  if (kind === "array")
+    return [
+      `${device ? "__global const " : ""}${cTypeOf(type!)} *${disjoint ? "restrict" : ""} v${id}`,
+      `int64_t n${id}`,
+    ];
   if (kind !== "reader") return [`${cTypeFor(ranges.of(variable))} v${id}`];
+  if (device) return [`Window v${id}`];
   return [`const ${cTypeOf(type!)} *v${id}`, ...radius!.slice(1).map((_, axis) => `int64_t s${id}_${axis}`)];
 }
 
@@ -58,6 +65,7 @@ export function writeFunction(program: Program, ranges: Ranges, options: COption
     if (op === "literal") return ["", isInteger(ranges.of(target)) ? String(value! + 0) : cLiteral(value!)];
     if (op === "length") return ["", `n${args[0]!.id}`];
     if (op === "load") return ["", `${a}[${b}]`];
+    if (op === "read" && options.device) return ["", `at(${args.map(name)})`];
     if (op === "read") {
       const terms = args
         .slice(1)
@@ -124,10 +132,12 @@ export function writeFunction(program: Program, ranges: Ranges, options: COption
   const write = (list: readonly Statement[], guarded: boolean): string =>
     list.map((statement) => `${writeStatement(statement, guarded)}\n`).join("");
 
-  const qualifier = options.disjoint ? "restrict" : "";
-  const parameters = program.inputs.flatMap(({ variable }) => declarationsOf(variable, ranges, qualifier));
+  const parameters = program.inputs.flatMap(({ variable }) => declarationsOf(variable, ranges, options));
+  if (options.device) parameters.unshift("__global double *pg_report");
   const locals = [...new Set(assignmentsIn(program.body).map(({ target }) => target))];
-  const declarations = locals.flatMap((local) => declarationsOf(local, ranges)).map((local) => `${local} = 0;\n`);
+  const declarations = locals
+    .flatMap((local) => declarationsOf(local, ranges, { ...options, disjoint: false }))
+    .map((local) => `${local} = 0;\n`);
   const returns = program.result.kind === "number" || program.result.kind === "boolean";
   const result = returns ? ranges.of(program.result) : between(0, 0);
   const code = `PG_INLINE ${cTypeFor(result)} PG_NAME(${parameters.join(", ") || "void"}) {

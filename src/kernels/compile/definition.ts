@@ -1,9 +1,20 @@
 // All that a program without kernels loads of the translator.
 import type { Elements } from "../elements";
-import type * as ElementLoops from "./element-loops";
+import type { Band, Indices } from "../tiles";
 import type { Source } from "./subset";
 
 export type AnyFunction = (...args: never[]) => unknown;
+
+type Values = Elements<unknown>;
+
+/** The loops of element-loops.ts. */
+export interface ElementLoops {
+  zip(out: Values, sources: readonly Values[], f: AnyFunction, indices: Indices): boolean;
+  folder(values: Values, op: AnyFunction): ((from: number, to: number) => number) | undefined;
+  zipFold(sources: readonly Values[], f: AnyFunction, op: AnyFunction, indices: Indices): number | undefined;
+  sweep(out: Values | undefined, values: Values, op: AnyFunction, totals: unknown[], band: Band, way: { reverse: boolean; exclusive: boolean }): boolean;
+  interpreted(f: AnyFunction, sources: readonly Values[], count: number): AnyFunction;
+}
 
 /** What `kernel` was given. */
 export interface Definition {
@@ -11,7 +22,7 @@ export interface Definition {
   readonly uses: (() => readonly unknown[]) | undefined;
   readonly fastMath: boolean;
   /** The compiled map, fold and scan. They come with the kernel, so that the loops in JavaScript need not import them. */
-  readonly loops: typeof ElementLoops;
+  readonly loops: ElementLoops;
   /** Filled in by `prepare`. */
   prepared?: { readonly source: Source; readonly names: readonly (string | undefined)[] };
 }
@@ -27,7 +38,7 @@ export function plainOf<F>(f: F): F {
 }
 
 /** Undefined if `f` is no kernel. */
-export const compiledLoops = (f: unknown): typeof ElementLoops | undefined => definitions.get(f as object)?.loops;
+export const compiledLoops = (f: unknown): ElementLoops | undefined => definitions.get(f as object)?.loops;
 
 /** What a loop in JavaScript calls for `f`, whose `count` arguments are elements of `sources` and other numbers. */
 export function javaScriptFor<F>(f: F, sources: readonly Elements<unknown>[], count: number): F {

@@ -2,8 +2,7 @@
 // no compiler or the elements or results are not all numbers.
 import type { NumberArray } from "../../../actors/base/typed-array";
 import type { Elements } from "../elements";
-import type { Band } from "../lines";
-import type { Indices } from "../tiles";
+import type { Band, Indices } from "../tiles";
 import { bindKernel } from "./bind";
 import { stored } from "./c-operations";
 import { type AnyFunction, plainOf } from "./definition";

@@ -13,6 +13,8 @@ export interface Variant extends CFunction {
   /** Tells it from every other in the process. */
   readonly id: number;
   readonly ranges: Ranges;
+  /** The same in OpenCL C. */
+  forDevice(): CFunction;
 }
 
 /** An array is a table if its indices are known to lie below this, and then its length is checked once, before the call. */
@@ -87,7 +89,12 @@ export class Translation {
     );
     const isInBounds = (statement: Assignment) => roomy && this.#tableOf(statement, ranges) !== undefined;
     const choice = 2 * Number(roomy) + Number(disjoint);
-    variants[choice] ??= { ...writeFunction(program, ranges, { isInBounds, disjoint }), id: variantCount++, ranges };
+    variants[choice] ??= {
+      ...writeFunction(program, ranges, { isInBounds, disjoint }),
+      id: variantCount++,
+      ranges,
+      forDevice: () => writeFunction(program, ranges, { isInBounds, disjoint, device: true }),
+    };
     return variants[choice];
   }
 

@@ -73,6 +73,6 @@ export async function checkpoint<Flows extends readonly Flow[]>(context: Context
 }
 
 /** Collective. The one value of a computed flow, on every location. */
-export async function shareValue({ gang }: Context, { values }: Computed): Promise<unknown> {
+export async function shareValue({ team: { gang } }: Context, { values }: Computed): Promise<unknown> {
   return gang.size === 1 ? values[0] : (await gang.broadcast([values[0]]))[0];
 }

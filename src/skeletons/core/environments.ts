@@ -1,27 +1,27 @@
-import type { Gang } from "../../../actors/gang/gang";
 import { drawParagraph, runParagraph } from "../../../actors/paragraph/run";
+import type { Team } from "../../../actors/team/team";
 import type { Stage } from "./flow";
 import type { Environment } from "./skeleton";
 import { spawnStages } from "./spawn";
 
 /** Runs stages as a paragraph. */
-export function taskGraphEnvironment(gang: Gang): Environment {
+export function taskGraphEnvironment(team: Team): Environment {
   return {
     runs: true,
     async spawn(sinks) {
-      await spawnStages(gang, sinks, runParagraph);
+      await spawnStages(team, sinks, runParagraph);
     },
   };
 }
 
 /** Only collects stages, to draw them all as one graph. */
-export function drawingEnvironment(gang: Gang): Environment & { draw(): Promise<string> } {
+export function drawingEnvironment(team: Team): Environment & { draw(): Promise<string> } {
   const collected: Stage[] = [];
   return {
     runs: false,
     async spawn(sinks) {
       collected.push(...sinks);
     },
-    draw: () => spawnStages(gang, collected, drawParagraph),
+    draw: () => spawnStages(team, collected, drawParagraph),
   };
 }

@@ -1,7 +1,7 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { isTypedArray } from "../../../actors/base/typed-array";
-import type { Gang } from "../../../actors/gang/gang";
+import { type Team, together } from "../../../actors/team/team";
 import type { Elements } from "../../kernels/elements";
 import type { Shape } from "../spans/span";
 import { toElements } from "./blocks";
@@ -10,8 +10,8 @@ import { taskGraphEnvironment } from "./environments";
 import type { Flow } from "./flow";
 import type { AnySkeleton, Context, Environment, Inputs } from "./skeleton";
 
-export function contextFor(gang: Gang, environment: Environment, problem: Shape, coarse: boolean): Context {
-  return { gang, rank: gang.rank, locations: gang.size, environment, coarse, problem, level: 0 };
+export function contextFor(team: Team, environment: Environment, problem: Shape, coarse: boolean): Context {
+  return { team, rank: team.rank, locations: team.size, environment, coarse, problem, level: 0 };
 }
 
 /** Collective. Expands a skeleton over values that exist, and computes its output. */
@@ -36,10 +36,11 @@ export async function runNested(outer: Context, skeleton: AnySkeleton, elements:
     if (Array.isArray(values) || isTypedArray(values)) return { shape: [values.length], values };
     throw new ArgumentError(`the nested ${skeleton.name} needs elements that are arrays; got ${show(values)}`);
   });
-  const alone = outer.gang.subgroup([outer.rank])!;
+  const alone = outer.team.gang.subgroup([outer.rank])!;
   try {
-    const context = contextFor(alone, taskGraphEnvironment(alone), inputs[0]!.shape, outer.coarse);
-    const { shape, values } = await evaluate(context, skeleton, inputs);
+    const { shape, values } = await together(alone, skeleton.name, (team) =>
+      evaluate(contextFor(team, taskGraphEnvironment(team), inputs[0]!.shape, outer.coarse), skeleton, inputs),
+    );
     return shape.length === 0 ? values[0] : values;
   } finally {
     alone.dispose();

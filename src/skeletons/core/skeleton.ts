@@ -1,6 +1,6 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
+import type { Team } from "../../../actors/team/team";
 import type { Form, Shape } from "../spans/span";
 import type { Flow, Place, Stage } from "./flow";
 
@@ -13,8 +13,7 @@ export interface Environment {
 }
 
 export interface Context extends Place {
-  /** A gang that only this run uses. */
-  readonly gang: Gang;
+  readonly team: Team;
   readonly environment: Environment;
   /** Whether flows between skeletons are packed. */
   readonly coarse: boolean;

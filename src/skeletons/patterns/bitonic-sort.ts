@@ -1,4 +1,4 @@
-import { checkFunction } from "../../../actors/base/checks";
+import { checkFunction, checkNotPromise } from "../../../actors/base/checks";
 import { specialise } from "../../../actors/base/specialise";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import { compareNumbers } from "../../../actors/keys/compare";
@@ -66,7 +66,10 @@ function mergeEnd<T>(out: Elements<T>, lower: Elements<T>, upper: Elements<T>, i
 export function bitonicSort<T = number>(compare: Compare<T> = ascending): Skeleton<T, T, "same"> {
   checkFunction("bitonicSort: compare", compare);
 
+  const checked = (a: T, b: T) => checkNotPromise("bitonicSort: compare", compare(a, b));
+
   function sortBlock(block: Elements<unknown>): Elements<unknown> {
+    if (block.length > 0) checked(block[0] as T, block[0] as T);
     if (compare === ascending && isTypedArray(block)) return block.toSorted();
     return Array.from(block as Elements<T>).sort(compare);
   }
@@ -77,7 +80,7 @@ export function bitonicSort<T = number>(compare: Compare<T> = ascending): Skelet
     return out;
   }
 
-  const choose = (lower: T, upper: T, isLower: boolean) => (compare(lower, upper) <= 0 === isLower ? lower : upper);
+  const choose = (lower: T, upper: T, isLower: boolean) => (checked(lower, upper) <= 0 === isLower ? lower : upper);
 
   return new Skeleton("bitonicSort", async (context, [input]) => {
     const size = sizeOf(shapeOf(input));

@@ -1,11 +1,11 @@
-import { checkFunction } from "../../../actors/base/checks";
+import { checkFunction, checkNotPromise } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { type Farm, harvest } from "../../../actors/paragraph/farm";
-import { together } from "../../../actors/team/team";
+import { exchange } from "../../../actors/team/exchange";
 import type { Operator } from "../../kernels/fold";
 import { toElements } from "../core/blocks";
 import { type Computed, compute, flowOf } from "../core/checkpoint";
-import { type Flow, packedFlow, perLocationFlow } from "../core/flow";
+import type { Flow } from "../core/flow";
 import { type Context, Skeleton } from "../core/skeleton";
 import { StandardPoints } from "../core/spread";
 
@@ -31,56 +31,32 @@ export function farm<Item, Value>(
 
   function merge(totals: Map<number, Value>, seed: number, value: Value): void {
     if (value === undefined) return;
-    totals.set(seed, totals.has(seed) ? combine(totals.get(seed)!, value) : value);
-  }
-
-  /** Collective. Returns what this location computed, by the rank that owns the seed. */
-  async function run(
-    context: Context,
-    spread: StandardPoints,
-    items: Iterable<unknown>,
-  ): Promise<Map<number, Value>[]> {
-    const { start } = spread.indicesOf(context.rank);
-    const seeds = Iterator.from(items).map((item, offset): Tagged<Item> => [start + offset, item as Item]);
-    const byOwner = Array.from({ length: context.locations }, () => new Map<number, Value>());
-    await together(context.gang, "farm", (team) =>
-      harvest(team, seeds, workOn, (value, [seed]) => merge(byOwner[spread.owner(seed)]!, seed, value), {}),
-    );
-    return byOwner;
+    totals.set(seed, totals.has(seed) ? checkNotPromise("farm: combine", combine(totals.get(seed)!, value)) : value);
   }
 
   async function expand(context: Context, input: Flow): Promise<Flow> {
-    const [seeds] = (await compute(context, [input], "seeds")) as [Computed];
-    if (!context.environment.runs) return flowOf(context, seeds, "farm");
-    const spread = new StandardPoints(seeds.shape, context.locations);
-    const byOwner = await run(context, spread, seeds.values);
-    const [totals] = await compute(context, [sendHome(context, spread, byOwner)], "store");
-    return flowOf(context, totals!, "farm");
-  }
-
-  /** An all-to-all as a graph, so that a failure in it reaches every location. */
-  function sendHome(context: Context, spread: StandardPoints, byOwner: Map<number, Value>[]): Flow {
-    const partials = perLocationFlow(context, {
-      name: "farm values",
-      inputs: [],
-      reads: () => [],
-      work: () => byOwner,
-    });
-    return packedFlow(context, spread, {
-      name: "farm totals",
-      inputs: [partials],
-      reads: (rank) => byOwner.map((_, from) => ({ ...partials.at(from), cut: { from: rank, to: rank + 1 } })),
-      work(rank, parts) {
-        const totals = new Map<number, Value>();
-        for (const part of (parts as Map<number, Value>[][]).flat()) {
-          for (const [seed, value] of part) merge(totals, seed, value);
-        }
-        return toElements(
-          "farm",
-          Array.from(spread.indicesOf(rank), (seed) => totals.get(seed)),
-        );
-      },
-    });
+    const [points] = (await compute(context, [input], "seeds")) as [Computed];
+    if (!context.environment.runs) return flowOf(context, points, "farm");
+    const spread = new StandardPoints(points.shape, context.locations);
+    const own = spread.indicesOf(context.rank);
+    const seeds = Iterator.from(points.values).map((item, offset): Tagged<Item> => [own.start + offset, item as Item]);
+    const byOwner = new Map<number, Map<number, Value>>();
+    const keep = (value: Value, [seed]: Tagged<Item>) =>
+      merge(
+        byOwner.getOrInsertComputed(spread.owner(seed), () => new Map()),
+        seed,
+        value,
+      );
+    await harvest(context.team, seeds, workOn, keep, {});
+    const totals = new Map<number, Value>();
+    for (const part of (await exchange(context.team, byOwner)).values()) {
+      for (const [seed, value] of part) merge(totals, seed, value);
+    }
+    const values = toElements(
+      "farm",
+      Array.from(own, (seed) => totals.get(seed)),
+    );
+    return flowOf(context, { shape: points.shape, values }, "farm");
   }
 
   return new Skeleton("farm", (context, [input]) => expand(context, input), true);

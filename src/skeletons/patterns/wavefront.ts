@@ -47,7 +47,7 @@ function sweepTile<T, U>(
     for (let col = from, k = r * cols + from; col < to; col++, k++) {
       const up = r === 0 ? above[col - from + 1]! : out[k - cols]!;
       left = cell(input[k]!, up, left, diagonal, firstRow + r, col);
-      if (typeof left !== "number" && sink.numeric) out = sink.widen(left);
+      if (typeof left !== "number") out = sink.admit(left);
       out[k] = left;
       diagonal = up;
     }
