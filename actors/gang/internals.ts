@@ -18,11 +18,6 @@ export function checkGang(gang: Gang): void {
   Member.boardOf(gang);
 }
 
-/** Local. A private gang of the same members, so that a layer's tags and collectives never meet the user's. */
-export function duplicateOf(gang: Gang): Gang {
-  return gang.subgroup(Array.from({ length: gang.size }, (_, rank) => rank))!;
-}
-
 export function settingsOf(gang: Gang): { readonly memory: number; readonly bufferSize: number } {
   return Member.boardOf(gang).location.settings;
 }

@@ -9,7 +9,15 @@ import type { Domain } from "../partition/domain";
 import type { Extent, Partition1D } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import { concatenated } from "./core/concatenate";
-import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
+import {
+  Container,
+  outputOf,
+  type Partners,
+  partnersOf,
+  type ResultOptions,
+  STORE,
+  type ZipFunction,
+} from "./core/container";
 import { checkData, checkGang, filled, fromData, generated, scattered } from "./core/create";
 import { type ArrayDistribution, arrayDistributionOf, arrayLayout } from "./core/distribution";
 import type { Store } from "./core/store";
@@ -267,25 +275,37 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     f: (value: T, partner: B, index: number) => U,
     options?: TypeOptions<K>,
   ): Promise<ArrayOf<U, K>>;
+  /** The same into `out`. */
   zip<B, U, R>(
     other: DArray<B, unknown>,
     f: (value: T, partner: B, index: number) => NoInfer<U>,
     options: OutOptions<DArray<U, R>>,
   ): Promise<DArray<U, R>>;
-  async zip<B>(
-    other: DArray<B, unknown>,
-    f: (value: T, partner: B, index: number) => unknown,
-    options?: ResultOptions,
-  ) {
-    const partner = storeOf(other, "zip: the first argument");
-    return wrap(await zipStores("zip", this[STORE], partner, f, outputOf("zip", options)), options);
+  /** The same over any number of other arrays, whose elements follow this one's. */
+  zip<const Others extends Partners, U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Others,
+    f: ZipFunction<T, Others, [index: number], U>,
+    options?: TypeOptions<K>,
+  ): Promise<ArrayOf<U, K>>;
+  /** The same into `out`. */
+  zip<const Others extends Partners, U, R>(
+    others: Others,
+    f: ZipFunction<T, Others, [index: number], NoInfer<U>>,
+    options: OutOptions<DArray<U, R>>,
+  ): Promise<DArray<U, R>>;
+  async zip(others: Partners | Partners[0], f: (...args: never[]) => unknown, options?: ResultOptions) {
+    return wrap(await zipStores("zip", this[STORE], partnersOf("zip", others), f, outputOf("zip", options)), options);
   }
 
   /** Replaces each element by `f(element, other's element, index)`. */
-  async zipInPlace<B>(other: DArray<B, unknown>, f: (value: T, partner: B, index: number) => T): Promise<this> {
-    await zipStores("zipInPlace", this[STORE], storeOf(other, "zipInPlace: the first argument"), f, {
-      out: this[STORE],
-    });
+  zipInPlace<B>(other: DArray<B, unknown>, f: (value: T, partner: B, index: number) => T): Promise<this>;
+  /** The same over any number of other arrays. */
+  zipInPlace<const Others extends Partners>(
+    others: Others,
+    f: ZipFunction<T, Others, [index: number], T>,
+  ): Promise<this>;
+  async zipInPlace(others: Partners | Partners[0], f: unknown): Promise<this> {
+    await zipStores("zipInPlace", this[STORE], partnersOf("zipInPlace", others), f as () => T, { out: this[STORE] });
     return this;
   }
 

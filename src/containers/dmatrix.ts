@@ -11,7 +11,15 @@ import type { Domain } from "../partition/domain";
 import { checkPair, grid, type Pair, type Partition2D } from "../partition/grid";
 import type { Extent } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
-import { Container, outputOf, type ResultOptions, STORE, storeOf } from "./core/container";
+import {
+  Container,
+  outputOf,
+  type Partners,
+  partnersOf,
+  type ResultOptions,
+  STORE,
+  type ZipFunction,
+} from "./core/container";
 import { checkGang, filled, fromData, generated, scattered } from "./core/create";
 import { type MatrixDistribution, matrixDistributionOf, matrixLayout } from "./core/distribution";
 import { checkFlat, splitRows, wholeMatrix } from "./core/rows";
@@ -346,28 +354,37 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     f: (value: T, partner: B, row: number, col: number) => U,
     options?: TypeOptions<K>,
   ): Promise<MatrixOf<U, K>>;
+  /** The same into `out`. */
   zip<B, U, R>(
     other: DMatrix<B, unknown>,
     f: (value: T, partner: B, row: number, col: number) => NoInfer<U>,
     options: OutOptions<DMatrix<U, R>>,
   ): Promise<DMatrix<U, R>>;
-  async zip<B>(
-    other: DMatrix<B, unknown>,
-    f: (value: T, partner: B, row: number, col: number) => unknown,
-    options?: ResultOptions,
-  ) {
-    const partner = storeOf(other, "zip: the first argument");
-    return wrap(await zipStores("zip", this[STORE], partner, f, outputOf("zip", options)), options);
+  /** The same over any number of other matrices, whose elements follow this one's. */
+  zip<const Others extends Partners, U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Others,
+    f: ZipFunction<T, Others, [row: number, col: number], U>,
+    options?: TypeOptions<K>,
+  ): Promise<MatrixOf<U, K>>;
+  /** The same into `out`. */
+  zip<const Others extends Partners, U, R>(
+    others: Others,
+    f: ZipFunction<T, Others, [row: number, col: number], NoInfer<U>>,
+    options: OutOptions<DMatrix<U, R>>,
+  ): Promise<DMatrix<U, R>>;
+  async zip(others: Partners | Partners[0], f: (...args: never[]) => unknown, options?: ResultOptions) {
+    return wrap(await zipStores("zip", this[STORE], partnersOf("zip", others), f, outputOf("zip", options)), options);
   }
 
   /** Replaces each element by `f(element, other's element, row, col)`. */
-  async zipInPlace<B>(
-    other: DMatrix<B, unknown>,
-    f: (value: T, partner: B, row: number, col: number) => T,
-  ): Promise<this> {
-    await zipStores("zipInPlace", this[STORE], storeOf(other, "zipInPlace: the first argument"), f, {
-      out: this[STORE],
-    });
+  zipInPlace<B>(other: DMatrix<B, unknown>, f: (value: T, partner: B, row: number, col: number) => T): Promise<this>;
+  /** The same over any number of other matrices. */
+  zipInPlace<const Others extends Partners>(
+    others: Others,
+    f: ZipFunction<T, Others, [row: number, col: number], T>,
+  ): Promise<this>;
+  async zipInPlace(others: Partners | Partners[0], f: unknown): Promise<this> {
+    await zipStores("zipInPlace", this[STORE], partnersOf("zipInPlace", others), f as () => T, { out: this[STORE] });
     return this;
   }
 

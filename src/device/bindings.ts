@@ -26,6 +26,15 @@ export interface Binding {
   values(device: number, piece: Piece): KernelArgument[];
 }
 
+/** The user's function as a device calls it. */
+export interface Callee {
+  readonly fn: DeviceFunction;
+  /** What it gets after the arguments that the skeleton gives. */
+  readonly bindings: Binding[];
+  /** If it can fail as it runs: waits for the devices, and throws if it has. */
+  checkRuns(): void;
+}
+
 export const cTypeOf = ({ host }: Resident) => cNameOf(host);
 
 /** The parameters of `bindings`, and their expressions, each after a comma. */

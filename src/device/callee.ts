@@ -2,7 +2,7 @@ import { ArgumentError } from "../../actors/base/errors";
 import type { Layout } from "../containers/core/layout";
 import { isKernel } from "../kernels/compile/definition";
 import type { Parameter } from "../kernels/compile/program";
-import { type Binding, bindExtras, bindIndices } from "./bindings";
+import { bindExtras, bindIndices, type Callee } from "./bindings";
 import type { DeviceArray } from "./element-types";
 import type { Invocation } from "./invocation";
 import { translateKernel } from "./kernel-source";
@@ -19,15 +19,6 @@ export interface Request {
   readonly indexed: boolean;
   /** Checks the arguments. A call that communicates does so where a failure reaches every location. */
   check(): void;
-}
-
-/** The user's function as a device calls it. */
-export interface Callee {
-  readonly fn: DeviceFunction;
-  /** What it gets after the arguments that the skeleton gives. */
-  readonly bindings: Binding[];
-  /** If it can fail as it runs: waits for the devices, and throws if it has. */
-  checkRuns(): void;
 }
 
 /** An argument that a skeleton gives, with its name for messages. */

@@ -8,8 +8,7 @@ import { checkFailure } from "../kernels/compile/failures";
 import { cTypeOf, type NumberType, numberTypeOf } from "../kernels/compile/number-types";
 import type { Parameter } from "../kernels/compile/program";
 import type { Captured } from "../kernels/compile/uses";
-import { type Binding, bindIndices } from "./bindings";
-import type { Callee } from "./callee";
+import { type Binding, bindIndices, type Callee } from "./bindings";
 import type { Invocation } from "./invocation";
 
 const NAME = "pg_kernel";

@@ -1,4 +1,6 @@
+import { findCompiler } from "./compile/compiler";
 import { defineKernel, type KernelOptions } from "./compile/kernel";
+import { probeCompiler } from "./compile/library";
 
 export type { KernelOptions };
 
@@ -15,4 +17,9 @@ type Stencil = (at: Reader, ...index: number[]) => unknown;
  */
 export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F {
   return defineKernel(f, options);
+}
+
+/** The path of the C compiler that builds kernels on this host; undefined if they run as JavaScript. */
+export function kernelCompiler(): string | undefined {
+  return probeCompiler() === undefined ? findCompiler()!.path : undefined;
 }

@@ -46,6 +46,21 @@ testOnBothPaths(
   },
 );
 
+testOnBothPaths("a zip takes any number of containers, however they are distributed", async () => {
+  const mix = kernel((a, b, c, d, row, col) => a + 10 * b + 100 * c + d * row - col);
+  const expected = upTo(4, (row) => Float64Array.from(upTo(5, (col) => mix(row, col, 2, row, row, col))));
+  await sweep(
+    async (gang) => {
+      const a = DMatrix.generate(gang, 4, 5, (row) => row);
+      const b = DMatrix.generate(gang, 4, 5, (_, col) => col, { distribution: "column", type: Int8Array });
+      const others = [b, DMatrix.filled(gang, 4, 5, 2), a];
+      return [await (await a.zip(others, mix)).allGather(), await (await a.zipInPlace(others, mix)).allGather()];
+    },
+    [expected, expected],
+    { counts },
+  );
+});
+
 testOnBothPaths("folds and scans keep the order of their operands", async () => {
   const lastOdd = (a, b) => (b % 2 === 1 ? b : a % 2 === 1 ? a : b);
   const values = upTo(300, (i) => (i * i) % 17);
@@ -187,7 +202,7 @@ test("a callback that returns a promise is refused", async () => {
     scan: (gang) => DArray.filled(gang, 9, 1).scan(later),
     mapFold: (gang) => DArray.filled(gang, 9, 1).mapFold(later, add),
     sort: (gang) => runSkeleton([DArray.filled(gang, 9, 1)], bitonicSort(later)),
-    wavefront: (gang) => runSkeleton([DMatrix.filled(gang, 2, 2, 1)], wavefront(later, { boundary: 0 })),
+    wavefront: (gang) => runSkeleton([DMatrix.filled(gang, 2, 2, 1)], wavefront(later, { boundary: () => 0 })),
     skeleton: (gang) => runSkeleton([DArray.filled(gang, 9, 1)], map(later)),
   };
   for (const [name, call] of Object.entries(calls)) {

@@ -12,7 +12,14 @@ export interface ElementLoops {
   zip(out: Values, sources: readonly Values[], f: AnyFunction, indices: Indices): boolean;
   folder(values: Values, op: AnyFunction): ((from: number, to: number) => number) | undefined;
   zipFold(sources: readonly Values[], f: AnyFunction, op: AnyFunction, indices: Indices): number | undefined;
-  sweep(out: Values | undefined, values: Values, op: AnyFunction, totals: unknown[], band: Band, way: { reverse: boolean; exclusive: boolean }): boolean;
+  sweep(
+    out: Values | undefined,
+    values: Values,
+    op: AnyFunction,
+    totals: unknown[],
+    band: Band,
+    way: { reverse: boolean; exclusive: boolean },
+  ): boolean;
   interpreted(f: AnyFunction, sources: readonly Values[], count: number): AnyFunction;
 }
 

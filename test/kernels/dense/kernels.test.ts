@@ -5,7 +5,7 @@ import { binaryPath, compileKernels } from "../../../scripts/build-wasm";
 import { denseBlock, subBlock } from "../../../src/kernels/dense/block";
 import { factorCholesky } from "../../../src/kernels/dense/cholesky";
 import { factorLu } from "../../../src/kernels/dense/lu";
-import { selectKernel } from "../../../src/kernels/dense/select";
+import { outdatedTarget, selectKernel } from "../../../src/kernels/dense/select";
 import {
   build,
   combined,
@@ -49,6 +49,7 @@ testOnKernels("products of any small shape touch only their blocks", () => {
 testOnKernels("products span several tiles in each direction", () => {
   for (const transpose of [false, true]) {
     checkProduct(131, 6, 261, transpose, !transpose, 1);
+    checkProduct(1030, 3, 2, transpose, transpose, 1);
     checkProduct(5, 517, 259, transpose, transpose, 0);
   }
 });
@@ -123,4 +124,15 @@ test("a BLAS that was asked for and is missing is an error, as is an unknown ker
   await withEnvironment({ PARAGANG_KERNEL: "gpu" }, () =>
     expect(selectKernel).toThrow(/PARAGANG_KERNEL must be one of/),
   );
+});
+
+test("OpenBLAS is outdated if it tuned for a processor with less than this one has", () => {
+  const targetOn = (target, flags) =>
+    outdatedTarget(`OpenBLAS 0.3.21 DYNAMIC_ARCH ${target} MAX_THREADS=64`, `flags : ${flags}`);
+  expect([targetOn("Prescott", "sse2 avx2"), targetOn("Haswell", "avx2 avx512f")]).toEqual(["Prescott", "Haswell"]);
+  expect([targetOn("Prescott", "sse2"), targetOn("Zen", "avx2"), targetOn("SkylakeX", "avx2 avx512f")]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
 });
