@@ -52,6 +52,7 @@ try {
     noUnusedLocals: false,
     noUnusedParameters: false,
     noUncheckedIndexedAccess: false,
+    noPropertyAccessFromIndexSignature: false,
     allowImportingTsExtensions: true,
   };
   writeFileSync(

@@ -77,6 +77,7 @@ function list(folder: string): string {
   const seen = new Map<string, { file: string; text: string }>();
   const clean = (text: string) => text.replace(/import\("\.[^"]*"\)\./g, "");
   const sections = Object.entries(exports)
+    .map(([entry, target]) => [entry, target.bun ?? target])
     .filter(([, source]) => source.endsWith(".ts"))
     .map(([entry, source]) => {
       const file = join(folder, source.replace(/\.ts$/, ".d.ts"));

@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../actors/launch/entry";
+
 export { TaskError, TaskGraphError } from "../actors/paragraph/errors";
 export { type Farm, runFarm } from "../actors/paragraph/farm";
 export type { TaskId } from "../actors/paragraph/ids";

@@ -1,4 +1,5 @@
 /// <reference types="bun-types" />
+import "../actors/launch/entry";
 
 export { explore } from "../actors/launch/explore";
 export { type SimulateOptions, simulate } from "../actors/launch/simulate";

@@ -1,4 +1,5 @@
 import { checkFunction, checkInteger, checkOptions, show } from "../base/checks";
+import { twoCopiesAdvice } from "../base/copies";
 import { ArgumentError } from "../base/errors";
 import { isTypedArray, type TypedArray } from "../base/typed-array";
 import type { GangState } from "../location/gang-state";
@@ -51,7 +52,7 @@ export class Member implements Gang {
 
   static boardOf(gang: Gang): Switchboard {
     if (typeof gang === "object" && gang !== null && #board in gang) return (gang as Member).#board;
-    throw new ArgumentError(`expected a gang, as spmd, launch and simulate pass to a program; got ${show(gang)}`);
+    throw new ArgumentError(`expected a gang, as spmd, launch and simulate pass to a program; got ${show(gang)}.${twoCopiesAdvice()}`);
   }
 
   static stateOf(gang: Gang): GangState {

@@ -4,9 +4,12 @@
  */
 import { type Copy, copiesLoaded, IS_BUNDLED } from "../base/copies";
 
+/** The file that holds this copy. */
+export const ENTRY_URL = import.meta.url;
+
 const copies = copiesLoaded();
 const own: Copy = {
-  url: import.meta.url,
+  url: ENTRY_URL,
   bundled: IS_BUNDLED,
   serve: async () => (await import("./pool-location")).serveAsPoolLocation(),
 };

@@ -29,6 +29,12 @@ export function setStage(next: Stage): void {
   stage = next;
 }
 
+/** For the exit of an MPI rank, which has no supervisor to say this. An uncaught error gives code 1. */
+export function explainEarlyExit(code: number): void {
+  if (code !== 1 || stage !== "setup" || recorded.size > 0) return;
+  console.error(`paragang: rank ${detectLauncher()?.rank} failed before it reached spmd. ${RUN_AGAIN}`);
+}
+
 /** The outcomes of the calls so far, once all have finished. Calls from inside one of them do not wait for it. */
 export async function onceOutcomes(): Promise<Outcomes> {
   if (inside?.getStore() === undefined) await Promise.allSettled(unfinished);

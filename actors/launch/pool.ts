@@ -38,7 +38,7 @@ interface Staffing {
 
 export type Staff = (onFailure: (error: unknown) => void) => Effect.Effect<Staffing, never, Scope.Scope>;
 
-interface PoolSettings {
+export interface PoolSettings {
   /** For the locations to start. */
   readonly timeout: number | undefined;
   readonly grace: number;

@@ -4,6 +4,7 @@ import type { Program } from "../gang/program";
 import { RUNTIME_OPTIONS } from "../location/settings";
 import { detectLauncher } from "../transport/mpi/launcher";
 import { serveJob, superviseJob } from "./local-job";
+import { explainEarlyExit } from "./once";
 import { rerunCommand } from "./script";
 import { type ProcessOptions, planJob } from "./supervisor";
 import { ownTicket } from "./ticket";
@@ -16,12 +17,15 @@ export interface SpmdOptions extends ProcessOptions {
 // A fact about the script, which is the process's own.
 let called = false;
 
+if (detectLauncher() !== undefined) process.on("exit", explainEarlyExit);
+
 /**
  * Runs `program` on every location, each in a process that runs this script again. Code above the call therefore runs
- * in every process; code below it runs once. Resolves to location 0's return value, once all locations have returned
+ * in every process, unless it is wrapped in `once`; code below it runs once. Resolves to location 0's return value, once all locations have returned
  * and all their calls have finished. If a location fails, all are stopped and the promise rejects with its error.
  */
 export async function spmd<Result>(program: Program<Result>, options: SpmdOptions = {}): Promise<Result> {
+  process.off("exit", explainEarlyExit);
   checkFunction("spmd: the program", program);
   checkOptions("spmd", options, ["locations", "prefix", "signal", ...RUNTIME_OPTIONS]);
   if (options.signal !== undefined) checkSignal("spmd", options.signal);

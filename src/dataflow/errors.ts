@@ -14,4 +14,4 @@ export class SpillError extends ParagangError {
     this.folder = folder;
   }
 }
-registerClass(SpillError);
+registerClass(SpillError, { name: "SpillError" });

@@ -1,4 +1,5 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
 
 export type { ColumnType, RowOf, Schema } from "../formats/columns/reading/schema";
 export type { CsvOptions } from "../formats/csv/options";

@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export { ask, at } from "./calls";
 export { type CallError, ProgramFailedError, RemoteError } from "./errors";
 export { CurrentGang, type EffectProgram, program, recv, spmd, withGang } from "./gang";

@@ -14,7 +14,7 @@ export class FormatError extends ParagangError {
     this.line = line;
   }
 }
-registerClass(FormatError);
+registerClass(FormatError, { name: "FormatError" });
 
 /** A file cannot be found, read or written. */
 export class FileError extends ParagangError {
@@ -29,7 +29,7 @@ export class FileError extends ParagangError {
     this.code = code;
   }
 }
-registerClass(FileError);
+registerClass(FileError, { name: "FileError" });
 
 const REASONS: Record<string, string> = {
   ENOENT: "no such file or folder",

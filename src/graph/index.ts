@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export { bfs } from "./algorithms/bfs";
 export { connectedComponents } from "./algorithms/connected-components";
 export { kCore } from "./algorithms/k-core";

@@ -41,6 +41,6 @@ export class ConvergenceError extends ParagangError {
   }
 }
 
-registerClass(SingularMatrixError);
-registerClass(NotPositiveDefiniteError);
-registerClass(ConvergenceError);
+registerClass(SingularMatrixError, { name: "SingularMatrixError" });
+registerClass(NotPositiveDefiniteError, { name: "NotPositiveDefiniteError" });
+registerClass(ConvergenceError, { name: "ConvergenceError" });

@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export { add, subtract, transpose } from "./add";
 export { cholesky } from "./cholesky";
 export { ConvergenceError, NotPositiveDefiniteError, SingularMatrixError } from "./errors";

@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export { compose, doWhile, fork, repeat } from "./combinators";
 export type { Skeleton } from "./core/skeleton";
 export type { Dependency, Point, Reference } from "./dependency";

@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export { CombinationGrid } from "./combination/combination-grid";
 export type { LevelCandidate, LevelSummary, Priority } from "./combination/priorities";
 export type { PointRule } from "./combination/rules";

@@ -10,6 +10,12 @@ test("a location's own error above spmd is shown, with the way out", async () =>
   expect((await runProgram(SETUP, { args: ["uneven"] })).stderr).toContain("must make the same calls of once");
 });
 
+testWithMpi()("so is a rank's", async () => {
+  using folder = scratch();
+  const { stderr } = await runProgram(SETUP, { mpi: "openmpi", args: ["exists", folder.file("out", "")] });
+  expect(stderr).toMatch(/output exists.*failed before it reached spmd.*await once/s);
+});
+
 testWithMpi()("once works under Open MPI", () => expectShared("openmpi"));
 
 for (const mpi of ["openmpi", "mpich"]) {

@@ -5,7 +5,7 @@ import { registerClass } from "../../../actors/wire/classes";
 export class LateAccessError extends ParagangError {
   readonly _tag = "LateAccessError";
 }
-registerClass(LateAccessError);
+registerClass(LateAccessError, { name: "LateAccessError" });
 
 export function lateAccess(call: string): LateAccessError {
   return new LateAccessError(
