@@ -52,7 +52,9 @@ export class Member implements Gang {
 
   static boardOf(gang: Gang): Switchboard {
     if (typeof gang === "object" && gang !== null && #board in gang) return (gang as Member).#board;
-    throw new ArgumentError(`expected a gang, as spmd, launch and simulate pass to a program; got ${show(gang)}.${twoCopiesAdvice()}`);
+    throw new ArgumentError(
+      `expected a gang, as spmd, launch and simulate pass to a program; got ${show(gang)}.${twoCopiesAdvice()}`,
+    );
   }
 
   static stateOf(gang: Gang): GangState {

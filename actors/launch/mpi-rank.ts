@@ -63,7 +63,10 @@ export class Rank {
   /** Collective. */
   connect(frameLimit: number, prefix: boolean): MpiTransport {
     const { world } = this;
-    const route = checkChoice("PARAGANG_MPI_OUTPUT", process.env.PARAGANG_MPI_OUTPUT || "relay", ["relay", "direct"]);
+    const route = checkChoice("PARAGANG_MPI_OUTPUT", process.env["PARAGANG_MPI_OUTPUT"] || "relay", [
+      "relay",
+      "direct",
+    ]);
     const write = route === "direct" ? writeFully : (stream: Stream, lines: Buffer) => this.#relay.write(stream, lines);
     this.#transport = new MpiTransport(world, frameLimit, readMpiSettings(), () => {
       if (this.#vote.hasHeardClaim()) this.onFailureElsewhere();

@@ -61,7 +61,8 @@ export function planJob(options: ProcessOptions, command: Command, served?: Serv
     integerSetting("locations", options.locations, "PARAGANG_LOCATIONS", MAX_LOCATIONS) ??
     Math.min(MAX_LOCATIONS, allocation().cores);
   const prefix = flagSetting("prefix", options.prefix, "PARAGANG_PREFIX");
-  const progress = isatty(2) && process.env.TERM !== "dumb" && !flagSetting("quiet", undefined, "PARAGANG_NO_PROGRESS");
+  const progress =
+    isatty(2) && process.env["TERM"] !== "dumb" && !flagSetting("quiet", undefined, "PARAGANG_NO_PROGRESS");
   const watch = { trace: planTrace(served?.module ?? Bun.main), progress };
   return {
     size,
@@ -136,7 +137,7 @@ export class Supervisor {
     // An executable would take flags for the program's own arguments.
     const { BUN_OPTIONS: given = "" } = process.env;
     const options = isCompiled() && { BUN_OPTIONS: [given, ...flags].join(" ").trim() };
-    const colours = isatty(1) && isatty(2) && !process.env.NO_COLOR ? { FORCE_COLOR: "1" } : {};
+    const colours = isatty(1) && isatty(2) && !process.env["NO_COLOR"] ? { FORCE_COLOR: "1" } : {};
     const child = Bun.spawn([process.execPath, ...(options ? [] : flags), ...command.args], {
       ...(served === undefined && { cwd: START.folder }),
       // The flag makes the kernel kill a location when its supervisor dies, even in a synchronous loop.

@@ -70,7 +70,7 @@ export class Ledger {
     totals[name * ROW + Field.time]! += time;
     totals[name * ROW + Field.waited]! += waited;
     totals[name * ROW + Field.bytes]! += bytes;
-    if (Number.isFinite(details?.items)) totals[name * ROW + Field.items]! += details!.items as number;
+    if (Number.isFinite(details?.["items"])) totals[name * ROW + Field.items]! += details!["items"] as number;
     if (time < head[Head.shortestKept]!) return;
 
     if (head[Head.spans] === head[Head.capacity]) this.#dropShorterHalf();

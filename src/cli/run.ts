@@ -31,11 +31,11 @@ export function prepareRun(args: string[]): string {
     throw new ArgumentError(`run: there is no file ${program}`);
   if (flags.locations !== undefined) {
     const count = /^\d+$/.test(flags.locations) ? Number(flags.locations) : flags.locations;
-    process.env.PARAGANG_LOCATIONS = String(checkInteger("run: -n", count, 1, MAX_LOCATIONS));
+    process.env["PARAGANG_LOCATIONS"] = String(checkInteger("run: -n", count, 1, MAX_LOCATIONS));
   }
-  if (flags.prefix) process.env.PARAGANG_PREFIX = "1";
-  if (flags.debug) process.env.PARAGANG_DEBUG = "1";
-  if (flags.trace !== undefined) process.env.PARAGANG_TRACE = flags.trace;
+  if (flags.prefix) process.env["PARAGANG_PREFIX"] = "1";
+  if (flags.debug) process.env["PARAGANG_DEBUG"] = "1";
+  if (flags.trace !== undefined) process.env["PARAGANG_TRACE"] = flags.trace;
   // No process stands between the user and the program, so signals, exit codes and an MPI launcher's descriptors
   // reach it as they would under a plain `bun program.ts`.
   const path = realpathSync(program);

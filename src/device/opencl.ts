@@ -66,7 +66,7 @@ const loaded = new Map<string, OpenCL>();
 /** Loads the library that PARAGANG_OPENCL names, or else the system's. */
 export function loadOpenCL(): OpenCL {
   const usual = process.platform === "darwin" ? "/System/Library/Frameworks/OpenCL.framework/OpenCL" : "libOpenCL.so.1";
-  const library = process.env.PARAGANG_OPENCL || usual;
+  const library = process.env["PARAGANG_OPENCL"] || usual;
   try {
     if (!loaded.has(library)) loaded.set(library, open(library));
   } catch (cause) {

@@ -25,9 +25,9 @@ export function readStored<Result>(
 ): Result {
   const name = checkPath(path);
   const fields = readJsonDocument(name) as Record<string, unknown> | null;
-  if (fields?.format !== format) throw new FormatError(name, undefined, `it does not say "format": "${format}"`);
-  if (fields.version !== version) {
-    const reason = `it has format version ${show(fields.version)}, and this paragang reads version ${version}`;
+  if (fields?.["format"] !== format) throw new FormatError(name, undefined, `it does not say "format": "${format}"`);
+  if (fields["version"] !== version) {
+    const reason = `it has format version ${show(fields["version"])}, and this paragang reads version ${version}`;
     throw new FormatError(name, undefined, reason);
   }
   try {

@@ -3,10 +3,10 @@ import { cgroupLimits, type Limits, limitFrom } from "./cgroups";
 
 /** What Slurm has allocated on this node, which it need not enforce. The variables are those of sbatch(1) and srun(1). */
 export function slurmLimits(env: Record<string, string | undefined> = process.env): Limits {
-  const onNode = env.SLURM_CPUS_ON_NODE ?? env.SLURM_CPUS_PER_TASK;
+  const onNode = env["SLURM_CPUS_ON_NODE"] ?? env["SLURM_CPUS_PER_TASK"];
   // A batch script has the cores of all its tasks; one of several tasks has only its own.
-  const cores = Number(env.SLURM_STEP_NUM_TASKS) > 1 ? (env.SLURM_CPUS_PER_TASK ?? onNode) : onNode;
-  const megabytes = env.SLURM_MEM_PER_NODE ?? Number(env.SLURM_MEM_PER_CPU) * Number(onNode);
+  const cores = Number(env["SLURM_STEP_NUM_TASKS"]) > 1 ? (env["SLURM_CPUS_PER_TASK"] ?? onNode) : onNode;
+  const megabytes = env["SLURM_MEM_PER_NODE"] ?? Number(env["SLURM_MEM_PER_CPU"]) * Number(onNode);
   return { cores: Math.ceil(limitFrom(cores)), memory: limitFrom(megabytes) * 2 ** 20 };
 }
 

@@ -34,7 +34,7 @@ function isChildOfRank(env: Environment): boolean {
   // By default Bun.spawn passes on the environment as it was at start, which lacks the mark.
   try {
     const parent = `/proc/${process.ppid}`;
-    if (env.LD_PRELOAD || readlinkSync(`${parent}/exe`) !== process.execPath) return false;
+    if (env["LD_PRELOAD"] || readlinkSync(`${parent}/exe`) !== process.execPath) return false;
     return /\/libmpi(ch|_\w+)?\.so/.test(readFileSync(`${parent}/maps`, "latin1"));
   } catch {
     return false;
@@ -51,20 +51,21 @@ function launcherIn(env: Environment): Launcher | undefined {
   });
 
   // Inside a Slurm allocation mpirun's ranks have Slurm's variables too, so mpirun's come first.
-  if (env.OMPI_COMM_WORLD_SIZE) {
-    return found("Open MPI's mpirun", "Open MPI", true, env.OMPI_COMM_WORLD_RANK, env.OMPI_COMM_WORLD_SIZE);
+  if (env["OMPI_COMM_WORLD_SIZE"]) {
+    return found("Open MPI's mpirun", "Open MPI", true, env["OMPI_COMM_WORLD_RANK"], env["OMPI_COMM_WORLD_SIZE"]);
   }
-  if (env.MPI_LOCALNRANKS) return found("MPICH's mpiexec", "MPICH", true, env.PMI_RANK ?? env.PMI_ID, env.PMI_SIZE);
+  if (env["MPI_LOCALNRANKS"])
+    return found("MPICH's mpiexec", "MPICH", true, env["PMI_RANK"] ?? env["PMI_ID"], env["PMI_SIZE"]);
 
   // A batch script has SLURM_NTASKS but is no step. A step of one task, such as a shell, is an ordinary host.
-  const tasks = numberIn(env.SLURM_STEP_NUM_TASKS);
+  const tasks = numberIn(env["SLURM_STEP_NUM_TASKS"]);
   if (tasks === 1) return undefined;
   if (tasks !== undefined) {
-    const family = env.PMI_RANK !== undefined && env.PMIX_RANK === undefined ? "MPICH" : "Open MPI";
-    return found("srun", family, false, env.SLURM_PROCID, env.SLURM_STEP_NUM_TASKS);
+    const family = env["PMI_RANK"] !== undefined && env["PMIX_RANK"] === undefined ? "MPICH" : "Open MPI";
+    return found("srun", family, false, env["SLURM_PROCID"], env["SLURM_STEP_NUM_TASKS"]);
   }
-  if (env.PMI_RANK) return found("a PMI launcher", "MPICH", false, env.PMI_RANK, env.PMI_SIZE);
-  if (env.PMIX_RANK) return found("a PMIx launcher", "Open MPI", false, env.PMIX_RANK);
+  if (env["PMI_RANK"]) return found("a PMI launcher", "MPICH", false, env["PMI_RANK"], env["PMI_SIZE"]);
+  if (env["PMIX_RANK"]) return found("a PMIx launcher", "Open MPI", false, env["PMIX_RANK"]);
   return undefined;
 }
 
@@ -73,7 +74,7 @@ function launcherIn(env: Environment): Launcher | undefined {
  * exits before MPI_Init, and would leave the others waiting there. Open MPI's ends the job by itself.
  */
 export function abortBeforeStart(launcher: Launcher, env: Environment = process.env): void {
-  const descriptor = numberIn(env.PMI_FD);
+  const descriptor = numberIn(env["PMI_FD"]);
   if (launcher.family !== "MPICH" || !launcher.exclusive || descriptor === undefined) return;
   try {
     writeSync(descriptor, "cmd=abort exitcode=1\n");

@@ -56,15 +56,15 @@ export function identify(path: string): Library {
 
 /** The library folders of an MPI installed under its own prefix, which the system's loader may not search. */
 function foldersBesideLauncher(env: Environment): string[] {
-  const launcher = Bun.which("mpiexec", { PATH: env.PATH ?? "" });
-  const prefixes = [env.OPAL_PREFIX, launcher && dirname(dirname(realpathSync(launcher)))];
+  const launcher = Bun.which("mpiexec", { PATH: env["PATH"] ?? "" });
+  const prefixes = [env["OPAL_PREFIX"], launcher && dirname(dirname(realpathSync(launcher)))];
   return prefixes.flatMap((prefix) => (prefix ? [join(prefix, "lib"), join(prefix, "lib64")] : []));
 }
 
 /** Cray MPICH has a library for each compiler, such as libmpi_gnu_91.so.12. Its modules say in which folders. */
 export function crayLibraries(env: Environment): string[] {
-  const prefixes = [env.CRAY_MPICH_DIR, env.MPICH_DIR].flatMap((prefix) => (prefix ? [join(prefix, "lib")] : []));
-  const searched = [env.CRAY_LD_LIBRARY_PATH, env.LD_LIBRARY_PATH].flatMap((list) => list?.split(":") ?? []);
+  const prefixes = [env["CRAY_MPICH_DIR"], env["MPICH_DIR"]].flatMap((prefix) => (prefix ? [join(prefix, "lib")] : []));
+  const searched = [env["CRAY_LD_LIBRARY_PATH"], env["LD_LIBRARY_PATH"]].flatMap((list) => list?.split(":") ?? []);
   return [...new Set([...prefixes, ...searched, "/opt/cray/pe/lib64"])].flatMap((folder) => {
     try {
       const names = readdirSync(folder).filter((name) => /^libmpi_\w+\.so\.12$/.test(name));

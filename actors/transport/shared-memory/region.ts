@@ -40,7 +40,7 @@ function regionSize({ endpoints, ringSize }: Layout): number {
 }
 
 export function sharedMemoryFolder(): string {
-  return process.env.PARAGANG_SHM_DIR || (existsSync("/dev/shm") ? "/dev/shm" : tmpdir());
+  return process.env["PARAGANG_SHM_DIR"] || (existsSync("/dev/shm") ? "/dev/shm" : tmpdir());
 }
 
 export function freeBytes(folder: string): number {

@@ -13,9 +13,9 @@ export interface Extent {
 }
 
 export function spillSettings(): { folder: string; limit: number } {
-  const limit = process.env.PARAGANG_SPILL_LIMIT;
+  const limit = process.env["PARAGANG_SPILL_LIMIT"];
   return {
-    folder: process.env.PARAGANG_SPILL_DIR || tmpdir(),
+    folder: process.env["PARAGANG_SPILL_DIR"] || tmpdir(),
     limit: limit ? parseBytes("PARAGANG_SPILL_LIMIT", limit) : Infinity,
   };
 }

@@ -20,7 +20,7 @@ export function cacheFolder(): string {
 }
 
 export function cacheLimit(): number {
-  const text = process.env.PARAGANG_CACHE_SIZE;
+  const text = process.env["PARAGANG_CACHE_SIZE"];
   return text ? parseBytes("PARAGANG_CACHE_SIZE", /^\d+$/.test(text) ? Number(text) : text) : DEFAULT_SIZE;
 }
 

@@ -8,7 +8,7 @@ export interface Compiler {
 }
 
 /** PARAGANG_CC: the C compiler's name or path, or "none". */
-export const compilerSetting = (): string => process.env.PARAGANG_CC || "cc";
+export const compilerSetting = (): string => process.env["PARAGANG_CC"] || "cc";
 
 /** The model and the instruction sets of the first processor. The whole file is slow to read on a large host. */
 export function describeProcessor(): string {
@@ -23,7 +23,7 @@ export function describeProcessor(): string {
 /** Finds the compiler without running it, as a warm cache never needs to. */
 export function findCompiler(): Compiler | undefined {
   const name = compilerSetting();
-  const path = name === "none" ? null : Bun.which(name, { PATH: process.env.PATH ?? "" });
+  const path = name === "none" ? null : Bun.which(name, { PATH: process.env["PATH"] ?? "" });
   if (path === null) return undefined;
   const { size, mtimeMs } = statSync(path);
   return {

@@ -45,7 +45,7 @@ function search(libraries: readonly string[]): BlasSearch {
 
 /** Looks for the library that PARAGANG_BLAS names, or else for the system's OpenBLAS. Never throws. */
 export function findBlas(): BlasSearch {
-  const named = process.env.PARAGANG_BLAS ?? "";
+  const named = process.env["PARAGANG_BLAS"] ?? "";
   let result = searches.get(named);
   if (result === undefined) {
     result = search(named === "" ? USUAL_LIBRARIES : [named]);
@@ -59,7 +59,7 @@ export function findBlas(): BlasSearch {
  * there is a compiler, and as a last resort WebAssembly. No timing decides, so every run rounds alike.
  */
 export function selectKernel(): DenseKernel {
-  const wanted = checkChoice("PARAGANG_KERNEL", process.env.PARAGANG_KERNEL || "auto", [
+  const wanted = checkChoice("PARAGANG_KERNEL", process.env["PARAGANG_KERNEL"] || "auto", [
     "auto",
     "blas",
     "compiled",
@@ -74,7 +74,7 @@ export function selectKernel(): DenseKernel {
     );
   }
   const blas = findBlas();
-  const chooses = wanted === "auto" && !process.env.PARAGANG_BLAS;
+  const chooses = wanted === "auto" && !process.env["PARAGANG_BLAS"];
   if (blas.found) return (chooses && blas.outdated && compiledKernel(blas.kernel)) || blas.kernel;
   if (chooses) return compiledKernel() ?? wasmKernel();
   throw new EnvironmentError(

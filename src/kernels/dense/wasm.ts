@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { type Block, copyBlock, scaleBlock, subBlock } from "./block";
 import { factorByHalves } from "./cholesky";
+import { DENSE_WASM_BASE64 } from "./dense-wasm";
 import { type DenseKernel, type Product, SUBTRACT_TRANSPOSED } from "./kernel";
 import { multiplyVector } from "./matrix-vector";
 import { copyStrided, type Substitute, solvesByHalves } from "./triangular";
@@ -32,7 +32,7 @@ const PAGE_BYTES = 65536;
 const roundToStrips = (lanes: number) => (lanes + 3) & ~3;
 
 function instantiate(): DenseKernel {
-  const module = new WebAssembly.Module(readFileSync(new URL("./dense.wasm", import.meta.url)));
+  const module = new WebAssembly.Module(Buffer.from(DENSE_WASM_BASE64, "base64"));
   const wasm = new WebAssembly.Instance(module).exports as unknown as Exports;
   wasm.memory.grow(Math.ceil((HEAP_LENGTH * 8) / PAGE_BYTES));
   const heap = new Float64Array(wasm.memory.buffer);

@@ -1,4 +1,4 @@
-// AssemblyScript source of ../dense.wasm. After a change, run `bun scripts/build-wasm.ts`.
+// AssemblyScript source of ../dense-wasm.ts. After a change, run `bun scripts/build-wasm.ts`.
 //
 // Matrices are row-major f64 with no gaps between rows. A product is computed from packed operands: strips of
 // four lanes (rows of A, or columns of B) in which each step of the inner dimension is 32 adjacent bytes.
