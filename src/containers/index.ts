@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export type { ElementType } from "../kernels/elements";
 export type { ArrayDistribution, MatrixDistribution } from "./core/distribution";
 export { LateAccessError } from "./core/errors";

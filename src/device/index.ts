@@ -1,4 +1,6 @@
 /// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 export type { DeviceUsage } from "./device";
 export type { Devices } from "./devices";
 export { type DeviceInfo, listDevices } from "./discovery";

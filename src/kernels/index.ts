@@ -1,3 +1,6 @@
+/// <reference types="bun-types" />
+import "../../actors/launch/entry";
+
 import { findCompiler } from "./compile/compiler";
 import { defineKernel, type KernelOptions } from "./compile/kernel";
 import { probeCompiler } from "./compile/library";
