@@ -53,7 +53,11 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       );
       // A program that listens for a signal decides for itself what it means.
       for (const signal of STOP_SIGNALS.filter((name) => process.listenerCount(name) === 0)) {
-        const stop = () => decision.resolve({ kind: "signalled", signal });
+        const stop = () => {
+          decision.resolve({ kind: "signalled", signal });
+          // At once, since `bun --watch` starts the script again as soon as the listeners have returned.
+          void supervisor.killAll();
+        };
         process.on(signal, stop);
         yield* Effect.addFinalizer(() => Effect.sync(() => process.off(signal, stop)));
       }

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { tryLibc } from "../base/machine/libc";
+import { TICKET_VARIABLE } from "./ticket";
 
 const hasFlag = (flag: string) => process.execArgv.includes(flag);
 const LOADERS = {
@@ -68,22 +69,26 @@ export function succeedEarlier(file: string, stop: () => unknown): () => void {
   return () => running.delete(own);
 }
 
-const WNOHANG = 1;
 let collected = false;
 
 /**
- * --watch starts the script again in the same process. That kills the earlier locations, but nobody is left to collect
- * them. Call it before any location is started: a dead child that runs Bun is then one of those.
+ * --watch starts the script again in the same process, whose earlier locations are then dead and uncollected, or, if
+ * the script listened for SIGTERM, still running. Call it before any new one is started.
  */
 export function collectEarlierChildren(): void {
   if (collected || !hasFlag("--watch") || process.platform !== "linux") return;
   collected = true;
   const libc = tryLibc({ waitpid: { args: ["i32", "ptr", "i32"], returns: "i32" } });
-  const ownName = readFileSync("/proc/self/comm", "latin1").trim();
+  const read = (pid: string, file: string) => readFileSync(`/proc/${pid}/${file}`, "latin1");
+  const ownName = read("self", "comm").trim();
   for (const pid of readdirSync("/proc").filter((name) => /^\d+$/.test(name))) {
     try {
-      const isOurs = readFileSync(`/proc/${pid}/stat`, "latin1").startsWith(`${pid} (${ownName}) Z ${process.pid} `);
-      if (isOurs) libc?.waitpid(Number(pid), null, WNOHANG);
+      const [, name, state, parent] = /\((.*)\) (\w) (\d+) /s.exec(read(pid, "stat"))!;
+      if (name !== ownName || Number(parent) !== process.pid) continue;
+      // A dead process has no variables left to tell it by.
+      if (state !== "Z" && !read(pid, "environ").includes(`${TICKET_VARIABLE}={"supervisor":${parent},`)) continue;
+      process.kill(Number(pid), "SIGKILL");
+      libc?.waitpid(Number(pid), null, 0);
     } catch {
       // The process has gone.
     }
