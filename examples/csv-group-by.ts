@@ -1,5 +1,6 @@
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/csv-group-by.ts FILE.csv --by COLUMN --mean COLUMN [--output OUT.csv]
@@ -40,4 +41,4 @@ await spmd(async (gang) => {
       .concat(lines)
       .print();
   }
-});
+}).catch(exitWithReason);

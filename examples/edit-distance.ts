@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { spmd } from "paragang";
 import { constant, filtered, runParagraph } from "paragang/paragraph";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/edit-distance.ts [--files] [--tile N] A B
@@ -15,9 +15,15 @@ const { values, positionals } = parseCommandLine(USAGE, {
 const side = Number(values.tile);
 if (positionals.length !== 2) refuse(USAGE, "Give two texts, or two files.");
 if (!Number.isInteger(side) || side < 1) refuse(USAGE, `--tile must be a whole number above 0; got "${values.tile}"`);
-const [a, b] = positionals
-  .map((argument) => (values.files ? readFileSync(argument, "utf8") : argument))
-  .map((text) => Int32Array.from(text, (character) => character.codePointAt(0)!)) as [Int32Array, Int32Array];
+const read = (path: string) =>
+  Bun.file(path)
+    .text()
+    .catch((error) => exitWithReason(new Error(`cannot read ${path}: ${error.message}`)));
+const texts = values.files ? await Promise.all(positionals.map(read)) : positionals;
+const [a, b] = texts.map((text) => Int32Array.from(text, (character) => character.codePointAt(0)!)) as [
+  Int32Array,
+  Int32Array,
+];
 
 /** The last row and column of a tile. Each starts with the cell just before the tile. */
 type Borders = { bottom: Int32Array; right: Int32Array };

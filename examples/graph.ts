@@ -1,4 +1,4 @@
-import { ArgumentError, FileError, FormatError, type Gang, spmd } from "paragang";
+import { type Gang, spmd } from "paragang";
 import {
   bfs,
   connectedComponents,
@@ -15,19 +15,20 @@ import {
   type VertexLabels,
   type VertexNumbers,
 } from "paragang/graph";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/graph.ts ALGORITHM FILE [options]
 
 ALGORITHM  bfs, sssp, pagerank, components, strong, communities, clustering, triangles or kcore
-FILE       an edge list, CSV, Matrix Market, DIMACS or Graphalytics file, which may be gzipped
+FILE       an edge list, CSV, Matrix Market, DIMACS or Graphalytics file, which may be packed
 
   --source ID               where bfs and sssp start (default: the least id)
   --k N                     levels between synchronisations, or Infinity
   --iterations N            for pagerank and communities
   --directed, --undirected  in place of what the file states
   --weighted, --unweighted  likewise
-  --format NAME             edge-list, adjacency, csv, matrix-market or dimacs
+  --format NAME             edge-list, adjacency, adjacency-matrix, csv, matrix-market or dimacs
   --output FILE             write each vertex's value, as text or .csv`;
 
 function fail(reason: string): never {
@@ -152,15 +153,4 @@ async function analyse(gang: Gang, file: string): Promise<void> {
   if (args.output !== undefined) await result?.write(args.output);
 }
 
-// Bad input is refused on every location alike, so each can catch it.
-const complaint = await spmd((gang) =>
-  analyse(gang, file).catch((error) => {
-    if (error instanceof ArgumentError || error instanceof FormatError || error instanceof FileError)
-      return error.message;
-    throw error;
-  }),
-);
-if (complaint !== undefined) {
-  console.error(complaint);
-  process.exitCode = 1;
-}
+await spmd((gang) => analyse(gang, file)).catch(exitWithReason);

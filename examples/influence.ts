@@ -1,4 +1,5 @@
 import { spmd } from "paragang";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 import { analyse } from "./influence/analyse";
 
@@ -14,7 +15,7 @@ const { values, positionals } = parseCommandLine(USAGE, {
 const [path] = positionals;
 if (path === undefined || positionals.length > 1) refuse(USAGE);
 
-const results = await spmd((gang) => analyse(gang, { path, from: values.from, to: values.to }));
+const results = await spmd((gang) => analyse(gang, { path, from: values.from, to: values.to })).catch(exitWithReason);
 
 for (const [index, { vertices, edges, leaders, correlation }] of results.entries()) {
   console.log(`${index === 0 ? "Along" : "Against"} ${edges} links between ${vertices} names:`);

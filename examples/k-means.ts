@@ -1,5 +1,6 @@
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/k-means.ts FILE.csv COLUMN... [--clusters K] [--iterations N] [--seed S]
@@ -48,7 +49,7 @@ const clusters = await spmd(async (gang) => {
     if (clusters.every(({ centre }, i) => Bun.deepEquals(centre, centres[i]))) break;
   }
   return clusters;
-});
+}).catch(exitWithReason);
 
 console.log(["size", ...columns].join("\t"));
 for (const { centre, size } of clusters) console.log([size, ...centre.map((x) => x.toFixed(3))].join("\t"));

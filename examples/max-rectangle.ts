@@ -1,5 +1,6 @@
 import { type Gang, spmd } from "paragang";
 import { DArray, DMatrix } from "paragang/containers";
+import { exitWithReason } from "./command-line/fail";
 import { readArguments } from "./containers/arguments";
 
 const { size, file } = readArguments(
@@ -91,4 +92,4 @@ await spmd(async (gang) => {
   const matrix = file ? await DMatrix.read(gang, file, options) : DMatrix.generate(gang, size, size, madeUp, options);
   const { best } = await matrix.cata(single, { above, beside }, { evaluation: "nested" });
   gang.print(`The largest sum of a rectangle in the ${matrix.rows} x ${matrix.cols} matrix is ${best}.`);
-});
+}).catch(exitWithReason);

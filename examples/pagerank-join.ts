@@ -1,5 +1,6 @@
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/pagerank-join.ts EDGES [--iterations N] [--top N]
@@ -65,6 +66,6 @@ const leaders = await spmd(async (gang) => {
     .zipWithIndex((entry, place) => ({ entry, place }))
     .filter(({ place }) => place < Number(flags.top))
     .allGather();
-});
+}).catch(exitWithReason);
 
 for (const { entry } of leaders) console.log(`${entry[0]} ${entry[1].toPrecision(8)}`);

@@ -1,13 +1,15 @@
 import { type Gang, spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { fitRegression, type RegressionModel } from "paragang/sparse-grid";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/regress.ts DATA [--test FILE] [--folds K] [--target COLUMN] [--save MODEL.json]
 
 Fits a sparse grid to a CSV or ARFF table of numbers, and prints its error on a test file, or else by K-fold
 cross-validation (default 5). The target is the last column, or the one given, counted from 1.
-If it has just two values, the accuracy as a classifier is printed too.`;
+The test file's columns are matched by name, if both files name them.
+If the target has just two values, the accuracy as a classifier is printed too.`;
 
 const text = { type: "string" } as const;
 const { values, positionals } = parseCommandLine(USAGE, {
@@ -23,9 +25,9 @@ if (!Number.isInteger(folds) || folds < 2) refuse(USAGE, `--folds must be at lea
 
 type Sample = { index: number; inputs: number[]; target: number };
 
-/** This location's rows. */
-async function readSamples(gang: Gang, file: string): Promise<Sample[]> {
-  using table = await DMatrix.read(gang, file);
+/** This location's rows. `select` names the columns to read. */
+async function readSamples(gang: Gang, file: string, select?: string[]): Promise<Sample[]> {
+  using table = await DMatrix.read(gang, file, { select });
   const { local, localRows, cols } = table;
   const column = Number(values.target ?? cols) - 1;
   if (!Number.isInteger(column) || column < 0 || column >= cols) throw new Error(`--target must be from 1 to ${cols}`);
@@ -60,7 +62,11 @@ const { model, rmse, accuracy } = await spmd(async (gang) => {
       if (predicted > border === target > border) right++;
     }
   }
-  if (values.test) score(model, await readSamples(gang, values.test));
+  if (values.test) {
+    const hasNames = (await DMatrix.readColumnNames(gang, values.test)) !== undefined;
+    const names = hasNames ? await DMatrix.readColumnNames(gang, path) : undefined;
+    score(model, await readSamples(gang, values.test, names));
+  }
   for (let fold = 0; !values.test && fold < Math.min(folds, model.summary.rows); fold++) {
     const inFold = ({ index }: Sample) => index % folds === fold;
     score(await fit(samples.filter((sample) => !inFold(sample))), samples.filter(inFold));
@@ -72,10 +78,7 @@ const { model, rmse, accuracy } = await spmd(async (gang) => {
     rmse: Math.sqrt(sums[1]! / sums[0]!),
     accuracy: classes.length === 2 ? sums[2]! / sums[0]! : undefined,
   };
-}).catch((error: Error) => {
-  console.error(error.message);
-  process.exit(1);
-});
+}).catch(exitWithReason);
 
 const how = values.test ? "test" : `${folds}-fold`;
 console.log(`${model.summary.rows} rows, ${model.dimensions} inputs, ${model.size} grid points`);

@@ -1,5 +1,6 @@
 import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/terasort.ts INPUT OUTPUT [--generate N]
@@ -31,7 +32,7 @@ const { count, files, seconds } = await spmd(async (gang) => {
   const sorted = Dataset.readRecords(gang, input, RECORD_BYTES).sort();
   const [count, files] = await Promise.all([sorted.size(), sorted.writeRecords(output)]);
   return { count, files, seconds: (performance.now() - started) / 1000 };
-});
+}).catch(exitWithReason);
 
 console.log(
   `Sorted ${count} records into ${files.length === 1 ? files[0] : `${files.length} files`} in ${seconds.toFixed(2)} s`,

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, spyOn, test } from "bun:test";
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
+import { Dataset } from "paragang/dataflow";
 import { simulate } from "paragang/testing";
 import { csvFormatter } from "../../src/formats/csv/format-csv";
 import { openCsv } from "../../src/formats/csv/open-csv";
@@ -125,6 +126,33 @@ describe("dialects", () => {
       ["3", "4"],
     ]);
     await expect(readFiles([...paths, folder.file("4", "a,c\n1,2")])).rejects.toThrow(/4:1: the columns are "a", "c"/);
+  });
+
+  test("the parts of one source share a dialect", async () => {
+    using folder = scratch();
+    const semicolons = [folder.file("1", "a;b\n1.125;1\n"), folder.file("2", "a;b\n2.5;1\n")];
+    expect(await readFiles(semicolons, { numeric: true }, 2, "rows")).toEqual([
+      [1.125, 1],
+      [2.5, 1],
+    ]);
+    const bare = [folder.file("3", "x;\n"), folder.file("4", "y,z;w\n")];
+    expect(await readFiles(bare, { header: false }, 2, "rows")).toEqual([
+      ["x", ""],
+      ["y,z", "w"],
+    ]);
+  });
+
+  test("columns named like years keep their order, and new ones go last", async () => {
+    using folder = scratch();
+    const [from, to] = [folder.file("a.csv", "country,2020,2019\nFrance,1,2\n"), folder.file("b.csv")];
+    await simulate(
+      (gang) =>
+        Dataset.readCsv(gang, from)
+          .map((row) => ({ n: 3, ...row }))
+          .writeCsv(to),
+      { locations: 3 },
+    );
+    expect(await Bun.file(to).text()).toBe("country,2020,2019,n\nFrance,1,2,3\n");
   });
 
   test("__proto__ is a column like any other", async () => {

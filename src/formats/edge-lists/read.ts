@@ -1,6 +1,5 @@
 import { ArgumentError } from "../../../actors/base/errors";
-import type { Gang } from "../../../actors/gang/gang";
-import { type Team, together } from "../../../actors/team/team";
+import type { Team } from "../../../actors/team/team";
 import { FileError, FormatError, quote } from "../errors";
 import type { Paths } from "../list-files";
 import { claimPaths } from "../sources/share-files";
@@ -39,11 +38,7 @@ const READERS = {
 };
 
 /** Collective. Reads a graph in any known format. */
-export function readEdgeFile(gang: Gang, paths: Paths, options: EdgeFileOptions): Promise<EdgeFile> {
-  return together(gang, "reading edges", (team) => readEdges(team, paths, options));
-}
-
-async function readEdges(team: Team, paths: Paths, options: EdgeFileOptions): Promise<EdgeFile> {
+export async function readEdgeFile(team: Team, paths: Paths, options: EdgeFileOptions): Promise<EdgeFile> {
   claimPaths(team, paths);
   const dataSet = await team.decide(() => findDataSet(paths, options));
   const input = await shareText(team, dataSet?.edgeFile ?? paths, options);

@@ -8,7 +8,7 @@ import { type Draft, indexEdges } from "./assemble";
 
 /** Collective. */
 export async function draftFromFile(team: Team, paths: Paths, options: EdgeFileOptions): Promise<Draft> {
-  const { ids, ...file } = await readEdgeFile(team.gang, paths, options);
+  const { ids, ...file } = await readEdgeFile(team, paths, options);
   if (typeof ids !== "number") return { ...file, directory: await indexEdges(team, file.edges, ids) };
   await checkGraphSize(team, ids);
   return { ...file, directory: Directory.consecutive(1, ids) };

@@ -1,19 +1,12 @@
 import { expect, spyOn, test } from "bun:test";
 import { Graph, sssp } from "paragang/graph";
-import { storedArcs } from "../../graph/oracle";
 import { scratch } from "../../support/scratch";
 import { sweep } from "../../support/sweep";
+import { READERS, readAs } from "../reading";
 
 const counts = [1, 3];
 
-/** Such as `3: 1>2 2>3`, or `2: 1-2=0.5`: the vertex count and each edge. Or the error, without the folder. */
-async function describeGraph(gang, path, options) {
-  const graph = await Graph.read(gang, path, options);
-  const arcs = (await storedArcs(graph)).filter(([u, v]) => graph.directed || u <= v);
-  const show = ([u, v, w]) =>
-    `${JSON.stringify(u)}${graph.directed ? ">" : "-"}${JSON.stringify(v)}${graph.weighted ? `=${w}` : ""}`;
-  return `${graph.vertexCount}: ${arcs.map(show).join(" ")}`;
-}
+const describeGraph = READERS.graph;
 
 const MATRIX = "%%MatrixMarket matrix";
 
@@ -91,10 +84,8 @@ test.each([
   ["adjacency with a header", "g.adj", "# c\nnode others\n1,2,3\n", "3: 1>2 1>3", { header: true }],
   ["adjacency", "dir-input", "1 2 3\n4\n3 5", "5: 1>2 1>3 3>5"],
 ])("reads %s", async (_, name, text, expected, options = {}) => {
-  using folder = scratch();
-  for (const path of [folder.file(name, text), folder.file(`${name}.gz`, Bun.gzipSync(text))]) {
-    await sweep((gang) => describeGraph(gang, path, options), expected, { counts });
-  }
+  expect((await readAs("graph", name, text, options, 3)).value).toBe(expected);
+  expect((await readAs("graph", `${name}.gz`, Bun.gzipSync(text), options, 1)).value).toBe(expected);
 });
 
 const LINES = "1 2\n".repeat(50);
