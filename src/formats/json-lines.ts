@@ -8,6 +8,7 @@ import { extensionOf } from "./sources/packing";
 import { shareFiles } from "./sources/share-files";
 import { readUncheckedBlocks, type TextBlock } from "./text/blocks";
 import { LF } from "./text/line-ends";
+import { isChangedInteger } from "./text/numbers";
 import { divideText, type TextInput } from "./text/open-text";
 import {
   checkTextOptions,
@@ -115,7 +116,8 @@ function revive(_key: string, value: unknown, context?: { source?: string }): un
   if (typeof value !== "number") return value;
   const source = context!.source!;
   if (source === NAN_LITERAL) return Number.NaN;
-  return !Number.isSafeInteger(value) && /^-?\d+$/.test(source) ? BigInt(source) : value;
+  const isLong = Math.abs(value) > Number.MAX_SAFE_INTEGER && (/^-?\d+$/.test(source) || isChangedInteger(source, value));
+  return isLong ? BigInt(source.split(".")[0]!) : value;
 }
 
 /** Local. A value's line, LF included, as `JSON.stringify` writes it, and bigints as digits. A loss is refused. */

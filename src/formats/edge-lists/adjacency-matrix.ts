@@ -1,7 +1,7 @@
 import type { Team } from "../../../actors/team/team";
 import { isNumeric } from "../csv/cells";
 import { csvOf, nextRow } from "../csv/open-csv";
-import { FileError, FormatError } from "../errors";
+import { FileError, FormatError, quote } from "../errors";
 import type { EdgeFile } from "./edge-file";
 import { cellsOfHead, delimiterOfHead, isLabelledMatrix } from "./matrix-shapes";
 import type { Reading } from "./reading";
@@ -37,7 +37,8 @@ export async function readSquareTable(
   if (rows !== order || names.length !== order) {
     throw new FormatError(path, undefined, `an adjacency matrix must be square, and this is ${rows} x ${order}`);
   }
-  if (new Set(names).size < order) throw new FormatError(path, head.linesBefore + 1, "two vertices have the same name");
+  const places = new Map(names.map((name, place) => [name, place]));
+  if (places.size < order) throw new FormatError(path, head.linesBefore + 1, "two vertices have the same name");
 
   let row = await team.gang.exclusiveScan(count, add, 0);
   let codes: number[] | undefined;
@@ -46,13 +47,12 @@ export async function readSquareTable(
   for (const { cursor, numbers } of csv.cursors()) {
     for (; nextRow(cursor, width); row++) {
       codes ??= names.map((name) => collector.codeOfText(name, cursor.block, cursor.start));
-      if (labels > 0 && hasHeader && cursor.text(0).trim() !== names[row]) {
-        throw cursor.error(0, "the rows of an adjacency matrix must be named as its columns are, in their order");
-      }
+      const source = labels > 0 && hasHeader ? places.get(cursor.text(0).trim()) : row;
+      if (source === undefined) throw cursor.error(0, `the row is named ${quote(cursor.text(0))}, but no column is`);
       for (let column = 0; column < order; column++) {
         const value = numbers.read(cursor, labels + column, names[column]!);
         if (value === 0 || Number.isNaN(value)) continue;
-        collector.edges.add(codes[row]!, codes[column]!, value);
+        collector.edges.add(codes[source]!, codes[column]!, value);
         hasWeights ||= value !== 1;
       }
     }

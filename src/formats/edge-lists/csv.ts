@@ -1,4 +1,5 @@
 import type { Team } from "../../../actors/team/team";
+import { isNumeric } from "../csv/cells";
 import type { CsvCursor } from "../csv/cursor";
 import { csvOf, nextRow } from "../csv/open-csv";
 import type { CsvOptions } from "../csv/options";
@@ -26,6 +27,9 @@ export async function readEdgeTable(
   const csvOptions: CsvOptions = {
     delimiter: options.delimiter ?? delimiterOfQuoted(head),
     decimal: options.decimal,
+    quotes: options.quotes,
+    comment: options.comment,
+    padRows: options.padRows,
     header: options.header ?? (isByName || "auto"),
   };
   const skipLinesOf = (file: TextFile) => {
@@ -39,6 +43,11 @@ export async function readEdgeTable(
   const names = lead?.header && columns;
   const cells = columns.map((_, column) => lead?.firstCells[column] ?? "");
   const chosen = chooseColumns({ path, names, cells }, stated, options);
+  // What kept this from being recognised as a matrix, such as a title, must not make edges of its entries.
+  if (names && !chosen.areEndsKnown && !isNumeric(cells[0]!) && (lead.hasRowLabels || names.includes(cells[0]!)) && isNumeric(cells[1]!)) {
+    const ways = 'if it is an adjacency matrix, give that format and skipLines for any title, or else give the columns option';
+    throw new FormatError(path, lead.firstLine, `the rows are labelled like those of a matrix; ${ways}`);
+  }
   const weightName = columns[chosen.weight];
   if (weightName === undefined && options.weighted)
     throw new FormatError(path, undefined, "there is no column for the weights");

@@ -1,7 +1,7 @@
 import { isMatrixMarket } from "../matrix-market/header";
 import { extensionOf, unpackedName } from "../sources/packing";
 import type { TextFile } from "../text/text-file";
-import type { EdgeFileOptions, EdgeFormat } from "./edge-file";
+import { CSV_ONLY, type EdgeFileOptions, type EdgeFormat } from "./edge-file";
 import { refuseForeignFormat } from "./foreign";
 import { delimiterOfQuoted, type Head } from "./head";
 import { isLabelledMatrix, refuseUnlabelledMatrix } from "./matrix-shapes";
@@ -21,7 +21,7 @@ export function detectFormat(file: TextFile, head: Head, options: EdgeFileOption
     if (options.delimiter === undefined) refuseForeignFormat(file, head);
     refuseUnlabelledMatrix(file, head);
   }
-  if (options.delimiter !== undefined || options.decimal !== undefined) return "csv";
+  if (CSV_ONLY.some((name) => options[name] !== undefined)) return "csv";
   if (delimiterOfQuoted(head) !== undefined) return "csv";
   const delimited = lines.filter((line) => /[,;|]/.test(line));
   const isOneWord = (line: string) => /^\S*$|^\S*[,;|]\s/.test(line);

@@ -7,9 +7,12 @@ import type { EdgeBuffer } from "./edge-buffer";
 const FORMATS = ["edge-list", "adjacency", "adjacency-matrix", "csv", "matrix-market", "dimacs"] as const;
 export type EdgeFormat = (typeof FORMATS)[number];
 
+/** Giving one of these says that the file is CSV. */
+export const CSV_ONLY = ["delimiter", "decimal", "quotes", "comment", "padRows"] as const;
+
 /** What an option leaves open is taken from the file. */
 export interface EdgeFileOptions
-  extends Pick<CsvOptions, "encoding" | "maxLineBytes" | "delimiter" | "decimal" | "skipLines"> {
+  extends Pick<CsvOptions, "encoding" | "maxLineBytes" | "skipLines" | (typeof CSV_ONLY)[number]> {
   format?: EdgeFormat | undefined;
   directed?: boolean | undefined;
   weighted?: boolean | undefined;
@@ -27,8 +30,7 @@ export const EDGE_FILE_OPTIONS = [
   "ids",
   "header",
   "columns",
-  "delimiter",
-  "decimal",
+  ...CSV_ONLY,
   "skipLines",
 ];
 

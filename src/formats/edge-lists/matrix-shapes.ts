@@ -16,21 +16,25 @@ export function cellsOfHead(head: Head): string[][] {
   const cell =
     delimiter === "blanks" ? /(?:"[^"]*"|\S)+/g : new RegExp(`(?<=^|[${delimiter}])(?:"[^"]*"|[^${delimiter}])*`, "g");
   const unquote = (text: string) => text.trim().replace(/^"(.*)"$/, (_, inner: string) => inner.replaceAll('""', '"'));
-  return head.lines.map((line) => (line.match(cell) ?? []).map(unquote));
+  const rows = head.lines.map((line) => (line.match(cell) ?? []).map(unquote));
+  // Spreadsheets leave rows of delimiters, and some programs end every row with one.
+  const filled = rows.filter((cells, at) => at === 0 || cells.some((each) => each !== ""));
+  return filled.every((cells) => cells.at(-1) === "") ? filled.map((cells) => cells.slice(0, -1)) : filled;
 }
 
 const areValues = (cells: readonly string[]) => cells.every((cell) => cell === "" || isNumeric(cell));
 
-/** Whether a header names the columns, and each row starts with the name of the column of its number. */
+/** Whether a header names the columns, and each row starts with another of those names. */
 export function isLabelledMatrix(head: Head): boolean {
   const [header = [], ...rows] = cellsOfHead(head);
   const order = (rows[0]?.length ?? 0) - 1;
   const names = header.slice(-order);
-  if (order < 2 || names.length < order || rows.length !== Math.min(order, SAMPLE_LINES - 1)) return false;
+  if (order < 2 || names.length < order || (rows.length !== order && head.lines.length < SAMPLE_LINES)) return false;
   // With a number in the corner, these are edges that happen to line up.
   if (header.length > order && isNumeric(header[0]!)) return false;
   if (header.length === order && order < 3 && areValues(header)) return false;
-  return rows.every(([label, ...values], at) => label === names[at] && values.length === order && areValues(values));
+  const unused = new Set(names);
+  return rows.every((row) => row.length === order + 1 && unused.delete(row[0]!)) && rows.some((row) => areValues(row.slice(1)));
 }
 
 /** Local. Refuses rows that are more like a matrix than like edges, since their first columns would make another graph. */

@@ -13,19 +13,18 @@ import { Collector } from "./collector";
 import { readEdgeTable } from "./csv";
 import { detectFormat } from "./detect";
 import { readDimacs } from "./dimacs";
-import type { EdgeFile, EdgeFileOptions, EdgeFormat } from "./edge-file";
+import { CSV_ONLY, type EdgeFile, type EdgeFileOptions, type EdgeFormat } from "./edge-file";
 import { readEdgeList } from "./edge-list";
 import { findDataSet, readVertices } from "./graphalytics";
 import { type Head, readHead } from "./head";
 import { readAdjacencyMatrix } from "./matrix-market";
 import { readStatements } from "./statements";
 
-const CSV_ONLY = ["delimiter", "decimal"] as const;
 const IDLE_OPTIONS: Record<EdgeFormat, readonly (keyof EdgeFileOptions)[]> = {
   csv: [],
   "edge-list": CSV_ONLY,
   adjacency: [...CSV_ONLY, "columns"],
-  "adjacency-matrix": ["columns"],
+  "adjacency-matrix": ["columns", "quotes", "comment", "padRows"],
   "matrix-market": [...CSV_ONLY, "columns", "header", "skipLines"],
   dimacs: [...CSV_ONLY, "columns", "header", "skipLines"],
 };

@@ -108,10 +108,10 @@ export function parseFortranNumber(bytes: Buffer, start: number, end: number): n
   return match === null ? undefined : Number(`${match[1]}e${match[2] ?? match[3]}`);
 }
 
-/** Whether `text` spells an integer, and `value`, the number nearest to it, is another. */
+/** Whether `text` spells an integer, perhaps as `7.0`, and `value`, the number nearest to it, is another. */
 export function isChangedInteger(text: string, value: number): boolean {
-  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || !/^[+-]?\d+$/.test(text)) return false;
-  return !Number.isFinite(value) || BigInt(text) !== BigInt(value);
+  const digits = Math.abs(value) > Number.MAX_SAFE_INTEGER ? /^([+-]?\d+)(?:[.,]0*)?$/.exec(text)?.[1] : undefined;
+  return digits !== undefined && (!Number.isFinite(value) || BigInt(digits) !== BigInt(value));
 }
 
 /** As `isChangedInteger`, but not for the digits that JavaScript prints for `value`, which may well mean that number. */
