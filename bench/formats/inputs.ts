@@ -24,6 +24,19 @@ export function writeTable(path: string, order: number) {
   writeLines(path, "", order, (random) => `${Array.from({ length: order }, () => double(random)).join()}\n`);
 }
 
+export const WIDE_ROWS = 20;
+
+export function writeWide(path: string, columns: number) {
+  const line = (cell: (column: number) => unknown) =>
+    `${Array.from({ length: columns }, (_, column) => cell(column)).join()}\n`;
+  writeLines(
+    path,
+    line((column) => `gene${column}`),
+    WIDE_ROWS,
+    (random) => line(() => random().toFixed(3)),
+  );
+}
+
 export function writeCoordinates(path: string, order: number) {
   const head = `%%MatrixMarket matrix coordinate real general\n${order} ${order} ${order * order}\n`;
   writeLines(

@@ -1,4 +1,4 @@
-// Times one way to read a file: bun read.ts records|matrix FILE
+// Times one way to read a file: bun read.ts records|matrix|wide FILE
 import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { Dataset } from "paragang/dataflow";
@@ -16,8 +16,15 @@ async function readMatrix(gang) {
   return await matrix.fold((a, b) => a + b);
 }
 
+async function readWide(gang) {
+  const numeric = await DMatrix.readColumnNames(gang, path);
+  return Dataset.readCsv(gang, path, { numeric })
+    .map((row) => Object.values(row).length)
+    .sum();
+}
+
 const { seconds, result } = await spmd((gang) => {
-  const read = what === "records" ? readRecords : readMatrix;
+  const read = { records: readRecords, matrix: readMatrix, wide: readWide }[what];
   return timeMedian(() => read(gang), { repeats: 3, before: () => gang.barrier() });
 });
 console.log(JSON.stringify({ seconds, checksum: result }));

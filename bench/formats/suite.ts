@@ -1,5 +1,5 @@
 import { type Bench, cached, checkEqual, defineSuite, npmPeer, pythonPeer, runBun, runPython } from "../harness";
-import { writeCoordinates, writeRecords, writeTable } from "./inputs";
+import { WIDE_ROWS, writeCoordinates, writeRecords, writeTable, writeWide } from "./inputs";
 
 const NUMPY = pythonPeer("numpy", "python3-numpy");
 const here = (file: string) => `${import.meta.dir}/${file}`;
@@ -38,6 +38,7 @@ Files are in the page cache, and each figure is the median of three reads; peers
 - **Records:** 500,000 CSV rows of five fields, with quotes, quoted line ends and accents, read by \`Dataset.readCsv\` as
   objects keyed by the header. Our time includes the passes that decide the encoding and the borders between locations.
 - **Matrix:** 1000 x 1000 doubles with all their digits, read by \`DMatrix.read\` and by \`numpy.loadtxt\`.
+- **Wide:** 20 rows of 20,000 columns, all listed in \`numeric\`, beside the same with 2,000 columns.
 
 A sum over all rows or elements is checked equal.`,
   async prepare(bench) {
@@ -51,6 +52,21 @@ A sum over all rows or elements is checked equal.`,
         peers[library] = await runBun(here("../peers/csv-records.ts"), { args: [library, files.records] });
       }
       await compare(bench, "CSV records", ["records", files.records], peers);
+    });
+    await bench.case("wide", async () => {
+      const times: number[] = [];
+      for (const columns of [2000, 20_000]) {
+        const path = await cached(`wide-${columns}.csv`, (path) => writeWide(path, columns));
+        const { seconds, checksum } = await runBun(here("read.ts"), { locations: 1, args: ["wide", path] });
+        checkEqual("fields read", checksum, WIDE_ROWS * columns);
+        times.push(seconds * 1e3);
+      }
+      bench.row({
+        name: "Wide CSV, 1 location",
+        unit: "ms",
+        ours: times[1],
+        peer: { name: "2,000 columns", value: times[0] },
+      });
     });
     for (const format of ["CSV", "Matrix Market"]) {
       await bench.case(`matrix from ${format}`, async () => {

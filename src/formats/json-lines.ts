@@ -116,7 +116,8 @@ function revive(_key: string, value: unknown, context?: { source?: string }): un
   if (typeof value !== "number") return value;
   const source = context!.source!;
   if (source === NAN_LITERAL) return Number.NaN;
-  const isLong = Math.abs(value) > Number.MAX_SAFE_INTEGER && (/^-?\d+$/.test(source) || isChangedInteger(source, value));
+  const isLong =
+    Math.abs(value) > Number.MAX_SAFE_INTEGER && (/^-?\d+$/.test(source) || isChangedInteger(source, value));
   return isLong ? BigInt(source.split(".")[0]!) : value;
 }
 

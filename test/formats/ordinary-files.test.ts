@@ -230,7 +230,12 @@ describe("graphs", () => {
     ["the same from R, with weights", '"A" "B"\n"A" 0 2.5\n"B" 0 0\n', `2: ${AB}=2.5`],
     ["the same with numbers for labels", ",1,2\n1,0,1\n2,0,0\n", "2: 1>2"],
     ["the same in another order, from a spreadsheet", ",B,A,\nA,3,0,\n,,,\nB,0,0,\n", `2: ${AB}=3`],
-    ["the same below a title", "Ties\n\n,A,B\nA,0,1\nB,0,0\n", /:3: the rows are labelled like those of a matrix/, { warning: /title/ }],
+    [
+      "the same below a title",
+      "Ties\n\n,A,B\nA,0,1\nB,0,0\n",
+      /:3: the rows are labelled like those of a matrix/,
+      { warning: /title/ },
+    ],
     ["comments among the rows", "from,to\n1,2\n# more\n2,3\n", "3: 1>2 2>3", { comment: "#" }],
     ["a bare matrix", "0,1,1\n1,0,0\n1,0,0\n", /:1: .* format: "adjacency-matrix"/],
     ["a bare matrix of weights", "0 2 3 0\n1 0 0 4\n5 0 0 6\n7 0 0 0\n", /adjacency matrix/],

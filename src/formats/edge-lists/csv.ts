@@ -44,8 +44,15 @@ export async function readEdgeTable(
   const cells = columns.map((_, column) => lead?.firstCells[column] ?? "");
   const chosen = chooseColumns({ path, names, cells }, stated, options);
   // What kept this from being recognised as a matrix, such as a title, must not make edges of its entries.
-  if (names && !chosen.areEndsKnown && !isNumeric(cells[0]!) && (lead.hasRowLabels || names.includes(cells[0]!)) && isNumeric(cells[1]!)) {
-    const ways = 'if it is an adjacency matrix, give that format and skipLines for any title, or else give the columns option';
+  if (
+    names &&
+    !chosen.areEndsKnown &&
+    !isNumeric(cells[0]!) &&
+    (lead.hasRowLabels || names.includes(cells[0]!)) &&
+    isNumeric(cells[1]!)
+  ) {
+    const ways =
+      "if it is an adjacency matrix, give that format and skipLines for any title, or else give the columns option";
     throw new FormatError(path, lead.firstLine, `the rows are labelled like those of a matrix; ${ways}`);
   }
   const weightName = columns[chosen.weight];

@@ -24,15 +24,7 @@ export interface EdgeFileOptions
   columns?: { source?: string | number; target?: string | number; weight?: string | number } | undefined;
 }
 
-export const EDGE_FILE_OPTIONS = [
-  ...TEXT_OPTIONS,
-  "format",
-  "ids",
-  "header",
-  "columns",
-  ...CSV_ONLY,
-  "skipLines",
-];
+export const EDGE_FILE_OPTIONS = [...TEXT_OPTIONS, "format", "ids", "header", "columns", ...CSV_ONLY, "skipLines"];
 
 export function checkEdgeFileOptions(call: string, { format, ids, header, columns, ...rest }: EdgeFileOptions): void {
   checkCsvOptions(rest);

@@ -34,7 +34,10 @@ export function isLabelledMatrix(head: Head): boolean {
   if (header.length > order && isNumeric(header[0]!)) return false;
   if (header.length === order && order < 3 && areValues(header)) return false;
   const unused = new Set(names);
-  return rows.every((row) => row.length === order + 1 && unused.delete(row[0]!)) && rows.some((row) => areValues(row.slice(1)));
+  return (
+    rows.every((row) => row.length === order + 1 && unused.delete(row[0]!)) &&
+    rows.some((row) => areValues(row.slice(1)))
+  );
 }
 
 /** Local. Refuses rows that are more like a matrix than like edges, since their first columns would make another graph. */

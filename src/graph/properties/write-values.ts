@@ -4,6 +4,7 @@ import type { Gang } from "../../../actors/gang/gang";
 import { csvFormatter } from "../../formats/csv/format-csv";
 import { checkPath, type Path } from "../../formats/list-files";
 import { writeTogether } from "../../formats/output/shared-file";
+import { extensionOf } from "../../formats/sources/packing";
 import { formatNumber } from "../../formats/text/numbers";
 import type { Run } from "./id-order";
 
@@ -18,8 +19,8 @@ function word(value: unknown): string {
 
 /** Collective. */
 export function writeValues(gang: Gang, path: Path, { ids, values }: Run): Promise<void> {
-  const kind = /\.([ct]sv)(?:\.gz)?$/i.exec(checkPath(path))?.[1]?.toLowerCase();
-  const isCsv = kind !== undefined;
+  const kind = extensionOf(checkPath(path));
+  const isCsv = kind === "csv" || kind === "tsv";
   const format = isCsv
     ? csvFormatter({ delimiter: kind === "tsv" ? "\t" : "," })
     : ([id, value]: unknown[]) => `${word(id)} ${word(value)}\n`;
