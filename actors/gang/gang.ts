@@ -22,7 +22,7 @@ export interface RootOptions {
 /** What a reduction's operator works on: the elements of a typed array, and any other value whole. */
 export type Operand<Value> = Value extends NumberArray ? number : Value extends TypedArray ? bigint : Value;
 
-/** Must be associative. `earlier` always comes from lower ranks, so it need not commute. */
+/** Must be associative, and not async. `earlier` always comes from lower ranks, so it need not commute. */
 export type Operator<Value> = (earlier: Operand<Value>, later: Operand<Value>) => Operand<Value>;
 
 /** A literal such as `1` starts a reduction of numbers, not of ones. */
@@ -111,7 +111,7 @@ export interface Gang extends Disposable {
 
   /** Local. Makes an object's methods callable from other locations. Calls that come early wait for it. */
   register<Target extends object>(object: Target): Handle<Target>;
-  /** Local. Names a function so that messages can refer to it. Each location runs its own. */
+  /** Local. Names a function so that messages can refer to it. Each location runs its own. `using` frees it. */
   define<Args extends unknown[], Result>(fn: (...args: Args) => Result): Defined<(...args: Args) => Result>;
   /**
    * Collective. Resolves when all calls to objects of this gang and the gangs nested in it have finished, with the

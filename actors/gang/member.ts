@@ -27,6 +27,9 @@ const TAG = ["tag"];
 const RECV_ANY = ["tag", "signal"];
 const RECV = [...RECV_ANY, "into"];
 
+/** The lists of members that users see. They are copies, since indexing a frozen array is slow and every send does it. */
+const frozenCopies = new WeakMap<readonly number[], readonly number[]>();
+
 function tagOf(call: string, options: TagOptions | undefined, known: readonly string[]): number {
   if (options === undefined) return 0;
   checkOptions(call, options, known);
@@ -40,7 +43,6 @@ export class Member implements Gang {
   readonly parent: Gang | undefined;
   readonly #board: Switchboard;
   readonly #state: GangState;
-  #members: readonly number[] | undefined;
 
   constructor(board: Switchboard, state: GangState, parent?: Gang) {
     this.#board = board;
@@ -67,14 +69,14 @@ export class Member implements Gang {
   }
 
   get members(): readonly number[] {
-    // A copy, since indexing a frozen array is slow, and every send does it.
-    this.#members ??= Object.freeze([...this.#state.members]);
-    return this.#members;
+    const { members } = this.#state;
+    if (!frozenCopies.has(members)) frozenCopies.set(members, Object.freeze([...members]));
+    return frozenCopies.get(members)!;
   }
 
   get hostRanks(): readonly number[] {
     const { hosts } = this.#board.location.transport;
-    return this.members.flatMap((member, rank) => (hosts[member] === this.location.host ? [rank] : []));
+    return this.#state.members.flatMap((member, rank) => (hosts[member] === this.location.host ? [rank] : []));
   }
 
   get location(): LocationInfo {

@@ -22,9 +22,12 @@ export function mpiCommand(mpi: string, locations: number) {
   return [MPI_LAUNCHERS[mpi], ...flags, "-n", String(locations)];
 }
 
+/** Spares each rank the search for fabrics and GPUs, a third of a short job. MPI picks the same transport without it. */
+const ONE_HOST = { OMPI_MCA_pml: "ob1", OMPI_MCA_btl: "self,vader", HWLOC_PLUGINS_PATH: "/nonexistent" };
+
 /** Runs a program on real processes: over shared memory, or under `mpi` ("openmpi" or "mpich"). */
 export function runProgram(file: string, { locations = 2, args = [], env = {}, mpi = "", ...options } = {}) {
   const program = [process.execPath, resolve(projectRoot, file), ...args];
-  if (mpi) return runCommand([...mpiCommand(mpi, locations), ...program], { ...options, env });
+  if (mpi) return runCommand([...mpiCommand(mpi, locations), ...program], { ...options, env: { ...ONE_HOST, ...env } });
   return runCommand(program, { ...options, env: { PARAGANG_LOCATIONS: String(locations), ...env } });
 }
