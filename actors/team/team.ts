@@ -82,7 +82,7 @@ export class Team {
     const team = new Team(gang, call);
     try {
       const result = await body(team);
-      if (!team.#isOver) await team.#vote(ENDING, undefined, undefined, NOBODY);
+      if (!team.#isOver && team.size > 1) await team.#vote(ENDING, undefined, undefined, NOBODY);
       if (team.#verdict === undefined) return result;
     } catch (error) {
       if (team.#isOver && team.#verdict === undefined) throw error;

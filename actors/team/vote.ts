@@ -45,12 +45,18 @@ function merge<Value>(earlier: Ballot<Value>, later: Ballot<Value>, combine: Com
   return earlier;
 }
 
-/** A flat list is much quicker to encode than objects. Its tail is there only when something is wrong. */
-type Packed<Value> = [number, Stance["claims"], Value, number[], (Stance | undefined)?, (Failure | undefined)?];
+/**
+ * A ballot that says only what kind of vote it is travels as that number, which needs no encoding. Any other is a flat
+ * list, whose tail is there only when something is wrong.
+ */
+type Packed<Value> =
+  number | [number, Stance["claims"], Value, number[], (Stance | undefined)?, (Failure | undefined)?];
 
 function pack<Value>({ stance, dissent, failure, value }: Ballot<Value>, notices: number[]): Packed<Value> {
-  if (dissent === undefined && failure === undefined) return [stance.rank, stance.claims, value, notices];
-  return [stance.rank, stance.claims, value, notices, dissent, failure];
+  const { rank, claims } = stance;
+  if (dissent !== undefined || failure !== undefined) return [rank, claims, value, notices, dissent, failure];
+  const isBare = claims.length === 2 && claims[0] === "" && value === undefined && notices.length === 0;
+  return isBare ? (claims[1] as number) : [rank, claims, value, notices];
 }
 
 /**
@@ -79,22 +85,24 @@ export async function vote<Value>(
     round.send(partner, pack(outcome, leaving));
   }
 
-  function unpack([sender, claims, value, arrived, dissent, failure]: Packed<Value>): Ballot<Value> {
+  function unpack(packed: Packed<Value>, partner: number): Ballot<Value> {
+    const [sender, claims, value, arrived, dissent, failure] =
+      typeof packed === "number" ? [partner, ["", packed], undefined as Value, []] : packed;
     if (arrived.length > 0) notices = notices.concat(arrived);
     return { stance: { rank: sender, claims }, dissent, failure, value };
   }
 
   if (rank < 2 * pairs && rank % 2 === 1) {
     pass(rank - 1, () => true);
-    outcome = unpack(await round.receive(rank - 1));
+    outcome = unpack(await round.receive(rank - 1), rank - 1);
   } else {
-    if (rank < 2 * pairs) outcome = merge(outcome, unpack(await round.receive(rank + 1)), combine);
+    if (rank < 2 * pairs) outcome = merge(outcome, unpack(await round.receive(rank + 1), rank + 1), combine);
     const place = placeOf(rank);
     for (let bit = 1; bit < power; bit <<= 1) {
       const other = place ^ bit;
       const partner = other < pairs ? 2 * other : other + pairs;
       pass(partner, (target) => ((placeOf(target) ^ place) & bit) !== 0);
-      const theirs = unpack(await round.receive(partner));
+      const theirs = unpack(await round.receive(partner), partner);
       outcome = other < place ? merge(theirs, outcome, combine) : merge(outcome, theirs, combine);
     }
     if (rank < 2 * pairs) pass(rank + 1, (target) => target !== rank);
