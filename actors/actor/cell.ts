@@ -54,6 +54,10 @@ export class Cell implements Address {
     this.#capacity = recipe.mailbox;
   }
 
+  get groupName(): string | undefined {
+    return this.group?.name;
+  }
+
   /** It waits for the host to restart or halt it. */
   get suspended(): boolean {
     return this.instance === undefined && this.#running === undefined && !this.#closed;
@@ -248,6 +252,11 @@ export class Cell implements Address {
     if (running === undefined) return;
     this.#keeper.missed(this, running);
     abort(running);
+  }
+
+  /** The whole pool is stuck, so a call to the group that is being handled will never finish. */
+  deadlocked(): void {
+    for (const letter of this.#running ?? []) this.#keeper.missed(this, letter);
   }
 
   /** A letter in the mailbox waits for those that are being handled. */

@@ -3,18 +3,29 @@ import { ArgumentError } from "../base/errors";
 import type { Gang } from "../gang/gang";
 import type { LocationInfo } from "../location/location";
 import type { Cell } from "./cell";
-import { STOP } from "./exchange";
+import { type Exchange, type Letter, STOP } from "./exchange";
+import type { Module } from "./exports";
+import type { GroupName } from "./group-gangs";
 import { TASK } from "./handling";
+import type { RefMaker } from "./ref";
 import { Spawner } from "./spawning";
-import type { Stage } from "./stage";
 import type { ActorContext, ActorExit, ActorGroup, ActorRef, Actors } from "./types";
+
+/** What an actor's context needs from its location. */
+export interface Venue {
+  readonly exchange: Exchange;
+  readonly refs: RefMaker;
+  readonly module: Module;
+  gangOf(group: GroupName): Gang;
+  ownLetter(cell: Cell, method: string, args: unknown[]): Letter;
+}
 
 /** Starts and finds actors from inside a location. */
 export class LocalActors implements Actors {
-  protected readonly stage: Stage;
+  protected readonly stage: Venue;
   readonly #parent: number | undefined;
 
-  constructor(stage: Stage, parent?: number) {
+  constructor(stage: Venue, parent?: number) {
     this.stage = stage;
     this.#parent = parent;
   }
@@ -41,7 +52,7 @@ export class LocalActors implements Actors {
 export class CellContext extends LocalActors implements ActorContext {
   readonly #cell: Cell;
 
-  constructor(stage: Stage, cell: Cell) {
+  constructor(stage: Venue, cell: Cell) {
     super(stage, cell.id);
     this.#cell = cell;
   }

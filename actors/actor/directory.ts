@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import { ArgumentError } from "../base/errors";
 import { type Address, type Exchange, type Letter, STOP } from "./exchange";
+import { GroupRoster } from "./group-roster";
 import type { Placement, Recipe } from "./spawning";
 import type { ActorExit } from "./types";
 import { Watchers } from "./watchers";
@@ -38,12 +39,14 @@ export class Directory {
   readonly #names = new Map<string, Listing>();
   readonly #loads: number[];
   readonly #watchers = new Watchers();
+  readonly #groups: GroupRoster;
   #lastRecipe: Recipe | undefined;
   #lastId = 0;
 
   constructor(exchange: Exchange, owner: DirectoryOwner, services: object) {
     this.#exchange = exchange;
     this.#owner = owner;
+    this.#groups = new GroupRoster(exchange);
     this.#loads = new Array(exchange.location.transport.locations).fill(0);
     let serving: Letter | undefined;
     exchange.current = () => serving;
@@ -96,7 +99,7 @@ export class Directory {
     }
     // Only a restart needs the arguments again.
     if (typeof recipe.supervision === "string" && recipe.args) listing.recipe = { ...recipe, args: undefined };
-    return { location, id: listing.id, type };
+    return { location, id: listing.id, type, groupName: recipe.group?.name };
   }
 
   async #start(listing: Listing): Promise<void> {
@@ -181,6 +184,8 @@ export class Directory {
     if (listing.parent !== undefined) this.#listings.get(listing.parent)?.children?.delete(listing);
     this.#dismissChildren(listing);
     this.#watchers.announce(listing.id, exit);
+    const { id, location, recipe } = listing;
+    if (recipe.group !== undefined) this.#groups.left({ id, location, group: recipe.group });
   }
 
   #freeName(listing: Listing): void {
@@ -202,15 +207,12 @@ export class Directory {
   locationLost(location: number, error: unknown, excused: boolean): void {
     this.#watchers.lost(location);
     const residents = () => [...this.#listings.values()].filter((listing) => listing.location === location);
-    const members = residents().flatMap(({ id, recipe: { group } }) =>
-      group === undefined ? [] : [[id, group] as const],
-    );
     // Parents come first. An actor that is still new fails through its spawn.
     for (const { id, phase } of residents()) if (phase !== "new") this.failed(id, error, excused);
     const returning = residents().filter(({ phase }) => phase === "restarting");
     this.#exchange.tell(this.#exchange.system(location), "restore", [
       returning.map(({ id, recipe }) => [id, recipe]),
-      members.filter(([id]) => !this.#listings.has(id)),
+      this.#groups.departedFrom(location),
     ]);
   }
 

@@ -19,6 +19,8 @@ export interface Address {
   readonly id: number;
   /** The class's name, for messages. */
   readonly type: string;
+  /** For a member of `spawnGroup`. */
+  readonly groupName?: string | undefined;
 }
 
 /** A call to an actor, as its target holds it. */
@@ -38,6 +40,9 @@ export interface Letter {
   readonly bytes: number;
   aborter: AbortController | undefined;
 }
+
+/** One call to a whole group. `deaths` is how many its caller had heard of. */
+export type Wave = [caller: number, number: number, deaths: number];
 
 type Call = [number: number, actor: number, method: string, deaths: number, wave: number, ...args: unknown[]];
 type Reply = [number: number, failed: boolean, value: unknown];
@@ -121,10 +126,10 @@ export class Exchange implements Service {
   }
 
   /** Marks the calls that `send` makes as one wave. */
-  together<Result>(send: () => Result): Result {
+  together<Result>(send: () => Result): { wave: Wave; result: Result } {
     this.#wave = ++this.#lastNumber;
     try {
-      return send();
+      return { wave: [this.location.id, this.#wave, this.deaths()], result: send() };
     } finally {
       this.#wave = 0;
     }
@@ -180,6 +185,10 @@ export class Exchange implements Service {
     if (pending === undefined) return;
     pending.reject(reason);
     this.location.signal(pending.to.location, Port.actorCancel, [number, pending.to.id]).hurry();
+  }
+
+  giveUpAll(reason: unknown): void {
+    for (const [number] of this.#pending.entries()) this.giveUp(number, reason);
   }
 
   answer(letter: Letter, value: unknown): void {

@@ -4,8 +4,10 @@ import type { CallLimits } from "../base/limits";
 import { makeStub } from "../gang/stub";
 import { hashKey } from "../keys/hash";
 import { REFERENCE_KEY, registerClass } from "../wire/classes";
-import { asWave } from "./ref";
+import type { Address } from "./exchange";
+import { exchangeOf } from "./ref";
 import type { ActorGroup, ActorRef, NestedGroup } from "./types";
+import { gatherWave } from "./waves";
 
 type GroupMember<Actor> = ActorRef<Actor> | ActorGroup<Actor>;
 type AnyMethods = Record<string, (...args: unknown[]) => unknown>;
@@ -26,13 +28,17 @@ class Group<Actor> implements ActorGroup<Actor> {
           this.#gather(method, () => args),
     );
     this.tell = makeStub((method) => (...args: unknown[]) => {
-      asWave(this.actors, () => this.actors.map((actor) => (actor.tell as AnyMethods)[method]!(...args)));
+      const tellAll = () => this.actors.map((actor) => (actor.tell as AnyMethods)[method]!(...args));
+      if (exchangeOf(this.actors[0]!)?.together(tellAll) === undefined) tellAll();
     });
   }
 
   #gather(method: string, argumentsOf: (index: number) => unknown[]): Promise<unknown[]> {
-    const ask = (actor: ActorRef<Actor>, index: number) => (actor.ask as AnyMethods)[method]!(...argumentsOf(index));
-    return Promise.all(asWave(this.actors, () => this.actors.map(ask)));
+    const ask = (index: number) =>
+      (this.actors[index]!.ask as AnyMethods)[method]!(...argumentsOf(index)) as Promise<unknown>;
+    const exchange = exchangeOf(this.actors[0]!);
+    if (exchange === undefined) return Promise.all(this.actors.map((_, index) => ask(index)));
+    return gatherWave(exchange, this.actors as readonly object[] as readonly Address[], ask);
   }
 
   next(): ActorRef<Actor> {

@@ -6,7 +6,7 @@ import { REFERENCE_KEY } from "../wire/classes";
 import { type Address, type Exchange, STOP } from "./exchange";
 import type { ActorExit, ActorRef, Behaviour } from "./types";
 
-type RefAddress = [pool: string, location: number, id: number, type: string];
+type RefAddress = [pool: string, location: number, id: number, type: string, groupName: string | undefined];
 
 /** Makes the references of one endpoint, also from those that arrive in messages. */
 export class RefMaker {
@@ -17,8 +17,8 @@ export class RefMaker {
   constructor(exchange: Exchange, pool: string) {
     this.exchange = exchange;
     this.pool = pool;
-    exchange.location.inbox.resolvers.set("actor", ([origin, location, id, type]: RefAddress) =>
-      origin === pool ? this.ref({ location, id, type }) : foreignRef(type),
+    exchange.location.inbox.resolvers.set("actor", ([origin, location, id, type, groupName]: RefAddress) =>
+      origin === pool ? this.ref({ location, id, type, groupName }) : foreignRef(type),
     );
   }
 
@@ -34,31 +34,32 @@ function foreignRef(type: string): unknown {
   return { ask: makeStub(() => refuse), tell: makeStub(() => refuse), with: refuse, stop: refuse, watch: refuse };
 }
 
-/** Runs `send`, which calls each of a group's actors, as one wave. */
-export function asWave<Result>([first]: readonly object[], send: () => Result): Result {
-  const exchange = Ref.exchangeOf(first!);
-  return exchange === undefined ? send() : exchange.together(send);
+/** Undefined for a reference from another pool. */
+export function exchangeOf(actor: object): Exchange | undefined {
+  return Ref.exchangeOf(actor);
 }
 
 class Ref<Actor> implements ActorRef<Actor>, Address {
   readonly id: number;
   readonly location: number;
   readonly type: string;
+  readonly groupName: string | undefined;
   readonly #maker: RefMaker;
   readonly #limits: CallLimits | undefined;
   #asking: Remote<Behaviour<Actor>> | undefined;
   #telling: OneWay<Behaviour<Actor>> | undefined;
 
-  constructor(owner: RefMaker, { id, location, type }: Address, limits: CallLimits | undefined) {
+  constructor(owner: RefMaker, { id, location, type, groupName }: Address, limits: CallLimits | undefined) {
     this.id = id;
     this.location = location;
     this.type = type;
+    this.groupName = groupName;
     this.#maker = owner;
     this.#limits = limits;
   }
 
   get [REFERENCE_KEY](): [string, RefAddress] {
-    return ["actor", [this.#maker.pool, this.location, this.id, this.type]];
+    return ["actor", [this.#maker.pool, this.location, this.id, this.type, this.groupName]];
   }
 
   static exchangeOf(actor: object): Exchange | undefined {

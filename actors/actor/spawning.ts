@@ -7,6 +7,7 @@ import { Reader, type Surroundings } from "../wire/reader";
 import { Writer } from "../wire/writer";
 import type { Address } from "./exchange";
 import { actorGroup } from "./group";
+import type { GroupName } from "./group-gangs";
 import type { RefMaker } from "./ref";
 import type { ActorGroup, ActorOptions, ActorRef, GroupOptions, RestartPolicy, SpawnOptions } from "./types";
 
@@ -18,8 +19,7 @@ export interface Recipe {
   readonly reentrant: boolean;
   readonly mailbox: number;
   readonly supervision: "stop" | "escalate" | Required<RestartPolicy>;
-  /** For a group's member: a name that all members share, and their locations. */
-  readonly group: { readonly name: string; readonly locations: readonly number[] } | undefined;
+  readonly group: GroupName | undefined;
 }
 
 export interface Placement {

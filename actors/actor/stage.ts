@@ -5,11 +5,13 @@ import { Source } from "../location/inbox";
 import type { Dependency, Service } from "../location/location";
 import { sendableFailure } from "../wire/copy";
 import { Cell, type CellKeeper } from "./cell";
-import { CellContext } from "./context";
-import { type Exchange, type Letter, labelOf, STOP, SYSTEM } from "./exchange";
+import { CellContext, type Venue } from "./context";
+import { type Exchange, type Letter, labelOf, STOP, SYSTEM, type Wave } from "./exchange";
 import { exportOf, type Module } from "./exports";
 import { GroupGangs, type GroupName } from "./group-gangs";
+import type { Departures } from "./group-roster";
 import { turnAway } from "./handling";
+import { OldWorlds } from "./old-worlds";
 import type { RefMaker } from "./ref";
 import { argumentsOf, type Recipe } from "./spawning";
 import type { ActorContext, ActorHooks } from "./types";
@@ -17,10 +19,11 @@ import type { ActorContext, ActorHooks } from "./types";
 const REMEMBERED_COMPLAINTS = 1000;
 
 /** The actors of one location. The host calls `restore`, `start`, `halt`, `fail` and `giveUp`. */
-export class Stage implements CellKeeper, Service {
+export class Stage implements CellKeeper, Venue, Service {
   readonly exchange: Exchange;
   readonly refs: RefMaker;
   readonly module: Module;
+  readonly oldWorlds: OldWorlds;
   readonly #cells = new Map<number, Cell>();
   readonly #handling = new AsyncLocalStorage<Letter | undefined>();
   readonly #gangs: GroupGangs;
@@ -32,7 +35,8 @@ export class Stage implements CellKeeper, Service {
 
   /** `services` answers the host's other calls. */
   constructor(board: Switchboard, refs: RefMaker, module: Module, services: object) {
-    this.#gangs = new GroupGangs(board, refs.exchange);
+    this.oldWorlds = new OldWorlds(board);
+    this.#gangs = new GroupGangs(board, refs.exchange, this.oldWorlds);
     this.refs = refs;
     this.module = module;
     this.exchange = refs.exchange;
@@ -59,18 +63,27 @@ export class Stage implements CellKeeper, Service {
   }
 
   /** Opens the mailboxes of the actors that died with this location's last process. They are started later. */
-  restore(recipes: [id: number, recipe: Recipe][], departed: [id: number, group: GroupName][]): void {
-    for (const [id, group] of departed) this.#gangs.leave(id, group);
-    for (const [id, recipe] of recipes) this.#cells.set(id, new Cell(this, id, recipe));
+  restore(recipes: [id: number, recipe: Recipe][], departed: Departures): void {
+    for (const [id, group] of departed) {
+      this.#gangs.join(group);
+      this.#gangs.leave(id, group);
+    }
+    for (const [id, recipe] of recipes) this.#open(id, recipe);
     const early = this.#early ?? [];
     this.#early = undefined;
     for (const letter of early) this.#deliver(letter);
   }
 
+  #open(id: number, recipe: Recipe): Cell {
+    const cell = new Cell(this, id, recipe);
+    this.#cells.set(id, cell);
+    if (recipe.group !== undefined) this.#gangs.join(recipe.group);
+    return cell;
+  }
+
   start(id: number, recipe: Recipe): Promise<void> {
     const type = exportOf(this.module, recipe.type, "class") as new (...args: unknown[]) => ActorHooks;
-    const cell = this.#cells.get(id) ?? new Cell(this, id, recipe);
-    this.#cells.set(id, cell);
+    const cell = this.#cells.get(id) ?? this.#open(id, recipe);
     const create = () => new type(...argumentsOf(recipe, this.exchange.location.inbox));
     return cell.start({ ...this.#systemLetter!, actor: id, method: "onStart" }, create);
   }
@@ -136,8 +149,22 @@ export class Stage implements CellKeeper, Service {
   }
 
   /** Called by a group's other members. */
-  waveFailed(group: GroupName, caller: number, wave: number, deaths: number): void {
-    this.#gangs.waveFailed(group, caller, wave, deaths);
+  waveFailed(group: GroupName, wave: Wave, reason: Error | undefined): void {
+    if (this.#early !== undefined) this.#gangs.join(group);
+    this.#gangs.waveFailed(group.name, wave, reason);
+  }
+
+  /** Called by the wave's caller. */
+  waveLost(groupName: string, wave: Wave): void {
+    this.#gangs.announce(groupName, wave);
+  }
+
+  groupEnded(name: string): void {
+    this.#gangs.forget(name);
+  }
+
+  deadlocked(): void {
+    for (const cell of this.#cells.values()) cell.deadlocked();
   }
 
   during<Result>(letter: Letter, body: () => Result): Result {

@@ -1,7 +1,6 @@
 import { callKey } from "./exchange";
+import { Exits } from "./exits";
 import type { ActorExit } from "./types";
-
-const REMEMBERED_EXITS = 1000;
 
 /** A call of `watch` that is not answered yet. */
 interface Watch {
@@ -14,8 +13,7 @@ interface Watch {
 export class Watchers {
   readonly #byCall = new Map<string, Watch>();
   readonly #callsByActor = new Map<number, Set<string>>();
-  /** The last failures, for a watcher that comes a little late. */
-  readonly #recentExits = new Map<number, ActorExit>();
+  readonly #exits = new Exits();
 
   /** `source` and `number` name the call that asks. */
   add(actor: number, source: number, number: number): Promise<ActorExit> {
@@ -26,13 +24,12 @@ export class Watchers {
 
   /** How an actor that no longer lives ended. */
   exitOf(actor: number): ActorExit {
-    return this.#recentExits.get(actor) ?? { reason: "stopped" };
+    return this.#exits.of(actor);
   }
 
   announce(actor: number, exit: ActorExit): void {
     for (const key of this.#callsByActor.get(actor) ?? []) this.#take(key)?.notify(exit);
-    if (exit.reason === "failed") this.#recentExits.set(actor, exit);
-    if (this.#recentExits.size > REMEMBERED_EXITS) this.#recentExits.delete(this.#recentExits.keys().next().value!);
+    this.#exits.record(actor, exit);
   }
 
   withdraw(source: number, number: number): void {

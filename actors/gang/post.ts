@@ -97,7 +97,8 @@ export class Post implements Service {
     if (into !== undefined && !fits(envelope.value, into)) throw misfit(envelope.value, into);
     matcher.claim(envelope);
     if (envelope.signature !== signature) {
-      return this.#disagree(mismatch(state, tag, [location.id, signature], [source, envelope.signature]));
+      const error = mismatch(state, tag, [location.id, signature], [source, envelope.signature]);
+      return new Promise((_, reject) => this.disagree(state, error, { reject }));
     }
     let { value } = envelope;
     if (source === ANY_SOURCE) value = { source: state.rankOf(envelope.source.id), value };
@@ -119,7 +120,7 @@ export class Post implements Service {
     }
     matcher.claim(envelope);
     if (envelope.signature === signature) return envelope.value;
-    location.fail(mismatch(state, tag, [location.id, signature], [source, envelope.signature]));
+    this.disagree(state, mismatch(state, tag, [location.id, signature], [source, envelope.signature]), taker);
     return NOT_YET;
   }
 
@@ -138,15 +139,20 @@ export class Post implements Service {
     return into !== undefined && this.#location.inbox.sources.get(source)?.attachments.first === into;
   }
 
-  #disagree(error: unknown): Promise<never> {
-    this.#location.fail(error);
-    return new Promise(() => {});
+  /** A mismatch of collectives ends the job, unless its world can end alone. Then the wait that found it fails. */
+  disagree({ world }: GangState, error: Error, wait?: Pick<Taker, "reject">): void {
+    if (world.onMismatch === undefined) {
+      this.#location.fail(error);
+      return;
+    }
+    if (wait !== undefined) queueMicrotask(() => wait.reject(error));
+    if (world.abandoned === undefined) world.onMismatch(error);
   }
 
   #compare(state: GangState, sequence: number, signature: number, source: number): boolean {
     if (state.abandoned !== undefined || !this.#location.settings.diagnose) return true;
     const error = compareSignature(state, sequence, signature, source);
-    if (error !== undefined) this.#location.fail(error);
+    if (error !== undefined) this.disagree(state, error);
     return error === undefined;
   }
 
@@ -191,7 +197,8 @@ export class Post implements Service {
     this.#location.waits--;
     const { into } = waiter;
     if (waiter.signature !== signature) {
-      this.#location.fail(mismatch(state, tag, [this.#location.id, waiter.signature], [source, signature]));
+      const error = mismatch(state, tag, [this.#location.id, waiter.signature], [source, signature]);
+      this.disagree(state, error, waiter.taker);
     } else if (into === undefined) {
       waiter.taker.take(waiter.source === ANY_SOURCE ? { source: state.rankOf(source), value } : value);
     } else if (fits(value, into)) waiter.taker.take(fill(into, value));

@@ -36,7 +36,7 @@ export class Round {
       ? compareSignature(state, this.sequence, signature, location.id)
       : undefined;
     if (error !== undefined) {
-      location.fail(error);
+      post.disagree(state, error);
       throw error;
     }
   }

@@ -72,7 +72,8 @@ export class PoolWatch {
     error.message += `\nThe host waits for ${[...new Set(location.describeWaits())].slice(0, 8).join(" and for ")}.`;
     this.#runs.fail(error);
     this.#tasks.failAll(error, true);
-    this.#exchange.rejectAll(() => error);
+    this.#exchange.giveUpAll(error);
+    for (const id of location.transport.hosts.keys()) this.#exchange.tell(this.#exchange.system(id), "deadlocked", []);
   }
 
   #verdict(predicaments: readonly Predicament[]): DeadlockError | undefined {

@@ -64,6 +64,8 @@ export class GangState {
   notesArrived = 0;
   /** Why it was given up, with all gangs inside it: a pool's run failed, or a team's call is over. */
   abandoned: Error | undefined;
+  /** In a world that can end without its job: gets a mismatch of collectives, and gives the world up. */
+  onMismatch: ((error: Error) => void) | undefined;
   #aborter: AbortController | undefined;
   #ranks: Map<number, number> | undefined;
 

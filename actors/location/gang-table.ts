@@ -74,6 +74,12 @@ export class GangTable {
     if (state.parent !== undefined && this.states.delete(state.path)) this.#endpoint.names.free(state.name);
   }
 
+  /** Removes a world that was given up. */
+  forgetWorld(world: GangState): void {
+    if (this.states.delete(world.path)) this.#endpoint.names.free(world.name);
+    for (const stray of this.strays) if (stray.world === world) this.strays.delete(stray);
+  }
+
   /** A freed gang stays among its parent's children while it has children of its own, so that they can be reached. */
   #detach(state: GangState): void {
     const { parent } = state;

@@ -78,8 +78,10 @@ describe("an actor", () => {
 
   test("drops a call that times out in its mailbox", async () => {
     const actor = await pool.spawn("Counter");
-    const gate = caught(actor.with({ timeout: 300 }).ask.gate());
+    const aborter = new AbortController();
+    const gate = caught(actor.with({ signal: aborter.signal }).ask.gate());
     expect((await caught(actor.with({ timeout: 1 }).ask.add(1))).message).toMatch(/Counter\.add .* within 1 ms/);
+    aborter.abort();
     await gate;
     expect(await actor.ask.add(0)).toBe(1000);
   });
@@ -188,12 +190,18 @@ describe("supervision", () => {
     const named = await pool.spawn("Counter", { location: 1, name: "phoenix", supervision: "restart" });
     await group.ask.add(1);
     expect(await group.ask.sumOverGang()).toEqual([6, 6, 6]);
+    const witness = await pool.spawn("Counter", { location: 0 });
+    const begun = async (count, actor, ...call) => {
+      const outcome = caught(actor.ask.announced(witness, ...call));
+      await eventually(async () => (await witness.ask.add(0)) === count);
+      return [outcome];
+    };
+    // The gate is shut before the next call is made, which thus waits behind it.
     const inFlight = [
-      named.ask.gate(),
-      group.actors[0].ask.call(named, "add", 1),
-      group.actors[2].ask.sumOverGang(),
-    ].map(caught);
-    await Bun.sleep(50);
+      ...(await begun(1, named, "gate")),
+      ...(await begun(2, group.actors[0], "call", named, "add", 1)),
+      ...(await begun(3, group.actors[2], "sumOverGang")),
+    ];
     const [, victim] = pool.pids;
     process.kill(victim, "SIGKILL");
     expect((await Promise.all(inFlight)).map((error) => error._tag)).toEqual(new Array(3).fill("LocationLostError"));

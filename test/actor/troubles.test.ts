@@ -98,9 +98,12 @@ test("a crowd of calls can be given up, and leaves those that remain in order", 
   const actor = await pool.spawn("Geometer");
   const waiter = await pool.spawn("Waiter", { mailbox: 20_001 });
   const aborters = Array.from({ length: 20_000 }, () => new AbortController());
-  waiter.tell.sleep(300);
+  const holder = new AbortController();
+  const held = caught(waiter.with({ signal: holder.signal }).ask.waitForSignal());
   const calls = aborters.map(({ signal }) => waiter.with({ signal }).ask.ping().catch(String));
   for (const [index, aborter] of [...aborters.entries()].reverse()) if (index % 1000 > 0) aborter.abort("gone");
+  holder.abort();
+  await held;
   const answered = (await Promise.all(calls)).flatMap((answer, index) => (answer === "pong" ? [index] : []));
   expect(answered).toEqual(Array.from({ length: 20 }, (_, index) => 1000 * index));
   expect([await waiter.ask.ping(), await actor.ask.echo(1)]).toEqual(["pong", 1]);

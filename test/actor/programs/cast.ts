@@ -1,4 +1,7 @@
 import { appendFileSync } from "node:fs";
+import { Member } from "../../../actors/gang/member";
+
+export const gangsKnown = (gang) => Member.boardOf(gang).location.gangs.states.size;
 
 export class Counter {
   constructor(value = 0) {
@@ -41,6 +44,21 @@ export class Counter {
   sumOverGang(share = 0) {
     if (share < 0) throw new RangeError("a negative share");
     return this.context.gang.allReduce(this.value + share, (some, other) => some + other);
+  }
+  /** Tells another actor that this call has begun, and then makes it. */
+  announced(witness, method, ...args) {
+    const outcome = this[method](...args);
+    witness.tell.add(1);
+    return outcome;
+  }
+  /** Rank 0 and the others each make the collective call that is named for them, if any. */
+  async split(first, others) {
+    const { gang } = this.context;
+    const name = gang.rank === 0 ? first : others;
+    if (name !== undefined) await gang[name](...(name === "barrier" ? [] : [1]));
+  }
+  failAt(rank) {
+    if (this.context.gang.rank === rank) this.fail("alone");
   }
   spawn(options) {
     return this.context.spawn(Counter, options);

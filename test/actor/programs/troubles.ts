@@ -44,8 +44,8 @@ export class Waiter {
       this.open = resolve;
     });
   }
-  sleep(milliseconds) {
-    return Bun.sleep(milliseconds);
+  waitForSignal() {
+    return new Promise((resolve) => this.context.signal.addEventListener("abort", () => resolve()));
   }
   raise(thrown) {
     throw thrown;

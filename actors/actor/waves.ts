@@ -1,0 +1,36 @@
+import { UnsendableError } from "../base/errors";
+import { UndecodableError } from "../wire/decode";
+import type { Address, Exchange, Wave } from "./exchange";
+
+/** Such a call was seen through by its actor. */
+const lostOnlyItsReply = (error: unknown) =>
+  error instanceof UndecodableError || (error instanceof UnsendableError && error.path.startsWith("result"));
+
+const hasFailed = (call: Promise<unknown>) => Bun.peek.status(call) === "rejected";
+
+/**
+ * Asks each of a group's actors as one wave, and gathers the replies. If one call fails, the caller itself tells that
+ * actor's fellow members, so that each hears of it before the caller's next call.
+ */
+export function gatherWave(
+  exchange: Exchange,
+  actors: readonly Address[],
+  ask: (index: number) => Promise<unknown>,
+): Promise<unknown[]> {
+  const { wave, result: calls } = exchange.together(() => actors.map((_, index) => ask(index)));
+  if (calls.every(hasFailed)) return Promise.all(calls);
+  return Promise.all(calls).catch((error: unknown) => {
+    const broken = actors.filter((_, index) => hasFailed(calls[index]!) && !lostOnlyItsReply(Bun.peek(calls[index])));
+    tellFellows(exchange, actors, new Set(broken.map(({ groupName }) => groupName)), wave);
+    throw error;
+  });
+}
+
+function tellFellows(exchange: Exchange, actors: readonly Address[], groups: Set<unknown>, wave: Wave): void {
+  if (exchange.location.outbox.closed) return;
+  for (const { location, groupName } of actors) {
+    if (groupName !== undefined && groups.has(groupName)) {
+      exchange.tell(exchange.system(location), "waveLost", [groupName, wave]);
+    }
+  }
+}
