@@ -9,10 +9,15 @@ export function inspectedLocation(size: number): number | undefined {
   return text ? checkInteger("PARAGANG_INSPECT", /^\d+$/.test(text) ? Number(text) : text, 0, size - 1) : undefined;
 }
 
-/** The flag that opens a location to a debugger, if one is wanted. */
+export const isInspected = (): boolean => process.execArgv.some((flag) => /^--inspect(-wait|-brk)?(=|$)/.test(flag));
+
+/**
+ * The flag that opens a location to a debugger. All locations get one or none, since Bun then transpiles differently,
+ * and they compare the text of their functions.
+ */
 export function inspectFlags(id: number, inspected: number | undefined): string[] {
-  if (inspected !== undefined) return id === inspected ? [`--inspect-wait=${ANY_PORT}`] : [];
-  return process.execArgv.some((flag) => /^--inspect(-wait|-brk)?(=|$)/.test(flag)) ? [`--inspect=${ANY_PORT}`] : [];
+  if (id === inspected) return [`--inspect-wait=${ANY_PORT}`];
+  return inspected !== undefined || isInspected() ? [`--inspect=${ANY_PORT}`] : [];
 }
 
 /** Gives each location's profile a name of its own, that says whose it is. The last of two like flags counts. */

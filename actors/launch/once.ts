@@ -3,6 +3,7 @@ import { checkFunction } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { detectLauncher } from "../transport/mpi/launcher";
 import { sendableFailure } from "../wire/copy";
+import { isInspected } from "./debugging";
 import { fromBytes, inheritedOutcomes, type Outcomes, toBytes } from "./once-outcomes";
 import { ownTicket } from "./ticket";
 
@@ -100,7 +101,9 @@ async function record(text: string, outcome: Promise<Uint8Array>): Promise<Uint8
 }
 
 function replay(outcomes: Outcomes, text: string): Uint8Array {
-  const bytes = outcomes.get(text)?.shift();
+  // Under a debugger, Bun transpiles a function to another text. Calls are then matched by their order.
+  const calls = outcomes.get(text) ?? (isInspected() ? outcomes.values().find(({ length }) => length > 0) : undefined);
+  const bytes = calls?.shift();
   if (bytes !== undefined) return bytes;
   throw new ArgumentError(
     `this location called once(${text.slice(0, 80)}), but the process that started it had made no such call. Every ` +

@@ -91,7 +91,7 @@ export class WarmPool {
     const refs = new RefMaker(exchange, supervisor.plan.served!.pool);
     this.#spawner = new Spawner(refs, undefined, () => this.#crew.restarting);
     this.#watch = new PoolWatch(exchange, this.#directory, this.#runs, tasks, this.#crew.children);
-    tasks.onSend = () => this.#watch.keepAlive();
+    tasks.onWait = () => this.#watch.keepAlive();
     exchange.onCall = (byUser) => {
       if (byUser) this.#checkUsable();
       this.#watch.keepAlive();

@@ -17,8 +17,9 @@ const goesFirst = (some: Job, other: Job) =>
  */
 export class TaskScheduler implements JobQueue {
   readonly jobs = new Set<Job>();
-  /** Called before a batch is sent. */
-  onSend = () => {};
+  /** Called when the host starts to wait for a location. */
+  onWait = () => {};
+  readonly #host: Location;
   readonly #seats: Seat[];
   /** The last to become free is the first to be used, as it is still awake. */
   #free: Seat[] = [];
@@ -26,11 +27,15 @@ export class TaskScheduler implements JobQueue {
   #order = 0;
   /** Set while a call further up the stack is going to dispatch. */
   #busy = false;
+  /** Whether tasks wait for a free location. All may be busy with tasks that nobody waits for any more. */
+  #starved = false;
   #looker: Timer | undefined;
 
   constructor(host: Location, processes: Processes) {
+    this.#host = host;
     this.#seats = host.transport.hosts.map((_, id) => new Seat(id, host, processes));
-    host.services.push({ describeWaits: () => this.#seats.flatMap((seat) => seat.waitsFor) });
+    const queued = () => (this.#starved ? [`a free location for ${this.#queue[0]?.name}`] : []);
+    host.services.push({ describeWaits: () => [...this.#seats.flatMap((seat) => seat.waitsFor), ...queued()] });
     host.listen(Port.taskResults, (results: Results, id, bytes) => {
       const seat = this.#seats[id]!;
       const wasBusy = this.#busy;
@@ -70,23 +75,29 @@ export class TaskScheduler implements JobQueue {
       if (job.ended) continue;
       if (job.mayHaveTasks) this.#enqueue(job);
       if (lot === undefined) continue;
-      this.onSend();
+      this.onWait();
       this.#free.pop()!.send(job, lot);
       this.#looker ??= setInterval(() => this.#look(), LOOK_EVERY_MS);
     }
     this.#busy = false;
+    while (this.#queue[0]?.ended) popHeap(this.#queue, goesFirst);
+    if (this.#starved === this.#queue.length > 0) return;
+    this.#starved = !this.#starved;
+    this.#host.waits += this.#starved ? 1 : -1;
+    if (this.#starved) this.onWait();
   }
 
   #look(): void {
     const timer = this.#looker;
     this.#looker = undefined;
-    const again = this.#seats.filter((seat) => seat.look(this.#free.length > 0)).length > 0;
+    const again = this.#seats.filter((seat) => seat.look()).length > 0;
     if (again && this.#looker === undefined) this.#looker = timer;
     else clearInterval(timer);
   }
 
   withdraw(job: Job, force: boolean): void {
     for (const seat of this.#seats) if (seat.job === job) seat.cancel(force);
+    this.#dispatch();
   }
 
   /** The location's process has loaded the module. It has a turnstile if it shares memory with the host. */
@@ -107,7 +118,12 @@ export class TaskScheduler implements JobQueue {
 
   /** Fails every task. With `force`, those that do not stop are killed. */
   failAll(reason: unknown, force = false): void {
-    for (const job of this.jobs) job.fail(reason, force);
+    const wasBusy = this.#busy;
+    this.#busy = true;
+    for (const job of this.jobs) job.fail(reason);
+    if (force) for (const seat of this.#seats) if (seat.job !== undefined) seat.cancel(true);
+    this.#busy = wasBusy;
+    this.#dispatch();
   }
 
   stop(): void {

@@ -16,6 +16,8 @@ export interface Processes {
 
 /** A batch that is out after this many looks has a slow task in it, or is at a location that is busy otherwise. */
 const OVERDUE_LOOKS = 3;
+/** A batch that has not begun may still be on its way, so it gets another look for this many bytes. */
+const BYTES_PER_LOOK = 2 ** 19;
 
 /** The host's view of one location: the batch that it has, and how far that has come. */
 export class Seat {
@@ -33,10 +35,11 @@ export class Seat {
   #answered = 0;
   #count = 0;
   #recalled = false;
+  #inputBytes = 0;
   #resultBytes = 0;
   #looks = 0;
   #awaited = false;
-  /** How often in a row a batch was recalled before it had begun. Each time doubles the wait, for long transfers. */
+  /** How often in a row a batch was recalled before it had begun. Each time doubles the wait, so that one begins in the end. */
   #falseStarts = 0;
   #timeout: Timer | undefined;
   #grace: Timer | undefined;
@@ -56,7 +59,10 @@ export class Seat {
     this.#recalled = false;
     this.turnstile?.open();
     const batch = appendSnapshots([job.name, job.spread, job.separate, job.options.timeout], lot.inputs);
-    host.signalOn(host.outbox.link(this.id), Port.taskBatch, batch, true).flush();
+    const link = host.outbox.link(this.id);
+    const sentBefore = link.bytesSent;
+    host.signalOn(link, Port.taskBatch, batch, true).flush();
+    this.#inputBytes = link.bytesSent - sentBefore;
     this.#awaited = true;
     host.beginWait();
     if (this.turnstile === undefined) this.#startTimeout();
@@ -100,13 +106,12 @@ export class Seat {
   }
 
   /** Called every few milliseconds. Says whether it needs another look. */
-  look(othersIdle: boolean): boolean {
+  look(): boolean {
     if (this.job === undefined || this.#recalled || this.turnstile === undefined) return false;
-    const looks = ++this.#looks;
     const begun = this.turnstile.passed;
-    if (begun === 0 ? !othersIdle || looks < OVERDUE_LOOKS << this.#falseStarts : looks < OVERDUE_LOOKS) {
-      if (begun < this.#count) return true;
-    }
+    const patience =
+      begun > 0 ? OVERDUE_LOOKS : (OVERDUE_LOOKS + this.#inputBytes / BYTES_PER_LOOK) * 2 ** this.#falseStarts;
+    if (begun < this.#count && ++this.#looks < patience) return true;
     if (begun === 0) this.#falseStarts++;
     this.#recall();
     return false;

@@ -25,19 +25,36 @@ async function useFrom(folder, source, compilerOptions) {
   await succeed(["npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source], app);
   expect(readdirSync(`${app}/node_modules/paragang`)).not.toContain("test");
   const printed = await succeed([process.execPath, "node_modules/.bin/paragang", "run", "user-program.ts"], app);
-  expect(printed).toBe("[69,2000,3,[0,1,2],true]\n");
+  expect(printed).toBe("[69,2000,3,[0,1,2],true]\n[1,2]\n");
   await succeed([`${projectRoot}/node_modules/.bin/tsc`], app);
 }
 
 const testWithNpm = testNeeding("npm and git", Bun.which("npm") && Bun.which("git"));
 const BUNDLER = { target: "ESNext", module: "Preserve", moduleResolution: "bundler", skipLibCheck: true };
+/** The package is source, so a user's checks apply to it. */
+const STRICTEST = {
+  allowUnreachableCode: false,
+  allowUnusedLabels: false,
+  erasableSyntaxOnly: true,
+  exactOptionalPropertyTypes: true,
+  isolatedModules: true,
+  noFallthroughCasesInSwitch: true,
+  noImplicitOverride: true,
+  noImplicitReturns: true,
+  noPropertyAccessFromIndexSignature: true,
+  noUncheckedIndexedAccess: true,
+  noUncheckedSideEffectImports: true,
+  noUnusedLocals: true,
+  noUnusedParameters: true,
+  verbatimModuleSyntax: true,
+};
 
 testWithNpm(
   "the packed tarball works in an empty project",
   async () => {
     using folder = scratch();
     await succeed(["npm", "pack", "--pack-destination", folder.path], projectRoot);
-    await useFrom(folder, folder.file(readdirSync(folder.path)[0]), { ...BUNDLER, lib: ["ESNext"] });
+    await useFrom(folder, folder.file(readdirSync(folder.path)[0]), { ...BUNDLER, ...STRICTEST, lib: ["ESNext"] });
   },
   5 * MINUTES,
 );

@@ -88,7 +88,7 @@ test("a debugger can attach to the location that waits for one, and with --inspe
 test("two installed copies are named", async () => {
   const main = `import { spmd } from "paragang";
     import { DArray } from "./node_modules/older/src/containers/index.ts";
-    await spmd((gang) => DArray.generate(gang, 1, (i) => i).size);`;
+    await spmd((gang) => DArray.generate(gang, 1, (i) => i).fold((x, y) => x + y, 0));`;
   using app = project({ "main.ts": main });
   const older = app.file("node_modules/older");
   mkdirSync(older);

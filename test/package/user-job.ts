@@ -4,6 +4,10 @@ import { program } from "paragang/effect";
 
 export const total = (gang: Gang, n: number) => gang.allReduce(n, (a, b) => a + b);
 
+export const lengthOf = async (text: string) => text.length;
+
+export const pad = (text: string, width: number) => text.padEnd(width);
+
 export const risky = program((n: number) => (n % 2 ? Effect.fail({ _tag: "Odd", n } as const) : Effect.succeed(n)));
 
 export class Counter {

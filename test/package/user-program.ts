@@ -42,6 +42,9 @@ console.log(
   JSON.stringify([result, total, added, perLocation, entries.every((entry) => Object.keys(entry).length > 0)]),
 );
 
+const lengths: number[] = await pool.map("lengthOf", ["a", await pool.call("pad", "b", 2)]);
+console.log(JSON.stringify(lengths));
+
 /** Never called: each marked line must fail to compile. */
 export async function misuse(gang: Gang) {
   const handle = gang.register({ value: 0, add: (amount: number) => amount });
@@ -55,6 +58,15 @@ export async function misuse(gang: Gang) {
   pool.run("Counter");
   // @ts-expect-error wrong argument
   pool.run("total", "1");
+  // @ts-expect-error a plain function is no program
+  pool.run("lengthOf", "a");
+  // @ts-expect-error a program is no task
+  pool.call("total", 1);
+  // @ts-expect-error wrong items
+  pool.map("lengthOf", [1]);
+  // @ts-expect-error an item is one argument
+  pool.stream("pad", ["a"]);
+  (await pool.map("lengthOf", ["a"], { settled: true })) satisfies PromiseSettledResult<number>[];
   // @ts-expect-error the constructor needs its argument
   pool.spawn("Counter");
   // @ts-expect-error a hook is no message

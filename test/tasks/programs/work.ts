@@ -5,6 +5,7 @@ export const square = (x) => x * x;
 export const echo = (value) => value;
 export const list = (...args) => args;
 export const later = async (x) => (x % 100 === 0 ? Bun.sleep(0).then(() => x + 1) : x + 1);
+export const sleep = (milliseconds) => Bun.sleep(milliseconds);
 export const pid = () => process.pid;
 export const total = (gang, n) => gang.allReduce(n, (some, other) => some + other);
 
