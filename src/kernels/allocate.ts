@@ -12,8 +12,37 @@ interface ArrayType<Values> {
  */
 export function allocate<Values>(Type: ArrayType<Values>, length: number): Values {
   const bytes = length * Type.BYTES_PER_ELEMENT;
-  if (bytes < HUGE_PAGE_BYTES) return new Type(length);
-  // The bytes before the first huge page are never touched, so they cost nothing.
-  const whole = new Uint8Array(new ArrayBuffer(bytes + HUGE_PAGE_BYTES));
-  return new Type(whole.buffer, preferHugePages(whole, bytes), length);
+  return bytes < HUGE_PAGE_BYTES
+    ? new Type(length)
+    : onHugePages(Type, length, new Uint8Array(bytes + HUGE_PAGE_BYTES));
+}
+
+/** As `allocate`, for an array that is about to be filled: it may hold anything. */
+export function allocateToFill<Values>(Type: ArrayType<Values>, length: number): Values {
+  const bytes = length * Type.BYTES_PER_ELEMENT;
+  return bytes < HUGE_PAGE_BYTES
+    ? new Type(length)
+    : onHugePages(Type, length, Buffer.allocUnsafeSlow(bytes + HUGE_PAGE_BYTES));
+}
+
+/** The part of `space` before the first huge page is never touched, so it costs nothing. */
+function onHugePages<Values>(Type: ArrayType<Values>, length: number, space: Uint8Array): Values {
+  const buffer = space.buffer as ArrayBuffer;
+  return new Type(buffer, space.byteOffset + preferHugePages(space, length * Type.BYTES_PER_ELEMENT), length);
+}
+
+/** An array that is used again and again, and so stays in the cache. What it held is lost at the next `take`. */
+export class Scratch<Values extends Int32Array | Float64Array> {
+  readonly #Type: ArrayType<Values>;
+  #values: Values | undefined;
+
+  constructor(Type: ArrayType<Values>) {
+    this.#Type = Type;
+  }
+
+  take(length: number): Values {
+    if (this.#values === undefined || this.#values.length < length)
+      this.#values = new this.#Type(length + (length >> 2));
+    return this.#values.subarray(0, length) as Values;
+  }
 }

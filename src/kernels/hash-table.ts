@@ -1,4 +1,4 @@
-import { allocate } from "./allocate";
+import { allocate, Scratch } from "./allocate";
 import { fingerprint, hashWords, PRINT_WORDS } from "./hash";
 import { type Slices, viewOf } from "./slices";
 
@@ -13,7 +13,7 @@ export class SliceTable {
   size = 0;
   /** Keeps the engine from dropping the loads that warm the cache. */
   touched = 0;
-  #ids = new Int32Array(0);
+  readonly #ids = new Scratch<Int32Array>(Int32Array);
   #slots = new Int32Array(SLOT_WORDS << FIRST_BITS);
   #shift = 32 - FIRST_BITS;
   readonly #prints = new Int32Array(PRINT_WORDS * GROUP);
@@ -36,9 +36,7 @@ export class SliceTable {
   }
 
   #lookUp({ bytes, bounds }: Slices, adds: boolean, added: number[] | undefined): Int32Array {
-    const length = bounds.length >> 1;
-    if (this.#ids.length < length) this.#ids = new Int32Array(length + (length >> 2));
-    const ids = this.#ids.subarray(0, length);
+    const ids = this.#ids.take(bounds.length >> 1);
     const text = viewOf(bytes);
     for (let from = 0; from < ids.length; from += GROUP) {
       const count = Math.min(GROUP, ids.length - from);

@@ -1,4 +1,4 @@
-import { allocate } from "./allocate";
+import { allocateToFill } from "./allocate";
 import { nativeSlices } from "./slices-native";
 
 /** Many byte strings in one buffer. String `i` is `bytes[bounds[2i] .. bounds[2i + 1])`; they ascend and do not overlap. */
@@ -82,11 +82,11 @@ export function rangeOfSlices({ bytes, bounds }: Slices, from: number, to: numbe
 }
 
 export function concatSlices(parts: readonly Slices[]): Slices {
-  const bytes = allocate(
+  const bytes = allocateToFill(
     Uint8Array,
     parts.reduce((sum, part) => sum + part.bytes.length, 0),
   );
-  const bounds = allocate(
+  const bounds = allocateToFill(
     Int32Array,
     parts.reduce((sum, part) => sum + part.bounds.length, 0),
   );
@@ -156,7 +156,7 @@ export function joinSlices(slices: Slices, gap: 0 | 1): Uint8Array {
 }
 
 export function identityOrder(length: number): Int32Array {
-  const order = allocate(Int32Array, length);
+  const order = allocateToFill(Int32Array, length);
   for (let i = 0; i < length; i++) order[i] = i;
   return order;
 }

@@ -1,5 +1,5 @@
 import { compareNumbers } from "../../actors/keys/compare";
-import { allocate } from "./allocate";
+import { allocateToFill } from "./allocate";
 import { mergeSortOrder } from "./merge-sort";
 
 /** Buckets up to this size are left to insertion sort. */
@@ -38,7 +38,7 @@ export class NumberSorter {
 
   /** The keys of all `parts` in one new sorted array. Saves a copy over joining them first. */
   sortParts(parts: readonly Float64Array[]): Float64Array {
-    const keys = allocate(
+    const keys = allocateToFill(
       Float64Array,
       parts.reduce((sum, part) => sum + part.length, 0),
     );
@@ -64,8 +64,8 @@ export class NumberSorter {
     const keys = columns.keys.subarray(from, to);
     const span = spanOf([keys]);
     if (span.least === span.greatest || length < 2) return;
-    if (this.#spareKeys.length < length) this.#spareKeys = allocate(Float64Array, length);
-    if (columns.payload && this.#sparePayload.length < length) this.#sparePayload = allocate(Int32Array, length);
+    if (this.#spareKeys.length < length) this.#spareKeys = allocateToFill(Float64Array, length);
+    if (columns.payload && this.#sparePayload.length < length) this.#sparePayload = allocateToFill(Int32Array, length);
     const spare = { keys: this.#spareKeys.subarray(0, length), payload: columns.payload && this.#sparePayload };
     if (length > DIGITS && length <= IN_CACHE) {
       const range = { keys, payload: columns.payload?.subarray(from, to) };

@@ -1,4 +1,4 @@
-import { allocate } from "./allocate";
+import { allocateToFill } from "./allocate";
 import { identityOrder, type Slices } from "./slices";
 import { NumberSorter } from "./sort-numbers";
 
@@ -29,7 +29,7 @@ export function compareSlices(a: Slices, i: number, b: Slices, j: number, collat
 /** The indices of the strings in stable ascending order: sorts by six bytes as a number, and ties by the next six. */
 export function sliceOrder(slices: Slices, collation: Collation): Int32Array {
   const order = identityOrder(slices.bounds.length / 2);
-  const keys = allocate(Float64Array, order.length);
+  const keys = allocateToFill(Float64Array, order.length);
   const sorter = new NumberSorter();
   const ties = [{ from: 0, to: order.length, depth: 0 }];
   for (let tie = ties.pop(); tie !== undefined; tie = ties.pop()) {

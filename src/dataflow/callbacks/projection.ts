@@ -1,5 +1,6 @@
 import type { AnyNode } from "acorn";
 import { type Batch, columnBlock, columnOf, numberBlock } from "../../formats/columns";
+import { calculate, isArithmetic } from "./arithmetic";
 import { type Callback, type CallbackSyntax, fieldName, syntaxOf } from "./syntax";
 
 /** A callback's results for whole batches of its arguments. Undefined if a batch lacks a column that it needs. */
@@ -8,8 +9,8 @@ export type Projection = (batches: readonly Batch[]) => Batch | undefined;
 type Scope = Map<string, Projection>;
 
 /**
- * For a callback that only picks and regroups fields, as `(row) => [row.a, { b: row.b, n: 1 }]` does: the same work on
- * columns, which makes no rows. Such a callback is also known to give the same result every time.
+ * For a callback that only picks, regroups and does arithmetic on fields, as `(row) => [row.a, { b: row.b * 2 }]` does:
+ * the same work on columns, which makes no rows. Such a callback is also known to give the same result every time.
  */
 export function projectionOf(callback: Callback): Projection | undefined {
   const syntax = syntaxOf(callback);
@@ -61,6 +62,11 @@ function project(node: AnyNode | null, scope: Scope): Projection | undefined {
       const { value } = node;
       if (typeof value !== "number") return undefined;
       return ([first]) => numberBlock(new Float64Array(first!.length).fill(value));
+    }
+    case "BinaryExpression": {
+      const [left, right] = [project(node.left, scope), project(node.right, scope)];
+      if (!left || !right || !isArithmetic(node.operator)) return undefined;
+      return (batches) => calculate(node.operator, left(batches), right(batches));
     }
     case "ArrayExpression":
       return regroup(undefined, node.elements, scope);

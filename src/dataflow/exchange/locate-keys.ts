@@ -75,7 +75,7 @@ function judge(stage: Stage, reports: Map<number, Report>, needed: readonly numb
   // Ties go to the first rank asked, so each referee starts at its own to spread them.
   const turnOf = (rank: number) => (rank - stage.rank + stage.size) % stage.size;
   for (const [rank, { buckets, tallies }] of [...reports].sort(([a], [b]) => turnOf(a) - turnOf(b))) {
-    const ids = table.idsOf(new Float64Array(buckets));
+    const ids = table.idsOf(new Float64Array(buckets)).slice();
     idsByRank.set(rank, ids);
     for (const [i, id] of ids.entries()) {
       present[id]! |= tallies[i]! & ((1 << INPUT_BITS) - 1);

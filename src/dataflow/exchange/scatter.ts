@@ -10,19 +10,29 @@ export const FAN_OUT = 16;
 /** Pushes item `i` to the target of `choices[i]`, which is below `count`, keeping their order. -1 drops the item. */
 export function scatter(whole: Batch, choices: Int32Array, count: number, targetOf: (choice: number) => Sink): void {
   const cursors = new Int32Array(count + 2);
-  for (let i = 0; i < choices.length; i++) cursors[choices[i]! + 2]!++;
+  countInto(cursors, choices);
   const only = cursors.indexOf(choices.length) - 2;
   if (only >= 0) targetOf(only).push(whole);
   if (only >= -1 || choices.length === 0) return;
-  for (let choice = 1; choice < cursors.length; choice++) cursors[choice]! += cursors[choice - 1]!;
-  const order = new Int32Array(choices.length);
-  for (let i = 0; i < choices.length; i++) order[cursors[choices[i]! + 1]!++] = i;
+  const order = orderBy(choices, cursors);
 
   const batch = indexable(whole);
   for (let choice = 0; choice < count; choice++) {
     const [from, to] = [cursors[choice]!, cursors[choice + 1]!];
     if (from < to) targetOf(choice).push(select(batch, order.subarray(from, to)));
   }
+}
+
+function countInto(counts: Int32Array, choices: Int32Array): void {
+  for (let i = 0; i < choices.length; i++) counts[choices[i]! + 2]!++;
+}
+
+/** The places, sorted by choice. Turns the counts into where each choice starts. */
+function orderBy(choices: Int32Array, cursors: Int32Array): Int32Array {
+  for (let choice = 1; choice < cursors.length; choice++) cursors[choice]! += cursors[choice - 1]!;
+  const order = new Int32Array(choices.length);
+  for (let i = 0; i < choices.length; i++) order[cursors[choices[i]! + 1]!++] = i;
+  return order;
 }
 
 /** Local. Empties `store` into `count` new ones. */

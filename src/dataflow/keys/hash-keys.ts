@@ -18,11 +18,12 @@ function hashBlock(block: LanePart["block"], seed: number, depth: number): Int32
   if (block.kind === "dictionary") return selectIntegers(hashSlices(block.entries, seed), block.codes);
   if (block.kind !== "columns") return hashSlices(block, seed);
   const hashes = new Int32Array(block.length);
-  for (const column of block.columns) {
-    const more = hashKeys(column, seed, depth + 1);
-    for (let i = 0; i < hashes.length; i++) hashes[i] = hashWords(hashes[i]!, more[i]!, 0, 0, seed);
-  }
+  for (const column of block.columns) mixInto(hashes, hashKeys(column, seed, depth + 1), seed);
   return hashes;
+}
+
+function mixInto(hashes: Int32Array, more: Int32Array, seed: number): void {
+  for (let i = 0; i < hashes.length; i++) hashes[i] = hashWords(hashes[i]!, more[i]!, 0, 0, seed);
 }
 
 function hashNumbers(keys: Float64Array, seed: number): Int32Array {

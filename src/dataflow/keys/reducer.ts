@@ -18,7 +18,7 @@ import { firstPlaces, type KeyTable } from "./value-table";
 const SAMPLES = 4;
 /** What a batch of new keys takes beyond its items. */
 const BATCH_BYTES = 256;
-const MAX_BATCH_PAIRS = 8192;
+const MAX_BATCH_PAIRS = 16_384;
 
 /** Folds the values of equal keys, in the order given, and knows how much memory that takes. */
 export class Reducer {
@@ -73,17 +73,21 @@ export class Reducer {
   /** Empties the table, as batches of `[key, total]` pairs. */
   *drain(): Generator<Batch> {
     const totals = this.#open?.totals;
-    const keys = concatBatches(this.#keys);
+    const parts = this.#keys;
     const bytes = this.#bytes;
     this.dispose();
-    for (let from = 0; from < keys.length; ) {
-      const pairBytes = footprint(itemAt(keys, from)) + totals!.bytesAt(from);
-      const to = Math.min(
-        keys.length,
-        from + Math.ceil(Math.min(MAX_BATCH_PAIRS, this.#budget.blockBytes / pairBytes)),
-      );
-      yield pairBlock(rangeOf(keys, from, to), totals!.range(from, to));
-      from = to;
+    let first = 0;
+    for (const keys of inRuns(parts)) {
+      for (let from = 0; from < keys.length; ) {
+        const pairBytes = footprint(itemAt(keys, from)) + totals!.bytesAt(first + from);
+        const to = Math.min(
+          keys.length,
+          from + Math.ceil(Math.min(MAX_BATCH_PAIRS, this.#budget.blockBytes / pairBytes)),
+        );
+        yield pairBlock(rangeOf(keys, from, to), totals!.range(first + from, first + to));
+        from = to;
+      }
+      first += keys.length;
     }
     this.#budget.collector.released(bytes);
   }
@@ -93,5 +97,18 @@ export class Reducer {
     this.#open = undefined;
     this.#keys = [];
     this.#keyBytes = 0;
+  }
+}
+
+/** Empties `parts`, and yields them joined into batches of a good size. */
+function* inRuns(parts: Batch[]): Generator<Batch> {
+  parts.reverse();
+  while (parts.length > 0) {
+    const run = [parts.pop()!];
+    for (let length = run[0]!.length; length + (parts.at(-1)?.length ?? Infinity) <= MAX_BATCH_PAIRS; ) {
+      length += parts.at(-1)!.length;
+      run.push(parts.pop()!);
+    }
+    yield concatBatches(run);
   }
 }

@@ -6,6 +6,7 @@ import {
   select,
   selectIntegers,
 } from "../../formats/columns";
+import { Scratch } from "../../kernels/allocate";
 import { NumberTable } from "../../kernels/hash-numbers";
 import { SliceTable } from "../../kernels/hash-table";
 import { byLanes, type LanePart, lanesOf, SPELT, spell } from "./lanes";
@@ -95,6 +96,7 @@ class NumberLane implements LaneTable {
 
 class TextLane implements LaneTable {
   readonly #table = new SliceTable();
+  readonly #ids = new Scratch<Int32Array>(Int32Array);
 
   get size(): number {
     return this.#table.size;
@@ -113,14 +115,11 @@ class TextLane implements LaneTable {
   #idsOfCodes({ codes, entries }: DictionaryBlock, adds: boolean): Int32Array {
     const known = this.#table.find(entries).slice();
     if (adds && known.includes(-1)) {
-      const fresh: number[] = [];
-      for (let i = 0; i < codes.length; i++) {
-        if (known[codes[i]!] === -1) known[codes[i]!] = -1 - fresh.push(codes[i]!);
-      }
+      const fresh = firstUses(codes, known);
       const ids = this.idsOf(select(entries, Int32Array.from(fresh)) as typeof entries);
       for (let i = 0; i < ids.length; i++) known[fresh[i]!] = ids[i]!;
     }
-    return selectIntegers(known, codes);
+    return selectIntegers(known, codes, this.#ids.take(codes.length));
   }
 }
 
@@ -128,6 +127,7 @@ class TextLane implements LaneTable {
 class TupleLane implements LaneTable {
   readonly #fields: ValueTable[];
   readonly #prefixes: NumberTable[];
+  readonly #pairs = new Scratch<Float64Array>(Float64Array);
 
   constructor(width: number, depth: number) {
     this.#fields = Array.from({ length: width }, () => new ValueTable(depth));
@@ -144,13 +144,22 @@ class TupleLane implements LaneTable {
 
   idsOf(block: LanePart["block"], adds?: boolean): Int32Array {
     const [first, ...rest] = (block as ColumnBlock).columns.map((column, i) => this.#fields[i]!.idsOf(column, adds));
-    return rest.reduce((ids, more, i) => this.#prefixes[i]!.idsOf(pairUp(ids, more), adds), first!);
+    return rest.reduce(
+      (ids, more, i) => this.#prefixes[i]!.idsOf(pairUp(ids, more, this.#pairs.take(ids.length)), adds),
+      first!,
+    );
   }
 }
 
+/** The codes that are -1 in `known`, in the order of their first use. */
+function firstUses(codes: Int32Array, known: Int32Array): number[] {
+  const fresh: number[] = [];
+  for (let i = 0; i < codes.length; i++) if (known[codes[i]!] === -1) known[codes[i]!] = -1 - fresh.push(codes[i]!);
+  return fresh;
+}
+
 /** Small pairs get small numbers (Rosenberg and Strong). It is exact for ids below 94 million, as all in memory are. */
-function pairUp(some: Int32Array, more: Int32Array): Float64Array {
-  const pairs = new Float64Array(some.length);
+function pairUp(some: Int32Array, more: Int32Array, pairs: Float64Array): Float64Array {
   for (let i = 0; i < some.length; i++) {
     const difference = some[i]! - more[i]!;
     const larger = some[i]! - (difference & (difference >> 31));

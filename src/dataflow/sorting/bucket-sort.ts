@@ -1,7 +1,7 @@
 import { exchangeAndAgree } from "../../../actors/team/exchange";
 import { Neighbours } from "../../../actors/team/neighbours";
 import { isNumbers, type NumberBlock } from "../../formats/columns";
-import { allocate } from "../../kernels/allocate";
+import { allocateToFill } from "../../kernels/allocate";
 import { NumberSorter } from "../../kernels/sort-numbers";
 import type { Stage } from "../engine/stage";
 import type { Ordering } from "./ordering";
@@ -132,7 +132,7 @@ async function deliver(
   const { rank, size, budget, team } = stage;
   const length = sizes.reduce((sum, each) => sum + each);
   const roundItems = Math.ceil(Math.min(ROUND_ITEMS, budget.workingBytes / 32) / size);
-  const target = allocate(Float64Array, length + size * roundItems);
+  const target = allocateToFill(Float64Array, length + size * roundItems);
   const inbox = new Float64Array(size * roundItems);
   const waitingAt = (other: number) => length + other * roundItems;
   const firstBucket = owners.indexOf(rank);

@@ -8,7 +8,7 @@ import {
   select,
   selectIntegers,
 } from "../../formats/columns";
-import { allocate } from "../../kernels/allocate";
+import { allocateToFill } from "../../kernels/allocate";
 import { mergeSortOrder } from "../../kernels/merge-sort";
 import { identityOrder } from "../../kernels/slices";
 import { NumberSorter } from "../../kernels/sort-numbers";
@@ -92,8 +92,8 @@ function placesOf(entries: SliceBlock): Batch {
 
 /** NaNs are set aside first, as one of them would keep the others from being spread over buckets. */
 function orderOfNumbers(values: Float64Array, direction: number): Int32Array {
-  const keys = allocate(Float64Array, values.length);
-  const order = allocate(Int32Array, values.length);
+  const keys = allocateToFill(Float64Array, values.length);
+  const order = allocateToFill(Int32Array, values.length);
   let missing = 0;
   for (let i = 0; i < values.length; i++) missing += Number(Number.isNaN(values[i]));
   const first = direction > 0 ? 0 : missing;

@@ -1,7 +1,7 @@
 import { HUGE_PAGE_BYTES } from "../../../actors/base/machine/pages";
 import { isTypedArray, type TypedArray } from "../../../actors/base/typed-array";
 import type { Block } from "../../formats/columns";
-import { allocate } from "../../kernels/allocate";
+import { allocateToFill } from "../../kernels/allocate";
 
 const SLAB_BYTES = 2 * HUGE_PAGE_BYTES;
 
@@ -29,7 +29,7 @@ export class Slabs {
   #copyArray(array: TypedArray): TypedArray {
     if (array.byteLength > SLAB_BYTES / 4) return array;
     if (this.#used + array.byteLength > this.#slab.length) {
-      this.#slab = allocate(Uint8Array, SLAB_BYTES);
+      this.#slab = allocateToFill(Uint8Array, SLAB_BYTES);
       this.#used = 0;
     }
     const Type = array.constructor as Uint8ArrayConstructor;

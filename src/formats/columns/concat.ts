@@ -1,4 +1,4 @@
-import { allocate } from "../../kernels/allocate";
+import { allocateToFill } from "../../kernels/allocate";
 import { SliceTable } from "../../kernels/hash-table";
 import { concatSlices } from "../../kernels/slices";
 import {
@@ -39,7 +39,7 @@ function concatBlocks(parts: readonly Block[]): Batch | undefined {
   if (first.kind === "columns") return concatColumns(parts as ColumnBlock[], length);
   if (parts.length === 1) return first;
   if (first.kind === "bytes") return sliceBlock("bytes", concatSlices(parts as SliceBlock[]));
-  const values = allocate((first as NumberBlock).values.constructor as Float64ArrayConstructor, length);
+  const values = allocateToFill((first as NumberBlock).values.constructor as Float64ArrayConstructor, length);
   let at = 0;
   for (const part of parts as NumberBlock[]) {
     values.set(part.values, at);
@@ -79,7 +79,7 @@ function concatText(parts: readonly (DictionaryBlock | SliceBlock)[], length: nu
   }
   const table = new SliceTable();
   const entries: SliceBlock[] = [];
-  const codes = allocate(Int32Array, length);
+  const codes = allocateToFill(Int32Array, length);
   let at = 0;
   for (const part of parts) {
     const added: number[] = [];

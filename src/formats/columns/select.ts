@@ -100,8 +100,11 @@ function selectNumbers(values: Float64Array, indices: Int32Array): Float64Array 
   return selected;
 }
 
-export function selectIntegers(values: Int32Array, indices: Int32Array): Int32Array {
-  const selected = new Int32Array(indices.length);
+export function selectIntegers(
+  values: Int32Array,
+  indices: Int32Array,
+  selected: Int32Array = new Int32Array(indices.length),
+): Int32Array {
   for (let i = 0; i < indices.length; i++) selected[i] = values[indices[i]!]!;
   return selected;
 }

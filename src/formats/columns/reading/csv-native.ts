@@ -81,21 +81,25 @@ const NUMBERS = `
 static const double POWERS[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
 #define EACH_BYTE 0x0101010101010101ull
 
-/* One to eight digits, perhaps with a point among them, that end at end. Takes them as one word, with no branch. */
-static inline int short_number(const u8 *end, i32 count, i32 point, double *value) {
-  u64 own = ~0ull << 8 * (8 - count);
-  u64 word = (word_at(end - 8) & own) | ('0' * EACH_BYTE & ~own);
-  u64 apart = word ^ (u8)point * EACH_BYTE;
-  u64 points = (apart - EACH_BYTE) & ~apart & 0x80 * EACH_BYTE;
-  i32 place = __builtin_ctzll(points | 1ull << 63) / 8;
-  u64 before = (1ull << 8 * place) - 1;
-  u64 closed = (word & before) << 8 | (word & ~before << 8) | '0';
-  u64 digits = (points ? closed : word) - '0' * EACH_BYTE;
-  int is_sound = !((digits | (digits + 0x76 * EACH_BYTE)) & 0x80 * EACH_BYTE) & (count > (points != 0));
-  digits = (digits * 10 + (digits >> 8)) & 0x00ff00ff00ff00ffull;
-  digits = (digits * 100 + (digits >> 16)) & 0x0000ffff0000ffffull;
-  *value = (double)(uint32_t)(digits * 10000 + (digits >> 32)) / POWERS[7 - place];
-  return is_sound;
+/* The number that the digits in the bytes of a word make. */
+static inline i32 value_of(u64 digits) {
+  uint32_t high = digits, low = digits >> 32;
+  high = (high * 10 + (high >> 8)) & 0x00ff00ff;
+  low = (low * 10 + (low >> 8)) & 0x00ff00ff;
+  return (high * (100 << 16 | 1) >> 16) * 10000 + (low * (100 << 16 | 1) >> 16);
+}
+
+/* Reads eight digits, or seven and a point, from each word, or else gives -1. With no branch, it runs on vectors. */
+static void short_numbers(const u64 *words, i32 count, u8 point, double *sizes) {
+  for (i32 i = 0; i < count; i++) {
+    u64 word = words[i], apart = word ^ point * EACH_BYTE;
+    u64 points = (apart - EACH_BYTE) & ~apart & 0x80 * EACH_BYTE;
+    u64 has_point = -(u64)(points != 0), place = (points & -points) >> 7, before = place - 1;
+    u64 closed = (word & before) << 8 | (word & ~before << 8) | '0';
+    u64 digits = ((closed & has_point) | (word & ~has_point)) - '0' * EACH_BYTE;
+    double size = (double)value_of(digits) / value_of(place | (1ull << 56 & ~has_point));
+    sizes[i] = (digits | (digits + 0x76 * EACH_BYTE)) & 0x80 * EACH_BYTE ? -1 : size;
+  }
 }
 
 /* Up to 15 digits are exact before the one division. Longer fractions and exponents go to the C library. */
@@ -120,16 +124,31 @@ static int long_number(const u8 *start, const u8 *end, i32 point, double *value)
 
 /* Lists the rows that it cannot read in odd, and returns how many. The point is -1 if only integers are sure. */
 i32 numbers(CELLS, i32 point, i32 empty_is_nan, double *values, i32 *odd) {
+  enum { GROUP = 256 };
+  u64 words[GROUP];
+  double sizes[GROUP];
   i32 count = 0;
-  for (i32 row = 0; row < rows; row++) {
-    FIND_CELL
-    double value = __builtin_nan("");
-    i32 is_negative = end > start && text[start] == '-', first = start + is_negative;
-    int is_read = end == first ? empty_is_nan && !is_negative
-      : (end - first <= 8 && end >= 8 && short_number(text + end, end - first, point, &value))
-        || long_number(text + first, text + end, point, &value);
-    values[row] = value * (1 - 2 * is_negative);
-    if (!is_read) odd[count++] = row;
+  for (i32 from = 0; from < rows; from += GROUP) {
+    i32 group = rows - from < GROUP ? rows - from : GROUP;
+    for (i32 row = from; row < from + group; row++) {
+      FIND_CELL
+      i32 is_negative = text[start] == '-', length = end - start - is_negative;
+      u64 own = ~0ull << (-8 * length & 63);
+      int is_short = (length - 1u < 8) & (end >= 8) & (text[end - (end > 0)] != point);
+      words[row - from] = is_short ? (word_at(text + end - 8) & own) | ('0' * EACH_BYTE & ~own) : 0;
+      values[row] = 1 - 2 * is_negative;
+    }
+    short_numbers(words, group, point, sizes);
+    for (i32 row = from; row < from + group; row++) {
+      double size = sizes[row - from];
+      if (size < 0) {
+        FIND_CELL
+        size = __builtin_nan("");
+        int is_read = start == end ? empty_is_nan : long_number(text + start + (text[start] == '-'), text + end, point, &size);
+        if (!is_read) odd[count++] = row;
+      }
+      values[row] *= size;
+    }
   }
   return count;
 }

@@ -1,3 +1,4 @@
+import { Scratch } from "../../../kernels/allocate";
 import { allocateBytes, decodeStrings } from "../../../kernels/slices";
 import { isNumberLike } from "../../csv/cells";
 import type { CsvCursor } from "../../csv/cursor";
@@ -42,7 +43,8 @@ export class CsvScanner {
   readonly #native: ReturnType<typeof nativeCsv>;
   /** Where each field ends, after a -1 for the start of the block. */
   #ends = new Int32Array(0);
-  #scratch = new Int32Array(0);
+  readonly #scratch = new Scratch<Int32Array>(Int32Array);
+  readonly #entries = new Int32Array(2 * MAX_ENTRIES);
   readonly #resting: number[] = [];
 
   /** `bytes` is about how many are to be read. */
@@ -72,7 +74,6 @@ export class CsvScanner {
       this.#ends,
     );
     if (length <= 0) return undefined;
-    if (this.#scratch.length < 2 * length) this.#scratch = new Int32Array(3 * length);
     try {
       const batches = readers.map((reader) => this.#column(cursor, reader, length, decimal));
       return batches.includes(undefined) ? undefined : { length, batches: batches as Batch[] };
@@ -84,7 +85,7 @@ export class CsvScanner {
 
   #column(cursor: CsvCursor, reader: CellReader, rows: number, decimal: Notation["decimal"]): Batch | undefined {
     const { column, field } = reader;
-    const [native, scratch] = [this.#native!, this.#scratch];
+    const [native, scratch] = [this.#native!, this.#scratch.take(2 * rows)];
     const cells = [cursor.bytes, this.#ends, this.#width, field, Number(cursor.syntax.quotes), rows] as const;
     if (column.kind === "string") return this.#strings(cells, column.isNullable);
     if (column.kind === "bigint") {
@@ -137,7 +138,7 @@ export class CsvScanner {
   #strings(cells: readonly [Buffer, Int32Array, number, number, number, number], isNullable: boolean): Batch {
     const [text, , , field, , rows] = cells;
     const native = this.#native!;
-    const bounds = new Int32Array(2 * rows);
+    const bounds = this.#scratch.take(2 * rows);
     native.locate(...cells, bounds);
     const copy = (spans: Int32Array): SliceBlock => {
       const bytes = allocateBytes(native.text_length(spans, spans.length >> 1));
@@ -151,15 +152,15 @@ export class CsvScanner {
     else {
       const codes = new Int32Array(rows);
       const most = Math.min(MAX_ENTRIES, Math.floor(rows / MIN_REPEATS));
-      const count = native.find_repeats(text, text.length, bounds, rows, most, codes, this.#scratch);
+      const count = native.find_repeats(text, text.length, bounds, rows, most, codes, this.#entries);
       if (count > 0) {
-        const block = dictionaryBlock(codes, copy(this.#scratch.slice(0, 2 * count)));
+        const block = dictionaryBlock(codes, copy(this.#entries.slice(0, 2 * count)));
         const missing = isNullable ? missingIn(block.entries) : undefined;
         return missing?.includes(1) ? withNulls(block, new Uint8Array(codes.map((code) => missing[code]!))) : block;
       }
       this.#resting[field] = REST_BLOCKS;
     }
-    const block = copy(bounds);
+    const block = copy(bounds.slice());
     return isNullable ? withNulls(block, missingIn(block)) : block;
   }
 }
