@@ -1,7 +1,7 @@
 // NAS CG, "conjugate gradient": the eigenvalue nearest to a shift of a random sparse matrix, by inverse iteration.
 import type { Gang } from "paragang";
 import { DArray, DSparseMatrix } from "paragang/containers";
-import { dot, multiply } from "paragang/linalg";
+import { conjugateGradients, dot } from "paragang/linalg";
 import { type Outcome, type ProblemClass, shareOf } from "./kernel";
 import { NasRandom } from "./random";
 
@@ -12,10 +12,8 @@ const PUBLISHED = {
 };
 const SEED = 314159265;
 const ROUNDS = 15;
-const STEPS = 25;
+const STEPS = { steps: 25, preconditioner: "none" } as const;
 const LEAST_EIGENVALUE = 0.1;
-
-type Vector = DArray<number, Float64Array>;
 
 /** This location's terms of the matrix, which is a sum of outer products of random sparse vectors. */
 function* termsOf(gang: Gang, { order, drawn, shift }: (typeof PUBLISHED)[ProblemClass]) {
@@ -39,42 +37,20 @@ function* termsOf(gang: Gang, { order, drawn, shift }: (typeof PUBLISHED)[Proble
   }
 }
 
-/** A fixed number of plain steps on A z = x. The matrix is indefinite, which `conjugateGradients` would refuse. */
-async function solveRoughly(a: DSparseMatrix, x: Vector): Promise<{ z: Vector; residual: number }> {
-  const z = x.map(() => 0);
-  using r = x.map((value) => value);
-  using p = x.map((value) => value);
-  using q = x.map(() => 0);
-  let squared = await dot(r, r);
-  for (let step = 0; step < STEPS; step++) {
-    await multiply(a, p, { out: q });
-    const alpha = squared / (await dot(p, q));
-    z.zip(p, (value, direction) => value + alpha * direction, { out: z });
-    r.zip(q, (value, product) => value - alpha * product, { out: r });
-    const before = squared;
-    squared = await dot(r, r);
-    const beta = squared / before;
-    p.zip(r, (direction, value) => value + beta * direction, { out: p });
-  }
-  await multiply(a, z, { out: q });
-  x.zip(q, (value, product) => value - product, { out: r });
-  return { z, residual: Math.sqrt(await dot(r, r)) };
-}
-
 /** Collective. The time covers the fifteen rounds: not making the matrix, or a first round to warm up. */
 export async function cg(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   const published = PUBLISHED[problem];
   const { order, shift } = published;
   using a = await DSparseMatrix.fromEntries(gang, order, order, termsOf(gang, published));
   using x = DArray.filled(gang, order, 1);
-  (await solveRoughly(a, x)).z.dispose();
+  (await conjugateGradients(a, x, STEPS)).x.dispose();
   await gang.barrier();
   const started = performance.now();
 
   let [zeta, residual] = [0, 0];
   for (let round = 0; round < ROUNDS; round++) {
-    const solved = await solveRoughly(a, x);
-    using z = solved.z;
+    const solved = await conjugateGradients(a, x, STEPS);
+    using z = solved.x;
     residual = solved.residual;
     zeta = shift + 1 / (await dot(x, z));
     const length = Math.sqrt(await dot(z, z));

@@ -132,6 +132,22 @@ test("both solvers find a known solution, and sooner with incomplete factors", (
     }
   }));
 
+test("a fixed number of steps returns what it reaches, also for a matrix that is not positive definite", () =>
+  onGangs(async (gang) => {
+    const a = await transpose(await plate(gang, 6), { alpha: -1 });
+    const b = DArray.filled(gang, 36, 1);
+    for (const solver of [conjugateGradients, gmres]) {
+      const { x, iterations, residual } = await solver(a, b, { steps: 2 });
+      expect([iterations, residual]).toEqual([
+        2,
+        expect.closeTo((await norm(await add(await multiply(a, x), b, { beta: -1 }))) / 6, 12),
+      ]);
+      expect(residual).toBeWithin(0.1, 1);
+      expect((await solver(a, b, { steps: 40 })).residual).toBeLessThan(1e-13);
+      expect(await messageOf(solver(a, b, { steps: 2, tolerance: 1 }))).toContain("not both");
+    }
+  }));
+
 test("incomplete factors are exact for a tridiagonal matrix, and survive pivots that fail", () =>
   onGangs(
     async (gang) => {

@@ -14,6 +14,8 @@ export interface SparseShape {
 export interface SparseShard extends SparseShape {
   /** In the whole matrix. */
   readonly entryCount: number;
+  /** Whether this location holds no NaN and no infinity. */
+  readonly isFinite: boolean;
   /** The entries in the columns that this location owns, by local row and column. */
   readonly inner: CompressedRows;
   /** The other entries. It has only the rows in `outerRows`, and its columns are the numbers of ghosts. */

@@ -16,18 +16,20 @@ export function finderIn(own: Domain): (index: number) => number {
 }
 
 /** Counts the entries outside the owned columns, and finds how far the others lie from the diagonal. */
-function survey({ offsets, cols }: SortedRows, localOf: (col: number) => number) {
+function survey({ offsets, cols, values }: SortedRows, localOf: (col: number) => number) {
   let [outerEntries, outerRowCount, reach] = [0, 0, 0];
+  let allFinite = true;
   for (let row = 0; row + 1 < offsets.length; row++) {
     const before = outerEntries;
     for (let k = offsets[row]!, end = offsets[row + 1]!; k < end; k++) {
       const local = localOf(cols[k]!);
+      allFinite &&= Number.isFinite(values[k]);
       if (local < 0) outerEntries++;
       else reach = Math.max(reach, Math.abs(local - row));
     }
     if (outerEntries > before) outerRowCount++;
   }
-  return { outerEntries, outerRowCount, reach };
+  return { outerEntries, outerRowCount, reach, allFinite };
 }
 
 /** The distinct columns outside the owned ones, ascending. */
@@ -45,7 +47,7 @@ export async function splitRows(team: Team, shape: SparseShape, rows: SortedRows
   const { offsets, cols, values } = rows;
   const { colLayout, rowLayout } = shape;
   const localOf = finderIn(colLayout.localCols);
-  const { outerEntries, outerRowCount, reach } = survey(rows, localOf);
+  const { outerEntries, outerRowCount, reach, allFinite } = survey(rows, localOf);
   const foreign = foreignColumns(rows, localOf, outerEntries);
 
   const byOwner = [...Map.groupBy(foreign, (col) => colLayout.ownerOf(0, col))].sort(([a], [b]) => a - b);
@@ -79,5 +81,5 @@ export async function splitRows(team: Team, shape: SparseShape, rows: SortedRows
   const { received, total } = await exchangeAndAgree(team, wanted, entries, (a, b) => a + b);
   const mirrors = new Map([...received].map(([rank, asked]) => [rank, asked.map(localOf)]));
   const ghosts = new Ghosts(new Map(byOwner.map(([owner, list]) => [owner, list.length])), mirrors, 0);
-  return { rowLayout, colLayout, entryCount: total, inner, outer, outerRows, ghosts, ghostCols };
+  return { rowLayout, colLayout, entryCount: total, isFinite: allFinite, inner, outer, outerRows, ghosts, ghostCols };
 }

@@ -26,8 +26,11 @@ function advance(x: Float64Array, p: Float64Array, step: number, turn: number, z
   }
 }
 
-/** Conjugate gradients: one product and two sums a step. It breaks down at a direction p with no positive pᵀ A p. */
-export function conjugateGradientCycle(system: LinearSystem, length: number): Cycle {
+/**
+ * Conjugate gradients: one product and two sums a step. It breaks down at a direction p whose pᵀ A p is zero, or is
+ * negative though the matrix is meant to be `definite`.
+ */
+export function conjugateGradientCycle(system: LinearSystem, length: number, definite = true): Cycle {
   const { preconditioner } = system;
   const diagonal = preconditioner instanceof Float64Array ? preconditioner : new Float64Array(length).fill(1);
   const solveFor = typeof preconditioner === "function" ? preconditioner : undefined;
@@ -53,7 +56,7 @@ export function conjugateGradientCycle(system: LinearSystem, length: number): Cy
 
       await system.apply(direction, product);
       const curvature = (await system.sum(Float64Array.of(localDot(direction, product))))[0]!;
-      if (!(curvature > 0)) return { steps, estimate, brokeDown: true };
+      if (!((definite ? curvature : Math.abs(curvature)) > 0)) return { steps, estimate, brokeDown: true };
       step = weight / curvature;
       lastWeight = weight;
     }

@@ -29,6 +29,11 @@ export interface ConjugateGradientOptions {
   readonly tolerance?: number;
   /** Default 10 times the number of unknowns, and at least 100. */
   readonly maxIterations?: number;
+  /**
+   * In place of `tolerance` and `maxIterations`: takes this many steps and returns what they reach, as a smoother does.
+   * The matrix is not checked to be symmetric or positive definite, so look at the `residual`.
+   */
+  readonly steps?: number;
   /** The first guess. Default zeros. */
   readonly initial?: Matrix | Vector;
   /**
@@ -46,7 +51,7 @@ export interface GmresOptions extends ConjugateGradientOptions {
 export interface ConjugateGradientResult<X> {
   readonly x: X;
   readonly iterations: number;
-  /** ‖b - A x‖ / ‖b‖, computed from `x`. It is above the tolerance only after a warning that rounding allows no less. */
+  /** ‖b - A x‖ / ‖b‖, computed from `x`. It is above a tolerance only after a warning that rounding allows no less. */
   readonly residual: number;
 }
 
@@ -60,7 +65,7 @@ interface Method {
   readonly advice: string;
 }
 
-const OPTIONS = ["tolerance", "maxIterations", "initial", "preconditioner"];
+const OPTIONS = ["tolerance", "maxIterations", "steps", "initial", "preconditioner"];
 
 /** An answer with a larger relative residual is refused, even if rounding allows no better. */
 const USELESS_RESIDUAL = 0.1;
@@ -71,6 +76,12 @@ function columnOf(call: string, name: string, store: Operand, order: number): Op
 }
 
 function limitsOf(call: string, options: ConjugateGradientOptions, order: number): Limits {
+  if (options.steps !== undefined) {
+    if (options.tolerance === undefined && options.maxIterations === undefined) {
+      return { tolerance: 0, maxIterations: checkInteger(`${call}: steps`, options.steps, 0) };
+    }
+    throw new ArgumentError(`${call}: give steps, or tolerance and maxIterations, but not both`);
+  }
   const tolerance = checkFactor(`${call}: tolerance`, options.tolerance ?? 1e-10);
   if (tolerance <= 0) throw new ArgumentError(`${call}: tolerance must be positive; got ${show(tolerance)}`);
   const maxIterations = checkInteger(`${call}: maxIterations`, options.maxIterations ?? Math.max(100, 10 * order), 0);
@@ -97,7 +108,7 @@ function inView({ call, gang }: Context, system: LinearSystem): LinearSystem & D
 
 function checkOutcome({ call, gang }: Context, method: Method, iteration: Iteration, { tolerance }: Limits): void {
   const { outcome, iterations, residual } = iteration;
-  if (outcome === "converged") return;
+  if (outcome === "converged" || (tolerance === 0 && Number.isFinite(residual))) return;
   if (outcome === "breakdown" && method.positiveDefinite) {
     throw new NotPositiveDefiniteError(call, `in iteration ${iterations + 1}, a direction p has no positive pᵀ A p`);
   }
@@ -168,7 +179,9 @@ export async function conjugateGradients<B extends Matrix | Vector>(
   const call = "conjugateGradients";
   checkOptions(call, options, OPTIONS);
   const advice = "raise maxIterations or tolerance, and check that the matrix is symmetric";
-  const method = { call, positiveDefinite: true, settings: () => ({}), cycle: conjugateGradientCycle, advice };
+  const positiveDefinite = options.steps === undefined;
+  const cycle = (system: LinearSystem, length: number) => conjugateGradientCycle(system, length, positiveDefinite);
+  const method = { call, positiveDefinite, settings: () => ({}), cycle, advice };
   return solveIteratively(method, a, b, options);
 }
 

@@ -3,13 +3,12 @@ import { localDiagonal, SparseProducts, type SparseShard, visitEntries } from ".
 import { notFinite } from "../checks";
 import type { Context } from "../operation";
 import { firstAsymmetricRow, notSymmetric } from "../symmetry";
-import { largestOf } from "../vectors";
 import { incompleteFactors } from "./incomplete";
 import type { LinearSystem } from "./iterate";
 import { inverseOf, type Needs, notPositiveDiagonal } from "./systems";
 
 function checkFiniteEntries(call: string, shard: SparseShard): void {
-  if (Number.isFinite(Math.max(largestOf(shard.inner.values), largestOf(shard.outer.values)))) return;
+  if (shard.isFinite) return;
   visitEntries(shard, (row, col, value) => {
     if (!Number.isFinite(value)) throw notFinite(call, "the matrix", { row, col, value });
   });
@@ -34,7 +33,7 @@ export async function sparseSystem(
 ): Promise<LinearSystem> {
   const { positiveDefinite, preconditioner } = needs;
   const products = new SparseProducts(team, shard);
-  const diagonal = localDiagonal(shard);
+  const diagonal = positiveDefinite || preconditioner !== "none" ? localDiagonal(shard) : new Float64Array(0);
   checkFiniteEntries(call, shard);
   if (positiveDefinite) {
     const bad = diagonal.findIndex((entry) => entry <= 0);
