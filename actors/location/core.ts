@@ -9,8 +9,9 @@ const LOST_SLICE = 0.5;
 /** A lost slice is remembered this many times as long as it was, so that finding out again costs little. */
 const MEMORY = 16;
 const LONGEST_MEMORY = 250;
-/** Meanwhile the system's load is read this often. */
-const LOOK_EVERY = 1;
+/** Meanwhile the system's load is read, at first this often, and less so while it stays high. */
+const FIRST_PAUSE = 1;
+const LONGEST_PAUSE = 16;
 
 /** A nap holds up timers and I/O, so only one sleep in so many may be a nap of more than a millisecond. */
 const SLEEPS_PER_LONG_NAP = 32;
@@ -26,6 +27,7 @@ export class Core {
   /** Until this time other work is taken to compete for the core, so that a yield would cost a whole time slice. */
   contestedUntil = Number.NEGATIVE_INFINITY;
   #nextLook = 0;
+  #pause = FIRST_PAUSE;
   #napCredit = 0;
   readonly #lostAfter: number;
 
@@ -51,10 +53,11 @@ export class Core {
   isContested(now: number): boolean {
     if (now >= this.contestedUntil) return false;
     if (now < this.#nextLook) return true;
-    this.#nextLook = now + LOOK_EVERY;
-    if (!this.isEnoughForAll()) return true;
-    this.contestedUntil = now;
-    return false;
+    const isOver = this.isEnoughForAll();
+    if (isOver) this.contestedUntil = now;
+    this.#nextLook = now + this.#pause;
+    this.#pause = isOver ? FIRST_PAUSE : Math.min(LONGEST_PAUSE, 2 * this.#pause);
+    return !isOver;
   }
 
   /** Whether Linux says that no more threads want to run than there are cores. */

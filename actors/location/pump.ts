@@ -5,6 +5,8 @@ import type { WaitMeter } from "./probe";
 
 /** Times in milliseconds. */
 const VISIT_EVERY = 0.25;
+/** On a contested core most of that time belongs to other work, and timers are later than this anyway. */
+const VISIT_CONTESTED = 2;
 /** A sleep and a wake cost about 50 µs, so a location with a core of its own spins well past that. */
 const SPIN_ALONE = 1;
 const SPIN_CROWDED = 0.1;
@@ -44,6 +46,7 @@ export class Pump implements Driver {
   readonly #spin: number;
   readonly #core: Core;
   #state = PARKED;
+  #contested = false;
   #idleHops = 0;
   #idleSince = 0;
   #visitedAt = 0;
@@ -105,7 +108,7 @@ export class Pump implements Driver {
     if (this.#state !== HOPPING) return;
     const location = this.#location;
     let moved = location.step();
-    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded && !this.#core.shared) {
+    if (this.#idleHops >= BRIEF_HOPS && !this.#crowded && !this.#core.shared && !this.#contested) {
       for (let poll = 0; poll < POLLS_PER_HOP && !moved; poll++) moved = location.step();
     }
     if (moved) {
@@ -121,7 +124,8 @@ export class Pump implements Driver {
     const brisk = now - this.#lookedAt < BRISK && location.meter === undefined;
     this.#blindHops = brisk ? BLIND_HOPS : 0;
     this.#lookedAt = now;
-    const contested = this.#idleHops > BRIEF_HOPS + 1 && this.#core.isContested(now);
+    const contested = this.#core.isContested(now);
+    this.#contested = contested;
     if (this.#idleHops <= BRIEF_HOPS + 1) this.#idleSince = now;
     else if (now - this.#idleSince > (contested ? SPIN_CONTESTED : this.#spin)) {
       if (location.meter !== undefined) this.#tellMeter(location.meter, now, true);
@@ -135,7 +139,10 @@ export class Pump implements Driver {
     }
     if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
     // A program that waits for no message may be waiting for the event loop.
-    if (now - this.#visitedAt > VISIT_EVERY || (location.waits === 0 && this.#idleHops > 4 * BRIEF_HOPS)) {
+    if (
+      now - this.#visitedAt > (contested ? VISIT_CONTESTED : VISIT_EVERY) ||
+      (location.waits === 0 && this.#idleHops > 4 * BRIEF_HOPS)
+    ) {
       this.#state = VISITING;
       setImmediate(this.#return);
     } else RESOLVED.then(this.#hop);

@@ -1,4 +1,4 @@
-import { type Bench, checkEqual, npmPeer, runBun, runJson } from "../harness";
+import { type Bench, checkEqual, npmPeer, runBun, runJson, takeTurns } from "../harness";
 import { PATTERNS_PROGRAM } from "./compare";
 
 /** For each number of busy processes, the operations in one timed repeat: enough to span many time slices. */
@@ -29,11 +29,12 @@ export async function measureBusyMachine(bench: Bench) {
     checkEqual("the sum of the reductions", check, count * (count + 1));
     bench.row({ name: `allReduce ${beside}`, unit: "µs", ours: (seconds / count) * 1e6, target: { atMost: 150 } });
 
-    const ours = await perCall(count, [`${import.meta.dir}/../actors/host.ts`, "calls"]);
-    const row = { name: `Call to an actor ${beside}`, unit: "µs", ours };
+    const contenders = { ours: () => perCall(count, [`${import.meta.dir}/../actors/host.ts`, "calls"]) };
     if (bench.has(npmPeer("piscina"))) {
-      const value = await perCall(Math.min(count, 2000), [`${import.meta.dir}/../peers/piscina-call.mjs`]);
-      bench.row({ ...row, peer: { name: "Piscina on Bun", value }, target: { atMost: 1 } });
-    } else bench.row(row);
+      contenders.piscina = () => perCall(Math.min(count, 2000), [`${import.meta.dir}/../peers/piscina-call.mjs`]);
+    }
+    const { ours, piscina } = await takeTurns(bench.quick ? 1 : 3, contenders, (figure) => figure);
+    const against = piscina && { peer: { name: "Piscina on Bun", value: piscina }, target: { atMost: 1 } };
+    bench.row({ name: `Call to an actor ${beside}`, unit: "µs", ours, ...against });
   }
 }
