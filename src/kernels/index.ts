@@ -1,11 +1,17 @@
 /// <reference types="bun-types" />
 import "../../actors/launch/entry";
 
+// The parser and the translator load with this module, rather than in the middle of a first call.
+import "./compile/element-loops";
+import "./compile/loop-library";
+import { defineKernel } from "./compile/checked-kernel";
 import { findCompiler } from "./compile/compiler";
-import { defineKernel, type KernelOptions } from "./compile/kernel";
+import type { KernelOptions } from "./compile/kernel";
 import { probeCompiler } from "./compile/library";
 
 export type { KernelOptions };
+
+require("acorn");
 
 /** A stencil's `at`: the element at the given offsets from the one being computed. */
 export type Reader = (...offsets: number[]) => number;

@@ -37,7 +37,7 @@ function makeLoop({ sources, axes, simple, reuses }: Constants) {
   const elements = Array.from({ length: sources }, (_, n) => `${["a", "b"][n] ?? `all[${n}]`}[k]`);
   const indices = Array.from({ length: axes }, (_, n) => ["col", "row"][axes - 1 - n] ?? `outer[${n}]`);
   // The random comment keeps the engine's source cache from handing every loop one shared body.
-  const call = `return f(${[...elements, ...indices]}); // ${Math.random()}`;
+  const call = `"use strict"; return f(${[...elements, ...indices]}); // ${Math.random()}`;
   const apply = new Function("f, a, b, all, k, outer, row, col", call) as Apply;
   const after = (col: number, places: number, step: number) => (simple ? (col + places) | 0 : col + places * step);
   return (sink: Sink<unknown>, a: Values, b: Values, all: readonly Values[], f: Callback, tile: Tile): void => {

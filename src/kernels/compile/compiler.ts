@@ -1,14 +1,14 @@
 import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from "node:fs";
 import { cpus } from "node:os";
+import { compilerSetting } from "./definition";
+
+export { compilerSetting };
 
 export interface Compiler {
   readonly path: string;
   /** Differs between compilers, and between processors that they would build differently for. */
   readonly identity: string;
 }
-
-/** PARAGANG_CC: the C compiler's name or path, or "none". */
-export const compilerSetting = (): string => process.env["PARAGANG_CC"] || "cc";
 
 /** The model and the instruction sets of the first processor. The whole file is slow to read on a large host. */
 export function describeProcessor(): string {

@@ -1,4 +1,4 @@
-// All that a program without kernels loads of the translator.
+// What the loops in JavaScript need to know of kernels. It loads nothing of the translator.
 import type { Elements } from "../elements";
 import type { Band, Indices } from "../tiles";
 import type { Source } from "./subset";
@@ -52,3 +52,6 @@ export function javaScriptFor<F>(f: F, sources: readonly Elements<unknown>[], co
   const loops = compiledLoops(f);
   return loops === undefined ? f : (loops.interpreted(f as AnyFunction, sources, count) as F);
 }
+
+/** PARAGANG_CC: the C compiler's name or path, or "none". */
+export const compilerSetting = (): string => process.env["PARAGANG_CC"] || "cc";

@@ -1,5 +1,6 @@
 import { ArgumentError } from "../../../actors/base/errors";
-import { type BoundKernel, bindDefinition, bindKernel } from "./bind";
+import { bindKernel } from "./bind";
+import { type BoundKernel, bindDefinition } from "./bound-kernel";
 import { type AnyFunction, type Definition, definitions } from "./definition";
 import { INT32, isWithin, rangeOfType } from "./intervals";
 import type { NumberType } from "./number-types";

@@ -3,7 +3,7 @@ import { Builder, type Frame, type Target } from "./builder";
 import { Expressions } from "./expressions";
 import { hoistInvariants } from "./invariants";
 import type { Counting, Parameter, Program, Variable } from "./program";
-import { namesAssignedIn, namesDeclaredBy, nodesIn, pathOf, refusal } from "./syntax";
+import { namesAssignedIn, namesDeclaredBy, pathOf, refusal } from "./syntax";
 import type { Closure } from "./uses";
 
 type LoopNode = ForStatement | WhileStatement | DoWhileStatement;
@@ -21,11 +21,9 @@ function leadingTo(frame: Frame, target: Target, keys: readonly string[]): Frame
 
 /** Writes a function's statements in the place of a call to it, and returns the variable that holds its result. */
 function inline(code: Builder, closure: Closure, args: readonly Variable[], wanted: boolean): Variable {
-  const { node } = closure.source;
+  const { node, hoisted, reassigned } = closure.source;
   const result = code.variable();
   const parameters = node.params.map((parameter) => pathOf(parameter)![0]!);
-  const hoisted = namesDeclaredBy(nodesIn(node.body), true);
-  const reassigned = namesAssignedIn(node.body).union(new Set(hoisted));
   const names = new Map<string, Variable>();
   let frame: Frame = { closure, names, reassigned, targets: new Map(), result: wanted ? result : undefined };
   parameters.forEach((name, position) => {

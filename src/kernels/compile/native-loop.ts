@@ -1,70 +1,20 @@
 import { ptr } from "bun:ffi";
 import type { NumberArray } from "../../../actors/base/typed-array";
-import type { BoundKernel } from "./bind";
+import type { BoundKernel } from "./bound-kernel";
+import { compilerSetting } from "./definition";
 import { checkFailure } from "./failures";
-import { compileLibrary, compilerSetting } from "./library";
-import { cTypeOf, type NumberType } from "./number-types";
-import { HOST_PRELUDE } from "./prelude";
+import type { LoopEntry, LoopParameter } from "./loop-library";
 import type { Captured } from "./uses";
 
-/** The C type of a loop's parameter: `int64_t`, `double`, or a pointer to a typed array's elements. */
-export type LoopParameter = "integer" | "double" | NumberType;
+export type { LoopParameter };
 
 /** Takes the arguments in the order of the parameters, and returns what the C returns. */
 export type NativeLoop = (...args: (number | NumberArray)[]) => number;
 
-/** All arguments cross in one array of doubles, addresses too. It starts with the result, or the report of a failure. */
-const REPORT_SLOTS = 3;
-const SYMBOLS = { pg_run: { args: ["ptr"], returns: "i32" } } as const;
-
-function writeLibrary(
-  kernels: readonly BoundKernel[],
-  parameters: Record<string, LoopParameter>,
-  body: string,
-): string {
-  const declared: [type: string, name: string][] = [];
-  const declare = (name: string, type: LoopParameter) => {
-    declared.push([type === "integer" ? "int64_t" : type === "double" ? type : `${cTypeOf(type)} *`, name]);
-    return name;
-  };
-  let checks = 0;
-  const functions = kernels.map(({ variant, translation, values }, k) => {
-    const captured = values.flatMap((_, slot) => {
-      const { type } = translation.program.inputs[slot]!.variable;
-      const name = declare(`pg_f${k}_${slot}`, type ?? "double");
-      return type === undefined ? [name] : [name, declare(`${name}_length`, "integer")];
-    });
-    const more = translation.program.inputs.length > values.length ? ["__VA_ARGS__"] : [];
-    checks += variant.checks.length;
-    return `#define PG_NAME pg_f${k}
-#define PG_CHECKS ${checks - variant.checks.length}
-${variant.code}
-#undef PG_NAME
-#undef PG_CHECKS
-#define f${k}(...) pg_f${k}(${[...captured, ...more].join(", ")})`;
-  });
-  for (const [name, type] of Object.entries(parameters)) declare(name, type);
-  const args = declared.map(
-    ([type], k) => `(${type})${type === "double" ? "" : "(int64_t)"}slots[${REPORT_SLOTS + k}]`,
-  );
-  return `${HOST_PRELUDE}
-${functions.join("\n")}
-static __attribute__((noinline)) double pg_loop(${declared.map((pair) => pair.join(" ")).join(", ") || "void"}) {
-${body}
-return 0;
-}
-int pg_run(double *slots) {
-${checks === 0 ? "" : "pg_call.report = slots;\nif (_setjmp(pg_call.exit)) return 1;"}
-slots[0] = pg_loop(${args.join(", ")});
-return 0;
-}
-`;
-}
-
 const addressOf = (array: NumberArray) => (array.length === 0 ? 0 : ptr(array as Uint8Array));
 
-// Compiled code, not runtime state: a call fills and reads its slots before it returns.
-const entries = new Map<string, { run: (slots: Float64Array) => number; slots: Float64Array } | undefined>();
+// Compiled code, not runtime state: simulated locations may share it.
+const entries = new Map<string, LoopEntry | undefined>();
 
 /**
  * Compiles a C function body that calls `kernels` as `f0(...)`, `f1(...)` and so on. Undefined if there is no compiler.
@@ -88,15 +38,13 @@ export function namedLoop(
   let key = `${compilerSetting()} ${fastMath} ${name}`;
   for (const { variant } of kernels) key += ` ${variant.id}`;
   const entry = entries.getOrInsertComputed(key, () => {
-    const [parameters, body] = write();
-    const run = compileLibrary(writeLibrary(kernels, parameters, body), SYMBOLS, { fastMath })?.pg_run;
-    const count = kernels.reduce((sum, { values }) => sum + 2 * values.length, Object.keys(parameters).length);
-    return run && { run, slots: new Float64Array(REPORT_SLOTS + count) };
+    const { compileLoop } = require("./loop-library") as typeof import("./loop-library");
+    return compileLoop(kernels, ...write(), fastMath);
   });
   if (entry === undefined) return undefined;
-  const { run, slots } = entry;
+  const { run, slots, first } = entry;
   return (...args) => {
-    let slot = REPORT_SLOTS;
+    let slot = first;
     const put = (value: Captured) => {
       slots[slot++] = typeof value === "object" ? addressOf(value) : Number(value);
     };

@@ -1,6 +1,15 @@
 import type { AnyNode } from "acorn";
 import { CONSTANTS, FUNCTIONS } from "./builtins";
-import { childrenOf, namesDeclaredBy, nodesIn, parseFunction, pathOf, refusal, type Syntax } from "./syntax";
+import {
+  childrenOf,
+  namesAssignedIn,
+  namesDeclaredBy,
+  nodesIn,
+  parseFunction,
+  pathOf,
+  refusal,
+  type Syntax,
+} from "./syntax";
 
 /** A function that keeps to the syntax of the subset. */
 export interface Source extends Syntax {
@@ -8,6 +17,9 @@ export interface Source extends Syntax {
   readonly id: number;
   /** What it takes from outside, such as `rate` or `model.rate`, each with a place that does. */
   readonly free: ReadonlyMap<string, AnyNode>;
+  /** The names that it declares with `var`, and all that it may assign more than once. */
+  readonly hoisted: readonly string[];
+  readonly reassigned: ReadonlySet<string>;
   readonly subscripts: boolean;
   /** Whether a loop runs for a number of steps that its text does not fix. */
   readonly openLoops: boolean;
@@ -44,7 +56,7 @@ function checkNode(syntax: Syntax, node: AnyNode): void {
   if (foreign) throw refusal(syntax, node, NUMBERS_ONLY);
 }
 
-function freeNames(syntax: Syntax): Map<string, AnyNode> {
+function freeNames(syntax: Syntax, hoisted: readonly string[]): Map<string, AnyNode> {
   const free = new Map<string, AnyNode>();
   const visit = (node: AnyNode, outer: readonly string[]): void => {
     checkNode(syntax, node);
@@ -82,7 +94,7 @@ function freeNames(syntax: Syntax): Map<string, AnyNode> {
   const { node } = syntax;
   if (node.async || node.generator) throw refusal(syntax, node, "a kernel returns at once; remove `async` or `*`");
   for (const parameter of node.params) checkNode(syntax, parameter);
-  visit(node.body, [...node.params.flatMap((p) => pathOf(p)!), ...namesDeclaredBy(nodesIn(node.body), true)]);
+  visit(node.body, [...node.params.flatMap((p) => pathOf(p)!), ...hoisted]);
   return free;
 }
 
@@ -107,7 +119,17 @@ export function sourceOf(f: unknown): Source {
     const syntax = parseFunction(text);
     const nodes = nodesIn(syntax.node);
     const subscripts = nodes.some((node) => node.type === "MemberExpression" && node.computed);
-    source = { ...syntax, id: sourceCount++, free: freeNames(syntax), subscripts, openLoops: nodes.some(isOpenLoop) };
+    const hoisted = namesDeclaredBy(nodes, true);
+    const reassigned = namesAssignedIn(syntax.node).union(new Set(hoisted));
+    source = {
+      ...syntax,
+      id: sourceCount++,
+      free: freeNames(syntax, hoisted),
+      hoisted,
+      reassigned,
+      subscripts,
+      openLoops: nodes.some(isOpenLoop),
+    };
     if (sources.size >= MAX_SOURCES) sources.clear();
     sources.set(text, source);
   }

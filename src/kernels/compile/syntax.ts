@@ -39,9 +39,12 @@ export function parseFunction(source: string): Syntax {
 }
 
 export function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node)
-    .flat()
-    .filter((child) => typeof child?.type === "string");
+  const children: AnyNode[] = [];
+  for (const value of Object.values(node)) {
+    if (Array.isArray(value)) children.push(...value.filter((child) => typeof child?.type === "string"));
+    else if (typeof value?.type === "string") children.push(value);
+  }
+  return children;
 }
 
 /** `node` and everything inside it. */

@@ -15,8 +15,8 @@ export interface TileText {
   call(column: string): string;
 }
 
-/** Large enough that a block is one call. */
-const TILE_ELEMENTS = 2 ** 40;
+/** A block is one call. Past 31 bits the engine would keep every tile's sizes as doubles, and slow the plain loops fivefold. */
+const TILE_ELEMENTS = 2 ** 30;
 
 export const integers = (...names: string[]) => Object.fromEntries(names.map((name) => [name, "integer" as const]));
 
