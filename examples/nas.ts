@@ -2,16 +2,20 @@ import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { cg } from "./nas/cg";
 import { ep } from "./nas/ep";
+import { heat } from "./nas/heat";
 import { is } from "./nas/is";
 import { CLASSES, type Outcome } from "./nas/kernel";
 
-const USAGE = `Usage: bun examples/nas.ts [ep] [is] [cg] [--class S|W|A] [--no-baseline]
+const USAGE = `Usage: bun examples/nas.ts [ep] [is] [cg] [heat] [--class S|W|A] [--no-baseline]
 
 Runs the NAS kernels EP (random numbers), IS (integer sort) and CG (sparse matrix) on one location and then on all,
-checks them against the published values, and prints the times. The default is all kernels, class A.
+checks them against the published values, and prints the times. Then it runs a heat stencil as a plain callback and
+as a compiled kernel, and checks that they agree. The default is all of these, class A.
 --no-baseline leaves out the run on one location. PARAGANG_LOCATIONS sets the number of locations.`;
 
 const KERNELS = { ep, is, cg };
+const PLATE_SIZES = { S: 64, W: 512, A: 1024 };
+const HEAT_STEPS = 200;
 
 function refuse(message: string): never {
   console.error(`${message}\n\n${USAGE}`);
@@ -34,7 +38,9 @@ if (values.help) {
   process.exit(0);
 }
 const problem = CLASSES.find((name) => name === values.class.toUpperCase()) ?? refuse(`No class "${values.class}".`);
-const names = (positionals.length > 0 ? positionals : Object.keys(KERNELS)).map((name) => name.toLowerCase());
+const chosen =
+  positionals.length > 0 ? positionals.map((name) => name.toLowerCase()) : [...Object.keys(KERNELS), "heat"];
+const names = chosen.filter((name) => name !== "heat");
 for (const name of names) if (!Object.hasOwn(KERNELS, name)) refuse(`No kernel "${name}".`);
 
 const allVerified = await spmd(async (gang) => {
@@ -58,6 +64,7 @@ const allVerified = await spmd(async (gang) => {
     const outcome = await kernel(gang, problem);
     report(outcome, gang.size, baseline && `  speed-up ${(baseline.seconds / outcome.seconds).toFixed(2)}`);
   }
+  if (chosen.includes("heat") && !(await heat(gang, PLATE_SIZES[problem], HEAT_STEPS))) return false;
   return verified;
 });
 

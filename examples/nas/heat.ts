@@ -10,7 +10,7 @@ export async function heat(gang: Gang, size: number, steps: number): Promise<boo
   async function run(stencil: typeof diffuse) {
     const plate = DMatrix.generate(gang, size, size, (i, j) => (31 * i + 17 * j) % 101);
     // Untimed, so that neither run pays for compiling its loops.
-    await plate.mapStencilInPlace(stencil, { steps: Math.min(steps, 10) });
+    await plate.mapStencilInPlace(stencil, { steps });
     const started = performance.now();
     await plate.mapStencilInPlace(stencil, { steps });
     return { plate, seconds: (performance.now() - started) / 1000 };

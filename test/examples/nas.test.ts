@@ -42,6 +42,9 @@ test("the program prints verification, times and speed-up on real processes", as
   expect([code, stderr]).toEqual([0, ""]);
   expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(3);
   expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(3);
+  expect(stdout).toMatch(
+    /callback +[\d.]+ s\n +kernel +[\d.]+ s {2}the same bits \((compiled by \/|run as JavaScript)/,
+  );
 });
 
 test("the program names a class or kernel that it lacks", async () => {
