@@ -1,10 +1,10 @@
-// Maps and folds of kernels, through the public API. Usage: ours.ts LENGTH CACHED_LENGTH REPEATS
+// Maps and folds of kernels, through the public API. Usage: ours.ts LENGTH CACHED_LENGTH REPEATS WARM_UP_MS
 import { spmd } from "paragang";
 import { DArray } from "paragang/containers";
 import { kernel } from "paragang/kernel";
 import { timeMedian } from "../harness/timing";
 
-const [length, cachedLength, repeats] = process.argv.slice(2).map(Number);
+const [length, cachedLength, repeats, warmUpMs] = process.argv.slice(2).map(Number);
 const market = { strike: 100, rate: 0.02, volatility: 0.3, years: 1.5 };
 
 const logistic = kernel((start: number) => {
@@ -41,20 +41,26 @@ const add = kernel((x: number, y: number) => x + y, { fastMath: true });
 
 const figures = await spmd(async (gang) => {
   const scattered = (size, factor) => DArray.generate(gang, size, (i) => (((i * factor) % 10007) + 0.5) / 10007);
-  const timed = (body, count) => timeMedian(body, { repeats: count, warmups: count, before: () => gang.barrier() });
+  async function timed(body, count) {
+    const round = () => timeMedian(body, { repeats: count, before: () => gang.barrier() });
+    const started = performance.now();
+    const early = (await round()).seconds;
+    while (await gang.broadcast(performance.now() - started < warmUpMs)) await round();
+    return { early, ...(await round()) };
+  }
   const figures = {};
   const [input, out] = [scattered(length, 7919), DArray.filled(gang, length, 0)];
   for (const [name, f] of Object.entries({ logistic, branch, blackScholes })) {
-    const { seconds } = await timed(() => input.map(f, { out }).gang.barrier(), repeats);
-    figures[name] = { seconds, checksum: await out.fold((x, y) => x + y) };
+    const { seconds, early } = await timed(() => input.map(f, { out }).gang.barrier(), repeats);
+    figures[name] = { seconds, early, checksum: await out.fold((x, y) => x + y) };
   }
   for (const [name, size, count] of [
     ["dotCached", cachedLength, 100 * repeats],
     ["dot", 8 * length, repeats],
   ]) {
     const [a, b] = [scattered(size, 7919), scattered(size, 4391)];
-    const { seconds, result } = await timed(() => a.zipFold(b, times, add), count);
-    figures[name] = { seconds, checksum: result };
+    const { seconds, early, result } = await timed(() => a.zipFold(b, times, add), count);
+    figures[name] = { seconds, early, checksum: result };
   }
   return figures;
 });

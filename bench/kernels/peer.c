@@ -1,4 +1,4 @@
-// The kernels of ours.ts with OpenMP. Usage: peer LENGTH CACHED_LENGTH REPEATS
+// The kernels of ours.ts with OpenMP. Usage: peer LENGTH CACHED_LENGTH REPEATS WARM_UP_MS
 // It is built twice: with exact arithmetic for the first two, and with -ffast-math for the others.
 #include <math.h>
 #include <omp.h>
@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 double strike = 100, rate = 0.02, volatility = 0.3, years = 1.5;
+static double warmUp;
 
 static double *scattered(long size, long factor) {
   double *values = aligned_alloc(64, (size + 7) / 8 * 64);
@@ -59,7 +60,8 @@ static int ascending(const void *a, const void *b) { return (*(double *)a > *(do
 
 static void report(const char *name, double (*run)(long, double *, double *), long size, int repeats, const char *end) {
   double *a = scattered(size, 7919), *b = scattered(size, 4391), times[repeats], checksum = 0;
-  for (int round = -repeats; round < repeats; round++) {
+  for (double end = omp_get_wtime() + warmUp; omp_get_wtime() < end;) run(size, a, b);
+  for (int round = -1; round < repeats; round++) {
     double started = omp_get_wtime();
     checksum = run(size, a, b);
     if (round >= 0) times[round] = omp_get_wtime() - started;
@@ -74,6 +76,7 @@ static void report(const char *name, double (*run)(long, double *, double *), lo
 int main(int argc, char **argv) {
   long length = atol(argv[1]);
   int repeats = atoi(argv[3]);
+  warmUp = atof(argv[4]) / 1000;
   printf("{");
 #ifdef __FAST_MATH__
   report("blackScholes", blackScholes, length, repeats, ", ");

@@ -1,4 +1,4 @@
-"""The kernels of ours.ts in Numba. Usage: peer.py LENGTH CACHED_LENGTH REPEATS"""
+"""The kernels of ours.ts in Numba. Usage: peer.py LENGTH CACHED_LENGTH REPEATS WARM_UP_MS"""
 import json
 import math
 import statistics
@@ -8,7 +8,7 @@ import time
 import numpy as np
 from numba import njit, prange
 
-length, cached_length, repeats = map(int, sys.argv[1:])
+length, cached_length, repeats, warm_up_ms = map(int, sys.argv[1:])
 exact = njit(parallel=True, cache=True, error_model="numpy")
 fast = njit(parallel=True, cache=True, error_model="numpy", fastmath=True)
 
@@ -58,12 +58,16 @@ def dot(a, b):
 
 def measure(run, size, count):
     a, b = (np.resize((np.arange(10007) * factor % 10007 + 0.5) / 10007, size) for factor in (7919, 4391))
+    run(a, b)
+    end = time.perf_counter() + warm_up_ms / 1000
+    while time.perf_counter() < end:
+        run(a, b)
     times = []
-    for _ in range(2 * count):
+    for _ in range(count):
         started = time.perf_counter()
         result = run(a, b)
         times.append(time.perf_counter() - started)
-    return {"seconds": statistics.median(times[count:]), "checksum": b.sum() if result is None else result}
+    return {"seconds": statistics.median(times), "checksum": b.sum() if result is None else result}
 
 
 print(json.dumps({

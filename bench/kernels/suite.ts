@@ -36,7 +36,7 @@ const runNumba = (args: number[]) =>
   runPython(here("peer.py"), { args, env: { NUMBA_NUM_THREADS: "2", NUMBA_CACHE_DIR: `${cacheFolder}/numba` } });
 
 async function mapsAndFolds(bench: Bench) {
-  const args = bench.quick ? [2 ** 17, 2 ** 15, 3] : [4_000_000, 2 ** 20, 11];
+  const args = bench.quick ? [2 ** 17, 2 ** 15, 3, 0] : [4_000_000, 2 ** 20, 11, 700];
   const binaries = await buildPeers();
   const runC = async () => {
     const figures = {};
@@ -55,11 +55,12 @@ async function mapsAndFolds(bench: Bench) {
   }
   const { ours, ...peers } = runs;
   for (const [key, [name, atMost]] of Object.entries(ROWS)) {
-    const msOf = (all) => 1000 * median(all.map((run) => run[key].seconds));
+    const msOf = (all, figure = "seconds") => 1000 * median(all.map((run) => run[key][figure]));
     for (const [peer, theirs] of Object.entries(peers)) {
       checkEqual(name, ours[0][key].checksum, theirs[0][key].checksum, { tolerance: 1e-9 });
+      const note = peer === "Numba" ? undefined : `our early calls: ${msOf(ours, "early").toPrecision(3)} ms`;
       const target = { atMost: peer === "Numba" ? 1 : atMost };
-      bench.row({ name, unit: "ms", ours: msOf(ours), peer: { name: peer, value: msOf(theirs) }, target });
+      bench.row({ name, unit: "ms", ours: msOf(ours), peer: { name: peer, value: msOf(theirs) }, target, note });
     }
   }
 }
@@ -109,11 +110,12 @@ export default defineSuite({
 cache) and of 32 million, on 2 locations. A map's time includes a barrier. The C has the same arithmetic on 2 OpenMP threads,
 with \`-O3 -march=native\` and 512-bit vectors, and with \`-ffast-math\` beside \`fastMath\`. Numba has \`parallel=True\` on 2
 threads, and \`fastmath=True\` likewise. A figure is the median of 3 processes that take turns, each the median of 11 calls
-after 11 (in cache: 1,100), and sums of the results must agree to 9 digits. The first call is timed from before \`kernel\`
-until both locations have mapped 1,000 elements. The product is of order 1536, the median of 3 calls after 1.`,
+(in cache: 1,100) after 0.7 s of calls. A note gives the median of our earliest calls, which are slower while the engine
+compiles the message path on the same two cores. Sums of the results must agree to 9 digits. The first call is timed from
+before \`kernel\`, with its module loaded, until both locations have mapped 1,000 elements. The product is of order 1536, the median of 3 calls after 1.`,
   async prepare(bench) {
     if (bench.has(C_COMPILER)) await buildPeers();
-    if (bench.has(NUMBA)) await runNumba([8, 8, 1]);
+    if (bench.has(NUMBA)) await runNumba([8, 8, 1, 0]);
   },
   async run(bench) {
     if (!bench.has(C_COMPILER)) return;

@@ -20,14 +20,16 @@ export interface COptions {
   isInBounds(statement: Assignment): boolean;
   /** No array that is written overlaps another. */
   readonly disjoint: boolean;
+  /** The variables that have one value throughout a skeleton's call. */
+  readonly fixed: ReadonlySet<Variable>;
   /** For OpenCL: `pg_report` comes first, arrays are in global memory, and a reader is a `Window`. */
-  readonly device?: boolean;
+  readonly device: boolean;
 }
 
 const name = ({ id }: Variable) => `v${id}`;
 
 /** A reader is a pointer to the centre, and the stride of each dimension but the last. An array comes with its length. */
-function declarationsOf(variable: Variable, ranges: Ranges, { disjoint, device }: Partial<COptions>): string[] {
+function declarationsOf(variable: Variable, ranges: Ranges, { disjoint, device }: COptions): string[] {
   const { id, kind, type, radius } = variable;
   if (kind === "array")
     return [
@@ -80,6 +82,7 @@ export function writeFunction(program: Program, ranges: Ranges, options: COption
         : `${a} >= ${lo} && ${a} < (double)${end} && (double)(int64_t)${a} == ${a}`;
       return [failure(statement, good, a, op === "index" ? end : `${value}`), a];
     }
+    if (op === "/" && options.fixed.has(args[1]!)) return ["", `PG_DIVIDE_BY_FIXED((double)${a}, (double)${b})`];
     if (!ranges.isChecked(statement)) return ["", cOperation(op, args.map(operand), ranges.of(target))];
     const exact = `((int64_t)${a} ${op} (int64_t)${b})`;
     if (op === "%") return [failure(statement, `${b} != 0`, "PG_NAN"), exact];

@@ -9,6 +9,15 @@ export function assignedOnce(body: readonly Statement[]): Set<Variable> {
   return new Set([...bySet].flatMap(([target, sets]) => (sets.length === 1 ? [target] : [])));
 }
 
+/** `given`, and the variables that are computed from those and from literals alone. */
+export function fixedBy(body: readonly Statement[], given: readonly Variable[]): Set<Variable> {
+  const [fixed, once] = [new Set(given), assignedOnce(body)];
+  for (const { target, args } of assignmentsIn(body)) {
+    if (once.has(target) && args.every((argument) => fixed.has(argument))) fixed.add(target);
+  }
+  return fixed;
+}
+
 /** Takes out of `loop`, and returns, the statements that give the same value in every round. */
 function takeInvariants(loop: Loop, once: ReadonlySet<Variable>): Statement[] {
   const changing = new Set(assignmentsIn([loop]).map(({ target }) => target));

@@ -3,6 +3,12 @@ import { LIBRARY_FUNCTIONS } from "./builtins";
 
 /** Valid both as C and as OpenCL C, once the macros and the `pg_` names of the maths library are defined. */
 export const ARITHMETIC = `
+/* Under fastMath the reciprocal is taken once, before the loop. GCC does not find that by itself. */
+#ifdef __RECIPROCAL_MATH__
+#define PG_DIVIDE_BY_FIXED(a, b) (a * (1.0 / b))
+#else
+#define PG_DIVIDE_BY_FIXED(a, b) (a / b)
+#endif
 PG_INLINE int32_t pg_int32(double x) {
   double low = x - pg_trunc(x * 0x1p-32) * 0x1p32;
   return (int32_t)(int64_t)(low == low ? low : 0.0);

@@ -1,6 +1,7 @@
 import { type CFunction, writeFunction } from "./c-function";
 import { COUNT, type Demands, findDemands, INDEX } from "./demands";
 import { between, isWithin } from "./intervals";
+import { fixedBy } from "./invariants";
 import { writeJavaScript } from "./js-function";
 import { lower } from "./lower";
 import { numberTypeOf } from "./number-types";
@@ -87,14 +88,16 @@ export class Translation {
     const roomy = tables.every(
       ([input, length]) => ((values[input] as Float64Array | undefined)?.length ?? 0) >= length,
     );
-    const isInBounds = (statement: Assignment) => roomy && this.#tableOf(statement, ranges) !== undefined;
     const choice = 2 * Number(roomy) + Number(disjoint);
-    variants[choice] ??= {
-      ...writeFunction(program, ranges, { isInBounds, disjoint }),
-      id: variantCount++,
-      ranges,
-      forDevice: () => writeFunction(program, ranges, { isInBounds, disjoint, device: true }),
-    };
+    if (variants[choice] === undefined) {
+      const isInBounds = (statement: Assignment) => roomy && this.#tableOf(statement, ranges) !== undefined;
+      const fixed = fixedBy(
+        program.body,
+        program.inputs.slice(0, this.captured).map(({ variable }) => variable),
+      );
+      const write = (device: boolean) => writeFunction(program, ranges, { isInBounds, disjoint, fixed, device });
+      variants[choice] = { ...write(false), id: variantCount++, ranges, forDevice: () => write(true) };
+    }
     return variants[choice];
   }
 
