@@ -1,4 +1,4 @@
-// Checks that imports point down the list of layers, and that no files import each other's values in a circle.
+// Checks that imports point down the list of layers, and that no files import each other in a circle, even for types.
 import { readFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 
@@ -26,9 +26,8 @@ const LAYERS = [
 ];
 
 const root = resolve(import.meta.dir, "..");
-const transpiler = new Bun.Transpiler({ loader: "ts" });
 const faults: string[] = [];
-const valueImports = new Map<string, string[]>();
+const importsOf = new Map<string, string[]>();
 
 function layerOf(file: string) {
   const depth = LAYERS.findIndex((folders) => folders.some((folder) => file.startsWith(folder)));
@@ -56,12 +55,11 @@ for (const file of new Bun.Glob("{actors,src}/**/*.ts").scanSync(root)) {
     if (other.folder !== own.folder && other.depth <= own.depth)
       faults.push(`${file} imports ${specifier}, not below it`);
   }
-  const statements = transpiler
-    .scanImports(text)
-    .filter(({ kind, path }) => kind === "import-statement" && path[0] === ".");
-  valueImports.set(
+  // A module that is loaded on demand may refer back to its loader.
+  const statements = [...text.matchAll(/^(?:import|export|\}) [^"\n]*?from "(\.[^"]+)"/gm)];
+  importsOf.set(
     file,
-    statements.map(({ path }) => targetOf(file, path)),
+    statements.map((match) => targetOf(file, match[1])),
   );
 }
 
@@ -77,11 +75,11 @@ const cleared = new Set<string>();
 function visit(file: string, path: string[]): void {
   if (path.includes(file)) faults.push(`circle: ${[...path.slice(path.indexOf(file)), file].join(" > ")}`);
   else if (!cleared.has(file)) {
-    for (const next of valueImports.get(file) ?? []) visit(next, [...path, file]);
+    for (const next of importsOf.get(file) ?? []) visit(next, [...path, file]);
     cleared.add(file);
   }
 }
-for (const file of valueImports.keys()) visit(file, []);
+for (const file of importsOf.keys()) visit(file, []);
 
-console.log(faults.length > 0 ? faults.join("\n") : `Imports of ${valueImports.size} files point downwards.`);
+console.log(faults.length > 0 ? faults.join("\n") : `Imports of ${importsOf.size} files point downwards.`);
 process.exit(faults.length > 0 ? 1 : 0);
