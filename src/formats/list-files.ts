@@ -1,6 +1,5 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { show } from "../../actors/base/checks";
 import { ArgumentError } from "../../actors/base/errors";
 import { FileError, onFile } from "./errors";
@@ -23,7 +22,7 @@ export interface ListedFile {
 }
 
 export function checkPath(path: unknown): string {
-  if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
+  if (path instanceof URL && path.protocol === "file:") return Bun.fileURLToPath(path);
   if (typeof path === "string" && path !== "" && !path.includes("\0")) return path;
   throw new ArgumentError(`a path must be a non-empty string or a file: URL; got ${show(path)}`);
 }

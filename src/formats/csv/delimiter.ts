@@ -1,5 +1,6 @@
 import { FormatError, quote } from "../errors";
 import { extensionOf } from "../sources/packing";
+import { readUncheckedBlocks } from "../text/blocks";
 import type { TextRange } from "../text/text-file";
 import { groupMarkOf, isNumeric } from "./cells";
 import type { CsvOptions } from "./options";
@@ -10,12 +11,20 @@ const DELIMITERS = [",", ";", "\t", "|"];
 
 /** Local. The sample of the delimiter under which most rows have the same number of fields, and more than one. */
 export function bestSample(range: TextRange, skipped: number, options: CsvOptions): Sample {
-  const samples = DELIMITERS.map((delimiter) => takeSample(range, delimiter, options));
-  const splitting = samples.filter((sample) => sample.width > 1);
-  const blanks = options.numeric === true ? blanksIfBetter(range, samples[0]!, splitting, options) : undefined;
+  const taken = new Map<string, Sample>();
+  const sampleOf = (delimiter: string) =>
+    taken.getOrInsertComputed(delimiter, () => takeSample(range, delimiter, options));
+  // Every other location waits for this, so delimiters that the first block lacks are not tried.
+  const [start] = readUncheckedBlocks(range);
+  const mayOccur = (delimiter: string) => start?.bytes.includes(delimiter);
+  const splitting = DELIMITERS.filter(mayOccur)
+    .map(sampleOf)
+    .filter((sample) => sample.width > 1);
+  const blanks = options.numeric === true ? blanksIfBetter(range, sampleOf, splitting, options) : undefined;
   if (blanks !== undefined) return blanks;
   if (splitting.length === 0) {
     // One column, unless the header says otherwise. A delimiter that splits nothing keeps `1,5` and `a, b` whole.
+    const samples = DELIMITERS.map(sampleOf);
     const inHeader = samples.find(({ rows }) => rows[0] !== undefined && rows[0].cells.length > 1);
     return inHeader ?? samples.find((sample) => sample.agreement === 1) ?? samples[0]!;
   }
@@ -45,11 +54,18 @@ function greatest(samples: Sample[], score: (sample: Sample) => number): Sample[
 }
 
 /** Runs of blanks part a table of numbers if they leave a greater share of numbers than any delimiter does. */
-function blanksIfBetter(range: TextRange, commas: Sample, splitting: Sample[], options: CsvOptions) {
+function blanksIfBetter(
+  range: TextRange,
+  sampleOf: (delimiter: string) => Sample,
+  splitting: Sample[],
+  options: CsvOptions,
+) {
   const rival = Math.max(0, ...splitting.map(shareOfNumbers));
   if (rival > 0.9) return undefined;
   // With the decimal mark given, `1 200` is one number.
-  const lines = commas.rows.slice(1).map(({ cells }) => cells.join());
+  const lines = sampleOf(",")
+    .rows.slice(1)
+    .map(({ cells }) => cells.join());
   if (options.decimal !== undefined && lines.some(groupMarkOf) && lines.every(isNumeric)) return undefined;
   const blanks = takeSample(range, BLANKS, options);
   return blanks.width > 1 && shareOfNumbers(blanks) > rival ? blanks : undefined;

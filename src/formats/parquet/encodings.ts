@@ -14,7 +14,7 @@ export function decodeValues(bytes: Uint8Array, encoding: Encoding, count: numbe
   const { type } = element;
   if (count === 0 || encoding === "PLAIN") return plain(bytes, count, element);
   if (encoding === "BYTE_STREAM_SPLIT") return plain(interleave(bytes, count), count, element);
-  if (encoding === "RLE" && type === "BOOLEAN") return readHybrid(bytes.subarray(4), 1, count);
+  if (encoding === "RLE" && type === "BOOLEAN") return readHybrid(bytes.subarray(4), 1, count, 2);
   const reader = { view: viewOf(bytes), offset: 0 };
   const deltas = <Values extends Int32Array | BigInt64Array>(values: Values) => {
     deltaBinaryUnpack(reader, count, values);

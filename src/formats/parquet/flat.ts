@@ -1,9 +1,13 @@
+import { allocateBytes } from "../../kernels/slices";
 import {
   type Batch,
   booleanBlock,
   dictionaryBlock,
   isBlock,
+  isNumbers,
   isSlices,
+  type NumberBlock,
+  numberBlock,
   rangeOf,
   select,
   selectIntegers,
@@ -11,7 +15,9 @@ import {
   withNulls,
 } from "../columns";
 import type { Stored } from "./encodings";
+import { nativePages } from "./native";
 import { type Chunk, type Page, readPages } from "./pages";
+import type { Allocate } from "./scratch";
 
 /** Local. Rows `from..to` of a column with one value a row, a batch for each page. */
 export function* readFlat(
@@ -21,25 +27,33 @@ export function* readFlat(
   to: number,
 ): Generator<Batch> {
   for (const page of readPages(chunk, convert, from)) {
-    yield rangeOf(batchOf(page), Math.max(0, from - page.first), Math.min(page.length, to - page.first));
+    yield rangeOf(
+      batchOf(page, chunk.scratch?.values),
+      Math.max(0, from - page.first),
+      Math.min(page.length, to - page.first),
+    );
     if (page.first + page.length >= to) return;
   }
 }
 
 /** Strings from a dictionary stay codes. */
-function lookUp(values: Batch, codes: Int32Array): Batch {
-  const isText = isBlock(values) && values.kind === "text";
-  return isText && values.length <= codes.length ? dictionaryBlock(codes, values) : select(values, codes);
+function lookUp(values: Batch, codes: Int32Array, allocate = allocateBytes): Batch {
+  if (isBlock(values) && values.kind === "text" && values.length <= codes.length) return dictionaryBlock(codes, values);
+  const native = isNumbers(values) ? nativePages(8 * codes.length) : undefined;
+  if (native === undefined) return select(values, codes);
+  const room = allocate(8 * codes.length);
+  native.look_up((values as NumberBlock).values, codes, codes.length, room);
+  return numberBlock(new Float64Array(room.buffer, room.byteOffset, codes.length));
 }
 
 /** The values that are present, in order. */
-export function presentValues({ values, codes }: Page<Batch>): Batch {
-  return codes === undefined ? values : lookUp(values, codes);
+export function presentValues({ values, codes }: Page<Batch>, allocate?: Allocate): Batch {
+  return codes === undefined ? values : lookUp(values, codes, allocate);
 }
 
-function batchOf(page: Page<Batch>): Batch {
+function batchOf(page: Page<Batch>, allocate: Allocate | undefined): Batch {
   const { length, definitions, values, codes } = page;
-  if (definitions === undefined) return presentValues(page);
+  if (definitions === undefined) return presentValues(page, allocate);
   const missing = new Uint8Array(length);
   // Each row's place among the values that are present. A null borrows the first.
   const places = new Int32Array(length);

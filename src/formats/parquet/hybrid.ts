@@ -1,41 +1,85 @@
 // Parquet's encoding for levels and dictionary codes: runs of one value, and runs of values packed into `width` bits.
-import { viewOf } from "../../kernels/slices";
+import { allocateBytes, viewOf } from "../../kernels/slices";
+import { nativePages } from "./native";
 
 export const bitsFor = (greatest: number) => 32 - Math.clz32(greatest);
 
-/** The first `count` values in `bytes`. hyparquet's decoder goes a byte at a time and into plain arrays. */
-export function readHybrid(bytes: Uint8Array, width: number, count: number): Int32Array {
-  if (width > 32) throw new Error(`values of ${width} bits`);
-  const values = new Int32Array(count);
-  const view = viewOf(bytes);
-  let at = 0;
-  for (let filled = 0; filled < count && width > 0; ) {
+/** Walks the runs. All its numbers stay 32-bit integers, without which the engine does not inline a DataView's loads. */
+class Runs {
+  readonly view: DataView;
+  at = 0;
+  /** The current run's values, and whether they are packed from `at` on. */
+  length = 0;
+  isPacked = false;
+  value = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.view = viewOf(bytes);
+  }
+
+  next(width: number): void {
     let header = 0;
     for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
-      byte = view.getUint8(at++);
-      header += (byte & 0x7f) * 2 ** shift;
+      byte = this.view.getUint8(this.at++);
+      header |= (byte & 0x7f) << shift;
     }
-    const isPacked = header % 2 === 1;
-    const length = isPacked ? 4 * (header - 1) : header / 2;
-    const end = Math.min(count, filled + length);
-    if (isPacked) {
-      unpackBits(view, at, width, values, filled, end);
-      at += (length / 8) * width;
-    } else {
-      let value = 0;
-      for (let shift = 0; shift < width; shift += 8) value |= view.getUint8(at++) << shift;
-      if (value !== 0) values.fill(value, filled, end);
-    }
-    filled = end;
+    this.isPacked = (header & 1) === 1;
+    if (header < 0 || (this.isPacked && header >= 2 ** 26)) throw new Error("a run is too long");
+    this.length = this.isPacked ? (header >> 1) << 3 : header >> 1;
+    this.value = 0;
+    for (let shift = 0; !this.isPacked && shift < width; shift += 8)
+      this.value |= this.view.getUint8(this.at++) << shift;
+  }
+}
+
+/** Whether the first `count` values are one run of `value`, as the levels of a page with no nulls usually are. */
+export function isRunOf(bytes: Uint8Array, width: number, count: number, value: number): boolean {
+  const runs = new Runs(bytes);
+  runs.next(width);
+  return !runs.isPacked && runs.length >= count && runs.value === value;
+}
+
+/** The first `count` values in `bytes`, which must be below `limit`. */
+export function readHybrid(
+  bytes: Uint8Array,
+  width: number,
+  count: number,
+  limit: number,
+  allocate = allocateBytes,
+): Int32Array {
+  if (width > 32) throw new Error(`values of ${width} bits`);
+  const room = allocate(4 * count);
+  const values = new Int32Array(room.buffer, room.byteOffset, count);
+  const native = width > 0 && width < 32 && count > 0 && bytes.length > 0 ? nativePages(room.length) : undefined;
+  const greatest = native?.hybrid(bytes, bytes.length, width, values, count) ?? -1;
+  if (greatest >= 0 && greatest < limit) return values;
+  readRuns(bytes, width, values.fill(0));
+  for (let index = 0; index < count; index++) {
+    if (values[index]! >>> 0 >= limit) throw new Error("a code or level is out of range");
   }
   return values;
+}
+
+/** hyparquet's decoder goes a byte at a time, and into plain arrays. */
+function readRuns(bytes: Uint8Array, width: number, values: Int32Array): void {
+  const count = values.length;
+  const runs = new Runs(bytes);
+  for (let filled = 0; filled < count && width > 0; ) {
+    runs.next(width);
+    const end = filled + Math.min(count - filled, runs.length);
+    if (runs.isPacked) {
+      unpackBits(runs.view, runs.at, width, values, filled, end);
+      runs.at += (runs.length >> 3) * width;
+    } else if (runs.value !== 0) values.fill(runs.value, filled, end);
+    filled = end;
+  }
 }
 
 function unpackBits(view: DataView, start: number, width: number, values: Int32Array, from: number, to: number): void {
   if (start + ((to - from) * width) / 8 > view.byteLength) throw new Error("a run of packed values is cut short");
   const mask = width === 32 ? -1 : (1 << width) - 1;
   // One load holds a whole value of up to 25 bits, but the last few would reach past the end.
-  const quickEnd = width > 25 ? from : Math.min(to, from + Math.floor((8 * (view.byteLength - start - 4)) / width));
+  const quickEnd = width > 25 ? from : Math.min(to, from + (8 * (view.byteLength - start - 4)) / width) | 0;
   let at = start;
   let bit = 0;
   let index = from;

@@ -1,13 +1,14 @@
 import type { ColumnMetaData, PageHeader, RowGroup } from "hyparquet";
 import { parquetHeader } from "hyparquet/src/column.js";
-import { viewOf } from "../../kernels/slices";
-import { readBytes, type StoredFile } from "../byte-source";
+import { allocateBytes, viewOf } from "../../kernels/slices";
+import { fill, openBytes, type StoredFile } from "../byte-source";
 import { FormatError, quote } from "../errors";
 import { unpackPage } from "./codecs";
 import { decodeValues, type Stored } from "./encodings";
 import type { Field } from "./fields";
 import { damaged } from "./footer";
-import { bitsFor, readHybrid } from "./hybrid";
+import { bitsFor, isRunOf, readHybrid } from "./hybrid";
+import type { Allocate, Scratch } from "./scratch";
 
 const WINDOW_BYTES = 1 << 16;
 
@@ -16,7 +17,7 @@ export interface Page<Values> {
   /** The number of its first entry in the chunk, and how many it has, nulls included. */
   readonly first: number;
   readonly length: number;
-  /** Undefined if all are the greatest, and if the column does not repeat. */
+  /** Undefined if every value is present, and if none repeats. */
   readonly definitions: Int32Array | undefined;
   readonly repetitions: Int32Array | undefined;
   /** The values that are present; or, with `codes`, the chunk's dictionary. */
@@ -29,6 +30,8 @@ export interface Chunk {
   readonly file: StoredFile;
   readonly group: RowGroup;
   readonly leaf: Field;
+  /** With this, a page is valid only until the next is taken. */
+  readonly scratch?: Scratch | undefined;
 }
 
 /** Local. A chunk's pages, of which one is in memory at a time. Those that end by entry `from` are not unpacked. */
@@ -37,11 +40,11 @@ export function* readPages<Values>(
   convert: (stored: Stored) => Values,
   from = 0,
 ): Generator<Page<Values>> {
-  const { file, leaf } = chunk;
+  const { file, leaf, scratch } = chunk;
   try {
     const meta = metadataOf(chunk);
     const total = Number(meta.num_values);
-    const bytes = new ChunkBytes(file, meta);
+    const bytes = new ChunkBytes(file, meta, scratch?.packed);
     let dictionary: { values: Values; length: number } | undefined;
     for (let first = 0; first < total; ) {
       const header = bytes.header();
@@ -49,15 +52,15 @@ export function* readPages<Values>(
       if (!(length >= 0 && first + length <= total)) throw new Error("its pages hold more values than it states");
       if (header.type === "DICTIONARY_PAGE") {
         const count = header.dictionary_page_header!.num_values;
-        const page = unpackPage(meta.codec, bytes.body(header), header.uncompressed_page_size);
+        const page = unpackPage(meta.codec, bytes.body(header).slice(), header.uncompressed_page_size, allocateBytes);
         dictionary = { values: convert(decodeValues(page, "PLAIN", count, leaf.element)), length: count };
       } else if (first + length <= from || length === 0) bytes.skip(header);
       else {
-        const { definitions, repetitions, data, encoding } = splitPage(header, bytes.body(header), meta, leaf);
+        const { definitions, repetitions, data, encoding } = splitPage(header, bytes.body(header), meta, chunk);
         const present = definitions === undefined ? length : countPresent(definitions, leaf.definition);
         const codes =
           encoding?.endsWith("_DICTIONARY") && present > 0
-            ? readCodes(data, present, dictionary?.length ?? 0)
+            ? readHybrid(data.subarray(1), data[0] ?? 0, present, dictionary?.length ?? 0, scratch?.codes)
             : undefined;
         const values = codes ? dictionary!.values : convert(decodeValues(data, encoding, present, leaf.element));
         yield { first, length, definitions: present < length ? definitions : undefined, repetitions, values, codes };
@@ -87,9 +90,15 @@ function metadataOf({ file, group, leaf }: Chunk): ColumnMetaData {
 class ChunkBytes {
   readonly #file: StoredFile;
   #position: number;
-  #window = new Uint8Array(0);
+  #window: Uint8Array = new Uint8Array(0);
+  readonly #allocate: Allocate;
 
-  constructor(file: StoredFile, { data_page_offset: data, dictionary_page_offset: dictionary }: ColumnMetaData) {
+  constructor(
+    file: StoredFile,
+    { data_page_offset: data, dictionary_page_offset: dictionary }: ColumnMetaData,
+    allocate: Allocate = allocateBytes,
+  ) {
+    this.#allocate = allocate;
     this.#file = file;
     // Some writers give 0 for a page that is not there.
     this.#position = Number(dictionary && (dictionary < data || !data) ? dictionary : data);
@@ -124,8 +133,9 @@ class ChunkBytes {
     if (!(this.#position >= 4 && length >= 0)) throw new Error("a page lies outside the file");
     if (this.#window.length < length) {
       const wanted = Math.max(0, Math.min(Math.max(length + 256, WINDOW_BYTES), this.#file.size - this.#position));
-      const read = readBytes(this.#file, this.#position, wanted);
-      this.#window = new Uint8Array(read.buffer as ArrayBuffer, read.byteOffset, read.length);
+      using source = openBytes(this.#file, this.#position, Infinity);
+      this.#window = this.#allocate(wanted);
+      fill(source, this.#window);
     }
     return this.#window.subarray(0, length);
   }
@@ -138,21 +148,36 @@ class ChunkBytes {
 }
 
 /** A page of the first version packs its levels with its values, each after its length. One of the second does not. */
-function splitPage(header: PageHeader, body: Uint8Array, { codec }: ColumnMetaData, leaf: Field) {
+function splitPage(header: PageHeader, body: Uint8Array, { codec }: ColumnMetaData, { leaf, scratch }: Chunk) {
+  const allocate = scratch?.unpacked ?? allocateBytes;
   const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: size } = header;
   const { num_values: length, encoding } = (first ?? second)!;
-  let data = first ? unpackPage(codec, body, size) : body;
-  const levels = (greatest: number, statedBytes: number | undefined, stated: string | undefined) => {
+  let data = first ? unpackPage(codec, body, size, allocate) : body;
+  const levels = (greatest: number, usual: number, statedBytes: number | undefined, stated: string | undefined) => {
     if (greatest > 0 && stated === "BIT_PACKED") throw new Error("its levels have an obsolete encoding");
     const start = statedBytes === undefined && greatest > 0 ? 4 : 0;
     const end = statedBytes ?? (greatest > 0 ? 4 + viewOf(data).getUint32(0, true) : 0);
     const bytes = data.subarray(start, end);
     data = data.subarray(end);
-    return greatest === 0 ? undefined : readHybrid(bytes, bitsFor(greatest), length);
+    const width = bitsFor(greatest);
+    return greatest === 0 || isRunOf(bytes, width, length, usual)
+      ? undefined
+      : readHybrid(bytes, width, length, greatest + 1);
   };
-  const repetitions = levels(leaf.repetition, second?.repetition_levels_byte_length, first?.repetition_level_encoding);
-  const definitions = levels(leaf.definition, second?.definition_levels_byte_length, first?.definition_level_encoding);
-  if (!first && second!.is_compressed !== false) data = unpackPage(codec, data, size - (body.length - data.length));
+  const repetitions = levels(
+    leaf.repetition,
+    0,
+    second?.repetition_levels_byte_length,
+    first?.repetition_level_encoding,
+  );
+  const definitions = levels(
+    leaf.definition,
+    leaf.definition,
+    second?.definition_levels_byte_length,
+    first?.definition_level_encoding,
+  );
+  if (!first && second!.is_compressed !== false)
+    data = unpackPage(codec, data, size - (body.length - data.length), allocate);
   return { definitions, repetitions, data, encoding };
 }
 
@@ -160,12 +185,4 @@ function countPresent(definitions: Int32Array, greatest: number): number {
   let count = 0;
   for (let index = 0; index < definitions.length; index++) if (definitions[index] === greatest) count++;
   return count;
-}
-
-function readCodes(data: Uint8Array, count: number, entries: number): Int32Array {
-  const codes = readHybrid(data.subarray(1), data[0] ?? 0, count);
-  for (let index = 0; index < count; index++) {
-    if (codes[index]! >>> 0 >= entries) throw new Error("a code lies outside its dictionary");
-  }
-  return codes;
 }

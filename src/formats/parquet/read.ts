@@ -11,9 +11,11 @@ import { readFlat } from "./flat";
 import { readNested } from "./nested";
 import type { TypedColumns } from "./options";
 import { filesBelow, findPartitions, isMarker, parseKeys, repeated } from "./partitions";
+import { detach, Scratch } from "./scratch";
 import { type RowSpan, shareRows } from "./spans";
 
-const MAX_BATCH_ROWS = 1 << 17;
+/** Few enough that a batch stays in the cache, and dies young. */
+const MAX_BATCH_ROWS = 1 << 14;
 
 /**
  * Collective. This location's share of the rows of some Parquet files, as batches of columns. `wanted` are the only
@@ -47,8 +49,9 @@ export async function shareParquet(
     const texts = partitions.values.get(name);
     if (texts !== undefined) keys.set(name, parseKeys(name, texts, paths, typed.get(name)?.kind));
   }
+  const scratches = read.map(() => new Scratch());
   return spans.values().flatMap((span) =>
-    readSpan(span, read, keys, converterOf).map((batch) => {
+    readSpan(span, read, keys, converterOf, scratches).map((batch) => {
       const settled = batch.columns.map((column, at) =>
         withoutNulls(column, typed.get(read[at]!), span.parquet.file.path),
       );
@@ -71,14 +74,15 @@ function* readSpan(
   names: readonly string[],
   keys: Map<string, unknown[]>,
   converterOf: ConverterOf,
+  scratches: readonly Scratch[],
 ): Generator<ColumnBlock> {
   const { parquet, group, from, to } = span;
-  const cursors = names.map((name) => {
+  const cursors = names.map((name, at) => {
     const leaf = parquet.columns.get(name);
     if (leaf === undefined) return undefined;
     const chunk = { file: parquet.file, group, leaf };
     const batches = isFlat(leaf)
-      ? readFlat(chunk, converterOf(parquet, leaf), from, to)
+      ? readFlat({ ...chunk, scratch: scratches[at] }, converterOf(parquet, leaf), from, to)
       : readNested(chunk, (each) => converterOf(parquet, each), from, to);
     return { batches, batch: [] as Batch, used: 0 };
   });
@@ -92,7 +96,7 @@ function* readSpan(
     const columns = cursors.map((cursor, at) => {
       if (cursor === undefined) return repeated(keys.get(names[at]!)![span.index], length);
       cursor.used += length;
-      return rangeOf(cursor.batch, cursor.used - length, cursor.used);
+      return detach(rangeOf(cursor.batch, cursor.used - length, cursor.used));
     });
     yield columnBlock(length, names, columns);
     row += length;

@@ -29,7 +29,7 @@ export async function shareRows(
 ): Promise<{ columns: readonly string[]; spans: RowSpan[] }> {
   const footers = new Map<number, ParquetFile>();
   const footerOf = (index: number) => footers.getOrInsertComputed(index, () => readFooter(files[index]!));
-  const columns = await team.decide(() => (files.length === 0 ? [] : [...footerOf(0).columns.keys()]));
+  const columns = files.length === 0 ? [] : [...footerOf(0).columns.keys()];
   const shareOf = (total: number) => [team.rank, team.rank + 1].map((rank) => Math.ceil((total * rank) / team.size));
 
   const [firstFile, endFile] = shareOf(files.length) as [number, number];

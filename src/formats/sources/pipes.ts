@@ -1,7 +1,6 @@
 import { closeSync, existsSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { isatty } from "node:tty";
 import type { Gang } from "../../../actors/gang/gang";
 import { ownTicket } from "../../../actors/launch/ticket";
 import { StorageSlot } from "../../../actors/location/storage";
@@ -49,7 +48,7 @@ export function copyOfPipe(gang: Gang, name: string, list: object): ListedFile |
 }
 
 function copyStandardInput(gang: Gang): ListedFile {
-  if (fstatSync(0).isCharacterDevice() && !isatty(0)) {
+  if (fstatSync(0).isCharacterDevice() && fstatSync(0).rdev === statSync("/dev/null").rdev) {
     const reason = "nothing is connected to it; only the first location of an spmd job gets the script's input";
     throw new FileError("read", STANDARD_INPUT, "ESPIPE", reason);
   }

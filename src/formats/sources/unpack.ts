@@ -1,4 +1,3 @@
-import { constants, createGunzip, createZstdDecompress } from "node:zlib";
 import { FormatError } from "../errors";
 import type { Packing } from "./packing";
 
@@ -19,14 +18,16 @@ interface Unpacker {
   close(): void;
 }
 
-const UNPACKERS = {
-  gzip: { create: createGunzip, goOn: constants.Z_SYNC_FLUSH, finish: constants.Z_FINISH },
-  zstd: { create: createZstdDecompress, goOn: constants.ZSTD_e_continue, finish: constants.ZSTD_e_end },
-};
+/** Loaded on first use, since it brings in all of Node's streams. */
+export const zlib = () => require("node:zlib") as typeof import("node:zlib");
 
 /** The unpacked bytes of `packed`, which the result owns. `path` is for errors. */
 export function unpack(packed: ByteSource, packing: NonNullable<Packing>, path: string): ByteSource {
-  const { create, goOn, finish } = UNPACKERS[packing];
+  const { constants, createGunzip, createZstdDecompress } = zlib();
+  const [create, goOn, finish] =
+    packing === "gzip"
+      ? [createGunzip, constants.Z_SYNC_FLUSH, constants.Z_FINISH]
+      : [createZstdDecompress, constants.ZSTD_e_continue, constants.ZSTD_e_end];
   const unpacker = create() as unknown as Unpacker;
   const input = new Uint8Array(1 << 16);
   let at = 0;

@@ -69,6 +69,21 @@ test.each([
   expect(Bun.deepEquals(await read(path, {}, locations), comparable(await duckdb(`from '${path}'`)))).toBe(true);
 });
 
+test("rows that are kept stay right when later pages are decoded in the same memory", async () => {
+  using folder = scratch();
+  const query =
+    "select (i % 50) / 4 as coded, i / 8 as plain, 'r' || i % 7 as region, 'n' || i as name from range(7000) t(i)";
+  for (const codec of ["snappy", "uncompressed"]) {
+    const path = await saved(folder, query, `, compression ${codec}, row_group_size 2048`);
+    const program = async (gang) => {
+      using rows = Dataset.readParquet(gang, path).cache();
+      await rows.size();
+      return await rows.toLocal();
+    };
+    expect(Bun.deepEquals(await simulate(program, { locations: 1 }), [await duckdb(`from '${path}'`)])).toBe(true);
+  }
+});
+
 test("Hadoop's LZ4 frames and a bare block both unpack", () => {
   const block = [0x15, 97, 1, 0, 0x10, 98];
   for (const input of [block, [0, 0, 0, 11, 0, 0, 0, 6, ...block]]) {
