@@ -1,5 +1,6 @@
 import { LimitError } from "../../../actors/base/errors";
-import { type EntryBlock, EntryList, free } from "./entry-list";
+import { type EntryBlock, EntryList } from "./entry-list";
+import { free, large } from "./memory";
 import { sortRow } from "./sort-row";
 
 /** The entries of local row r are `offsets[r]..offsets[r + 1]`, by ascending global column, with no column twice. */
@@ -60,7 +61,7 @@ export class Assembly {
 function widened(old: SortedRows, blocks: readonly EntryBlock[], total: number): SortedRows {
   const offsets = new Int32Array(old.offsets.length);
   for (const { rows } of blocks) countRows(rows, offsets);
-  const [cols, values] = [new Int32Array(total), new Float64Array(total)];
+  const [cols, values] = [large(new Int32Array(total)), large(new Float64Array(total))];
   for (let row = 0; row + 1 < offsets.length; row++) {
     let at = offsets[row]!;
     for (let k = old.offsets[row]!, end = old.offsets[row + 1]!; k < end; k++, at++) {

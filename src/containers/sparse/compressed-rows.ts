@@ -1,4 +1,6 @@
 import { lazyKernel } from "../../kernels/compile/kernel";
+import { large } from "./memory";
+import { nativeProduct } from "./native-product";
 
 /**
  * The entries of row r are `offsets[r]..offsets[r + 1]`, and entry k lies in column `r + steps[k]`. Steps take two bytes
@@ -22,27 +24,25 @@ export function compiledIfLarge<Loop extends (...args: never[]) => unknown>(loop
 }
 
 /** Four sums for each row, so that the additions do not wait for each other. */
-const timesLoop = compiledIfLarge(
-  (offsets: Int32Array, steps: Steps, values: Float64Array, x: Float64Array, y: Float64Array) => {
-    for (let row = 0; row < y.length; row++) {
-      const start = offsets[row]!;
-      const end = offsets[row + 1]!;
-      const tail = end - ((end - start) & 3);
-      let s0 = 0;
-      let s1 = 0;
-      let s2 = 0;
-      let s3 = 0;
-      for (let k = start; k < tail; k += 4) {
-        s0 += values[k]! * x[row + steps[k]!]!;
-        s1 += values[k + 1]! * x[row + steps[k + 1]!]!;
-        s2 += values[k + 2]! * x[row + steps[k + 2]!]!;
-        s3 += values[k + 3]! * x[row + steps[k + 3]!]!;
-      }
-      for (let k = tail; k < end; k++) s0 += values[k]! * x[row + steps[k]!]!;
-      y[row] = s0 + s1 + (s2 + s3);
+function timesLoop({ offsets, steps, values }: CompressedRows, x: Float64Array, y: Float64Array): void {
+  for (let row = 0; row < y.length; row++) {
+    const start = offsets[row]!;
+    const end = offsets[row + 1]!;
+    const tail = end - ((end - start) & 3);
+    let s0 = 0;
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    for (let k = start; k < tail; k += 4) {
+      s0 += values[k]! * x[row + steps[k]!]!;
+      s1 += values[k + 1]! * x[row + steps[k + 1]!]!;
+      s2 += values[k + 2]! * x[row + steps[k + 2]!]!;
+      s3 += values[k + 3]! * x[row + steps[k + 3]!]!;
     }
-  },
-);
+    for (let k = tail; k < end; k++) s0 += values[k]! * x[row + steps[k]!]!;
+    y[row] = s0 + s1 + (s2 + s3);
+  }
+}
 
 const transposedLoop = compiledIfLarge(
   (offsets: Int32Array, steps: Steps, values: Float64Array, x: Float64Array, y: Float64Array) => {
@@ -54,9 +54,12 @@ const transposedLoop = compiledIfLarge(
   },
 );
 
-/** y = A x. */
-export function multiplyRows({ offsets, steps, values }: CompressedRows, x: Float64Array, y: Float64Array): void {
-  timesLoop(values.length)(offsets, steps, values, x, y);
+/** y = A x. `x` must have an entry for each column, and `y` one for each row. */
+export function multiplyRows(rows: CompressedRows, x: Float64Array, y: Float64Array): void {
+  const { offsets, steps, values } = rows;
+  const native = values.length < WORTH_COMPILING ? undefined : nativeProduct(steps.BYTES_PER_ELEMENT);
+  if (native === undefined) timesLoop(rows, x, y);
+  else native(y.length, offsets, steps, values, x, y);
 }
 
 /** y = Aᵀ x. */
@@ -66,6 +69,6 @@ export function multiplyColumns({ offsets, steps, values }: CompressedRows, x: F
 
 /** Room for rows whose steps are at most `reach` either way. */
 export function allocateRows(rowCount: number, entries: number, reach: number): CompressedRows {
-  const steps = reach < 2 ** 15 ? new Int16Array(entries) : new Int32Array(entries);
-  return { offsets: new Int32Array(rowCount + 1), steps, values: new Float64Array(entries) };
+  const steps = large(reach < 2 ** 15 ? new Int16Array(entries) : new Int32Array(entries));
+  return { offsets: new Int32Array(rowCount + 1), steps, values: large(new Float64Array(entries)) };
 }

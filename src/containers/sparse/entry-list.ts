@@ -7,11 +7,6 @@ export interface EntryBlock {
 
 const FIRST_BLOCK = 64;
 
-/** Gives the memory of arrays back now. Left to the collector, a build's stages would all be resident at once. */
-export function free(...arrays: ArrayBufferView[]): void {
-  for (const { buffer, byteLength } of arrays) if (byteLength >= 2 ** 16) (buffer as ArrayBuffer).transfer(0);
-}
-
 function blockOf(length: number): EntryBlock {
   return { rows: new Int32Array(length), cols: new Int32Array(length), values: new Float64Array(length) };
 }

@@ -1,3 +1,4 @@
+import { ArgumentError } from "../../../actors/base/errors";
 import type { Team } from "../../../actors/team/team";
 import { lowerBound, positionIn } from "../../kernels/search";
 import type { Layout } from "../core/layout";
@@ -43,9 +44,13 @@ export class SparseProducts {
 
   /** y = A x. The entries of x that neighbours need travel while the inner part is multiplied. */
   async times(x: Float64Array, y: Float64Array): Promise<void> {
-    const { inner, outer, outerRows, ghosts } = this.#shard;
+    const { inner, outer, outerRows, ghosts, rowLayout, colLayout } = this.#shard;
     const { sent, received } = ghosts.fetch(this.#team, x, this.#atGhosts);
     await sent;
+    // The product checks no index, and a program can detach the memory of a vector.
+    if (x.length !== colLayout.localSize || y.length !== rowLayout.localSize) {
+      throw new ArgumentError(`${this.#team.call}: a vector's memory has been transferred away`);
+    }
     multiplyRows(inner, x, y);
     await received;
     const sums = this.#atOuterRows;

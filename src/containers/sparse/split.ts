@@ -4,8 +4,8 @@ import { positionIn } from "../../kernels/search";
 import type { Domain } from "../../partition/domain";
 import type { SortedRows } from "./assembly";
 import { allocateRows } from "./compressed-rows";
-import { free } from "./entry-list";
 import { Ghosts } from "./ghosts";
+import { free } from "./memory";
 import type { SparseShape, SparseShard } from "./shard";
 
 /** A function from a global index to its position in `own`, or -1. */
@@ -42,6 +42,30 @@ function foreignColumns({ offsets, cols }: SortedRows, localOf: (col: number) =>
   return distinct;
 }
 
+function fillParts(
+  { offsets, cols, values }: SortedRows,
+  { inner, outer, outerRows }: Pick<SparseShard, "inner" | "outer" | "outerRows">,
+  localOf: (col: number) => number,
+  ghostOf: (col: number) => number,
+): void {
+  for (let row = 0, near = 0, far = 0, listed = 0; row + 1 < offsets.length; row++) {
+    for (let k = offsets[row]!, end = offsets[row + 1]!; k < end; k++) {
+      const local = localOf(cols[k]!);
+      if (local >= 0) {
+        inner.steps[near] = local - row;
+        inner.values[near++] = values[k]!;
+      } else {
+        outer.steps[far] = ghostOf(cols[k]!) - listed;
+        outer.values[far++] = values[k]!;
+      }
+    }
+    inner.offsets[row + 1] = near;
+    if (far === outer.offsets[listed]) continue;
+    outerRows[listed++] = row;
+    outer.offsets[listed] = far;
+  }
+}
+
 /** Collective. Splits assembled rows, which it uses up, by who owns their columns, and tells the owners what is needed. */
 export async function splitRows(team: Team, shape: SparseShape, rows: SortedRows): Promise<SparseShard> {
   const { offsets, cols, values } = rows;
@@ -60,22 +84,7 @@ export async function splitRows(team: Team, shape: SparseShape, rows: SortedRows
   const inner = allocateRows(offsets.length - 1, entries - outerEntries, reach);
   const outer = allocateRows(outerRowCount, outerEntries, Math.max(outerRowCount, foreign.length));
   const outerRows = new Int32Array(outerRowCount);
-  for (let row = 0, near = 0, far = 0, listed = 0; row + 1 < offsets.length; row++) {
-    for (let k = offsets[row]!, end = offsets[row + 1]!; k < end; k++) {
-      const local = localOf(cols[k]!);
-      if (local >= 0) {
-        inner.steps[near] = local - row;
-        inner.values[near++] = values[k]!;
-      } else {
-        outer.steps[far] = ghostNumbers[positionIn(foreign, cols[k]!)]! - listed;
-        outer.values[far++] = values[k]!;
-      }
-    }
-    inner.offsets[row + 1] = near;
-    if (far === outer.offsets[listed]) continue;
-    outerRows[listed++] = row;
-    outer.offsets[listed] = far;
-  }
+  fillParts(rows, { inner, outer, outerRows }, localOf, (col) => ghostNumbers[positionIn(foreign, col)]!);
   free(offsets, cols, values);
 
   const { received, total } = await exchangeAndAgree(team, wanted, entries, (a, b) => a + b);
