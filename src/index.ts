@@ -2,6 +2,7 @@
 import "../actors/launch/entry";
 
 export { actorGroup } from "../actors/actor/group";
+export type { RemoteStream } from "../actors/actor/results/types";
 export { actorsOf } from "../actors/actor/system";
 export type {
   ActorContext,
@@ -10,6 +11,7 @@ export type {
   ActorHooks,
   ActorRef,
   Actors,
+  ActorTimer,
   RestartPolicy,
 } from "../actors/actor/types";
 export type { ByteSize } from "../actors/base/bytes";

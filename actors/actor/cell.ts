@@ -1,8 +1,9 @@
 import { ActorStoppedError, MailboxFullError } from "../base/errors";
 import type { Dependency } from "../location/location";
-import { type Address, keyOf, type Letter, labelOf, STOP } from "./exchange";
-import { abort, invoke, type Returns, TASK, turnAway } from "./handling";
+import { type Address, keyOf, type Letter, labelOf, PULL, STOP } from "./exchange";
+import { aborterOf, Overrun, type Returns, TASK, turnAway } from "./handling";
 import { Mailbox } from "./mailbox";
+import type { Condition } from "./names";
 import type { Recipe } from "./spawning";
 import type { ActorContext, ActorExit, ActorHooks } from "./types";
 
@@ -10,6 +11,10 @@ import type { ActorContext, ActorExit, ActorHooks } from "./types";
 export interface CellKeeper extends Returns {
   /** Runs `body`, and all that it awaits, on behalf of a letter. */
   during<Result>(letter: Letter, body: () => Result): Result;
+  /** Runs the actor's code for a letter. Gives the reply or a promise of it, or throws. */
+  perform(cell: Cell, instance: object, letter: Letter): unknown;
+  /** Runs what a hook has returned, if that is an effect. */
+  settle(cell: Cell, letter: Letter, result: unknown): unknown;
   contextOf(cell: Cell): ActorContext;
   ownLetter(cell: Cell, method: string, args: unknown[]): Letter;
   /** The actor has thrown in a letter, or will not see it through. */
@@ -21,12 +26,19 @@ export interface CellKeeper extends Returns {
   complain(error: unknown): void;
 }
 
+const LIFE_OVER = new AbortController();
+LIFE_OVER.abort();
+
+/** Letters that a full mailbox still takes. */
+const UNCOUNTED = [STOP, TASK, PULL];
+
 /** One actor at its location: its instance, which a restart replaces, and its mailbox, which a restart keeps. */
 export class Cell implements Address {
   readonly id: number;
   readonly location: number;
   readonly type: string;
   readonly group: Recipe["group"];
+  readonly spinLimit: number | undefined;
   /** Undefined before it has started, and from a failure to the restart. */
   instance: ActorHooks | undefined;
   /** How often it has been started. */
@@ -41,6 +53,7 @@ export class Cell implements Address {
   #earlyFailures: unknown[] | undefined;
   #life: AbortController | undefined;
   #closed = false;
+  #stopAsked = false;
   #overflowing = false;
   #draining = false;
 
@@ -50,6 +63,7 @@ export class Cell implements Address {
     this.location = keeper.exchange.location.id;
     this.type = recipe.type;
     this.group = recipe.group;
+    this.spinLimit = recipe.spinLimit;
     this.#reentrant = recipe.reentrant;
     this.#capacity = recipe.mailbox;
   }
@@ -63,19 +77,25 @@ export class Cell implements Address {
     return this.instance === undefined && this.#running === undefined && !this.#closed;
   }
 
-  /** Aborted when the present instance is replaced, or the actor ends. */
+  get condition(): Condition {
+    if (this.#closed || this.#stopAsked) return "ending";
+    return this.instance === undefined ? "down" : "running";
+  }
+
+  /** Aborted when the present instance stops or fails. */
   get lifetime(): AbortSignal {
     this.#life ??= new AbortController();
     return this.#life.signal;
   }
 
   #endLife(): void {
-    this.#life?.abort();
-    this.#life = undefined;
+    const life = this.#life;
+    this.#life = LIFE_OVER;
+    life?.abort();
   }
 
   async start(letter: Letter, create: () => ActorHooks): Promise<void> {
-    this.#endLife();
+    this.#life = undefined;
     this.lives++;
     this.#begin(letter);
     const failures: unknown[] = [];
@@ -83,12 +103,13 @@ export class Cell implements Address {
     try {
       const instance = await this.#keeper.during(letter, async () => {
         const created = create();
-        await created.onStart?.(this.#keeper.contextOf(this));
+        await this.#keeper.settle(this, letter, created.onStart?.(this.#keeper.contextOf(this)));
         // Boxed, since an actor with a `then` method would be taken for a promise.
         return [created];
       });
       this.instance = instance[0];
     } finally {
+      if (this.instance === undefined) this.#endLife();
       this.#earlyFailures = undefined;
       this.#running?.delete(letter);
       if (failures.length > 0) this.fail(failures[0]);
@@ -101,9 +122,10 @@ export class Cell implements Address {
     else if (this.#mailbox === undefined && this.#mayStart(letter)) {
       this.#overflowing = false;
       this.#handle(letter);
-    } else if ((this.#mailbox?.size ?? 0) >= this.#capacity && letter.method !== STOP && letter.method !== TASK) {
+    } else if ((this.#mailbox?.size ?? 0) >= this.#capacity && !UNCOUNTED.includes(letter.method)) {
       this.#overflow(letter);
     } else {
+      if (letter.method === STOP) this.#stopAsked = true;
       this.#mailbox ??= new Mailbox();
       this.#mailbox.push(letter);
     }
@@ -133,7 +155,7 @@ export class Cell implements Address {
     const instance = this.instance!;
     let result: unknown;
     try {
-      result = this.#keeper.during(letter, () => invoke(instance, letter));
+      result = this.#keeper.perform(this, instance, letter);
     } catch (error) {
       this.#threw(instance, letter, error);
       return;
@@ -178,8 +200,9 @@ export class Cell implements Address {
 
   #threw(instance: ActorHooks, letter: Letter, error: unknown): void {
     this.#keeper.missed(this, letter);
-    if (!letter.oneWay) this.#keeper.exchange.refuse(letter, error);
-    else if (instance === this.instance) this.fail(error);
+    this.#keeper.exchange.refuse(letter, error);
+    if (!letter.oneWay && !(error instanceof Overrun)) return;
+    if (instance === this.instance) this.fail(error);
     else if (!letter.aborter?.signal.aborted || error !== letter.aborter.signal.reason) this.#keeper.complain(error);
   }
 
@@ -192,9 +215,16 @@ export class Cell implements Address {
     const hook = this.#keeper.ownLetter(this, "onStop", []);
     this.#running = new Set([hook]);
     for (const letter of interrupted) this.#interrupt(letter, error);
-    await this.#keeper.during(hook, () => this.#retire({ reason: "failed", error }));
+    await this.#retire(hook, { reason: "failed", error });
     this.#keeper.failed(this, error);
     this.#end(hook);
+  }
+
+  /** Ends it at once. Its `onStop` is begun, and not waited for. */
+  kill(error: Error): void {
+    for (const letter of this.#running ?? []) this.#interrupt(letter, error);
+    this.close(error);
+    this.#retire(this.#keeper.ownLetter(this, "onStop", []), { reason: "failed", error });
   }
 
   /** A failed instance gets no more messages, so a call that it was still handling might never finish. */
@@ -203,14 +233,15 @@ export class Cell implements Address {
     const error = new ActorStoppedError(`${labelOf(this, letter.method)} was cut short: the actor failed`, { cause });
     this.#keeper.exchange.refuse(letter, error);
     letter.number = 0;
-    abort(letter, error);
+    aborterOf(letter).abort(error);
   }
 
-  async #retire(exit: ActorExit): Promise<void> {
+  async #retire(letter: Letter, exit: ActorExit): Promise<void> {
     const instance = this.instance;
     this.instance = undefined;
+    this.#endLife();
     try {
-      await instance?.onStop?.(exit);
+      await this.#keeper.during(letter, () => this.#keeper.settle(this, letter, instance?.onStop?.(exit)));
     } catch (error) {
       this.#keeper.complain(error);
     }
@@ -218,7 +249,7 @@ export class Cell implements Address {
 
   async #stop(letter: Letter): Promise<void> {
     this.close();
-    await this.#keeper.during(letter, () => this.#retire({ reason: "stopped" }));
+    await this.#retire(letter, { reason: "stopped" });
     await this.#keeper.ended(this);
     this.#keeper.exchange.answer(letter, undefined);
   }
@@ -251,7 +282,7 @@ export class Cell implements Address {
     const running = this.#running?.values().find((letter) => letter.source.id === source && letter.number === number);
     if (running === undefined) return;
     this.#keeper.missed(this, running);
-    abort(running);
+    aborterOf(running).abort();
   }
 
   /** The whole pool is stuck, so a call to the group that is being handled will never finish. */

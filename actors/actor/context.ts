@@ -6,10 +6,11 @@ import type { Cell } from "./cell";
 import { type Exchange, type Letter, STOP } from "./exchange";
 import type { Module } from "./exports";
 import type { GroupName } from "./group-gangs";
-import { TASK } from "./handling";
+import { aborterOf, TASK } from "./handling";
 import type { RefMaker } from "./ref";
 import { Spawner } from "./spawning";
-import type { ActorContext, ActorExit, ActorGroup, ActorRef, Actors } from "./types";
+import { startTimer } from "./timers";
+import type { ActorContext, ActorExit, ActorGroup, ActorRef, Actors, ActorTimer } from "./types";
 
 /** What an actor's context needs from its location. */
 export interface Venue {
@@ -51,10 +52,13 @@ export class LocalActors implements Actors {
 
 export class CellContext extends LocalActors implements ActorContext {
   readonly #cell: Cell;
+  /** Which of the cell's instances this context belongs to. */
+  readonly #life: number;
 
   constructor(stage: Venue, cell: Cell) {
     super(stage, cell.id);
     this.#cell = cell;
+    this.#life = cell.lives;
   }
 
   get self(): ActorRef<unknown> {
@@ -67,9 +71,11 @@ export class CellContext extends LocalActors implements ActorContext {
 
   get signal(): AbortSignal {
     const letter = this.stage.exchange.current();
-    if (letter === undefined) return new AbortController().signal;
-    letter.aborter ??= new AbortController();
-    return letter.aborter.signal;
+    return (letter === undefined ? new AbortController() : aborterOf(letter)).signal;
+  }
+
+  get lifetime(): AbortSignal {
+    return this.#cell.lives === this.#life ? this.#cell.lifetime : AbortSignal.abort();
   }
 
   get gang(): Gang {
@@ -83,16 +89,25 @@ export class CellContext extends LocalActors implements ActorContext {
     if (typeof other?.watch !== "function") {
       throw new ArgumentError(`watch takes a reference to one actor; got ${show(other)}`);
     }
-    const cell = this.#cell;
-    const life = cell.lives;
-    const deliver = (exit: ActorExit) => {
-      // After a restart the handler belongs to an instance that is gone.
-      cell.deliver(this.stage.ownLetter(cell, TASK, [() => (cell.lives === life ? handler(exit) : undefined)]));
-    };
+    const { lifetime } = this;
+    // After a restart the handler belongs to an instance that is gone.
+    const deliver = (exit: ActorExit) => this.#post(() => (lifetime.aborted ? undefined : handler(exit)));
     other
-      .with({ signal: cell.lifetime })
+      .with({ signal: lifetime })
       .watch()
       .then(deliver, () => {});
+  }
+
+  setTimeout(handler: () => unknown, milliseconds: number): ActorTimer {
+    return startTimer("setTimeout", handler, milliseconds, this.lifetime, (task) => this.#post(task));
+  }
+
+  setInterval(handler: () => unknown, milliseconds: number): ActorTimer {
+    return startTimer("setInterval", handler, milliseconds, this.lifetime, (task) => this.#post(task));
+  }
+
+  #post(task: () => unknown): void {
+    this.#cell.deliver(this.stage.ownLetter(this.#cell, TASK, [task]));
   }
 
   stop(): void {

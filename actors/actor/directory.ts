@@ -1,25 +1,15 @@
 import * as Effect from "effect/Effect";
-import { ArgumentError } from "../base/errors";
+import { ActorStoppedError, ArgumentError, DisposedError } from "../base/errors";
 import { type Address, type Exchange, type Letter, STOP } from "./exchange";
 import { GroupRoster } from "./group-roster";
+import { type Executioner, kill } from "./killing";
+import { addressOf, type Listing, restartDelay } from "./listing";
+import { Names } from "./names";
 import type { Placement, Recipe } from "./spawning";
 import type { ActorExit } from "./types";
 import { Watchers } from "./watchers";
 
-/** What the host knows of one living actor. */
-interface Listing extends Address {
-  recipe: Recipe;
-  name: string | undefined;
-  readonly parent: number | undefined;
-  /** "new" until its first start has finished; "doomed" once its parent has ended. */
-  phase: "new" | "running" | "restarting" | "doomed";
-  /** Tells a restart that was overtaken by a later one. */
-  attempt: number;
-  restartTimes: number[] | undefined;
-  children: Set<Listing> | undefined;
-}
-
-export interface DirectoryOwner {
+export interface DirectoryOwner extends Executioner {
   /** Runs an effect until it ends or the pool closes. */
   fork(effect: Effect.Effect<void>): void;
   /** A failure has nowhere further to go. */
@@ -28,7 +18,8 @@ export interface DirectoryOwner {
 
 /**
  * The host's register of actors, and their supervisor: it outlives every location, so it can start actors again when
- * their process dies. Locations, and the host itself, call `spawn`, `lookup`, `watch`, `failed`, `ended` and `complain`.
+ * their process dies. Locations, and the host itself, call `spawn`, `lookup`, `watch`, `kill`, `failed`, `ended`
+ * and `complain`.
  */
 export class Directory {
   /** Restarts that wait out their back-off. */
@@ -36,16 +27,18 @@ export class Directory {
   readonly #exchange: Exchange;
   readonly #owner: DirectoryOwner;
   readonly #listings = new Map<number, Listing>();
-  readonly #names = new Map<string, Listing>();
+  readonly #names: Names;
   readonly #loads: number[];
   readonly #watchers = new Watchers();
   readonly #groups: GroupRoster;
   #lastRecipe: Recipe | undefined;
   #lastId = 0;
+  #closed = false;
 
   constructor(exchange: Exchange, owner: DirectoryOwner, services: object) {
     this.#exchange = exchange;
     this.#owner = owner;
+    this.#names = new Names(exchange);
     this.#groups = new GroupRoster(exchange);
     this.#loads = new Array(exchange.location.transport.locations).fill(0);
     let serving: Letter | undefined;
@@ -66,11 +59,16 @@ export class Directory {
     return this.#loads[location]! > 0;
   }
 
-  async spawn(given: Recipe, { location: chosen, name, parent }: Placement): Promise<Address> {
+  async spawn(given: Recipe, placement: Placement): Promise<Address> {
+    const { location: chosen, name, parent } = placement;
+    while (name !== undefined && this.#names.holderOf(name) !== undefined) {
+      const holder = await this.#names.reuse(name, given, placement);
+      if (holder !== undefined) return addressOf(holder);
+    }
+    if (this.#closed) throw new DisposedError("the pool was disposed");
     // A crowd of like actors shares one recipe.
     const recipe = given.args === undefined && Bun.deepEquals(given, this.#lastRecipe) ? this.#lastRecipe! : given;
     if (recipe.args === undefined) this.#lastRecipe = recipe;
-    if (name !== undefined && this.#names.has(name)) throw new ArgumentError(`an actor named "${name}" already lives`);
     const elder = parent === undefined ? undefined : this.#listings.get(parent);
     if (parent !== undefined && elder === undefined) throw new ArgumentError("an actor that has stopped cannot spawn");
     const location = chosen ?? this.#loads.indexOf(Math.min(...this.#loads));
@@ -89,7 +87,7 @@ export class Directory {
     };
     this.#listings.set(listing.id, listing);
     this.#loads[location]!++;
-    if (name !== undefined) this.#names.set(name, listing);
+    if (name !== undefined) this.#names.give(name, listing);
     if (elder !== undefined) elder.children = (elder.children ?? new Set()).add(listing);
     try {
       await this.#start(listing);
@@ -99,7 +97,8 @@ export class Directory {
     }
     // Only a restart needs the arguments again.
     if (typeof recipe.supervision === "string" && recipe.args) listing.recipe = { ...recipe, args: undefined };
-    return { location, id: listing.id, type, groupName: recipe.group?.name };
+    this.#names.started(listing);
+    return addressOf(listing);
   }
 
   async #start(listing: Listing): Promise<void> {
@@ -109,13 +108,22 @@ export class Directory {
   }
 
   lookup(name: string): Address | undefined {
-    const listing = this.#names.get(name);
-    return listing && { location: listing.location, id: listing.id, type: listing.type };
+    const listing = this.#names.holderOf(name);
+    return listing === undefined || listing.phase === "doomed" ? undefined : addressOf(listing);
   }
 
   watch(id: number): ActorExit | Promise<ActorExit> {
     const { source, number } = this.#exchange.current()!;
     return this.#listings.has(id) ? this.#watchers.add(id, source.id, number) : this.#watchers.exitOf(id);
+  }
+
+  async kill(id: number): Promise<void> {
+    const listing = this.#listings.get(id);
+    if (listing === undefined) return;
+    listing.phase = "doomed";
+    listing.attempt++;
+    const error = new ActorStoppedError(`${listing.type} (actor ${id} at location ${listing.location}) was killed`);
+    await kill(this.#exchange, this.#owner, listing, error, () => this.#halt(listing, error));
   }
 
   complain(error: unknown): void {
@@ -132,7 +140,7 @@ export class Directory {
     const listing = this.#listings.get(id);
     if (listing === undefined) return;
     const { supervision } = listing.recipe;
-    const delay = listing.phase === "doomed" ? undefined : this.#restartDelay(listing, excused);
+    const delay = restartDelay(listing, this.#exchange.location.now(), excused);
     if (delay !== undefined) {
       this.#restart(listing, delay);
       return;
@@ -142,19 +150,6 @@ export class Directory {
     const parent = listing.parent === undefined ? undefined : this.#listings.get(listing.parent);
     if (parent === undefined) this.#owner.onError(error);
     else this.#exchange.tell(this.#exchange.system(parent.location), "fail", [parent.id, error]);
-  }
-
-  /** Undefined if the actor is not to be restarted. */
-  #restartDelay(listing: Listing, excused: boolean): number | undefined {
-    const policy = listing.recipe.supervision;
-    if (typeof policy === "string") return undefined;
-    if (excused) return 0;
-    const now = this.#exchange.location.now();
-    const recent = (listing.restartTimes ?? []).filter((time) => now - time < policy.window);
-    listing.restartTimes = [...recent, now];
-    return recent.length < policy.limit
-      ? Math.min(policy.maxBackoff, policy.backoff * 2 ** Math.min(recent.length, 64))
-      : undefined;
   }
 
   #restart(listing: Listing, delay: number): void {
@@ -180,7 +175,7 @@ export class Directory {
   #remove(listing: Listing, exit: ActorExit): void {
     this.#listings.delete(listing.id);
     this.#loads[listing.location]!--;
-    this.#freeName(listing);
+    this.#names.free(listing);
     if (listing.parent !== undefined) this.#listings.get(listing.parent)?.children?.delete(listing);
     this.#dismissChildren(listing);
     this.#watchers.announce(listing.id, exit);
@@ -188,16 +183,11 @@ export class Directory {
     if (recipe.group !== undefined) this.#groups.left({ id, location, group: recipe.group });
   }
 
-  #freeName(listing: Listing): void {
-    if (listing.name !== undefined) this.#names.delete(listing.name);
-    listing.name = undefined;
-  }
-
   /** Their names are free at once, for the children of a restarted parent. */
   #dismissChildren(listing: Listing): void {
     for (const child of listing.children ?? []) {
       child.phase = "doomed";
-      this.#freeName(child);
+      this.#names.free(child);
       this.#exchange.tell(child, STOP, []);
     }
     listing.children = undefined;
@@ -218,6 +208,7 @@ export class Directory {
 
   /** The pool is closing. */
   clear(): void {
+    this.#closed = true;
     for (const id of this.#listings.keys()) this.#watchers.announce(id, { reason: "stopped" });
     this.#listings.clear();
     this.#names.clear();

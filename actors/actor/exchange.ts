@@ -1,18 +1,22 @@
 import { formatBytes } from "../base/bytes";
 import { LimitError, LocationLostError, UnsendableError } from "../base/errors";
-import { type CallLimits, watchLimits } from "../base/limits";
+import { watchLimits } from "../base/limits";
 import { CallTable } from "../gang/call-table";
 import type { Source } from "../location/inbox";
 import type { Link } from "../location/link";
 import type { Dependency, Location, Service } from "../location/location";
 import { Port } from "../location/ports";
 import { copyValue, sendableFailure } from "../wire/copy";
+import { AMBIENT, type Ambient, type CallOptions } from "./ambient";
 
 /** The id under which each endpoint's own services are called. */
 export const SYSTEM = 0;
 
 /** The message that stops an actor. */
 export const STOP = "(stop)";
+
+/** The message that asks a stream for its next items. Its address has the label of the stream in place of a type. */
+export const PULL = "(pull)";
 
 export interface Address {
   readonly location: number;
@@ -37,6 +41,7 @@ export interface Letter {
   readonly deaths: number;
   /** Alike for the letters of one call to a whole group, and 0 for any other. */
   readonly wave: number;
+  readonly ambient: Ambient | undefined;
   readonly bytes: number;
   aborter: AbortController | undefined;
 }
@@ -44,7 +49,15 @@ export interface Letter {
 /** One call to a whole group. `deaths` is how many its caller had heard of. */
 export type Wave = [caller: number, number: number, deaths: number];
 
-type Call = [number: number, actor: number, method: string, deaths: number, wave: number, ...args: unknown[]];
+type Call = [
+  number: number,
+  actor: number,
+  method: string,
+  deaths: number,
+  wave: number,
+  ambient: Ambient | undefined,
+  ...args: unknown[],
+];
 type Reply = [number: number, failed: boolean, value: unknown];
 
 interface Pending {
@@ -67,6 +80,7 @@ export function keyOf(letter: Letter, here: number): string {
 }
 
 export function labelOf({ id, type, location }: Address, method: string): string {
+  if (method === PULL) return `the next item of ${type}`;
   if (id === SYSTEM) return method === "start" ? `the start of an actor at location ${location}` : method;
   const call = method === STOP ? `the stop of ${type}` : `${type}.${method}`;
   return `${call} (actor ${id} at location ${location})`;
@@ -97,6 +111,8 @@ export class Exchange implements Service {
   /** At the host, how the last process to die did so. */
   lossCause: Error | undefined;
   readonly #pending = new CallTable<Pending>();
+  /** For each actor, how many calls it has not answered. Kept only once somebody has asked. */
+  #loads: Map<number, number> | undefined;
   #lastNumber = 0;
   #wave = 0;
 
@@ -105,12 +121,25 @@ export class Exchange implements Service {
     this.deaths = deaths;
     location.services.push(this);
     location.listen(Port.actorCall, (call: Call, from, bytes, fault) => {
-      const { 0: number, 1: actor, 2: method, 3: deaths, 4: wave } = call;
-      const args = call.slice(5);
+      const { 0: number, 1: actor, 2: method, 3: deaths, 4: wave, 5: ambient } = call;
+      const args = call.slice(6);
       const source = location.inbox.source(from);
       const link = location.outbox.link(from);
       const oneWay = number === 0;
-      const letter = { source, link, number, oneWay, actor, method, args, deaths, wave, bytes, aborter: undefined };
+      const letter = {
+        source,
+        link,
+        number,
+        oneWay,
+        actor,
+        method,
+        args,
+        deaths,
+        wave,
+        ambient,
+        bytes,
+        aborter: undefined,
+      };
       // Word of a failure must arrive, even with plain data in place of an instance.
       if (fault === undefined || (actor === SYSTEM && oneWay)) this.onLetter(letter);
       else if (oneWay) this.tell(this.system(), "complain", [sendableFailure(fault, location.id)]);
@@ -139,19 +168,41 @@ export class Exchange implements Service {
     return this.#pending.size;
   }
 
+  /** The number of the call that `ask` has just made. */
+  get lastNumber(): number {
+    return this.#lastNumber;
+  }
+
+  /** How many of this endpoint's calls an actor has yet to answer. */
+  loadOf(actor: number): number {
+    if (this.#loads === undefined) {
+      this.#loads = new Map();
+      for (const [, { to }] of this.#pending.entries()) this.#countLoad(to.id, 1);
+    }
+    return this.#loads.get(actor) ?? 0;
+  }
+
+  #countLoad(actor: number, change: number): void {
+    const load = (this.#loads!.get(actor) ?? 0) + change;
+    if (load === 0) this.#loads!.delete(actor);
+    else this.#loads!.set(actor, load);
+  }
+
   /** An endpoint's own services. By default the host's. */
   system(location = this.location.transport.locations): Address {
     return { location, id: SYSTEM, type: "" };
   }
 
-  ask<Value>(to: Address, method: string, args: unknown[], limits?: CallLimits, patient = false): Promise<Value> {
+  ask<Value>(to: Address, method: string, args: unknown[], limits?: CallOptions, patient = false): Promise<Value> {
     return new Promise((resolve, reject) => {
       limits?.signal?.throwIfAborted();
       const number = ++this.#lastNumber;
-      this.#send(to, number, method, args).hurry();
+      const during = this.current();
+      this.#send(to, number, method, args, limits?.[AMBIENT] ?? during?.ambient).hurry();
       const site = patient ? undefined : this.location.site();
-      const pending: Pending = { to, method, resolve, reject, during: this.current(), site, stopWatching: undefined };
+      const pending: Pending = { to, method, resolve, reject, during, site, stopWatching: undefined };
       this.#pending.add(number, pending);
+      if (this.#loads !== undefined) this.#countLoad(to.id, 1);
       if (!patient) this.location.beginWait();
       if (limits === undefined) return;
       pending.stopWatching = watchLimits(labelOf(to, method), limits, (reason) => this.giveUp(number, reason));
@@ -166,13 +217,13 @@ export class Exchange implements Service {
           "Await an ask now and then, or raise queueLimit (PARAGANG_QUEUE_LIMIT).",
       );
     }
-    this.#send(to, 0, method, args).hurry();
+    this.#send(to, 0, method, args, this.current()?.ambient).hurry();
   }
 
-  #send(to: Address, number: number, method: string, args: unknown[]): Link {
+  #send(to: Address, number: number, method: string, args: unknown[], ambient: Ambient | undefined): Link {
     this.onCall(to.id !== SYSTEM && !(number === 0 && method === STOP));
     try {
-      const call: Call = [number, to.id, method, this.deaths(), to.id === SYSTEM ? 0 : this.#wave, ...args];
+      const call: Call = [number, to.id, method, this.deaths(), to.id === SYSTEM ? 0 : this.#wave, ambient, ...args];
       return this.location.signalOn(this.location.outbox.link(to.location), Port.actorCall, call, true);
     } catch (error) {
       throw withOwnPath(error, args, `${to.id === SYSTEM ? "" : `${to.type}.`}${method}'s arguments`);
@@ -184,6 +235,7 @@ export class Exchange implements Service {
     const pending = this.#take(number);
     if (pending === undefined) return;
     pending.reject(reason);
+    if (this.location.outbox.closed) return;
     this.location.signal(pending.to.location, Port.actorCancel, [number, pending.to.id]).hurry();
   }
 
@@ -224,6 +276,7 @@ export class Exchange implements Service {
     const pending = this.#pending.take(number);
     if (pending === undefined) return undefined;
     pending.stopWatching?.();
+    if (this.#loads !== undefined) this.#countLoad(pending.to.id, -1);
     if (pending.site !== undefined) this.location.waits--;
     return pending;
   }

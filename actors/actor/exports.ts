@@ -1,14 +1,10 @@
 import { ArgumentError } from "../base/errors";
+import { isLive } from "./results/kinds";
+import type { Invocation, Results } from "./results/results";
 
 export type Module = Readonly<Record<string, unknown>>;
 
 export type ExportedFunction = (...args: unknown[]) => unknown;
-
-/** The run or the task on whose behalf an export is invoked. */
-export interface Invocation {
-  /** Aborted once the caller has given the call up. It is made on first use. */
-  readonly signal: AbortSignal;
-}
 
 const isClass = (value: unknown) => typeof value === "function" && /^class\b/.test(String(value));
 
@@ -20,13 +16,15 @@ export function exportOf(module: Module, name: string, kind: "class" | "function
   throw new ArgumentError(`the pool's module exports no ${kind} "${name}"; it has ${others || "none"}`);
 }
 
-/** The functions of the pool's module, at one location. Every run and every task goes through `invoke`. */
+/** The functions of the pool's module, at one location. Every task goes through `invoke`. */
 export class Exports {
   readonly module: Module;
+  readonly results: Results;
   readonly #functions = new Map<string, ExportedFunction>();
 
-  constructor(module: Module) {
+  constructor(module: Module, results: Results) {
     this.module = module;
+    this.results = results;
   }
 
   functionNamed(name: string): ExportedFunction {
@@ -37,8 +35,12 @@ export class Exports {
     return found;
   }
 
-  /** Returns the outcome or a promise of it, or throws. A map of tiny tasks calls this millions of times a second. */
-  invoke(exported: ExportedFunction, args: readonly unknown[], _invocation: Invocation): unknown {
-    return args.length === 1 ? exported(args[0]) : exported(...args);
+  /**
+   * Returns the outcome or a promise, or throws. A promise's value must still go through `results.settle`. A map of
+   * tiny tasks calls this millions of times a second.
+   */
+  invoke(exported: ExportedFunction, args: readonly unknown[], invocation: Invocation): unknown {
+    const result = args.length === 1 ? exported(args[0]) : exported(...args);
+    return isLive(result) ? this.results.settle(result, invocation) : result;
   }
 }

@@ -18,6 +18,7 @@ class Group<Actor> implements ActorGroup<Actor> {
   readonly ask: ActorGroup<Actor>["ask"];
   readonly tell: ActorGroup<Actor>["tell"];
   #turn = 0;
+  #lastPicked = -1;
 
   constructor(members: readonly GroupMember<Actor>[]) {
     this.members = members;
@@ -45,6 +46,19 @@ class Group<Actor> implements ActorGroup<Actor> {
     const member = this.members[this.#turn]!;
     this.#turn = (this.#turn + 1) % this.members.length;
     return "actors" in member ? member.next() : member;
+  }
+
+  leastBusy(): ActorRef<Actor> {
+    const { actors } = this;
+    const exchange = exchangeOf(actors[0]!);
+    const start = this.#lastPicked + 1;
+    let least = Number.POSITIVE_INFINITY;
+    for (let step = 0; step < actors.length && least > 0; step++) {
+      const index = (start + step) % actors.length;
+      const load = exchange?.loadOf(actors[index]!.id) ?? 0;
+      if (load < least) [least, this.#lastPicked] = [load, index];
+    }
+    return actors[this.#lastPicked]!;
   }
 
   byKey(key: string | number | bigint): ActorRef<Actor> {
@@ -76,7 +90,12 @@ class Group<Actor> implements ActorGroup<Actor> {
     const limited = new Group(this.members.map((member) => member.with(limits)));
     // `group.with(limits).next()` must not start from the first member each time.
     limited.next = () => this.next().with(limits);
+    limited.leastBusy = () => this.leastBusy().with(limits);
     return limited;
+  }
+
+  async kill(): Promise<void> {
+    await Promise.all(this.actors.map((actor) => actor.kill()));
   }
 
   async stop(): Promise<void> {

@@ -1,4 +1,4 @@
-import { ActorStoppedError } from "../base/errors";
+import { ActorStoppedError, TimeoutError } from "../base/errors";
 import { methodOf, missingMethod } from "../location/methods";
 import { type Exchange, type Letter, STOP } from "./exchange";
 
@@ -12,10 +12,13 @@ export interface Returns {
   complainOnce(error: Error): void;
 }
 
-/** Aborts the `context.signal` of a letter that is being handled. */
-export function abort(letter: Letter, reason?: unknown): void {
+/** A letter was stopped at its actor's `spinLimit`. Others see a TimeoutError. */
+export class Overrun extends TimeoutError {}
+
+/** What is behind the `context.signal` of a letter that is being handled. */
+export function aborterOf(letter: Letter): AbortController {
   letter.aborter ??= new AbortController();
-  letter.aborter.abort(reason);
+  return letter.aborter;
 }
 
 export function invoke(instance: object, { method, args }: Letter): unknown {

@@ -1,10 +1,11 @@
 import { ActorStoppedError, ArgumentError } from "../base/errors";
 import { type CallLimits, checkLimits } from "../base/limits";
-import type { OneWay, Remote } from "../gang/handle";
+import type { OneWay } from "../gang/handle";
 import { makeStub } from "../gang/stub";
 import { REFERENCE_KEY } from "../wire/classes";
 import { type Address, type Exchange, STOP } from "./exchange";
-import type { ActorExit, ActorRef, Behaviour } from "./types";
+import { Inlet, type StreamAddress } from "./streams/inlet";
+import type { ActorExit, ActorRef, Behaviour, Replying } from "./types";
 
 type RefAddress = [pool: string, location: number, id: number, type: string, groupName: string | undefined];
 
@@ -20,6 +21,7 @@ export class RefMaker {
     exchange.location.inbox.resolvers.set("actor", ([origin, location, id, type, groupName]: RefAddress) =>
       origin === pool ? this.ref({ location, id, type, groupName }) : foreignRef(type),
     );
+    exchange.location.inbox.resolvers.set("stream", (address: StreamAddress) => new Inlet(exchange, address));
   }
 
   ref<Actor>(address: Address): ActorRef<Actor> {
@@ -31,12 +33,24 @@ function foreignRef(type: string): unknown {
   const refuse = () => {
     throw new ArgumentError(`this reference to a ${type} comes from another pool, and works only there`);
   };
-  return { ask: makeStub(() => refuse), tell: makeStub(() => refuse), with: refuse, stop: refuse, watch: refuse };
+  return {
+    ask: makeStub(() => refuse),
+    tell: makeStub(() => refuse),
+    with: refuse,
+    stop: refuse,
+    kill: refuse,
+    watch: refuse,
+  };
 }
 
 /** Undefined for a reference from another pool. */
 export function exchangeOf(actor: object): Exchange | undefined {
   return Ref.exchangeOf(actor);
+}
+
+/** A call that was refused at once stays rejected at once, which tells a group that nothing was sent. */
+function limitingStreams(reply: Promise<unknown>, limits: CallLimits): Promise<unknown> {
+  return Bun.peek.status(reply) === "rejected" ? reply : reply.then((value) => Inlet.limit(value, limits));
 }
 
 class Ref<Actor> implements ActorRef<Actor>, Address {
@@ -46,7 +60,7 @@ class Ref<Actor> implements ActorRef<Actor>, Address {
   readonly groupName: string | undefined;
   readonly #maker: RefMaker;
   readonly #limits: CallLimits | undefined;
-  #asking: Remote<Behaviour<Actor>> | undefined;
+  #asking: Replying<Behaviour<Actor>> | undefined;
   #telling: OneWay<Behaviour<Actor>> | undefined;
 
   constructor(owner: RefMaker, { id, location, type, groupName }: Address, limits: CallLimits | undefined) {
@@ -66,12 +80,13 @@ class Ref<Actor> implements ActorRef<Actor>, Address {
     return #maker in actor ? actor.#maker.exchange : undefined;
   }
 
-  get ask(): Remote<Behaviour<Actor>> {
+  get ask(): Replying<Behaviour<Actor>> {
     const { exchange } = this.#maker;
-    this.#asking ??= makeStub<Remote<Behaviour<Actor>>>(
-      (method) =>
-        (...args: unknown[]) =>
-          exchange.ask(this, method, args, this.#limits),
+    const limits = this.#limits;
+    this.#asking ??= makeStub<Replying<Behaviour<Actor>>>((method) =>
+      limits === undefined
+        ? (...args: unknown[]) => exchange.ask(this, method, args)
+        : (...args: unknown[]) => limitingStreams(exchange.ask(this, method, args, limits), limits),
     );
     return this.#asking;
   }
@@ -96,6 +111,11 @@ class Ref<Actor> implements ActorRef<Actor>, Address {
     } catch (error) {
       if (!(error instanceof ActorStoppedError)) throw error;
     }
+  }
+
+  kill(): Promise<void> {
+    const { exchange } = this.#maker;
+    return exchange.ask(exchange.system(), "kill", [this.id], this.#limits);
   }
 
   watch(): Promise<ActorExit> {

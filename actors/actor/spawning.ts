@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions, show } from "../base/checks";
+import { checkChoice, checkFlag, checkInteger, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { checkDuration } from "../base/limits";
 import { decodeValue } from "../wire/decode";
@@ -18,17 +18,19 @@ export interface Recipe {
   readonly args: Uint8Array | undefined;
   readonly reentrant: boolean;
   readonly mailbox: number;
+  readonly spinLimit: number | undefined;
   readonly supervision: "stop" | "escalate" | Required<RestartPolicy>;
   readonly group: GroupName | undefined;
 }
 
 export interface Placement {
   readonly location: number | undefined;
-  readonly name: string | undefined;
+  readonly name?: string | undefined;
+  readonly reuse?: boolean;
   readonly parent: number | undefined;
 }
 
-const ACTOR_OPTIONS = ["args", "reentrant", "mailbox", "supervision"];
+const ACTOR_OPTIONS = ["args", "reentrant", "mailbox", "supervision", "spinLimit"];
 
 function policyOf(supervision: ActorOptions["supervision"] = "escalate"): Recipe["supervision"] {
   if (typeof supervision !== "object") {
@@ -56,13 +58,14 @@ export function argumentsOf({ args }: Recipe, surroundings: Surroundings): unkno
 }
 
 function recipeOf(type: string, options: ActorOptions & { args?: unknown[] }, group?: Recipe["group"]): Recipe {
-  const { args = [], reentrant = false, mailbox } = options;
+  const { args = [], reentrant = false, mailbox, spinLimit } = options;
   if (!Array.isArray(args)) throw new ArgumentError(`args must be an array of arguments; got ${show(args)}`);
   return {
     type,
     args: args.length === 0 ? undefined : encodeArguments(args),
     reentrant: checkChoice("reentrant", reentrant, [true, false]),
     mailbox: mailbox === undefined ? Number.POSITIVE_INFINITY : checkInteger("mailbox", mailbox, 0),
+    spinLimit: spinLimit === undefined ? undefined : checkDuration("spinLimit", spinLimit),
     supervision: policyOf(options.supervision),
     group,
   };
@@ -82,11 +85,13 @@ export class Spawner {
   }
 
   async spawn<Actor>(type: string, options: SpawnOptions & { args?: unknown[] } = {}): Promise<ActorRef<Actor>> {
-    checkOptions("spawn", options, [...ACTOR_OPTIONS, "location", "name"]);
+    checkOptions("spawn", options, [...ACTOR_OPTIONS, "location", "name", "reuse"]);
     const { location, name } = options;
     if (location !== undefined) this.#checkLocation(location);
     if (name !== undefined) checkName("spawn", name);
-    return this.#request(recipeOf(type, options), { location, name, parent: this.#parent });
+    const reuse = checkFlag("spawn: reuse", options.reuse);
+    if (reuse && name === undefined) throw new ArgumentError("spawn: reuse finds an actor by its name, so give a name");
+    return this.#request(recipeOf(type, options), { location, name, reuse, parent: this.#parent });
   }
 
   /** If one member fails to start, the others are stopped. */
@@ -99,7 +104,7 @@ export class Spawner {
     for (const location of locations) this.#checkLocation(location);
     const recipe = recipeOf(type, options, { name: crypto.randomUUID(), locations });
     const starts = await Promise.allSettled(
-      locations.map((location) => this.#request<Actor>(recipe, { location, name: undefined, parent: this.#parent })),
+      locations.map((location) => this.#request<Actor>(recipe, { location, parent: this.#parent })),
     );
     const started = starts.flatMap((start) => (start.status === "fulfilled" ? [start.value] : []));
     const failed = starts.find((start) => start.status === "rejected");

@@ -6,24 +6,31 @@ import type { Dependency, Service } from "../location/location";
 import { sendableFailure } from "../wire/copy";
 import { Cell, type CellKeeper } from "./cell";
 import { CellContext, type Venue } from "./context";
-import { type Exchange, type Letter, labelOf, STOP, SYSTEM, type Wave } from "./exchange";
+import { type Exchange, type Letter, labelOf, PULL, STOP, SYSTEM, type Wave } from "./exchange";
 import { exportOf, type Module } from "./exports";
 import { GroupGangs, type GroupName } from "./group-gangs";
 import type { Departures } from "./group-roster";
 import { turnAway } from "./handling";
+import type { Condition } from "./names";
 import { OldWorlds } from "./old-worlds";
+import { Performer } from "./performer";
 import type { RefMaker } from "./ref";
+import type { Services } from "./results/effects";
+import { Results } from "./results/results";
 import { argumentsOf, type Recipe } from "./spawning";
+import { Outlets } from "./streams/outlets";
 import type { ActorContext, ActorHooks } from "./types";
 
 const REMEMBERED_COMPLAINTS = 1000;
 
-/** The actors of one location. The host calls `restore`, `start`, `halt`, `fail` and `giveUp`. */
+/** The actors of one location. The host calls `restore`, `start`, `halt`, `kill`, `fail` and `giveUp`. */
 export class Stage implements CellKeeper, Venue, Service {
   readonly exchange: Exchange;
   readonly refs: RefMaker;
   readonly module: Module;
   readonly oldWorlds: OldWorlds;
+  readonly results: Results;
+  readonly #performer: Performer;
   readonly #cells = new Map<number, Cell>();
   readonly #handling = new AsyncLocalStorage<Letter | undefined>();
   readonly #gangs: GroupGangs;
@@ -33,14 +40,18 @@ export class Stage implements CellKeeper, Venue, Service {
   readonly #complaints = new Set<string>();
   #onEmpty: (() => void) | undefined;
 
-  /** `services` answers the host's other calls. */
-  constructor(board: Switchboard, refs: RefMaker, module: Module, services: object) {
+  /** `server` answers the host's other calls. `services` are for the effects that run here. */
+  constructor(board: Switchboard, refs: RefMaker, module: Module, server: object, services: Services | undefined) {
     this.oldWorlds = new OldWorlds(board);
     this.#gangs = new GroupGangs(board, refs.exchange, this.oldWorlds);
     this.refs = refs;
     this.module = module;
     this.exchange = refs.exchange;
     const { exchange } = this;
+    const outlets = new Outlets(exchange, (error) => this.complain(error));
+    this.results = new Results(board.location.id, outlets, services);
+    this.#performer = new Performer(this.results, this);
+    const puller = { [PULL]: () => outlets.pull(this.#systemLetter!) };
     board.location.services.push(this);
     exchange.current = () => this.#handling.getStore();
     exchange.describe = (letter) => labelOf(this.#cells.get(letter.actor) ?? exchange.system(), letter.method);
@@ -48,7 +59,8 @@ export class Stage implements CellKeeper, Venue, Service {
     exchange.onLetter = (letter) => {
       if (letter.actor !== SYSTEM) return this.#deliver(letter);
       this.#systemLetter = letter;
-      this.#handling.run(undefined, () => exchange.serve(letter, letter.method in services ? services : this));
+      const servant = letter.method === PULL ? puller : letter.method in server ? server : this;
+      this.#handling.run(undefined, () => exchange.serve(letter, servant));
     };
   }
 
@@ -58,7 +70,8 @@ export class Stage implements CellKeeper, Venue, Service {
     else if (this.#early !== undefined) this.#early.push(letter);
     else {
       this.#gangs.undelivered(letter);
-      turnAway(this, `"${letter.method}" of actor ${letter.actor}`, letter);
+      const what = letter.method === PULL ? "a stream" : `"${letter.method}"`;
+      turnAway(this, `${what} of actor ${letter.actor}`, letter);
     }
   }
 
@@ -92,6 +105,15 @@ export class Stage implements CellKeeper, Venue, Service {
   halt(id: number, cause: unknown): void {
     this.#cells.get(id)?.close(cause);
     this.#remove(id);
+  }
+
+  kill(id: number, error: Error): void {
+    this.#cells.get(id)?.kill(error);
+    this.#remove(id);
+  }
+
+  conditionOf(id: number): Condition {
+    return this.#cells.get(id)?.condition ?? "ending";
   }
 
   /** A child's failure has escalated to this actor. */
@@ -135,6 +157,7 @@ export class Stage implements CellKeeper, Venue, Service {
       args,
       deaths,
       wave: 0,
+      ambient: undefined,
       bytes: 0,
       aborter: undefined,
     };
@@ -169,6 +192,17 @@ export class Stage implements CellKeeper, Venue, Service {
 
   during<Result>(letter: Letter, body: () => Result): Result {
     return this.#handling.run(letter, body);
+  }
+
+  perform(cell: Cell, instance: object, letter: Letter): unknown {
+    const work = () => this.#performer.perform(cell, instance, letter);
+    const { spinLimit } = cell;
+    if (spinLimit === undefined) return this.#handling.run(letter, work);
+    return this.#handling.run(letter, () => this.#performer.limited(cell, letter, spinLimit, work));
+  }
+
+  settle(cell: Cell, letter: Letter, result: unknown): unknown {
+    return this.#performer.settle(cell, letter, result);
   }
 
   contextOf(cell: Cell): ActorContext {

@@ -69,7 +69,7 @@ async function serveAsRank(rank: Rank, plan: JobPlan & { served: Served }, trans
   const module = served.module === Bun.pathToFileURL(Bun.main).href ? `${Bun.main}?location` : served.module;
   // As in any location of a pool, `import.meta.main` must be false in the module.
   Reflect.set(Bun, "main", `${import.meta.dir}/pool-main.ts`);
-  const loaded = await loadModule(module);
+  const loaded = await loadModule(module, transport.id);
   let server: PoolServer | undefined;
   const onFailure: FailureHandler = (error, fatal) => {
     if (fatal || !server?.absorb(error)) fail(error);

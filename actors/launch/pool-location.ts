@@ -10,7 +10,7 @@ export async function serveAsPoolLocation(): Promise<never> {
   if (ticket?.served === undefined) throw new Error("this file is started by launch");
   const { served } = ticket;
   const { cluster } = served;
-  const loaded = await loadModule(served.module);
+  const loaded = await loadModule(served.module, ticket.id);
   let server: PoolServer | undefined;
   return serveAsLocation(
     ticket,

@@ -1,20 +1,24 @@
+import type { Ambient } from "../actor/ambient";
 import { LocalActors } from "../actor/context";
 import { Exchange } from "../actor/exchange";
-import { Exports, type Module } from "../actor/exports";
+import { type ExportedFunction, Exports, type Module } from "../actor/exports";
 import { RefMaker } from "../actor/ref";
+import { ProgramFailedError } from "../actor/results/failure";
+import { type BuiltLayer, buildLayers } from "../actor/results/location-layer";
+import { RUN_SETTING } from "../actor/results/results";
 import { Stage } from "../actor/stage";
 import { ACTORS } from "../actor/system";
 import { ArgumentError, DisposedError } from "../base/errors";
+import { makeInterrupter } from "../base/interrupt";
 import { World } from "../gang/program";
 import type { Switchboard } from "../gang/switchboard";
 import { ANY_SOURCE } from "../location/matcher";
-import { makeInterrupter } from "../tasks/interrupt";
 import { type NearHost, serveTasks } from "../tasks/worker";
 import { sendableFailure } from "../wire/copy";
 import { plainParameters, useCallInstead } from "./plain-function";
 import type { Served } from "./ticket";
 
-type Loaded = { readonly module: Module } | { readonly error: unknown };
+type Loaded = { readonly module: Module; readonly layer: BuiltLayer | undefined } | { readonly error: unknown };
 
 /** A location of a pool. It sets up actors and tasks, and itself answers the host about runs and about the process. */
 export class PoolServer {
@@ -22,6 +26,7 @@ export class PoolServer {
   readonly #board: Switchboard;
   readonly #stage: Stage;
   readonly #exports: Exports;
+  readonly #layer: BuiltLayer | undefined;
   /** Receives that a run has left waiting, and that were warned of. */
   readonly #leftOver = new WeakSet<object>();
   #world: World | undefined;
@@ -38,16 +43,17 @@ export class PoolServer {
     const { location } = board;
     const refs = new RefMaker(new Exchange(location, near?.deaths ?? (() => 0)), pool);
     this.#board = board;
-    this.#exports = new Exports(loaded.module);
+    this.#layer = loaded.layer;
     location.standingBy = true;
-    this.#stage = new Stage(board, refs, loaded.module, this);
+    this.#stage = new Stage(board, refs, loaded.module, this, loaded.layer?.services);
+    this.#exports = new Exports(loaded.module, this.#stage.results);
     location.storage.reset(ACTORS, new LocalActors(this.#stage));
     serveTasks({ location, exports: this.#exports, near, interrupt: near ? undefined : makeInterrupter() });
   }
 
   ready(): void {}
 
-  async run(worldName: string, name: string, args: unknown[]): Promise<unknown> {
+  async run(worldName: string, name: string, args: unknown[], ambient: Ambient | undefined): Promise<unknown> {
     const program = this.#exports.functionNamed(name);
     if (this.#world?.state.path !== worldName) this.#world = new World(this.#board, worldName);
     const world = this.#world;
@@ -55,9 +61,7 @@ export class PoolServer {
     this.#running = world;
     location.standingBy = false;
     try {
-      const result = await world.run((gang) =>
-        gang.span(name, () => this.#exports.invoke(program, [gang, ...args], gang)),
-      );
+      const result = await world.run(() => this.#perform(world, name, program, args, ambient));
       this.#warnOfReceives(world, name);
       return world.gang.rank === 0 ? result : undefined;
     } catch (error) {
@@ -68,6 +72,28 @@ export class PoolServer {
       if (this.#running === world) this.#running = undefined;
       location.standingBy = this.#running === undefined;
       location.probe.progressDone();
+    }
+  }
+
+  async #perform(world: World, name: string, program: ExportedFunction, args: unknown[], ambient: Ambient | undefined) {
+    const { gang, state } = world;
+    const { exchange, results } = this.#stage;
+    const { id, storage, transport } = exchange.location;
+    const reading = () => ({ reader: transport.locations, label: name });
+    const invocation = { signal: gang.signal, ambient, gang, reading };
+    storage.reset(RUN_SETTING, { services: results.services, ambient });
+    state.onMismatch = undefined;
+    try {
+      return await gang.span(name, () => results.settle(program(gang, ...args), invocation));
+    } catch (error) {
+      // The others may be in a collective that this location has left out, which must not end its process.
+      state.onMismatch = (mismatch) => {
+        exchange.tell(exchange.system(), "runFailed", [state.path, sendableFailure(mismatch, id)]);
+        this.#stage.oldWorlds.giveUp(state, mismatch);
+      };
+      if (!(error instanceof ProgramFailedError)) throw error;
+      await exchange.ask(exchange.system(), "runDeclined", [state.path, sendableFailure(error, id), id]);
+      return undefined;
     }
   }
 
@@ -103,8 +129,8 @@ export class PoolServer {
   }
 
   abandon(worldName: string): void {
-    this.#board.location.gangs.byPath(worldName);
-    this.#board.abandon(new DisposedError("the pool has given up this run"), ({ path }) => path === worldName);
+    const world = this.#board.location.gangs.byPath(worldName);
+    this.#stage.oldWorlds.giveUp(world, new DisposedError("the pool has given up this run"));
   }
 
   async close(): Promise<void> {
@@ -112,8 +138,11 @@ export class PoolServer {
     await this.quit();
   }
 
-  stopActors(): Promise<void> {
-    return this.#stage.stopAll();
+  async stopActors(): Promise<void> {
+    const stage = this.#stage;
+    await stage.stopAll();
+    await stage.results.outlets.closeAll();
+    await this.#layer?.release().catch((error) => stage.complain(error));
   }
 
   async quit(): Promise<void> {
@@ -135,9 +164,11 @@ function loadError(url: string, thrown: unknown): Error {
 }
 
 /** Call it before any message is read, since messages may hold instances of the classes that the module registers. */
-export function loadModule(url: string): Promise<Loaded> {
-  return import(url).then(
-    (module: Module) => ({ module }),
-    (error: unknown) => ({ error: loadError(url, error) }),
-  );
+export async function loadModule(url: string, location: number): Promise<Loaded> {
+  try {
+    const module: Module = await import(url);
+    return { module, layer: await buildLayers(module, location) };
+  } catch (error) {
+    return { error: loadError(url, error) };
+  }
 }

@@ -1,3 +1,4 @@
+import type { Reply } from "../actor/results/types";
 import type { ActorGroup, ActorRef, GroupOptions, SpawnOptions, WithArguments } from "../actor/types";
 import type { Gang } from "../gang/gang";
 import type { TaskOptions } from "../tasks/options";
@@ -12,7 +13,7 @@ export type ProgramName<Module> = {
 
 export type ProgramArguments<Program> = Program extends (gang: Gang, ...args: infer Args) => unknown ? Args : never;
 
-export type ProgramResult<Program> = Program extends (...args: never[]) => infer Result ? Awaited<Result> : never;
+export type ProgramResult<Program> = Program extends (...args: never[]) => infer Result ? Reply<Result> : never;
 
 /** The exports of a module that can be spawned. */
 export type ClassName<Module> = {
@@ -63,7 +64,10 @@ export interface Runner<Module> extends TaskRunner<Module> {
 /** Warm locations that have loaded one module. An idle pool does not keep its host alive. */
 export interface Pool<Module> extends Runner<Module>, AsyncDisposable {
   readonly size: number;
-  /** "failed" after a run has failed or was given up: `run` then rejects until `restart`. Tasks and actors go on. */
+  /**
+   * "failed" after a run has thrown or was given up: `run` then rejects until `restart`. Tasks and actors go on. An
+   * Effect's typed failure does not count.
+   */
   readonly state: "ready" | "failed" | "disposed";
   /** Why the state is "failed". */
   readonly failure: unknown;

@@ -76,11 +76,11 @@ export class WarmPool {
     const runFailed = (world: string, error: unknown) => this.#runs.runFailed(world, error);
     const leftOver = (line: string) => this.#runs.leftOver(line);
     const report = (error: unknown) => this.#report(error);
-    this.#directory = new Directory(exchange, { fork, onError: report }, { runFailed, leftOver });
-    const tasks = new TaskScheduler(location, {
-      replace: (id, why) => this.#crew.replace(id, why),
-      grace: settings.grace,
-    });
+    const runDeclined = (world: string, error: unknown, id: number) => this.#runs.runDeclined(world, error, id);
+    const processes = { replace: (id: number, why: string) => this.#crew.replace(id, why), grace: settings.grace };
+    const owner = { ...processes, fork, onError: report };
+    this.#directory = new Directory(exchange, owner, { runFailed, runDeclined, leftOver });
+    const tasks = new TaskScheduler(location, processes);
     this.#scheduler = tasks;
     this.#tasks = new Tasks(tasks, {
       locations: this.size,

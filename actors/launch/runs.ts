@@ -1,8 +1,10 @@
+import { AMBIENT, type Ambient, type CallOptions } from "../actor/ambient";
 import type { Exchange } from "../actor/exchange";
+import { Inlet } from "../actor/streams/inlet";
 import { checkSignal, show } from "../base/checks";
 import { DeadlockError, PoolFailedError, TimeoutError } from "../base/errors";
 import { Fifo } from "../base/fifo";
-import { type CallLimits, watchLimits } from "../base/limits";
+import { watchLimits } from "../base/limits";
 import { checkExportName } from "../tasks/options";
 import { copyValue } from "../wire/copy";
 
@@ -11,13 +13,16 @@ const SHOWN_LEFTOVERS = 8;
 interface Run {
   readonly name: string;
   readonly args: unknown[];
+  readonly ambient: Ambient | undefined;
+  /** The typed failure of the lowest location that has had one, and the timer that ends the wait for the others. */
+  declined?: { readonly error: unknown; readonly location: number; readonly timer: Timer };
   readonly outcome: PromiseWithResolvers<unknown>;
   settled: boolean;
   /** The locations that have not answered yet. */
   readonly busy: Set<number>;
 }
 
-/** A pool's runs, one at a time. After one fails, the rest are refused until `resume`. */
+/** A pool's runs, one at a time. After one fails, unless with a typed failure, the rest are refused until `resume`. */
 export class Runs {
   failure: { readonly error: unknown } | undefined;
   readonly #exchange: Exchange;
@@ -41,23 +46,31 @@ export class Runs {
     return this.#active !== undefined;
   }
 
-  async run(name: string, args: unknown[], limits: CallLimits = {}): Promise<unknown> {
+  async run(name: string, args: unknown[], limits: CallOptions = {}): Promise<unknown> {
     checkExportName("run", name);
     if (limits.signal !== undefined) checkSignal("run", limits.signal);
     const copied = copyValue(args, `${name}'s arguments`);
-    const run: Run = { name, args: copied, outcome: Promise.withResolvers(), settled: false, busy: new Set() };
+    const run: Run = {
+      name,
+      args: copied,
+      ambient: limits[AMBIENT],
+      outcome: Promise.withResolvers(),
+      settled: false,
+      busy: new Set(),
+    };
     const stopWatching = watchLimits(`the run of ${name}`, limits, (reason) => {
       if (run === this.#active && run.busy.size > 0) this.fail(reason);
       else this.#settle(run, true, reason);
     });
     this.#queue.push(run);
     this.#startNext();
-    return run.outcome.promise.finally(stopWatching);
+    return Inlet.limit(await run.outcome.promise.finally(stopWatching), limits);
   }
 
   #settle(run: Run, failed: boolean, value: unknown): void {
     if (run.settled) return;
     run.settled = true;
+    clearTimeout(run.declined?.timer);
     if (failed) run.outcome.reject(value);
     else run.outcome.resolve(value);
     if (run === this.#active) this.#active = undefined;
@@ -93,11 +106,11 @@ export class Runs {
     if (run.settled) return;
     const parts = exchange.location.transport.hosts.map((_, id) => {
       run.busy.add(id);
-      const part = exchange.ask(exchange.system(id), "run", [String(this.#world), run.name, run.args]);
+      const part = exchange.ask(exchange.system(id), "run", [String(this.#world), run.name, run.args, run.ambient]);
       return part.finally(() => run.busy.delete(id));
     });
     await Promise.all(parts).then(
-      ([result]) => this.#settle(run, false, result),
+      ([result]) => this.#settle(run, run.declined !== undefined, run.declined?.error ?? result),
       (error) => run === this.#active && this.fail(error),
     );
   }
@@ -105,6 +118,17 @@ export class Runs {
   /** Called by a location. */
   runFailed(world: string, error: unknown): void {
     if (world === String(this.#world)) this.fail(error);
+  }
+
+  /**
+   * Called by a location whose effect has had a typed failure, and which then waits for the run's end like any other.
+   * If all get there, the gang stays. If they need that location, or take longer than the grace, it is given up.
+   */
+  runDeclined(world: string, error: unknown, location: number): void {
+    const run = this.#active;
+    if (run === undefined || world !== String(this.#world)) return;
+    if (run.declined !== undefined && run.declined.location < location) return;
+    run.declined = { error, location, timer: run.declined?.timer ?? setTimeout(() => this.fail(error), this.#grace) };
   }
 
   /** Called by a location. */
@@ -121,7 +145,7 @@ export class Runs {
         error.message += `\nEarlier, ${line}, which may have taken a message of this run.`;
     }
     this.#leftovers.clear();
-    this.failure ??= { error };
+    if (run.declined === undefined) this.failure ??= { error };
     const world = String(this.#world++);
     const exchange = this.#exchange;
     for (const id of exchange.location.transport.hosts.keys()) {
@@ -130,7 +154,7 @@ export class Runs {
           this.#replace(id, `the run of ${run.name} was given up, and did not stop`);
       });
     }
-    this.#settle(run, true, error);
+    this.#settle(run, true, run.declined?.error ?? error);
   }
 
   /** A death ends the gang, whether or not a run was using it. */

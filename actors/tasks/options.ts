@@ -1,3 +1,4 @@
+import { AMBIENT, type CallOptions } from "../actor/ambient";
 import { checkFlag, checkFunction, checkInteger, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { checkLimits } from "../base/limits";
@@ -47,7 +48,8 @@ export function checkTaskOptions(call: string, options: StreamOptions, known: re
   if (onProgress !== undefined) checkFunction(`${call}: onProgress`, onProgress);
   checkFlag(`${call}: settled`, options.settled);
   checkFlag(`${call}: ordered`, options.ordered);
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const entries: [PropertyKey, unknown][] = [...Object.entries(options), [AMBIENT, (options as CallOptions)[AMBIENT]]];
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 export function checkExportName(call: string, name: unknown): void {

@@ -3,9 +3,18 @@
  * `Results` until one is marked LAST. Tasks that have no result by then were not begun, and go back in the queue.
  */
 
+import type { Ambient } from "../actor/ambient";
+
 /** Snapshots of the inputs follow. With `spread`, an input is a list of arguments. */
-export type Batch = [name: string, spread: boolean, sendEach: boolean, timeout: number | undefined, ...unknown[]];
-export const BATCH_HEADER = 4;
+export type Batch = [
+  name: string,
+  spread: boolean,
+  sendEach: boolean,
+  timeout: number | undefined,
+  ambient: Ambient | undefined,
+  ...unknown[],
+];
+export const BATCH_HEADER = 5;
 
 /** Snapshots of the results follow. `elapsed` is the milliseconds that the batch has taken so far. */
 export type Results = [flags: number, elapsed: number, ...unknown[]];

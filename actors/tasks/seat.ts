@@ -1,3 +1,5 @@
+import { AMBIENT, type CallOptions } from "../actor/ambient";
+import { Inlet } from "../actor/streams/inlet";
 import { TimeoutError } from "../base/errors";
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
@@ -58,7 +60,8 @@ export class Seat {
     this.#count = lot.inputs.length;
     this.#recalled = false;
     this.turnstile?.open();
-    const batch = appendSnapshots([job.name, job.spread, job.separate, job.options.timeout], lot.inputs);
+    const { timeout, [AMBIENT]: ambient }: CallOptions = job.options;
+    const batch = appendSnapshots([job.name, job.spread, job.separate, timeout, ambient], lot.inputs);
     const link = host.outbox.link(this.id);
     const sentBefore = link.bytesSent;
     host.signalOn(link, Port.taskBatch, batch, true).flush();
@@ -102,7 +105,7 @@ export class Seat {
       }
     }
     if (threw) job.retryOrReject(this.#lot, position, value);
-    else job.resolve(this.#lot.first + position, value);
+    else job.resolve(this.#lot.first + position, Inlet.limit(value, job.options));
   }
 
   /** Called every few milliseconds. Says whether it needs another look. */

@@ -1,3 +1,4 @@
+import type { Reply } from "../actor/results/types";
 import type { Gang } from "../gang/gang";
 import type { MapOptions, StreamOptions } from "./options";
 
@@ -35,7 +36,7 @@ export type TaskItem<Module, Name> = string extends keyof Module
     : never;
 
 export type TaskResult<Module, Name> = Module[Name & keyof Module] extends (...args: never[]) => infer Result
-  ? Awaited<Result>
+  ? Reply<Result>
   : never;
 
 export type TaskItems<Module, Name> = Iterable<TaskItem<Module, Name>> | AsyncIterable<TaskItem<Module, Name>>;

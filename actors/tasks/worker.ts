@@ -1,9 +1,13 @@
-import type { ExportedFunction, Exports, Invocation } from "../actor/exports";
+import type { Ambient } from "../actor/ambient";
+import type { ExportedFunction, Exports } from "../actor/exports";
+import { isLive } from "../actor/results/kinds";
+import type { Invocation } from "../actor/results/results";
+import type { Reading } from "../actor/streams/outlets";
+import type { Interrupter } from "../base/interrupt";
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
 import type { EndSpan } from "../location/probe";
 import { sendableFailure } from "../wire/copy";
-import type { Interrupter } from "./interrupt";
 import { BATCH_BYTES, BATCH_HEADER, BATCH_TIME_LIMIT, type Batch, LAST, THREW, type Turnstile } from "./protocol";
 import { appendSnapshots, hasAttachments, type Snapshot, SnapshotReader, Snapshots, sizeOf } from "./snapshot";
 
@@ -69,6 +73,14 @@ class BatchRun implements Invocation {
     return this.#aborter.signal;
   }
 
+  get ambient(): Ambient | undefined {
+    return this.#batch[4];
+  }
+
+  reading(): Reading {
+    return { reader: this.#place.location.transport.locations, label: this.#batch[0] };
+  }
+
   cancel(): void {
     if (this.ended) return;
     this.#cancelled = true;
@@ -87,7 +99,7 @@ class BatchRun implements Invocation {
       try {
         outcome = this.#invoke(this.#inputs.next());
         if (typeof outcome === "object" && typeof (outcome as Promise<unknown> | null)?.then === "function") {
-          if (!(outcome instanceof Promise) || Bun.peek.status(outcome) !== "fulfilled") {
+          if (!(outcome instanceof Promise) || Bun.peek.status(outcome) !== "fulfilled" || isLive(Bun.peek(outcome))) {
             this.#await(Promise.resolve(outcome));
             return;
           }
@@ -112,7 +124,7 @@ class BatchRun implements Invocation {
 
   async #await(outcome: Promise<unknown>): Promise<void> {
     if (this.#held.length > 0) this.#send(0, performance.now());
-    await outcome.then(
+    await (this.#place.exports.results.settle(outcome, this) as Promise<unknown>).then(
       (value) => this.#returned(value),
       (error) => this.#threw(error),
     );

@@ -24,7 +24,8 @@ export function copyValue<Value>(value: Value, name = "value"): Value {
   return decodeValue(reader) as Value;
 }
 
-function copyOrDescribe(value: unknown): unknown {
+/** A copy, or a short text for a value that cannot be sent. */
+export function copyOrDescribe(value: unknown): unknown {
   try {
     return copyValue(value);
   } catch {

@@ -1,8 +1,10 @@
-import type * as Effect from "effect/Effect";
+import * as Effect from "effect/Effect";
+import type { CallOptions } from "../../actors/actor/ambient";
 import type { ActorGroup, ActorRef, Behaviour } from "../../actors/actor/types";
-import type { Handle, Remote, RemoteAll } from "../../actors/gang/handle";
+import type { Handle, Remote } from "../../actors/gang/handle";
 import { makeStub } from "../../actors/gang/stub";
-import { attempt, type CallError } from "./errors";
+import { attempt, attemptAfar, type CallError } from "./errors";
+import { type ErrorOf, lift, type ValueOf } from "./replies";
 
 /** The same methods, giving effects instead of promises. */
 export type Effectful<Methods> = {
@@ -11,24 +13,39 @@ export type Effectful<Methods> = {
     : never;
 };
 
+/** An actor's methods as effects, with their typed failures. */
+export type Asked<Actor> = {
+  readonly [Key in keyof Remote<Actor>]: Actor[Key] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Effect.Effect<ValueOf<Result>, ErrorOf<Result>>
+    : never;
+};
+
+/** The same for all actors of a group. */
+export type AskedAll<Actor> = {
+  readonly [Key in keyof Remote<Actor>]: Actor[Key] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Effect.Effect<ValueOf<Result>[], ErrorOf<Result>>
+    : never;
+};
+
 type AnyMethods = Record<string, (...args: unknown[]) => Promise<unknown>>;
 
-function effectful<Methods>(methodsFor: (signal: AbortSignal) => unknown): Effectful<Methods> {
-  return makeStub(
-    (method) =>
-      (...args: unknown[]) =>
-        attempt((signal) => (methodsFor(signal) as AnyMethods)[method]!(...args)),
-  );
-}
-
-/** An actor's or a group's methods as effects. Interruption takes the call out of the mailbox, or aborts its signal. */
-export function ask<Actor>(actor: ActorRef<Actor>): Effectful<Remote<Behaviour<Actor>>>;
-export function ask<Actor>(group: ActorGroup<Actor>): Effectful<RemoteAll<Behaviour<Actor>>>;
+/** An actor's methods as effects. Interruption takes the call out of the mailbox, or interrupts the method. */
+export function ask<Actor>(actor: ActorRef<Actor>): Asked<Behaviour<Actor>>;
+/** A group's methods as effects that call every actor, and gather the replies. */
+export function ask<Actor>(group: ActorGroup<Actor>): AskedAll<Behaviour<Actor>>;
 export function ask(target: ActorRef<unknown> | ActorGroup<unknown>): unknown {
-  return effectful((signal) => target.with({ signal }).ask);
+  const liftReply = "actors" in target ? (replies: unknown) => (replies as unknown[]).map(lift) : lift;
+  return makeStub((method) => (...args: unknown[]) => {
+    const call = (options: CallOptions) => (target.with(options).ask as AnyMethods)[method]!(...args);
+    return Effect.map(attemptAfar(call), liftReply);
+  });
 }
 
 /** A registered object's methods at a rank, as effects. An interrupted call still runs; its reply is dropped. */
 export function at<Target>(handle: Handle<Target>, rank: number): Effectful<Remote<Target>> {
-  return effectful(() => handle.at(rank));
+  return makeStub(
+    (method) =>
+      (...args: unknown[]) =>
+        attempt(() => (handle.at(rank) as AnyMethods)[method]!(...args)),
+  );
 }

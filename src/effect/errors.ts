@@ -1,37 +1,30 @@
 import * as Effect from "effect/Effect";
-import { show } from "../../actors/base/checks";
-import * as errors from "../../actors/base/errors";
+import { AMBIENT, type CallOptions } from "../../actors/actor/ambient";
+import { ambientOf } from "../../actors/actor/results/effects";
+import { describeFailure, ProgramFailedError } from "../../actors/actor/results/failure";
+import type * as runtime from "../../actors/base/errors";
+import { ParagangError } from "../../actors/base/errors";
 import { registerClass } from "../../actors/wire/classes";
-
-type Errors = typeof errors;
+import type { LayerError } from "./layer-errors";
+import "./layer-errors";
 
 /** Any error that the runtime itself raises. */
-export type RuntimeError = InstanceType<Errors[Exclude<keyof Errors, "ParagangError">]>;
+export type RuntimeError = InstanceType<(typeof runtime)[Exclude<keyof typeof runtime, "ParagangError">]>;
 
-const describe = (thrown: unknown) => (thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : show(thrown));
-
-/** The called code threw something that is not the runtime's. `cause` is what it threw. */
-export class RemoteError extends errors.ParagangError {
+/** The called code threw something that is not paragang's. `cause` is what it threw. */
+export class RemoteError extends ParagangError {
   readonly _tag = "RemoteError";
 }
 
-/** How a `program`'s typed failure looks to a caller that does not use Effect. `cause` is the failure. */
-export class ProgramFailedError extends errors.ParagangError {
-  readonly _tag = "ProgramFailedError";
+registerClass(RemoteError, { name: "RemoteError" });
 
-  constructor(failure: unknown) {
-    super(describe(failure), { cause: failure });
-  }
-}
+/** How any call may fail, besides the typed failures of the function that it calls. */
+export type CallError = RuntimeError | LayerError | RemoteError;
 
-registerClass(ProgramFailedError);
-
-export type CallError = RuntimeError | RemoteError;
-
-function classify(thrown: unknown): unknown {
+/** What a rejection comes to as a typed failure. */
+export function classify(thrown: unknown): unknown {
   if (thrown instanceof ProgramFailedError) return thrown.cause;
-  if (thrown instanceof errors.ParagangError && thrown._tag in errors) return thrown;
-  return new RemoteError(describe(thrown), { cause: thrown });
+  return thrown instanceof ParagangError ? thrown : new RemoteError(describeFailure(thrown), { cause: thrown });
 }
 
 /** A call as an effect. Interrupting the effect aborts `signal`. */
@@ -42,4 +35,11 @@ export function attempt<Value, Failure = never>(
     try: (signal) => call(signal),
     catch: (thrown) => classify(thrown) as CallError | Failure,
   });
+}
+
+/** Like `attempt`, with options for the call that also carry the fiber's span and log settings. */
+export function attemptAfar<Value>(call: (options: CallOptions) => Promise<Value>): Effect.Effect<Value, CallError> {
+  return Effect.contextWith((context: Parameters<typeof ambientOf>[0]) =>
+    attempt((signal) => call({ signal, [AMBIENT]: ambientOf(context) })),
+  );
 }

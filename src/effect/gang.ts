@@ -1,12 +1,9 @@
-import * as Cause from "effect/Cause";
-import * as Context from "effect/Context";
-import * as Effect from "effect/Effect";
+import type * as Effect from "effect/Effect";
+import { CurrentGang, contextOf, runEffect } from "../../actors/actor/results/effects";
+import { RUN_SETTING } from "../../actors/actor/results/results";
 import type { Gang, TagOptions } from "../../actors/gang/gang";
 import { type SpmdOptions, spmd as spmdPromise } from "../../actors/launch/spmd";
-import { attempt, type CallError, ProgramFailedError } from "./errors";
-
-/** The gang that an effect runs in. Provide it again to run part of a program in a nested gang. */
-export class CurrentGang extends Context.Service<CurrentGang, Gang>()("paragang/CurrentGang") {}
+import { attempt, type CallError } from "./errors";
 
 /**
  * Any call on the current gang, or on a layer that takes one, as an effect. Interruption aborts `signal`.
@@ -39,15 +36,16 @@ export type FailureOf<Program> = Program extends { readonly [FAILURE]?: { readon
     : Failure
   : never;
 
-/** Makes a program of an effect. When a pool gives up the run, the effect is interrupted on every location. */
-export function program<Args extends unknown[], Value, Failure>(
-  body: (...args: Args) => Effect.Effect<Value, Failure, CurrentGang>,
+/**
+ * Makes a program of an effect. When a pool gives up the run, the effect is interrupted on every location. Services
+ * other than the gang come from the pool's `locationLayer`.
+ */
+export function program<Args extends unknown[], Value, Failure, Needs = CurrentGang>(
+  body: (...args: Args) => Effect.Effect<Value, Failure, Needs>,
 ): EffectProgram<Args, Value, Failure> {
   return async (gang, ...args) => {
-    const effect = Effect.mapError(body(...args), (failure) => new ProgramFailedError(failure));
-    const exit = await Effect.runPromiseExit(Effect.provideService(effect, CurrentGang, gang), { signal: gang.signal });
-    if (exit._tag === "Success") return exit.value;
-    throw Cause.squash(exit.cause);
+    const { services, ambient } = gang.storage.tryGet(RUN_SETTING) ?? {};
+    return runEffect(body(...args), contextOf(services, ambient, gang), gang.location.id, gang) as Value;
   };
 }
 

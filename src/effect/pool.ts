@@ -3,28 +3,17 @@ import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import type { ActorGroup, ActorRef, GroupOptions, SpawnOptions, WithArguments } from "../../actors/actor/types";
 import { launch } from "../../actors/launch/launch";
-import type {
-  ClassArguments,
-  ClassInstance,
-  ClassName,
-  LaunchOptions,
-  Pool,
-  ProgramArguments,
-  ProgramName,
-  ProgramResult,
-} from "../../actors/launch/pool-types";
+import type { ClassArguments, ClassInstance, ClassName, LaunchOptions, Pool } from "../../actors/launch/pool-types";
+import type { TaskOptions } from "../../actors/tasks/options";
 import { attempt, type CallError } from "./errors";
-import type { FailureOf } from "./gang";
+import { type EffectRunner, effectRunner } from "./runner";
 
 /** A pool's calls as effects. */
-export interface EffectPool<Module> {
+export interface EffectPool<Module> extends EffectRunner<Module> {
   /** The pool itself, for its state and process ids. */
   readonly pool: Pool<Module>;
-  /** Interruption gives up the run, after which the pool needs `restart`. */
-  run<Name extends ProgramName<Module>>(
-    name: Name,
-    ...args: ProgramArguments<Module[Name]>
-  ): Effect.Effect<ProgramResult<Module[Name]>, CallError | FailureOf<Module[Name]>>;
+  /** Tasks and runs with these options. Interruption stands in for a signal. */
+  with(options: Omit<TaskOptions, "signal">): EffectRunner<Module>;
   spawn<Name extends ClassName<Module>>(
     name: Name,
     ...options: WithArguments<SpawnOptions, ClassArguments<Module[Name]>>
@@ -53,10 +42,14 @@ function spawned<Spawned extends { stop(): Promise<void> }>(spawn: () => Promise
 }
 
 function effectPool<Module>(pool: Pool<Module>): EffectPool<Module> {
+  const runnerWith = (shared: TaskOptions) => effectRunner((options) => pool.with(options), shared);
   return {
     pool,
-    run: (name, ...args) => attempt((signal) => pool.with({ signal }).run(name, ...args)),
-    spawn: (name, ...options) => spawned(() => pool.spawn(name, ...options)),
+    ...runnerWith({}),
+    with: runnerWith,
+    // An actor that may be reused is not this fiber's to stop.
+    spawn: (name, ...options) =>
+      options[0]?.reuse ? attempt(() => pool.spawn(name, ...options)) : spawned(() => pool.spawn(name, ...options)),
     spawnGroup: (name, ...options) => spawned(() => pool.spawnGroup(name, ...options)),
     lookup: (name) => attempt(() => pool.lookup(name)),
     restart: attempt(() => pool.restart()),

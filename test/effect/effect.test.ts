@@ -44,7 +44,7 @@ test("the pool lives as long as its layer, and typed failures arrive as they wer
     const service = yield* Pool;
     expect(yield* service.run("total", 21)).toBe(42);
     expect(yield* Effect.flip(service.run("total", 101))).toMatchObject({ _tag: "TooBig", n: 101 });
-    expect((yield* Effect.flip(service.run("total", 1)))._tag).toBe("PoolFailedError");
+    expect(yield* service.run("total", 1)).toBe(2);
     yield* service.restart;
     expect(yield* ask(yield* service.spawnGroup("Counter")).add(2)).toEqual([2, 2]);
     return service.pool.pids;

@@ -1,4 +1,4 @@
-import { TimeoutError } from "../base/errors";
+import { TimeoutError } from "./errors";
 
 /** Calls `task`, and throws if it has not returned after `timeout` milliseconds. */
 export type Interrupter = (task: () => unknown, timeout: number) => unknown;
