@@ -1,5 +1,6 @@
 import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
+import { kernel } from "paragang/kernel";
 import { readArguments } from "./containers/arguments";
 import { encodePng } from "./containers/png";
 
@@ -15,16 +16,18 @@ function startsHot(y: number, x: number): boolean {
   return (fromCentre > 0.18 && fromCentre < 0.26) || (y > 0.78 && y < 0.88 && x > 0.15 && x < 0.85);
 }
 
+const rate = 0.2;
+const diffuse = kernel((at) => at(0, 0) + rate * (at(-1, 0) + at(1, 0) + at(0, -1) + at(0, 1) - 4 * at(0, 0)), {
+  uses: () => [rate],
+});
+
 const { pixels, before, after, peak } = await spmd(async (gang) => {
   const plate = DMatrix.generate(gang, size, size, (i, j) => (startsHot(i / size, j / size) ? 100 : 0));
   const totalHeat = () => plate.fold((a, b) => a + b);
   const before = await totalHeat();
 
   // Beyond an edge lies the edge's own temperature, so no heat crosses it.
-  await plate.mapStencilInPlace((at) => at(0, 0) + 0.2 * (at(-1, 0) + at(1, 0) + at(0, -1) + at(0, 1) - 4 * at(0, 0)), {
-    padding: "nearest",
-    steps,
-  });
+  await plate.mapStencilInPlace(diffuse, { padding: "nearest", steps });
 
   const peak = await plate.fold((a, b) => Math.max(a, b));
   const pixels = await plate.map((heat) => Math.round((255 * heat) / (peak || 1)), { type: Uint8Array }).gather();

@@ -11,6 +11,7 @@ import { applyElement, checkIndex, getElement, getLocalElement, setElement, setL
 import { concatenated } from "./core/concatenate";
 import {
   Container,
+  type ElementsOf,
   outputOf,
   type Partners,
   partnersOf,
@@ -46,11 +47,11 @@ type ArrayFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, Typ
   ? DArray<D[number], D>
   : ArrayOf<D[number], K>;
 
-type Arrays<B extends readonly unknown[]> = { readonly [J in keyof B]: DArray<B[J], unknown> };
+type Readers<B extends unknown[]> = { [J in keyof B]: ArrayNeighbours<B[J]> };
 
-type ZipStencil<T, B extends readonly unknown[], U> = (
+type ZipStencil<T, Others extends Partners, U> = (
   at: ArrayNeighbours<T>,
-  ...rest: [...{ [J in keyof B]: ArrayNeighbours<B[J]> }, index: number]
+  ...rest: [...Readers<ElementsOf<Others>>, index: number]
 ) => U;
 
 /** The overloads of each method say what the result holds. */
@@ -342,15 +343,15 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
   }
 
   /** A new array of `f(at, ...ats, index)`, with one more function for each of `others` that reads its elements. */
-  zipStencil<const B extends readonly unknown[], U extends Storable<K>, K extends TypeOption = undefined>(
-    others: Arrays<B>,
-    f: ZipStencil<T, NoInfer<B>, U>,
+  zipStencil<const Others extends Partners, U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Others,
+    f: ZipStencil<T, Others, U>,
     options?: StencilOptions<T> & TypeOptions<K>,
   ): Promise<ArrayOf<U, K>>;
   /** The same into `out`, which may be this array or one of `others`. */
-  zipStencil<const B extends readonly unknown[], U, R>(
-    others: Arrays<B>,
-    f: ZipStencil<T, NoInfer<B>, NoInfer<U>>,
+  zipStencil<const Others extends Partners, U, R>(
+    others: Others,
+    f: ZipStencil<T, Others, NoInfer<U>>,
     options: StencilOptions<T> & OutOptions<DArray<U, R>>,
   ): Promise<DArray<U, R>>;
   async zipStencil(others: unknown, f: unknown, options?: StencilOptions<T> & ResultOptions) {
@@ -358,9 +359,9 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
   }
 
   /** Applies a stencil that also reads `others`, `steps` times. They keep the values that they had at the call. */
-  async zipStencilInPlace<const B extends readonly unknown[]>(
-    others: Arrays<B>,
-    f: ZipStencil<T, NoInfer<B>, T>,
+  async zipStencilInPlace<const Others extends Partners>(
+    others: Others,
+    f: ZipStencil<T, Others, T>,
     options?: StencilOptions<T> & StepOptions,
   ): Promise<this> {
     await stencilInPlace("zipStencilInPlace", this, others, f, options);

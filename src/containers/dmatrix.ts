@@ -13,6 +13,7 @@ import type { Extent } from "../partition/partition";
 import { applyElement, checkIndex, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import {
   Container,
+  type ElementsOf,
   outputOf,
   type Partners,
   partnersOf,
@@ -72,11 +73,11 @@ type MatrixFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, Ty
 
 type Stencil<T, U> = (at: MatrixNeighbours<T>, row: number, col: number) => U;
 
-type Matrices<B extends readonly unknown[]> = { readonly [J in keyof B]: DMatrix<B[J], unknown> };
+type Readers<B extends unknown[]> = { [J in keyof B]: MatrixNeighbours<B[J]> };
 
-type ZipStencil<T, B extends readonly unknown[], U> = (
+type ZipStencil<T, Others extends Partners, U> = (
   at: MatrixNeighbours<T>,
-  ...rest: [...{ [J in keyof B]: MatrixNeighbours<B[J]> }, row: number, col: number]
+  ...rest: [...Readers<ElementsOf<Others>>, row: number, col: number]
 ) => U;
 
 type MatrixStencilOptions<T> = StencilOptions<T, number | Pair, Padding | readonly [rows: Padding, cols: Padding]>;
@@ -418,15 +419,15 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
   }
 
   /** A new matrix of `f(at, ...ats, row, col)`, with one more function for each of `others` that reads its elements. */
-  zipStencil<const B extends readonly unknown[], U extends Storable<K>, K extends TypeOption = undefined>(
-    others: Matrices<B>,
-    f: ZipStencil<T, NoInfer<B>, U>,
+  zipStencil<const Others extends Partners, U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Others,
+    f: ZipStencil<T, Others, U>,
     options?: MatrixStencilOptions<T> & TypeOptions<K>,
   ): Promise<MatrixOf<U, K>>;
   /** The same into `out`, which may be this matrix or one of `others`. */
-  zipStencil<const B extends readonly unknown[], U, R>(
-    others: Matrices<B>,
-    f: ZipStencil<T, NoInfer<B>, NoInfer<U>>,
+  zipStencil<const Others extends Partners, U, R>(
+    others: Others,
+    f: ZipStencil<T, Others, NoInfer<U>>,
     options: MatrixStencilOptions<T> & OutOptions<DMatrix<U, R>>,
   ): Promise<DMatrix<U, R>>;
   async zipStencil(others: unknown, f: unknown, options?: MatrixStencilOptions<T> & ResultOptions) {
@@ -434,9 +435,9 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
   }
 
   /** Applies a stencil that also reads `others`, `steps` times. They keep the values that they had at the call. */
-  async zipStencilInPlace<const B extends readonly unknown[]>(
-    others: Matrices<B>,
-    f: ZipStencil<T, NoInfer<B>, T>,
+  async zipStencilInPlace<const Others extends Partners>(
+    others: Others,
+    f: ZipStencil<T, Others, T>,
     options?: MatrixStencilOptions<T> & StepOptions,
   ): Promise<this> {
     await stencilInPlace("zipStencilInPlace", this, others, f, options);

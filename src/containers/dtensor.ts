@@ -11,6 +11,7 @@ import { productOf } from "../partition/product";
 import { applyElement, getElement, getLocalElement, setElement, setLocalElement } from "./core/access";
 import {
   Container,
+  type ElementsOf,
   outputOf,
   type Partners,
   partnersOf,
@@ -55,13 +56,13 @@ type TensorFrom<D extends ArrayLike<unknown>, K> = [K, D] extends [undefined, Ty
   ? DTensor<D[number], D>
   : TensorOf<D[number], K>;
 
-type Tensors<B extends readonly unknown[]> = { readonly [J in keyof B]: DTensor<B[J], unknown> };
-
 type Stencil<T, U> = (at: TensorNeighbours<T>, ...index: number[]) => U;
 
-type ZipStencil<T, B extends readonly unknown[], U> = (
+type Readers<B extends unknown[]> = { [J in keyof B]: TensorNeighbours<B[J]> };
+
+type ZipStencil<T, Others extends Partners, U> = (
   at: TensorNeighbours<T>,
-  ...rest: [...{ [J in keyof B]: TensorNeighbours<B[J]> }, ...index: number[]]
+  ...rest: [...Readers<ElementsOf<Others>>, ...index: number[]]
 ) => U;
 
 type SampledOptions<T> = AnyStencilOptions<T> & StrideOptions;
@@ -333,15 +334,15 @@ export class DTensor<T, S = Elements<T>> extends Container<T, S> {
   }
 
   /** A new tensor of `f(at, ...ats, ...index)`, with one more function for each of `others` that reads its elements. */
-  zipStencil<const B extends readonly unknown[], U extends Storable<K>, K extends TypeOption = undefined>(
-    others: Tensors<B>,
-    f: ZipStencil<T, NoInfer<B>, U>,
+  zipStencil<const Others extends Partners, U extends Storable<K>, K extends TypeOption = undefined>(
+    others: Others,
+    f: ZipStencil<T, Others, U>,
     options?: SampledOptions<T> & TypeOptions<K>,
   ): Promise<TensorOf<U, K>>;
   /** The same into `out`, which may be this tensor or one of `others`. */
-  zipStencil<const B extends readonly unknown[], U, R>(
-    others: Tensors<B>,
-    f: ZipStencil<T, NoInfer<B>, NoInfer<U>>,
+  zipStencil<const Others extends Partners, U, R>(
+    others: Others,
+    f: ZipStencil<T, Others, NoInfer<U>>,
     options: SampledOptions<T> & OutOptions<DTensor<U, R>>,
   ): Promise<DTensor<U, R>>;
   async zipStencil(others: unknown, f: unknown, options?: SampledOptions<T> & ResultOptions) {
@@ -349,9 +350,9 @@ export class DTensor<T, S = Elements<T>> extends Container<T, S> {
   }
 
   /** Applies a stencil that also reads `others`, `steps` times. They keep the values that they had at the call. */
-  async zipStencilInPlace<const B extends readonly unknown[]>(
-    others: Tensors<B>,
-    f: ZipStencil<T, NoInfer<B>, T>,
+  async zipStencilInPlace<const Others extends Partners>(
+    others: Others,
+    f: ZipStencil<T, Others, T>,
     options?: AnyStencilOptions<T> & StepOptions,
   ): Promise<this> {
     await stencilInPlace("zipStencilInPlace", this, others, f, options);

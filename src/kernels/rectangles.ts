@@ -79,8 +79,11 @@ function forEachRectangle(
 }
 
 /** A dense copy of the selected elements. */
-export function pack<T>(block: Elements<T>, selection: Selection): Elements<T> {
-  const dense = allocate<T>(typeOf(block), selection.rows.size * selection.cols.size);
+export function pack<T>(
+  block: Elements<T>,
+  selection: Selection,
+  dense = allocate<T>(typeOf(block), selection.rows.size * selection.cols.size),
+): Elements<T> {
   const copy = copierFor(dense, block);
   forEachRectangle(selection, (from, to, rows, cols) => copy(dense, to, block, from, rows, cols));
   return dense;

@@ -23,6 +23,28 @@ test("heat is conserved, and drawn as a PNG", async () => {
   expect([lines.length, lines[1], Math.max(...lines)]).toEqual([40 * 41, 0, 255]);
 });
 
+test("the wave's slice is the same on one location and on three, and its field is written", async () => {
+  using folder = scratch();
+  const run = (locations: number) =>
+    outputOf(
+      "wave",
+      locations,
+      "--size",
+      20,
+      "--steps",
+      12,
+      "--out",
+      folder.file(`${locations}.png`),
+      "--field",
+      folder.file("u.vti"),
+    );
+  const peaks = [await run(1), await run(3)].map((text) => Number(/slice is (\S+)\. /.exec(text)[1]));
+  expect(peaks[0]).toBeWithin(0.001, 1);
+  expect(peaks[1]).toBe(peaks[0]);
+  expect(await Bun.file(folder.file("3.png")).bytes()).toEqual(await Bun.file(folder.file("1.png")).bytes());
+  expect(await Bun.file(folder.file("u.vti")).text()).toContain('WholeExtent="0 19 0 19 0 19"');
+});
+
 test("a glider crosses the torus", async () => {
   const board = await outputOf("life", 2, "--size", 6, "--steps", 8, "--pattern", ".#./..#/###");
   expect(board).toBe("......\n......\n......\n....#.\n.....#\n...###\n5 cells are alive after 8 generations.\n");

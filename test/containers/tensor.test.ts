@@ -42,6 +42,21 @@ test("generate, from, map, zip, fold and redistribute match a sequential loop", 
     }
   }));
 
+test("a large tensor is redistributed in parcels", () =>
+  sweep(
+    async (gang) => {
+      const shape = [37, 90, 110];
+      const number = (k, j, i) => (k * 90 + j) * 110 + i;
+      let a = DTensor.generate(gang, shape, number, { type: Int32Array });
+      for (const distribution of [{ axes: [1] }, { axes: [2] }, tensorDistributions(shape, gang.size)[7], "slabs"]) {
+        a = await a.redistribute(distribution);
+        expect(a.map((x, k, j, i) => x - number(k, j, i)).local.findIndex(Boolean)).toBe(-1);
+      }
+    },
+    undefined,
+    { counts: [2] },
+  ));
+
 test("foldAxis keeps the order of operands", () =>
   forEachLayout(
     async (gang, shape, distribution) => {

@@ -144,7 +144,7 @@ export function storeOf<T>(container: Container<T, unknown>, name = "the contain
 /** The other containers of a zip. */
 export type Partners<C = Container<unknown, unknown>> = readonly C[];
 
-type ElementsOf<Others extends Partners> = {
+export type ElementsOf<Others extends Partners> = {
   -readonly [K in keyof Others]: Others[K] extends Container<infer Element, unknown> ? Element : never;
 };
 

@@ -1,3 +1,5 @@
+import { isTypedArray } from "../../../actors/base/typed-array";
+import { type Elements, span } from "../../kernels/elements";
 import type { Domain } from "../../partition/domain";
 import type { Partition1D } from "../../partition/partition";
 import { DomainBuilder } from "../../partition/runs";
@@ -8,6 +10,14 @@ export interface Piece {
   readonly rows: Domain;
   readonly cols: Domain;
   readonly width: number;
+}
+
+/** The piece as part of the block's own memory, if it lies in one stretch of a typed array. */
+export function inPlace<T>(values: Elements<T>, { rows, cols, width }: Piece): Elements<T> | undefined {
+  const oneStretch = rows.isRange && cols.isRange && (rows.size === 1 || cols.size === width);
+  if (!oneStretch || !isTypedArray(values)) return undefined;
+  const start = rows.start * width + cols.start;
+  return span<T>(values, start, start + rows.size * cols.size);
 }
 
 /** Pieces that take more steps than this to find may be as large as the elements, so they are not kept. */

@@ -1,23 +1,16 @@
 import { isTypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
 import { copyValue } from "../../../actors/wire/copy";
-import { allocate, copyInto, type Elements, span, toPlain, typeOf } from "../../kernels/elements";
+import { allocate, copyInto, type Elements, toPlain, typeOf } from "../../kernels/elements";
 import { pack, unpack } from "../../kernels/rectangles";
 import type { Layout } from "./layout";
-import { type Piece, piecesOf } from "./pieces";
+import { copyParcels, isLarge, receiveParcels, sendParcels } from "./parcels";
+import { inPlace, type Piece, piecesOf } from "./pieces";
 import type { Block } from "./store";
 
 /** Pieces of up to this many elements cost less to pass along a tree than to send one by one. */
 const SMALL_PIECE = 1024;
 const FEW_LOCATIONS = 4;
-
-/** The piece as part of the block's own memory, if it lies in one stretch of a typed array. */
-function inPlace<T>(values: Elements<T>, { rows, cols, width }: Piece): Elements<T> | undefined {
-  const oneStretch = rows.isRange && cols.isRange && (rows.size === 1 || cols.size === width);
-  if (!oneStretch || !isTypedArray(values)) return undefined;
-  const start = rows.start * width + cols.start;
-  return span<T>(values, start, start + rows.size * cols.size);
-}
 
 const extract = <T>(values: Elements<T>, piece: Piece) => inPlace(values, piece) ?? pack(values, piece);
 
@@ -35,7 +28,8 @@ async function receive<T>(gang: Gang, rank: number, values: Elements<T>, piece: 
 
 /**
  * Collective over a team's gang. Fills `target` from `source`, which has the same shape and element type and other
- * memory. A pair of locations exchanges at most one message each way, with tag 0, that holds only elements that move.
+ * memory. A pair of locations exchanges at most one message each way, with tag 0, that holds only elements that move;
+ * only a tensor's large pieces go in several.
  */
 export async function transfer<T>(gang: Gang, source: Block<T>, target: Block<T>): Promise<void> {
   const { rank, size } = gang;
@@ -58,6 +52,9 @@ export async function transfer<T>(gang: Gang, source: Block<T>, target: Block<T>
     return;
   }
 
+  const isTyped = isTypedArray(source.values);
+  const inParcels = (piece: Piece) =>
+    isTyped && source.layout.dimensions > 2 && !target.layout.replicated && isLarge(piece);
   const sendAll = async () => {
     if (holders === undefined || source.values.length === 0) return;
     if (target.layout.replicated) {
@@ -65,14 +62,24 @@ export async function transfer<T>(gang: Gang, source: Block<T>, target: Block<T>
       if (size > 1) await gang.multicast(others, source.values);
       return;
     }
-    for (const [peer, piece] of outgoing) if (peer !== rank) await gang.send(peer, extract(source.values, piece));
+    for (const [peer, piece] of outgoing) {
+      if (peer === rank) continue;
+      await (inParcels(piece)
+        ? sendParcels(gang, peer, source.values, piece)
+        : gang.send(peer, extract(source.values, piece)));
+    }
   };
   const keep = async () => {
     if (!outgoing.has(rank)) return;
-    const dense = extract(source.values, outgoing.get(rank)!);
-    place(target.values, incoming.get(rank)!, Array.isArray(dense) ? copyValue(dense) : dense);
+    const [from, to] = [outgoing.get(rank)!, incoming.get(rank)!];
+    if (isTyped && isLarge(from)) return copyParcels(target.values, to, source.values, from);
+    const dense = extract(source.values, from);
+    place(target.values, to, isTyped ? dense : copyValue(dense));
   };
-  const receipts = Array.from(incoming, ([peer, piece]) => peer !== rank && receive(gang, peer, target.values, piece));
+  const receipts = Array.from(
+    incoming,
+    ([peer, piece]) => peer !== rank && (inParcels(piece) ? receiveParcels : receive)(gang, peer, target.values, piece),
+  );
   await Promise.all([...receipts, sendAll(), keep()]);
 }
 

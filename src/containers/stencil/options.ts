@@ -34,7 +34,7 @@ export interface StepOptions {
 }
 
 export interface StrideOptions {
-  /** Computes only every so manyth element along each axis, which gives a smaller result. Default 1. */
+  /** The distance between the elements to compute along each axis. More than 1 gives a smaller result. Default 1. */
   readonly stride?: PerAxis<number>;
   /** The first element to compute along each axis. Default 0. */
   readonly start?: PerAxis<number>;

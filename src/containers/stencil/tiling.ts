@@ -23,14 +23,15 @@ export interface Tiling {
   readonly strides: readonly number[];
 }
 
-const T = (name: string, value: number) => Number(process.env[`T_${name}`] ?? value);
 /** The slices in use at one time should fit a core's second-level cache. */
-const CACHE_BYTES = T("CACHE", 384) * 1024;
+const CACHE_BYTES = 512 * 1024;
 /** Enough for one instruction to repay its start. */
-const CHUNK_BYTES = T("CHUNK", 64) * 1024;
-const MOST_STEPS = T("STEPS", 16);
+const CHUNK_BYTES = 64 * 1024;
+const MOST_STEPS = 24;
 /** Cells in a margin are computed by both neighbours, so a margin is at most this share of a block or a strip. */
-const MARGIN_SHARE = 1 / T("SHARE", 8);
+const MARGIN_SHARE = 1 / 8;
+/** A window has room for this many times the slices that it must keep, so that moving them to its front is rare. */
+const SLACK = 3;
 /** Long rows start at a multiple of this many cells, which is a cache line of doubles. */
 export const ROW_ALIGNMENT = 8;
 
@@ -56,7 +57,7 @@ export function tilingFor(layout: Layout, reach: Reach, cellBytes: number, steps
     extents.with(-1, row < 4 * ROW_ALIGNMENT ? row : Math.ceil(row / ROW_ALIGNMENT) * ROW_ALIGNMENT),
   );
   const chunk = Math.min(extents[0]!, Math.ceil(CHUNK_BYTES / cellBytes / strides[0]!));
-  const slices = Math.min(extents[0]! + steps, Math.ceil(T("SLACK", 3) * behind) + chunk);
+  const slices = Math.min(extents[0]! + steps, SLACK * behind + chunk);
   return { steps, strip, chunk, slices, whole, margins, strides };
 }
 
