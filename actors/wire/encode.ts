@@ -1,25 +1,9 @@
 import { UnsendableError } from "../base/errors";
 import { type Binary, binaryBytes, binaryKind } from "./binary";
 import { BUILT_IN_ERRORS, classOfPrototype, REFERENCE_KEY } from "./classes";
+import { entryStep, isPlainArray, keyStep, ownKeys, Refusal, under } from "./refusal";
 import * as Tag from "./tags";
 import type { Writer } from "./writer";
-
-/** Thrown at the faulty part; each enclosing part adds its step to the path on the way out. */
-class Refusal {
-  path = "";
-  readonly reason: string;
-
-  constructor(reason: string) {
-    this.reason = reason;
-  }
-}
-
-function under(step: string, thrown: unknown): unknown {
-  if (thrown instanceof Refusal) thrown.path = step + thrown.path;
-  return thrown;
-}
-
-const keyStep = (key: string) => (/^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
 
 /** While a value has at most this many objects, a list finds repeats sooner than a Set is made. */
 const LISTED_OBJECTS = 16;
@@ -38,8 +22,7 @@ export function encodeValue(writer: Writer, value: unknown, name = "value", isLi
     else if (!encodePrimitive(writer, value)) new Encoder(writer).object(value as object, 0);
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
-    const path = thrown.path.length > 200 ? `${thrown.path.slice(0, 200)}...` : thrown.path;
-    throw new UnsendableError(name + path, thrown.reason);
+    throw new UnsendableError(name + thrown.shortPath, thrown.reason);
   }
 }
 
@@ -120,7 +103,7 @@ class Encoder {
 
   #array(array: unknown[], depth: number): void {
     const { length } = array;
-    if (!(array.includes(undefined) && hasHole(array)) && !hasNamedProperty(array)) {
+    if (isPlainArray(array)) {
       this.#elements(array, depth);
       return;
     }
@@ -147,12 +130,7 @@ class Encoder {
   }
 
   #ownFields(value: object, depth: number): void {
-    for (const symbol of Object.getOwnPropertySymbols(value)) {
-      if (Object.prototype.propertyIsEnumerable.call(value, symbol)) {
-        throw under(`[${String(symbol)}]`, new Refusal("its key is a symbol"));
-      }
-    }
-    this.#fields(value, Object.keys(value), depth);
+    this.#fields(value, ownKeys(value), depth);
   }
 
   #fields(value: object, keys: string[], depth: number): void {
@@ -232,7 +210,7 @@ class Encoder {
         inKey = false;
         this.#value(value, depth);
       } catch (thrown) {
-        throw under(inKey ? ".keys()" : `.get(${Bun.inspect(key, { depth: 0, compact: true })})`, thrown);
+        throw under(inKey ? ".keys()" : entryStep(key), thrown);
       }
     }
   }
@@ -281,21 +259,6 @@ class Encoder {
     );
     this.#fields(error, shown, depth);
   }
-}
-
-let isDeepStrictEqual: ((some: unknown, other: unknown) => boolean) | undefined;
-
-/** Listing keys makes a string of each index, so a long array is compared with a copy of its elements instead. */
-function hasNamedProperty(array: unknown[]): boolean {
-  if (array.length < 8) return Object.keys(array).length > array.length;
-  // Loaded late, since that takes milliseconds.
-  isDeepStrictEqual ??= require("node:util").isDeepStrictEqual;
-  return !isDeepStrictEqual!(array, array.slice());
-}
-
-function hasHole(array: unknown[]): boolean {
-  for (let index = 0; index < array.length; index++) if (!(index in array)) return true;
-  return false;
 }
 
 function sameKeys(some: string[], others: string[]): boolean {
