@@ -1,5 +1,5 @@
 import { Fifo } from "../base/fifo";
-import { prefault } from "../base/machine/prefault";
+import { populateHugePages } from "../base/machine/pages";
 import { PeerTable } from "../base/peer-table";
 import type { Receiver } from "../transport/transport";
 import { allocateBinary, type Binary, binaryBytes } from "../wire/binary";
@@ -42,7 +42,7 @@ export interface InboxOwner {
 
 /** How much one source may send ahead of a program that is not waiting for messages. */
 const UNCLAIMED_LIMIT = 2 ** 23;
-const PREFAULT_FROM = 2 ** 17;
+const PREFAULT_FROM = 2 ** 18;
 
 /** Splits frames into records, gathers their attachments, and passes each record to the handler of its kind. */
 export class Inbox implements Receiver, Surroundings {
@@ -98,7 +98,7 @@ export class Inbox implements Receiver, Surroundings {
     source.attachedBytes += size;
     source.bulkSpace = binaryBytes(binary);
     // Unlike a gang's messages, arguments and results tend to be kept, so their memory is new to the process.
-    if (gang < 0 && size >= PREFAULT_FROM) prefault(source.bulkSpace);
+    if (gang < 0 && size >= PREFAULT_FROM) populateHugePages(source.bulkSpace);
   }
 
   bulkSpace(id: number): Uint8Array | undefined {

@@ -11,6 +11,7 @@ import { Writer } from "../wire/writer";
 /** Binary data of this many bytes travels beside the encoded value, which saves two copies. */
 const ATTACH_FROM = 2 ** 16;
 const KEPT_BYTES = 2 ** 20;
+const MANY = 32;
 const NONE: readonly Binary[] = [];
 
 export class Encoded {
@@ -64,12 +65,25 @@ export class Snapshots {
   }
 }
 
+/** Integers stay integers, since the engine would compile a task for doubles if it were given those. */
+function asNumbers(snapshots: readonly Snapshot[]): Int32Array | Float64Array | undefined {
+  let integers = true;
+  for (let index = 0; index < snapshots.length; index++) {
+    const value = snapshots[index];
+    if (typeof value !== "number") return undefined;
+    if (integers && !Object.is(value | 0, value)) integers = false;
+  }
+  return new (integers ? Int32Array : Float64Array)(snapshots as number[]);
+}
+
 /**
  * Appends to a message the bytes of all encoded snapshots, their attachments, and then each snapshot, with null in
- * place of an encoded one.
+ * place of an encoded one. Many numbers go as one typed array instead.
  */
 export function appendSnapshots(message: unknown[], snapshots: readonly Snapshot[]): unknown[] {
-  const start = message.push(undefined, undefined) - 2;
+  const numbers = snapshots.length < MANY ? undefined : asNumbers(snapshots);
+  const start = message.push(numbers, undefined) - 2;
+  if (numbers !== undefined) return message;
   let parts: Uint8Array[] | undefined;
   let attached: Binary[] | undefined;
   for (const snapshot of snapshots) {
@@ -91,6 +105,7 @@ export class SnapshotReader implements Surroundings {
   readonly #message: readonly unknown[];
   readonly #start: number;
   readonly #references: Surroundings;
+  readonly #values: ArrayLike<unknown>;
   #at: number;
   #attached = 0;
   #reader: Reader | undefined;
@@ -98,17 +113,19 @@ export class SnapshotReader implements Surroundings {
   constructor(message: readonly unknown[], start: number, references: Surroundings) {
     this.#message = message;
     this.#start = start;
-    this.#at = start + 2;
+    const isNumeric = message.length === start + 2 && message[start] !== undefined;
+    this.#values = isNumeric ? (message[start] as ArrayLike<number>) : message;
+    this.#at = isNumeric ? 0 : start + 2;
     this.#references = references;
   }
 
   get left(): number {
-    return this.#message.length - this.#at;
+    return this.#values.length - this.#at;
   }
 
   /** After an UndecodableError, the next value can still be read. */
   next(): unknown {
-    const value = this.#message[this.#at++];
+    const value = this.#values[this.#at++];
     if (value !== null) return value;
     this.#reader ??= new Reader(this.#message[this.#start] as Uint8Array, this);
     return decodeValue(this.#reader);

@@ -12,10 +12,11 @@ import { BATCH_BYTES, BATCH_HEADER, BATCH_TIME_LIMIT, type Batch, LAST, THREW, t
 import { appendSnapshots, hasAttachments, type Snapshot, SnapshotReader, Snapshots, sizeOf } from "./snapshot";
 
 /**
- * Milliseconds of work whose results may wait to be sent together, and are made again if the process dies. It is too
- * short for a task to have touched a file.
+ * Results wait to be sent together, and their tasks are run again if the process dies. So they leave once the tasks have
+ * taken this many milliseconds, not counting those too brief to have reached outside the process.
  */
 const HELD_TIME = 0.01;
+const BRIEF_TASK = 0.002;
 
 /** What a location has where it shares memory with its host. */
 export interface NearHost {
@@ -52,7 +53,8 @@ class BatchRun implements Invocation {
   readonly #inputs: SnapshotReader;
   readonly #endSpan: EndSpan;
   readonly #began = performance.now();
-  #sentAt = this.#began;
+  #finishedAt = this.#began;
+  #heldTime = 0;
   #exported: ExportedFunction | undefined;
   #position = 0;
   #held: Snapshot[] = [];
@@ -142,9 +144,11 @@ class BatchRun implements Invocation {
     this.#held.push(result);
     this.#heldBytes += sizeOf(result);
     const now = performance.now();
+    if (now - this.#finishedAt > BRIEF_TASK) this.#heldTime += now - this.#finishedAt;
+    this.#finishedAt = now;
     if (this.#isOver(now)) this.#send(LAST, now);
     else if (this.#batch[2] || this.#heldBytes > BATCH_BYTES || hasAttachments(result)) this.#send(0, now);
-    else if (now - this.#sentAt > HELD_TIME && this.#place.near !== undefined) this.#send(0, now);
+    else if (this.#heldTime > HELD_TIME && this.#place.near !== undefined) this.#send(0, now);
   }
 
   /** A failure ends the batch, since the host may want none of the rest. */
@@ -164,12 +168,13 @@ class BatchRun implements Invocation {
     const isShort = this.#heldBytes < BATCH_BYTES / 4;
     this.#held = [];
     this.#heldBytes = 0;
-    this.#sentAt = now;
+    this.#heldTime = 0;
     this.ended = (flags & LAST) !== 0 || location.outbox.closed;
     if (location.outbox.closed) return;
     const link = location.signalOn(location.outbox.link(location.transport.locations), Port.taskResults, message, true);
     if (this.ended || near === undefined || !isShort) link.flush();
     else near.quietly(() => link.flush());
     if (this.ended) this.#endSpan();
+    else this.#finishedAt = performance.now();
   }
 }

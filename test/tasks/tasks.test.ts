@@ -39,6 +39,10 @@ test("values arrive equal, and each task has its own copy, taken when it was mad
   const values = [null, undefined, -0, "é", 2n, [1, [2]], new Map([[1, { a: 1 }]]), new Uint8Array(70_000).fill(3)];
   const many = range(200).flatMap(() => values);
   expect(await pool.map("echo", many)).toEqual(many);
+  for (const odd of [-0, 0.5, Number.NaN, 2 ** 31]) {
+    const numbers = range(3000).with(2900, odd);
+    expect(await pool.map("echo", numbers)).toEqual(numbers);
+  }
   expect([await pool.call("list"), await pool.call("list", 1, null, [2])]).toEqual([[], [1, null, [2]]]);
   const counter = { value: 0 };
   expect(await pool.map("bump", new Array(500).fill(counter))).toEqual(new Array(500).fill(1));
