@@ -74,7 +74,8 @@ export default defineSuite({
 Two locations, two Piscina threads or two Python processes, all warm. Times are for each task: the median of 5 repeats, or of 3
 for Piscina. Piscina's map is \`Promise.all\` over \`run\`, of 10,000 items where ours has more, with the better of 1 and 64
 (for arrays, 2) as \`concurrentTasksPerWorker\`. Python gets the best of five chunk sizes. Each 1 MB array is copied to its task and
-back. The 150 uneven tasks each spin until the clock says that their time is up, and are run once.`,
+back. The 150 uneven tasks each spin until the clock says that their time is up, and are run once.
+A new pool's first map or first 20,000 calls are several times slower than these figures, while the engine compiles on the same two cores.`,
 
   async run(bench) {
     await bench.case("tiny", () => measureTiny(bench));
