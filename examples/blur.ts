@@ -3,6 +3,7 @@ import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { openDevices } from "paragang/device";
 import { kernel } from "paragang/kernel";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/blur.ts IMAGE OUTPUT.png [--sigma 2]
@@ -33,9 +34,17 @@ const blurLine = (down: number, right: number) =>
     { uses: () => [weights, radius, down, right] },
   );
 
+async function readImage(path: string) {
+  try {
+    return decode(await new Bun.Image(path).png({ compressionLevel: 0 }).bytes());
+  } catch (error) {
+    throw new Error(`cannot read ${path} as an image: ${(error as Error).message}`);
+  }
+}
+
 const summary = await spmd(async (gang) => {
   using devices = openDevices(gang);
-  const image = gang.rank === 0 ? decode(await new Bun.Image(input).png({ compressionLevel: 0 }).bytes()) : undefined;
+  const image = gang.rank === 0 ? await readImage(input) : undefined;
   const { width, height, channels } = await gang.broadcast(
     image && { width: image.width, height: image.height, channels: image.channels },
   );
@@ -53,6 +62,6 @@ const summary = await spmd(async (gang) => {
 
   if (image) await Bun.write(output, encode(image));
   return `Blurred ${width} x ${height} pixels on ${gang.size} locations, with ${devices.list[0]!.name}`;
-});
+}).catch(exitWithReason);
 
 console.log(summary);

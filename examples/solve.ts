@@ -1,6 +1,7 @@
 import { type Gang, spmd } from "paragang";
 import { DArray, DMatrix, DSparseMatrix } from "paragang/containers";
 import { cholesky, conjugateGradients, gmres, multiply, norm, solve, solveCholesky, subtract } from "paragang/linalg";
+import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
 
 const USAGE = `Usage: bun examples/solve.ts A.mtx [b.mtx] [--cholesky] [--dense | --sparse] [--output x.mtx]
@@ -68,7 +69,7 @@ const report = await spmd(async (gang) => {
   const residual = await size(await subtract(await multiply(a, x), b));
   const scale = Number.EPSILON * a.rows * ((await size(a)) * (await size(x)) + (await size(b)));
   return { order: a.rows, locations: gang.size, seconds, method, scaled: residual === 0 ? 0 : residual / scale };
-});
+}).catch(exitWithReason);
 
 const { order, locations, seconds, method, scaled } = report;
 console.log(`Solved ${order} equations on ${locations} locations in ${seconds.toFixed(3)} s, by ${method}`);

@@ -15,12 +15,15 @@ import { packingOfName } from "../../formats/sources/packing";
 import type { Start } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { checkParts, partsAt, publishParts, type WriteOptions } from "../files/output";
+import type { Budget } from "../storage/budget";
 import type { Store } from "../storage/store";
 
 export interface WriteParquetOptions extends ParquetWriteOptions, WriteOptions {}
 
 const GROUP_ROWS = 1 << 17;
 const GROUP_BYTES = 64 * 2 ** 20;
+/** Joining, encoding and packing a group take about this many times its bytes. */
+const COPIES = 4;
 
 /** The columns' types depend on all rows, so those rest in a store, on disk if need be, until the pass has ended. */
 export function writeParquet(path: Path, options: WriteParquetOptions = {}): Start<string[]> {
@@ -48,15 +51,15 @@ export function writeParquet(path: Path, options: WriteParquetOptions = {}): Sta
       const fields = Object.fromEntries([...shape.inner.keys(), ...typed.keys()].map((field) => [field, 0]));
       const names = await stage.team.decide(() => orderedKeys(stage.gang, fields));
       const encoder = new ParquetEncoder(schemaFor(shape, names, typed), options);
-      const groups = groupsOf(rows, Math.min(GROUP_BYTES, stage.budget.workingBytes / 8, many?.target ?? Infinity));
+      const groups = groupsOf(rows, stage.budget, many?.target ?? Infinity);
       return many === undefined ? writeOne(stage, name, encoder, groups) : writeMany(stage, many, encoder, groups);
     }
     return { sinks: [{ push }], finish };
   };
 }
 
-/** Encoding a group takes a few times its bytes. */
-function* groupsOf(rows: Store, mostBytes: number): Generator<Batch> {
+function* groupsOf(rows: Store, budget: Budget, fileBytes: number): Generator<Batch> {
+  const mostBytes = Math.min(GROUP_BYTES, budget.workingBytes / (2 * COPIES), fileBytes);
   let blocks: Batch[] = [];
   let [length, bytes] = [0, 0];
   for (const block of rows.drain()) {
@@ -65,6 +68,7 @@ function* groupsOf(rows: Store, mostBytes: number): Generator<Batch> {
     bytes += block.kind === "columns" ? bytesOfBatch(block) : unpackedBytes(block);
     if (length < GROUP_ROWS && bytes < mostBytes && rows.length > 0) continue;
     yield concatBatches(blocks);
+    budget.collector.released(COPIES * bytes);
     [blocks, length, bytes] = [[], 0, 0];
   }
 }
