@@ -1,6 +1,7 @@
 /// <reference types="bun-types" />
 import "../../actors/launch/entry";
 
+export type { TableOptions } from "../formats/table";
 export type { ElementType } from "../kernels/elements";
 export type { ArrayDistribution, MatrixDistribution } from "./core/distribution";
 export { LateAccessError } from "./core/errors";
