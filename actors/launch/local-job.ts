@@ -8,6 +8,7 @@ import { exitAfterOutput, report, serveAsLocation } from "./child";
 import { deadlockError, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
 import { exitCodeOf } from "./death";
 import { failureText } from "./failure-text";
+import { NoticeRelay, runUntilNotice, STOPPED, STOPPED_CODE } from "./notice";
 import { RUN_AGAIN, setStage } from "./once";
 import { succeedEarlier } from "./reloading";
 import { awaited, runScoped } from "./run-scoped";
@@ -25,7 +26,7 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 type Outcome =
   | { readonly kind: "returned"; readonly value: unknown; readonly code: number }
   | { readonly kind: "failed"; readonly error: unknown; readonly location?: number; readonly code: number }
-  /** Every location called `process.exit(0)`, or nobody reads the output. */
+  /** Every location called `process.exit(0)` or ended on notice, or nobody reads the output. */
   | { readonly kind: "quit"; readonly code: number }
   /** `bun --hot` has run the script again. */
   | { readonly kind: "superseded" }
@@ -35,11 +36,12 @@ type Outcome =
 export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<never> {
   setStage("program");
   return serveAsLocation(ticket, async (board) => {
-    const result = await new World(board).run(program);
-    const value = ticket.id === 0 ? copyValue(result, "the program's result") : undefined;
+    const announce = (change: 1 | -1) => void report(board, { kind: "listening", change });
+    const result = await runUntilNotice(new World(board), program, announce);
+    const value = ticket.id === 0 && result !== STOPPED ? copyValue(result, "the program's result") : undefined;
     // Done here, a disposal that throws fails the job like any other error.
     board.location.storage.destroyAll();
-    await report(board, { kind: "returned", value });
+    await report(board, result === STOPPED ? { kind: "stopped" } : { kind: "returned", value });
   });
 }
 
@@ -51,9 +53,12 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       const supervisor = yield* acquireSupervisor(plan, (error) =>
         decision.resolve({ kind: "failed", error, code: 1 }),
       );
+      const relay = new NoticeRelay((id, signal) => supervisor.kill(id, signal));
+      yield* Effect.addFinalizer(() => Effect.sync(() => relay.close()));
       // A program that listens for a signal decides for itself what it means.
       for (const signal of STOP_SIGNALS.filter((name) => process.listenerCount(name) === 0)) {
         const stop = () => {
+          if (relay.takes(signal)) return;
           decision.resolve({ kind: "signalled", signal });
           // At once, since `bun --watch` starts the script again as soon as the listeners have returned.
           void supervisor.killAll();
@@ -66,7 +71,7 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       yield* Effect.addFinalizer(() => Effect.sync(stopWatching));
       const unlist = succeedEarlier(Bun.main, () => decision.resolve({ kind: "superseded" }));
       yield* Effect.addFinalizer(() => Effect.sync(unlist));
-      watchJob(supervisor, decision.resolve);
+      watchJob(supervisor, relay, decision.resolve);
       for (let id = 0; id < plan.size; id++) supervisor.start(id);
       const decided = yield* awaited(() => decision.promise);
       if (decided.kind === "failed") supervisor.failure = traceFailure(decided.error, decided.location);
@@ -87,11 +92,11 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       process.kill(process.pid, outcome.signal);
       return exitAfterOutput(exitCodeOf({ id: -1, code: null, signal: outcome.signal, lastWords: "" }));
     default:
-      return outcome.code === 0 ? exitAfterOutput(0) : process.exit(outcome.code);
+      return outcome.code === BROKEN_PIPE ? process.exit(outcome.code) : exitAfterOutput(outcome.code);
   }
 }
 
-function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): void {
+function watchJob(supervisor: Supervisor, relay: NoticeRelay, decide: (outcome: Outcome) => void): void {
   const { size, settings } = supervisor.plan;
   const { location } = supervisor.board;
   const results = new Map<number, unknown>();
@@ -101,7 +106,8 @@ function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): v
   location.listen(Port.report, (message: Report, id, _bytes, fault) => {
     if (message.kind === "failed") decide({ kind: "failed", error: message.error, location: id, code: 1 });
     else if (fault !== undefined) decide({ kind: "failed", error: fault, code: 1 });
-    else results.set(id, message.value);
+    else if (message.kind === "listening") relay.count(id, message.change);
+    else results.set(id, message.kind === "stopped" ? STOPPED : message.value);
   });
   judgeStalls(
     location,
@@ -122,7 +128,10 @@ function watchJob(supervisor: Supervisor, decide: (outcome: Outcome) => void): v
       decide({ kind: "failed", error, location: ending.id, code: code || 1 });
     } else if (results.has(ending.id) && ending.signal === null) {
       exitCode ||= code;
-      if (++ended === size) decide({ kind: "returned", value: results.get(0), code: exitCode });
+      const value = results.get(0);
+      if (++ended === size) {
+        decide(value === STOPPED ? { kind: "quit", code: STOPPED_CODE } : { kind: "returned", value, code: exitCode });
+      }
     } else if (code !== 0) fail();
     else if (++quitters === size) decide({ kind: "quit", code: 0 });
     else setTimeout(fail, QUIT_GRACE_MS).unref();

@@ -10,6 +10,7 @@ import { failureText } from "./failure-text";
 import { acquireLiveLocation } from "./live-location";
 import { joinJob } from "./mpi-prelude";
 import type { Rank } from "./mpi-rank";
+import { runUntilNotice, STOPPED } from "./notice";
 import { setStage } from "./once";
 import { awaited, runScoped } from "./run-scoped";
 import { judgeStalls } from "./stall-watch";
@@ -51,8 +52,8 @@ function live(rank: Rank, program: Program<unknown>, options: RankOptions) {
       );
     }
     const run = async () => {
-      const result = await new World(board).run(program);
-      const value = id === 0 ? copyValue(result, "the program's result") : undefined;
+      const result = await runUntilNotice(new World(board), program);
+      const value = result === STOPPED ? result : id === 0 ? copyValue(result, "the program's result") : undefined;
       await tracing?.finish(board.location);
       // Another location may still wait for the last of what this one sent.
       board.location.outbox.flush();
@@ -76,7 +77,7 @@ export async function runAsRank(launcher: Launcher, program: Program<unknown>, o
   );
   if ("report" in outcome) return rank.fail(outcome.report);
   await rank.finish();
-  if (rank.world.rank > 0) process.exit();
+  if (rank.world.rank > 0 || outcome.value === STOPPED) process.exit();
   setStage("alone");
   return outcome.value;
 }

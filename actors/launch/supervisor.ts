@@ -187,8 +187,8 @@ export class Supervisor {
     for (const { process } of this.#children.values()) process.ref();
   }
 
-  kill(id: number): void {
-    this.#children.get(id)?.process.kill("SIGKILL");
+  kill(id: number, signal: NodeJS.Signals = "SIGKILL"): void {
+    this.#children.get(id)?.process.kill(signal);
   }
 
   /** Resolves once every process that runs now has ended. */

@@ -47,5 +47,9 @@ export function ownTicket(): Ticket | undefined {
 /** From a location to its supervisor. */
 export type Report =
   | { readonly kind: "returned"; readonly value: unknown }
+  /** The program has ended on notice, with its work saved. */
+  | { readonly kind: "stopped" }
+  /** The program has begun to listen for notice, or has stopped. */
+  | { readonly kind: "listening"; readonly change: 1 | -1 }
   /** The process is about to end because of this error. */
   | { readonly kind: "failed"; readonly error: unknown };

@@ -1,6 +1,6 @@
 import { type Binary, binaryBytes, binaryKind } from "../wire/binary";
 import { classOfPrototype, REFERENCE_KEY } from "../wire/classes";
-import { entryStep, isPlainArray, keyStep, ownKeys, Refusal, under } from "../wire/refusal";
+import { entryStep, isPlainArray, keyStep, ownKeys, Refusal } from "../wire/refusal";
 import { cbor, FLOAT16_ARRAY, FORM, MAP, NegativeZero, SHAREABLE, SHARED, type Tag } from "./cbor";
 import { StorageError } from "./errors";
 
@@ -13,17 +13,20 @@ const FIRST_DATE = -62135596800000;
 const LAST_DATE = 253402300799999;
 
 /** Is offered each instance of a class. Gives a number for one that it stores elsewhere, and else undefined. */
-export type StoreElsewhere = (instance: object) => number | undefined;
+export type StoreElsewhere = (instance: object, pathOf: () => string) => number | undefined;
 
 /** The value as CBOR. One that would not come back equal is refused, with a path that starts with `name`. */
 export function encodeStored(value: unknown, name = "value", elsewhere?: StoreElsewhere): Uint8Array {
-  const lowering = new Lowering(elsewhere);
+  const lowering = new Lowering(name, elsewhere);
   try {
     const tree = lowering.value(value, 0);
     return cbor().encoder.encode(lowering.repeated.size > 0 ? markRepeats(tree, lowering.repeated) : tree);
   } catch (thrown) {
     if (!(thrown instanceof Refusal)) throw thrown;
-    throw new StorageError("value", `cannot store ${name}${thrown.shortPath}: ${thrown.reason}`);
+    throw new StorageError(
+      "value",
+      `cannot store ${lowering.path().slice(0, 200) || "the value"}${thrown.path}: ${thrown.reason}`,
+    );
   }
 }
 
@@ -44,9 +47,27 @@ class Lowering {
   /** The node of each object met, or undefined while its parts are being visited. */
   readonly #nodes = new Map<object, unknown>();
   readonly #elsewhere: StoreElsewhere | undefined;
+  readonly #name: string;
+  /** The index, field or map key of each step down to the value at hand. A refusal leaves it as it is. */
+  readonly #trail: (number | string | [key: unknown])[] = [];
 
-  constructor(elsewhere: StoreElsewhere | undefined) {
+  constructor(name: string, elsewhere: StoreElsewhere | undefined) {
+    this.#name = name;
     this.#elsewhere = elsewhere;
+  }
+
+  readonly path = (): string => {
+    const steps = this.#trail.map((step) =>
+      typeof step === "number" ? `[${step}]` : typeof step === "string" ? keyStep(step) : entryStep(step[0]),
+    );
+    return (this.#name + steps.join("")).replace(/^\./, "");
+  };
+
+  #under(step: number | string | [key: unknown], value: unknown, depth: number): unknown {
+    this.#trail.push(step);
+    const node = this.value(value, depth);
+    this.#trail.pop();
+    return node;
   }
 
   value(value: unknown, depth: number): unknown {
@@ -75,7 +96,7 @@ class Lowering {
       if (!isPlainArray(value as unknown[])) throw new Refusal("it is an array with holes or named properties");
       return this.#elements(value as unknown[], depth);
     }
-    const index = this.#elsewhere?.(value);
+    const index = this.#elsewhere?.(value, this.path);
     if (index !== undefined) return form("part", index);
     if (binaryKind(value) !== undefined) return lowerBinary(value as Binary);
     if (prototype === Map.prototype) return tagged(MAP, this.#entries(value as Map<unknown, unknown>, depth));
@@ -103,13 +124,7 @@ class Lowering {
   }
 
   #elements(array: unknown[], depth: number): unknown[] {
-    const nodes: unknown[] = [];
-    try {
-      for (const element of array) nodes.push(this.value(element, depth));
-    } catch (thrown) {
-      throw under(`[${nodes.length}]`, thrown);
-    }
-    return nodes;
+    return array.map((element, index) => this.#under(index, element, depth));
   }
 
   #fields(object: object, depth: number): unknown {
@@ -120,14 +135,7 @@ class Lowering {
     for (const key of keys) {
       // cbor-x renames this key when it reads an object.
       hasOddKey ||= key === "__proto__" || !survivesAsText(key);
-      try {
-        nodes.set(
-          hasOddKey ? this.value(key, depth) : key,
-          this.value((object as Record<string, unknown>)[key], depth),
-        );
-      } catch (thrown) {
-        throw under(keyStep(key), thrown);
-      }
+      nodes.set(hasOddKey ? this.value(key, depth) : key, this.#under(key, Reflect.get(object, key), depth));
     }
     return hasOddKey ? form("object", tagged(MAP, nodes)) : nodes;
   }
@@ -135,13 +143,7 @@ class Lowering {
   #entries(map: Map<unknown, unknown>, depth: number): Map<unknown, unknown> {
     checkEntries(map.size);
     const nodes = new Map<unknown, unknown>();
-    for (const [key, value] of map) {
-      try {
-        nodes.set(this.value(key, depth), this.value(value, depth));
-      } catch (thrown) {
-        throw under(entryStep(key), thrown);
-      }
-    }
+    for (const [key, value] of map) nodes.set(this.#under([key], key, depth), this.#under([key], value, depth));
     return nodes;
   }
 }

@@ -28,11 +28,24 @@ export interface KroneckerOptions extends GeneratorOptions {
   degree?: number | undefined;
 }
 
+/** For the layers above. Collective. A graph of the draft that `makeDraft` gives, in a team that has met. */
+export let buildGraph: (
+  call: string,
+  gang: Gang,
+  options: GraphOptions,
+  makeDraft: (team: Team) => Promise<Draft>,
+) => Promise<Graph>;
+
 /**
  * A graph with a fixed set of vertices, spread over a gang. Each location owns some vertices and their edges.
  * The static methods are collective, and reject on every location alike.
  */
 export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
+  static {
+    buildGraph = (call, gang, options, makeDraft) =>
+      Graph.#build(call, gang, options, [], (team) => () => makeDraft(team));
+  }
+
   /**
    * Reads an edge list, CSV, Matrix Market, DIMACS or Graphalytics file, gzipped or not, each location its share.
    * Ids are numbers if all are integers, and strings otherwise. A file that states no direction is directed.

@@ -16,12 +16,13 @@ import { alignTo } from "../core/transfer";
 import { checkRoom, convert, type Numeric } from "./convert";
 
 /** `layout` if each location's elements are one stretch of the file, and else one that makes them so. */
-function inStretches(layout: Layout): Layout {
+export function inStretches(layout: Layout): Layout {
   const oneRow = layout.rows.length === 1 && isContiguous(layout.cols);
   return oneRow || (layout.cols.size === 1 && isContiguous(layout.rows)) ? layout : layout.inRankOrder();
 }
 
-const firstElement = (layout: Layout) => layout.localRows.start * layout.cols.length + layout.localCols.start;
+/** For a layout in stretches. */
+export const firstElement = (layout: Layout) => layout.localRows.start * layout.cols.length + layout.localCols.start;
 
 /** Collective. Each location reads one stretch. Elements move only if the distribution is not made of stretches. */
 export async function readNpy(

@@ -19,6 +19,18 @@ export interface MapOptions<K, V> {
   readonly combine?: (earlier: V, later: V) => V;
 }
 
+const laterWins = <V>(_earlier: V, later: V) => later;
+
+/** For the layers above. Collective, and flushes first. Every entry is in one location's share. */
+export let withShare: <K extends Key, V, Result>(
+  map: DMap<K, V>,
+  call: string,
+  body: (team: Team, entries: ReadonlyMap<K, V>) => Promise<Result>,
+) => Promise<Result>;
+
+/** For the layers above: whether the map was made with a `combine` function. */
+export let hasOwnCombine: <K extends Key, V>(map: DMap<K, V>) => boolean;
+
 /**
  * A map whose entries are spread over a gang, each at its key's home location. Keys and values are copied in and out.
  * Every location makes it, in the same order. Collective calls flush first, and see all one-sided calls awaited before.
@@ -35,8 +47,13 @@ export class DMap<K extends Key, V> implements Disposable {
   #busy: Promise<unknown> | undefined;
   #disposed = false;
 
+  static {
+    withShare = (map, call, body) => map.#afterFlush(call, (team) => body(team, map.#share()));
+    hasOwnCombine = (map) => map.#combine !== laterWins;
+  }
+
   private constructor(gang: Gang, options: MapOptions<K, V>) {
-    const { distribution = "hash", combine = (_earlier, later) => later } = options;
+    const { distribution = "hash", combine = laterWins } = options;
     checkFunction("DMap.empty: combine", combine);
     this.gang = gang;
     this.distribution = distribution;

@@ -19,6 +19,9 @@ import { type Bounds, gapOf, indicesOf, narrow, Window } from "./window";
 /** DArray without its static methods, which make arrays. */
 const Base: abstract new <T, S>(...args: ConstructorParameters<typeof DArray<T, S>>) => DArray<T, S> = DArray;
 
+/** For the layers above: whether this location has changes that wait for a flush. */
+export let hasQueuedChanges: <T, S>(vector: DVector<T, S>) => boolean;
+
 /**
  * A DArray whose length can change. `add`, `addAt` and `removeAt` are local, and take effect at `flush`. The other
  * changes are collective: every location passes the same arguments, and the change is made once.
@@ -26,6 +29,10 @@ const Base: abstract new <T, S>(...args: ConstructorParameters<typeof DArray<T, 
 export class DVector<T, S = Elements<T>> extends Base<T, S> {
   /** Shared with the vector's views, so that a flush of any of them makes all the changes. */
   #pending = { queue: new EditQueue<T>() };
+
+  static {
+    hasQueuedChanges = (vector) => !vector.#pending.queue.isEmpty;
+  }
 
   /** A vector with no elements, as in `DVector.empty<string>(gang)`. */
   static empty<U extends Storable<K>, K extends TypeOption = undefined>(

@@ -21,6 +21,10 @@ export class EditQueue<T> {
   /** The layout that the first index was given under. */
   #basis: Layout | undefined;
 
+  get isEmpty(): boolean {
+    return this.added.length + this.#inserts.length + this.#erases.length === 0;
+  }
+
   insert(layout: Layout, ...insert: Insert<T>): void {
     this.#basis ??= layout;
     this.#inserts.push(insert);

@@ -59,6 +59,9 @@ export class EdgeValues extends VertexServer implements EdgeFollower {
   }
 }
 
+/** For the layers above: what stands behind the property's graph. */
+export let graphStateOf: (property: EdgeProperty<VertexId, unknown>) => GraphState;
+
 /**
  * A value for each edge, kept with the edge's source. Each end of an undirected edge has its own copy.
  * A flush keeps the values of the edges that stay, and gives each new edge its initial value.
@@ -68,6 +71,10 @@ export class EdgeProperty<Id extends VertexId, Value, Local extends Column<Value
 {
   readonly #state: GraphState;
   #handle: Handle<EdgeValues> | undefined;
+
+  static {
+    graphStateOf = (property) => property.#state;
+  }
 
   /** @internal */
   constructor(gang: Gang, state: GraphState, values: EdgeValues) {

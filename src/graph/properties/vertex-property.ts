@@ -17,7 +17,7 @@ import type { Path } from "../../formats/list-files";
 import type { Elements } from "../../kernels/elements";
 import type { Column } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
-import { locate, VertexServer } from "../storage/vertex-set";
+import { locate, VertexServer, type VertexSet } from "../storage/vertex-set";
 import { inIdOrder, type Run } from "./id-order";
 import { checkStorable } from "./local-values";
 import { writeValues } from "./write-values";
@@ -43,6 +43,18 @@ export class VertexValues extends VertexServer {
   }
 }
 
+type AnyProperty = VertexProperty<VertexId, unknown>;
+
+/** For the layers above. Properties of one graph have the same object. */
+export let verticesOf: (property: AnyProperty) => VertexSet;
+
+/** For the layers above. Collective. `use` gets this location's run of the values. */
+export let withRun: <Result>(
+  property: AnyProperty,
+  call: string,
+  use: (team: Team, run: Run) => Promise<Result>,
+) => Promise<Result>;
+
 /** A value for each vertex, kept on the vertex's owner. Algorithms return one. It outlives its graph. */
 export class VertexProperty<Id extends VertexId, Value, Local extends Column<Value> = Column<Value>>
   implements Disposable
@@ -50,6 +62,11 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
   readonly #gang: Gang;
   readonly #store: OwnedStore<unknown>;
   #handle: Handle<VertexValues> | undefined;
+
+  static {
+    verticesOf = (property) => property.#live("its vertices").local.vertices;
+    withRun = (property, call, use) => property.#withRun(call, use);
+  }
 
   /** @internal */
   constructor(gang: Gang, values: VertexValues) {

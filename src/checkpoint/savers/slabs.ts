@@ -1,0 +1,78 @@
+// Files hold elements in row-major order. A container that lies otherwise is moved a slab at a time, to bound the memory.
+import { alongAxes, type Layout } from "../../containers/core/layout";
+import { Domain, type RunVisitor, range } from "../../partition/domain";
+import { Partition1D } from "../../partition/partition";
+
+const MOST_SLABS = 32;
+/** Each slab costs every location a file. */
+const LEAST_ELEMENTS_IN_SHARE = 2 ** 20;
+
+/** The members of a domain within `from..to`, counted from `from`. */
+class Window extends Domain {
+  readonly size: number;
+  readonly #inner: Domain;
+  readonly #from: number;
+  readonly #to: number;
+  readonly #skipped: number;
+
+  constructor(inner: Domain, from: number, to: number) {
+    super();
+    this.#inner = inner;
+    this.#from = from;
+    this.#to = to;
+    this.#skipped = inner.countBelow(from);
+    this.size = inner.countBelow(to) - this.#skipped;
+  }
+
+  countBelow(index: number): number {
+    return Math.max(0, Math.min(this.size, this.#inner.countBelow(index + this.#from) - this.#skipped));
+  }
+
+  forEachRun(visit: RunVisitor): void {
+    this.#inner.forEachRun((offset, count, first, step) => {
+      const [start, end] = [Math.max(offset, this.#skipped), Math.min(offset + count, this.#skipped + this.size)];
+      if (start < end) visit(start - this.#skipped, end - start, first + (start - offset) * step - this.#from, step);
+    });
+  }
+
+  runEnd(index: number): number {
+    return Math.min(this.#to, this.#inner.runEnd(index + this.#from)) - this.#from;
+  }
+
+  protected member(position: number): number {
+    return this.#inner.at(position + this.#skipped) - this.#from;
+  }
+}
+
+/** Some consecutive indices of the first axis, as a container of their own. */
+export interface Slab {
+  readonly layout: Layout;
+  /** The row-major index of its first element in the whole. */
+  readonly first: number;
+  /** Its elements' place in the location's array. */
+  readonly from: number;
+  readonly to: number;
+}
+
+export function* slabsOf(whole: Layout, leastInShare = LEAST_ELEMENTS_IN_SHARE): Generator<Slab> {
+  const [axis, ...others] = whole.axes as [Partition1D, ...Partition1D[]];
+  const own = whole.localAxes[0]!;
+  const most = Math.min(MOST_SLABS, axis.length / whole.locations, whole.size / whole.locations / leastInShare);
+  if (most < 2) return yield { layout: whole, first: 0, from: 0, to: whole.localSize };
+  const localWidth = own.size === 0 ? 0 : whole.localSize / own.size;
+  // A whole number of rounds keeps a cyclic axis cyclic.
+  const step = Math.ceil(axis.length / Math.floor(most) / axis.size) * axis.size;
+  for (let start = 0; start < axis.length; start += step) {
+    const end = Math.min(axis.length, start + step);
+    const cut = new Partition1D({
+      size: axis.size,
+      whole: range(0, end - start),
+      ...(axis.blockSize === 1 && { blockSize: 1 }),
+      domain: (part) => new Window(axis.domain(part), start, end),
+      find: (index) => axis.find(index + start),
+    });
+    const layout = whole.with({ ...alongAxes([cut, ...others]), dimensions: whole.dimensions });
+    const first = start * (whole.size / axis.length);
+    yield { layout, first, from: own.countBelow(start) * localWidth, to: own.countBelow(end) * localWidth };
+  }
+}
