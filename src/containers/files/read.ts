@@ -106,9 +106,7 @@ function findMatrixFile(team: Team, path: Path, options: TableOptions): Promise<
     const stored = withPacking(listed);
     if (extension === "npy" || extension === "npz" || isNpy(stored)) return { ...stored, format: "npy" };
     const file = describeFile(listed, options);
-    // The encoding is not settled yet, and the banner is ASCII in any.
-    const asBytes = file.marked ? file : { ...file, encoding: "windows-1252" };
-    return { ...file, format: extension === "mtx" || isMatrixMarket(asBytes) ? "mtx" : "table" };
+    return { ...file, format: extension === "mtx" || isMatrixMarket(file) ? "mtx" : "table" };
   });
 }
 

@@ -1,4 +1,5 @@
 import { FormatError, quote } from "../errors";
+import { headOf } from "../sources/file-kinds";
 import { readLines } from "../text/blocks";
 import { type TextFile, wholeFile } from "../text/text-file";
 
@@ -25,6 +26,8 @@ const BANNER = /^\s*%%?\s*MatrixMarket\b/i;
 
 /** Local. Whether the file starts with the Matrix Market banner. */
 export function isMatrixMarket(file: TextFile): boolean {
+  // Such a file's encoding may not be settled yet, and the banner is ASCII in any.
+  if (!file.marked) return BANNER.test(headOf(file));
   for (const line of readLines(wholeFile(file))) if (line.trim() !== "") return BANNER.test(line);
   return false;
 }

@@ -65,7 +65,7 @@ export class WordCursor {
 
   /** `value`, which was read from the current word, unless that word is an integer which it rounds. */
   unchanged(value: number): number {
-    if (this.end - this.start < 16 || !losesDigits(this.text(), value)) return value;
+    if (!(Math.abs(value) > Number.MAX_SAFE_INTEGER) || !losesDigits(this.text(), value)) return value;
     throw this.error(`the integer ${quote(this.text())} is past 2^53, and a number would change it`);
   }
 
