@@ -36,7 +36,7 @@ const runNumba = (args: number[]) =>
   runPython(here("peer.py"), { args, env: { NUMBA_NUM_THREADS: "2", NUMBA_CACHE_DIR: `${cacheFolder}/numba` } });
 
 async function mapsAndFolds(bench: Bench) {
-  const args = bench.quick ? [2 ** 17, 2 ** 15, 3, 0] : [4_000_000, 2 ** 20, 11, 700];
+  const args = bench.quick ? [2 ** 17, 2 ** 15, 3, 0] : [4_000_000, 2 ** 20, 11, 500];
   const binaries = await buildPeers();
   const runC = async () => {
     const figures = {};
@@ -110,7 +110,7 @@ export default defineSuite({
 cache) and of 32 million, on 2 locations. A map's time includes a barrier. The C has the same arithmetic on 2 OpenMP threads,
 with \`-O3 -march=native\` and 512-bit vectors, and with \`-ffast-math\` beside \`fastMath\`. Numba has \`parallel=True\` on 2
 threads, and \`fastmath=True\` likewise. A figure is the median of 3 processes that take turns, each the median of 11 calls
-(in cache: 1,100) after 0.7 s of calls. A note gives the median of our earliest calls, which are slower while the engine
+(in cache: 1,100) after 0.5 s of calls. A note gives the median of our earliest calls, which are slower while the engine
 compiles the message path on the same two cores. Sums of the results must agree to 9 digits. The first call is timed from
 before \`kernel\`, with its module loaded, until both locations have mapped 1,000 elements. The product is of order 1536, the median of 3 calls after 1.`,
   async prepare(bench) {

@@ -20,6 +20,7 @@ export interface ElementLoops {
     band: Band,
     way: { reverse: boolean; exclusive: boolean },
   ): boolean;
+  cannotFail(op: AnyFunction, partner: AnyFunction): boolean;
   interpreted(f: AnyFunction, sources: readonly Values[], count: number): AnyFunction;
 }
 

@@ -18,6 +18,8 @@ type Values = Elements<unknown>;
 const LANES = 32;
 const INTERLEAVED = 4;
 
+export { cannotFail } from "./fold-operator";
+
 export function interpreted(f: AnyFunction, sources: readonly Values[], count: number): AnyFunction {
   if (!sources.every((values) => typeof values[0] === "number" && (numberTypeOf(values) || allNumbers(values)))) {
     return plainOf(f);

@@ -1,7 +1,7 @@
 import { ArgumentError } from "../../../actors/base/errors";
 import { bindKernel } from "./bind";
 import { type BoundKernel, bindDefinition } from "./bound-kernel";
-import { type AnyFunction, type Definition, definitions } from "./definition";
+import { type AnyFunction, type Definition, definitions, plainOf } from "./definition";
 import { INT32, isWithin, rangeOfType } from "./intervals";
 import type { NumberType } from "./number-types";
 import { flatten, type Parameter, type Program } from "./program";
@@ -49,6 +49,11 @@ export function bindPartner(
     if (error instanceof ArgumentError) return undefined;
     throw error;
   }
+}
+
+/** Whether an operator, kernel or not, turns any two numbers into a number without looking outside itself. */
+export function cannotFail(op: AnyFunction, partner: AnyFunction): boolean {
+  return bindPartner(plainOf(op), OPERANDS.Float64Array, partner, false)?.numeric ?? false;
 }
 
 export interface FoldOperator {
