@@ -142,6 +142,17 @@ describe("matrices", () => {
     ["one grouped column", "1 200\n3 400\n", [[1200], [3400]], { decimal: "," }],
     ["pandas' index", ",x,y\n0,1.5,20\n1,13.5,4\n", square, { warning: /row labels/ }],
     ["R's row names", '"","x","y"\n"a",1.5,20\n"b",13.5,4\n', square, { warning: /row labels/ }],
+    ["R's write.table", '"x" "y"\n"1" 1.5 20\n"2" 13.5 4\n', square, { warning: /row labels/ }],
+    [
+      "R's printout",
+      "   x\ty\n1 5 6\n2 7 8\n3 9 0\n",
+      [
+        [5, 6],
+        [7, 8],
+        [9, 0],
+      ],
+      { warning: /row labels/ },
+    ],
     ["pandas' defaults", ",0,1\n0,1.5,20\n1,13.5,4\n", square, { warning: /row labels/ }],
     ["the index, selected", ",x\n7,1.5\n", [[7, 1.5]], { select: [0, 1] }],
     ["a numbered header", "0,1\n1.5,20.0\n13.5,4.0\n", square, { warning: /taken for column numbers/ }],

@@ -36,6 +36,14 @@ test.each([
   ],
   ["reduceToIndex's size", (gang) => pair(gang).reduceToIndex(Number, Math.max, bySize(gang)).size(), /\(2\).*\(3\)/],
   ["groupToIndex's size", (gang) => pair(gang).groupToIndex(Number, String, bySize(gang)).size(), /\(2\).*\(3\)/],
-  ["a graph's seed", (gang) => Graph.random(gang, 9, 9, { seed: gang.rank }), /same graph.*"seed":0.*"seed":1/],
-  ["a graph's direction", (gang) => Graph.fromEdges(gang, [], { directed: gang.rank === 0 }), /same graph/],
+  [
+    "a graph's seed",
+    (gang) => Graph.random(gang, 9, 9, { seed: gang.rank }),
+    /the seed must be the same .* 0 and rank 1 has 1/,
+  ],
+  [
+    "a graph's direction",
+    (gang) => Graph.fromEdges(gang, [], { directed: gang.rank === 0 }),
+    /the options must be the same/,
+  ],
 ])("%s must not differ between locations", (_, call, reason) => refuses(call, reason));

@@ -6,7 +6,7 @@ import { type TextFile, wholeFile } from "../text/text-file";
 import { isNumberLike } from "./cells";
 import { findNotation, type Notation } from "./decimal";
 import { bestSample } from "./delimiter";
-import { findHeader, hasRowLabels, nameApart, nameColumns } from "./header";
+import { findHeader, hasRowLabels, nameApart, nameColumns, withRowLabelColumn } from "./header";
 import type { CsvOptions } from "./options";
 import { mayHaveBareQuotes, type Sample, takeSample } from "./sample";
 import { findTitle } from "./title";
@@ -56,7 +56,8 @@ export function findDialect(file: TextFile, options: CsvOptions, lead?: Dialect)
     }
   }
   const delimiter = options.delimiter ?? stated;
-  const sample = delimiter ? takeSample(range, delimiter, options) : bestSample(range, skipped, options);
+  const found = delimiter ? takeSample(range, delimiter, options) : bestSample(range, skipped, options);
+  const sample = options.numeric === true && options.header !== false ? withRowLabelColumn(found) : found;
   const titleRows = options.skipLines === undefined && options.header !== false ? countTitle(file, sample, options) : 0;
   return describe(file, sample, titleRows, skipped, options);
 }

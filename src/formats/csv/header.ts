@@ -1,7 +1,7 @@
 import { quote } from "../errors";
 import { isMissing, isNumberLike, isNumeric } from "./cells";
 import type { CsvOptions } from "./options";
-import type { SampleRow } from "./sample";
+import type { Sample, SampleRow } from "./sample";
 
 /** Whether a table's first row is a header, and a warning or a reason to refuse if that is a guess. */
 export interface HeaderFinding {
@@ -38,6 +38,23 @@ export function findHeader(first: SampleRow, body: readonly SampleRow[], options
   }
   const isValue = (cell: string) => /^[+-]?(?:[.,]?\d|(?:nan|inf|infinity)$)/i.test(cell);
   return { isHeader: !cells.some(isValue) && !cells.every((cell) => isMissing(cell, options)) };
+}
+
+/** R's `write.table` labels the rows, and leaves that column out of the header. This gives it an empty name. */
+export function withRowLabelColumn(sample: Sample): Sample {
+  const [header, ...body] = sample.rows;
+  if (header === undefined || body.length === 0 || header.cells.some(isNumeric)) return sample;
+  const width = header.cells.length + 1;
+  const areQuoted = header.quoted && body.every((row) => row.quoted);
+  const areNumbered =
+    width > 2 &&
+    body.length > 2 &&
+    countsFrom(
+      body.map(({ cells }) => cells[0]!),
+      1,
+    );
+  if (!(areQuoted || areNumbered) || body.some(({ cells }) => cells.length !== width)) return sample;
+  return { ...sample, width, rows: [{ ...header, cells: ["", ...header.cells] }, ...body] };
 }
 
 /** Whether the first column has no name and holds whole numbers or text, as the index that pandas and R write does. */
