@@ -18,6 +18,8 @@ import { formatStatistics, type LevelStatistics, withCoefficients } from "./stat
 
 const FORMAT = { format: "paragang-levels", version: 1 };
 
+const levelsOf = (batch: Batch) => batch.map(({ level }) => level);
+
 export interface CombinationOptions extends DomainOptions {
   /** A level's norm is what it adds to the `"integral"` (the default), or its largest surplus for the `"interpolant"`. */
   readonly goal?: "integral" | "interpolant";
@@ -96,7 +98,7 @@ export class CombinationGrid {
 
   /** Collective. Adds the levels of highest priority among those whose predecessors have started. */
   async addAdaptiveLevels(options: AdaptiveLevelOptions): Promise<number> {
-    return this.#follow("addAdaptiveLevels", () => planAdaptive(this.#differences, options), options?.maxPoints);
+    return this.#follow("addAdaptiveLevels", () => planAdaptive(this.#differences, options), options);
   }
 
   /** Collective. Adds the levels of a file from `saveLevels`, which rank 0 reads. */
@@ -152,7 +154,11 @@ export class CombinationGrid {
     return formatStatistics(this.statistics());
   }
 
-  async #follow(call: string, makePlan: (team: Team) => Plan | Promise<Plan>, budget?: number): Promise<number> {
+  async #follow(
+    call: string,
+    makePlan: (team: Team) => Plan | Promise<Plan>,
+    adaptive?: AdaptiveLevelOptions,
+  ): Promise<number> {
     const probe = probeOf(this.#gang);
     const [levelsBefore, sizeBefore, wasAdding] = [this.#added.length, this.#size, this.#adding];
     this.#adding = true;
@@ -161,13 +167,19 @@ export class CombinationGrid {
         if (wasAdding) throw new ArgumentError("CombinationGrid: levels are still being added; await that call first");
         team.alike(`${this.#domain.description}, goal ${this.#goal}, ${this.#size} points`, "the grid");
         const plan = await makePlan(team);
-        // The last batch is empty, and its vote shows that all locations are done.
-        for (let batch = plan(this.#added, this.#size); ; batch = plan(this.#added.slice(-batch.length), this.#size)) {
+        const { maxPoints: budget, maxLevels, batch: room, weight, priority } = adaptive ?? {};
+        const isUsers = typeof priority === "function";
+        team.alike(JSON.stringify([budget, maxLevels, room, weight, isUsers || priority]), "the options");
+        let batch = plan(this.#added, this.#size);
+        await this.#sampler.agreeOn(team, levelsOf(batch));
+        while (batch.length > 0) {
           const done = this.#size - sizeBefore;
           await this.#addBatch(team, batch, (more, of) =>
             probe.progress("function values", done + more, budget ?? done + of),
           );
-          if (batch.length === 0) break;
+          batch = plan(this.#added.slice(-batch.length), this.#size);
+          // From the same options and values, only a priority of the user's can choose differently.
+          if (isUsers) await this.#sampler.agreeOn(team, levelsOf(batch));
         }
       });
     } catch (error) {
@@ -180,13 +192,13 @@ export class CombinationGrid {
   }
 
   async #addBatch(team: Team, batch: Batch, onProgress: OnProgress): Promise<void> {
-    const levels = batch.map(({ level }) => level);
+    const levels = levelsOf(batch);
     const points = levels.reduce((sum, level) => sum + this.#differences.newPoints(level), 0);
     checkTotalPoints(this.#size + points);
-    const end = points > 0 ? probeOf(this.#gang).begin("solver", "combination levels") : undefined;
+    const end = probeOf(this.#gang).begin("solver", "combination levels");
     const blocks = await this.#sampler
       .sample(team, levels, onProgress)
-      .finally(() => end?.({ levels: levels.length, points }));
+      .finally(() => end({ levels: levels.length, points }));
 
     const round = (this.#added.at(-1)?.round ?? -1) + 1;
     for (const [i, { level, priority }] of batch.entries()) {

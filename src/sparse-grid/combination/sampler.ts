@@ -1,4 +1,4 @@
-import { show } from "../../../actors/base/checks";
+import { isThenable, show } from "../../../actors/base/checks";
 import { ArgumentError, CollectiveMismatchError } from "../../../actors/base/errors";
 import { harvest } from "../../../actors/paragraph/farm";
 import type { Team } from "../../../actors/team/team";
@@ -30,8 +30,8 @@ export class Sampler {
     this.#differences = differences;
   }
 
-  /** Collective. Evaluates the new points of `levels` in a farm, and gives every location all values. */
-  async sample(team: Team, levels: readonly Level[], onProgress: OnProgress): Promise<Float64Array[]> {
+  /** A vote. Checks that all locations have chosen these levels, and tells all what a call that failed had found. */
+  agreeOn(team: Team, levels: readonly Level[]): Promise<void> {
     team.alike(
       Bun.hash.crc32(levels.map(keyOf).join("")),
       () =>
@@ -39,8 +39,11 @@ export class Sampler {
           "CombinationGrid: the locations chose different levels; give all the same options, and a priority that is not random",
         ),
     );
-    await this.#share(team);
-    if (levels.length === 0) return [];
+    return this.#share(team);
+  }
+
+  /** Collective. Evaluates the new points of `levels`, the same on every location, in a farm, and gives all the values. */
+  async sample(team: Team, levels: readonly Level[], onProgress: OnProgress): Promise<Float64Array[]> {
     const blocks = levels.map((level) => this.#blockOf(level));
     const owners: number[] = [];
     const points: number[] = [];
@@ -53,10 +56,16 @@ export class Sampler {
     }
 
     let done = 0;
-    const evaluate = async ([from, to]: Chunk) => {
-      for (let i = from; i < to && !team.signal.aborted; i++) await this.#find(levels[owners[i]!]!, points[i]!);
-      done += to - from;
+    // A chunk of a synchronous function is a synchronous task, which costs the farm less.
+    const evaluate = ([from, to]: Chunk): Promise<void> | undefined => {
+      for (let i = from; i < to; i++, done++) {
+        const pending = this.#find(levels[owners[i]!]!, points[i]!);
+        if (pending === undefined) continue;
+        done++;
+        return pending.then(() => (team.signal.aborted ? undefined : evaluate([i + 1, to])));
+      }
       onProgress(Math.min(points.length, done * team.size), points.length);
+      return undefined;
     };
     await harvest(team, chunksOf(points.length, team), evaluate, () => {}, { concurrency: 1 });
     await this.#share(team);
@@ -81,14 +90,22 @@ export class Sampler {
     }
   }
 
-  async #find(level: Level, point: number): Promise<void> {
-    const positionOf = () => this.#domain.fromUnit(this.#differences.positionOf(level, point));
+  #positionOf(level: Level, point: number): number[] {
+    return this.#domain.fromUnit(this.#differences.positionOf(level, point));
+  }
+
+  #find(level: Level, point: number): Promise<void> | undefined {
     const f = this.#f;
-    const value = await f(positionOf());
+    const value = f(this.#positionOf(level, point));
+    if (isThenable(value)) return Promise.resolve(value).then((settled) => this.#keep(level, point, settled));
+    this.#keep(level, point, value);
+    return undefined;
+  }
+
+  #keep(level: Level, point: number, value: number): void {
     if (!Number.isFinite(value)) {
-      throw new ArgumentError(
-        `CombinationGrid: f gave ${show(value)} at (${positionOf().join(", ")}); it must give a finite number`,
-      );
+      const position = this.#positionOf(level, point).join(", ");
+      throw new ArgumentError(`CombinationGrid: f gave ${show(value)} at (${position}); it must give a finite number`);
     }
     const finds = this.#unshared.get(keyOf(level)) ?? [level, [], []];
     this.#unshared.set(keyOf(level), finds);
@@ -102,7 +119,7 @@ type Chunk = [from: number, to: number];
 /** This location's chunks to begin with. They shrink to one point, so that there are few and all finish together. */
 function* chunksOf(count: number, { rank, size }: Team): Generator<Chunk> {
   for (let from = 0, chunk = 0; from < count; chunk++) {
-    const to = from + Math.ceil((count - from) / (8 * size));
+    const to = from + Math.ceil((count - from) / (4 * size));
     if (chunk % size === rank) yield [from, to];
     from = to;
   }
