@@ -31,6 +31,7 @@ def timed(work):
     world.barrier()
     started = time.perf_counter()
     work()
+    world.barrier()
     return time.perf_counter() - started
 
 

@@ -10,7 +10,7 @@ const TOLERANCE = 1e-4;
 export default defineSuite({
   title: "Sparse matrices",
   method: `The 27-point matrix of a cube of side 128, with 56 million entries, on 2 locations, beside PETSc's AIJ matrix on 2 Open MPI ranks.
-The product is \`multiply(a, x, { out })\`, the median of 21. A step is the time of a whole solve to 1e-4 with Jacobi's preconditioner,
+The product is \`multiply(a, x, { out })\`, the median of 21, timed until both ranks have finished. A step is the time of a whole solve to 1e-4 with Jacobi's preconditioner,
 divided by its steps; ours includes the check for symmetry and the true residual. The entries, the steps and the norms of the product and
 the solution are checked equal. Memory is the growth of the locations' resident sets while \`DSparseMatrix.generate\` runs. A column takes 2
 bytes here, as the band is narrower than 32,768; in a matrix with a wider one it takes 4.`,

@@ -73,10 +73,19 @@ export function operate<R>(
   { reads, writes = [], settings }: Operands,
   body: (context: Context) => Promise<R>,
 ): Promise<R> {
-  const kernel = selectKernel();
+  let kernel: DenseKernel | undefined;
   return collective(call, { reads, writes, check: () => settings && JSON.stringify(settings()) }, (gang, team) => {
     for (const store of reads) checkNumeric(call, store);
-    return body({ call, gang, team, kernel });
+    return body({
+      call,
+      gang,
+      team,
+      // Chosen when first used, so that sparse and vector calls load no BLAS.
+      get kernel() {
+        kernel ??= selectKernel();
+        return kernel;
+      },
+    });
   });
 }
 

@@ -10,6 +10,8 @@ void times${bits}(int32_t rows, const int32_t *offsets, const int${bits}_t *step
     const double *around = x + row;
     double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
     int64_t k = offsets[row], end = offsets[row + 1];
+    __builtin_prefetch(steps + k + 1024);
+    __builtin_prefetch(values + end + 512);
     for (; k + 3 < end; k += 4) {
       __builtin_prefetch(values + k + 512);
       s0 += values[k] * around[steps[k]];
