@@ -94,7 +94,7 @@ the same graph. Times leave out loading, and are medians of 3 to 9 runs after a 
 reading, are single runs. A search is the mean over three sources. Checked equal: the vertices reached and their depths' sum, the
 components and their labels' sum, and two sums over the ranks; with GAP, which prints less, the vertices reached, the number of components
 and the highest ranked vertex. igraph has no fixed number of iterations, so there both converge to 1e-10. GAP's PageRank is Gauss-Seidel
-in single precision, which needs fewer iterations; ours is the synchronous one of Graphalytics, in double precision, with one extrapolation when it runs to a tolerance.
+in single precision, which needs fewer iterations; ours is the synchronous one of Graphalytics, in double precision, with extrapolation when it runs to a tolerance.
 Set \`PARAGANG_BENCH_GAP\` to the folder of GAP's binaries.
 
 Memory is the growth of the locations' resident sets while they read the graph from text. An undirected edge is stored twice, and counts

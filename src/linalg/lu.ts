@@ -40,6 +40,8 @@ export interface LogDeterminant {
 
 /** Refinement costs two more solves, so it is left out while the trial solutions have twelve digits. */
 const REFINE_ABOVE_ERROR = 1e-12;
+/** With more right-hand sides than this, trials must also show that refinement gains two digits. */
+const FEW_SIDES = 16;
 
 /** A solution is let off the matrix's ill condition if trials with unknowns of its own sizes keep three digits. */
 const ACQUITTING_ERROR = 1e-3;
@@ -88,8 +90,12 @@ export async function solve<B extends Matrix | Vector>(a: Matrix, b: B): Promise
     const elimination = await eliminateRegular(context, original, right);
     const plain = solverOf(context, elimination);
     const sizes = await naturalSizes(context, original, elimination);
-    const error = worstShare(await trialErrors(context, original, plain, sizes), sizes);
-    const solver = error <= REFINE_ABOVE_ERROR ? plain : refining(context, original, plain);
+    const errorOf = async (solver: Solver) => worstShare(await trialErrors(context, original, solver, sizes), sizes);
+    const error = await errorOf(plain);
+    const refined = refining(context, original, plain);
+    const mayHelp = async () =>
+      right.layout.cols.length <= FEW_SIDES || !(error < 100 * (await errorOf(refined)) && error < NO_DIGIT);
+    const solver = error <= REFINE_ABOVE_ERROR || !(await mayHelp()) ? plain : refined;
     const x = await solver(right);
     if (error < NO_DIGIT) return x;
     const own = await solutionSizes(context, x);

@@ -18,6 +18,34 @@ interface Measure {
   readonly unitDiagonal?: boolean | undefined;
 }
 
+// Each of these takes the entries `from..to` of one row. Math.max passes NaN on.
+
+function sumAlong(row: Float64Array, factors: Float64Array, from: number, to: number): number {
+  let sum = 0;
+  for (let col = from; col < to; col++) sum += Math.abs(row[col]!) * factors[col]!;
+  return sum;
+}
+
+function largestAlong(row: Float64Array, factors: Float64Array, from: number, to: number): number {
+  let largest = 0;
+  for (let col = from; col < to; col++) {
+    const size = Math.abs(row[col]!) * factors[col]!;
+    if (!(size <= largest)) largest = Math.max(largest, size);
+  }
+  return largest;
+}
+
+function sumDown(row: Float64Array, factor: number, from: number, to: number, sizes: Float64Array): void {
+  for (let col = from; col < to; col++) sizes[col]! += Math.abs(row[col]!) * factor;
+}
+
+function largestDown(row: Float64Array, factor: number, from: number, to: number, sizes: Float64Array): void {
+  for (let col = from; col < to; col++) {
+    const size = Math.abs(row[col]!) * factor;
+    if (!(size <= sizes[col]!)) sizes[col] = Math.max(sizes[col]!, size);
+  }
+}
+
 /** Local. For each local row or column, the sum or the largest of its weighted absolute values. */
 function localSizes({ layout, values }: Dense, largest: boolean, { byColumn, weights, only, unitDiagonal }: Measure) {
   const { localRows, localCols } = layout;
@@ -29,13 +57,10 @@ function localSizes({ layout, values }: Dense, largest: boolean, { byColumn, wei
     const index = localRows.at(row);
     const from = only === "upper" ? localCols.countBelow(index) : 0;
     const to = only === "lower" ? localCols.countBelow(index + 1) : width;
-    const one = unitDiagonal ? localCols.indexOf(index) : -1;
-    for (let col = from; col < to; col++) {
-      const size = (col === one ? 1 : Math.abs(values[row * width + col]!)) * factors[byColumn ? row : col]!;
-      const at = byColumn ? col : row;
-      if (!largest) sizes[at]! += size;
-      else if (!(size <= sizes[at]!)) sizes[at] = Number.isNaN(size) ? Infinity : size;
-    }
+    let entries = values.subarray(row * width, (row + 1) * width);
+    if (unitDiagonal && localCols.has(index)) entries = entries.with(localCols.indexOf(index), 1);
+    if (byColumn) (largest ? largestDown : sumDown)(entries, factors[row]!, from, to, sizes);
+    else sizes[row] = (largest ? largestAlong : sumAlong)(entries, factors, from, to);
   }
   const whole = new Float64Array((byColumn ? layout.cols : layout.rows).length);
   addAt(whole, byColumn ? localCols : localRows, sizes);
@@ -47,7 +72,7 @@ export function absoluteSums(gang: Gang, matrix: Dense, measure: Measure = {}): 
   return sumShares(gang, matrix.layout, localSizes(matrix, false, measure));
 }
 
-/** Collective. The largest absolute value in each row or column, on every location. NaN counts as Infinity. */
+/** Collective. The largest absolute value in each row or column, on every location. It is NaN if an entry is. */
 export function largestEntries(gang: Gang, matrix: Dense, measure: Measure = {}): Promise<Float64Array> {
   return gang.allReduce(localSizes(matrix, true, measure), (a: number, b: number) => Math.max(a, b));
 }

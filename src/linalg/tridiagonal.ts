@@ -45,31 +45,39 @@ async function solveStretch(context: Context, layout: Layout, bands: Bands, b: F
   return x;
 }
 
-/** Collective. Warns if disturbing each equation by its rounding error moves the solution `x` by as much as its size. */
-async function checkAccuracy(context: Context, layout: Layout, bands: Bands, x: Float64Array): Promise<void> {
-  const { lower, diagonal, upper } = bands;
-  const { gang } = context;
-  const sides = layout.cols.length;
-  let isDominant = true;
-  for (let i = 0; isDominant && i < diagonal.length; i++) {
-    isDominant = Math.abs(diagonal[i]!) > DOMINANCE * (Math.abs(lower[i]!) + Math.abs(upper[i]!));
+function isDominant({ lower, diagonal, upper }: Bands): boolean {
+  for (let i = 0; i < diagonal.length; i++) {
+    if (!(Math.abs(diagonal[i]!) > DOMINANCE * (Math.abs(lower[i]!) + Math.abs(upper[i]!)))) return false;
   }
-  if (await gang.allReduce(isDominant, (a, b) => a && b)) return;
+  return true;
+}
 
-  const sizes = new Float64Array(diagonal.length + 2);
-  for (let row = 0, at = 0; row < sizes.length; row++) {
-    for (let side = 0; side < sides; side++) sizes[row] = Math.max(sizes[row]!, Math.abs(x[at++]!));
-  }
+/** Right-hand sides as large as the rounding errors that `x` leaves in each equation. `first` is the first row's index. */
+function trialSides({ lower, diagonal, upper }: Bands, first: number, x: Float64Array, sides: number): Float64Array {
   const trials = new Float64Array(diagonal.length * TRIALS);
   for (let i = 0; i < diagonal.length; i++) {
-    const equation =
-      Math.abs(lower[i]!) * sizes[i]! + Math.abs(diagonal[i]!) * sizes[i + 1]! + Math.abs(upper[i]!) * sizes[i + 2]!;
+    let size = 0;
+    for (let at = i * sides; at < (i + 1) * sides; at++) {
+      const terms =
+        Math.abs(lower[i]! * x[at]!) +
+        Math.abs(diagonal[i]! * x[at + sides]!) +
+        Math.abs(upper[i]! * x[at + 2 * sides]!);
+      if (terms > size) size = terms;
+    }
     for (let trial = 0; trial < TRIALS; trial++) {
-      trials[i * TRIALS + trial] = (Number.EPSILON * equation * remix(layout.localRows.start + i, trial)) / 2 ** 30;
+      trials[i * TRIALS + trial] = size * Number.EPSILON * (remix(first + i, trial) / 2 ** 30);
     }
   }
+  return trials;
+}
+
+/** Collective. Warns if disturbing each equation by its rounding error moves the solution `x` by as much as its size. */
+async function checkAccuracy(context: Context, layout: Layout, bands: Bands, x: Float64Array): Promise<void> {
+  const { gang } = context;
+  if (await gang.allReduce(isDominant(bands), (a, b) => a && b)) return;
+  const trials = trialSides(bands, layout.localRows.start, x, layout.cols.length);
   const moves = await solveStretch(context, layout, bands, trials, TRIALS);
-  const [move, size] = await gang.allReduce(Float64Array.of(largestOf(moves), largestOf(sizes)), Math.max);
+  const [move, size] = await gang.allReduce(Float64Array.of(largestOf(moves), largestOf(x)), Math.max);
   if (size! > 0) warnIfLost(context, move! / size!);
 }
 

@@ -89,7 +89,7 @@ test("Hilbert's matrices draw a warning from order 12 on", async () => {
 
 test("refinement mends the growth of Wilkinson's matrix, of which lu can only warn", async () => {
   const a = build(60, 60, (i, j) => (i === j || j === 59 ? 1 : j < i ? -1 : 0));
-  const x = randomMatrix(60, 1);
+  const x = randomMatrix(60, 20);
   const solved = await run((gang) => flat(solve(spread(gang, a, "row"), spread(gang, product(a, x)))));
   expectClose(solved.result, x);
   expect(solved.warnings).toEqual([]);

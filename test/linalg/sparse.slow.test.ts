@@ -4,6 +4,7 @@ import { conjugateGradients, gmres, multiply, norm, transpose } from "paragang/l
 import { simulate } from "paragang/testing";
 import { expectClose } from "../kernels/dense/oracle";
 import { dataPath, testWithData } from "../support/needs";
+import { runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
 import { flat } from "./layouts";
 import { askPython, testWithPython } from "./peers";
@@ -89,3 +90,11 @@ test("millions of repeats from one location add up, through many rounds and merg
     },
     { locations: 2 },
   ));
+
+test("products in C and in JavaScript leave the same rounding errors", async () => {
+  const resultWith = async (env) => {
+    const { stdout } = await runProgram("examples/nas.ts", { args: ["cg", "--class", "W", "--no-baseline"], env });
+    return /verified \(.*\)/.exec(stdout)[0];
+  };
+  expect(await resultWith({ PARAGANG_CC: "none" })).toBe(await resultWith({}));
+});
