@@ -2,6 +2,7 @@ import { spmd } from "paragang";
 import { Dataset } from "paragang/dataflow";
 import { exitWithReason } from "./command-line/fail";
 import { parseCommandLine, refuse } from "./command-line/parse";
+import { lloyd, type Point } from "./k-means/lloyd";
 
 const USAGE = `Usage: bun examples/k-means.ts FILE.csv COLUMN... [--clusters K] [--iterations N] [--seed S]
 
@@ -17,38 +18,14 @@ const [path, ...columns] = positionals;
 const areCounts = [flags.clusters, flags.iterations].every((text) => /^[1-9]\d*$/.test(text));
 if (!path || columns.length === 0 || !areCounts || !/^\d+$/.test(flags.seed)) refuse(USAGE);
 
-type Point = readonly number[];
-
-function nearest(centres: readonly Point[], point: Point): number {
-  const distances = centres.map((centre) => centre.reduce((sum, x, axis) => sum + (x - point[axis]!) ** 2, 0));
-  return distances.indexOf(Math.min(...distances));
-}
-
 const clusters = await spmd(async (gang) => {
-  using points = Dataset.readCsv(gang, path, { numeric: columns })
-    .map((row): Point => columns.map((name) => Number(row[name])))
+  const schema = Object.fromEntries(columns.map((name) => [name, "number" as const]));
+  using points = Dataset.readCsv(gang, path, { schema })
+    .map((row): Point => columns.map((name) => row[name]!))
     .filter((point) => !point.some(Number.isNaN))
     .cache();
   const seeds = await points.sample(Number(flags.clusters), { seed: Number(flags.seed) }).allGather();
-  let clusters = seeds.map((centre) => ({ centre, size: 0 }));
-
-  for (let iteration = 0; iteration < Number(flags.iterations); iteration++) {
-    const centres = clusters.map(({ centre }) => centre);
-    const totals = await points
-      .map((point) => ({ cluster: nearest(centres, point), sum: point, size: 1 }))
-      .reduceToIndex(
-        ({ cluster }) => cluster,
-        (a, b) => ({ cluster: a.cluster, sum: a.sum.map((x, axis) => x + b.sum[axis]!), size: a.size + b.size }),
-        { size: centres.length, neutral: { cluster: 0, sum: [], size: 0 } },
-      )
-      .allGather();
-    clusters = totals.map(({ sum, size }, i) => ({
-      centre: size === 0 ? centres[i]! : sum.map((x) => x / size),
-      size,
-    }));
-    if (clusters.every(({ centre }, i) => Bun.deepEquals(centre, centres[i]))) break;
-  }
-  return clusters;
+  return await lloyd(points, seeds, Number(flags.iterations));
 }).catch(exitWithReason);
 
 console.log(["size", ...columns].join("\t"));

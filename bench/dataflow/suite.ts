@@ -138,7 +138,7 @@ The word count by tokenize pays for starting three processes, and for a pass tha
         peers.push([
           "Thrill",
           () => withOutput((folder) => thrill("terasort", input, folder), checksum),
-          { atMost: 2 },
+          { atMost: 1.2 },
         ]);
       }
       return contest(bench, `${size.records} MB of records, file to file`, "output", () => sortRecords(input), peers);

@@ -38,6 +38,13 @@ const summary = (rows: string, key: string, isText: boolean, value = "revenue") 
 const revenueBy = (keys: string, from: string) =>
   `SELECT ${keys}, sum(quantity * price) AS revenue FROM ${from} GROUP BY ALL`;
 
+/** Equal for files with the same rows and the same order of prices, however they spell dates and numbers. */
+function checksum(order: string): string {
+  const rows = csv(input, { ...SALE, day: "TIMESTAMP" });
+  return `SELECT count(*)::DOUBLE AS "rows", sum(content)::VARCHAR AS content, sum(hash(place, price))::VARCHAR AS prices
+    FROM (SELECT hash(region, product, customer, quantity, price, day, note) AS content, price, row_number() ${order} AS place FROM ${rows})`;
+}
+
 const queries = {
   groups: summary(revenueBy("region, product", sales), "region || product", true),
   parquet: summary(revenueBy("region, product", `read_parquet(${quoted(input)})`), "region || product", true),
@@ -57,9 +64,8 @@ const queries = {
     true,
   ),
   "to parquet": `COPY (FROM ${sales}) TO ${quoted(second)} (FORMAT parquet)`,
-  // Equal for files with the same rows and the same order of prices, however they spell dates and numbers.
-  checksum: `SELECT count(*)::DOUBLE AS "rows", sum(hash(region, product, customer, quantity, price, day, note))::VARCHAR AS content,
-     sum(hash(place, price))::VARCHAR AS prices FROM (SELECT *, row_number() OVER () AS place FROM ${csv(input, { ...SALE, day: "TIMESTAMP" })})`,
+  checksum: checksum("OVER ()"),
+  "sorted checksum": checksum("OVER (ORDER BY price)"),
 };
 
 const connection = await (await DuckDBInstance.create(":memory:", { threads: "2" })).connect();

@@ -92,7 +92,7 @@ test("aggregate names what is wrong", async () => {
   for (const [by, results, message] of [
     [["z"], () => ({}), 'no row has a column named "z"'],
     [[], () => ({ s: sum("z") }), 'no row has a column named "z"'],
-    [[], () => ({ s: sum("a") }), 'sum takes numbers or bigints; got "1"; to read a column as numbers'],
+    [[], () => ({ s: sum("a") }), 'only numbers and bigints can be added; got "1"; to read a column as numbers'],
     ["a", () => ({}), "in an array"],
     [["a"], () => ({ a: count() }), "both a key and a result"],
     [["a"], () => ({ n: count }), "must be an aggregator"],
@@ -242,6 +242,33 @@ test("steps on columns give what they give on objects", () => {
       .map(({ name, value, day }) => ({ pair: [name, value], day, one: 1 }))
       .map((r) => [r.pair[1], r.one, r.absent, r.day.getTime()]);
   return agrees(listOf(row), (_, of, rows) => steps(stored(of(rows))), steps, { runs: 6 });
+});
+
+test("a map keeps in columns what it only copies, and its results are still what the callback returns", () => {
+  const rows = Array.from({ length: 400 }, (_, i) => ({ a: i, b: `${i % 7}`, c: [i, -i] }));
+  const callbacks = [
+    (r) => ({ ...r, a: Math.sqrt(r.a), d: [r.b, r.b.length, { e: r.a / 2, f: r.b + r.a }] }),
+    (r) => ({ x: 1, ...r, b: r.c[1], 7: r.a }),
+    (r) => [r.absent, { ...r.c }, [...r.c], r.c],
+    (r) => ({ a: r.a, ...(r.a % 2 ? { a: "odd" } : {}) }),
+  ];
+  const all = (gang) => Promise.all(callbacks.map((each) => stored(Dataset.from(gang, rows)).map(each).allGather()));
+  return sweep((gang) => all(gang).then(JSON.stringify), JSON.stringify(callbacks.map((each) => rows.map(each))), {
+    counts: [1, 2],
+  });
+});
+
+test("lists of numbers add up element by element", async () => {
+  const results = { sum: sum("at"), mean: mean("at") };
+  const rows = (gang) => Dataset.generate(gang, 200, (i) => ({ at: [i, 1] }));
+  const both = (gang) =>
+    Promise.all([rows(gang), stored(rows(gang))].map((each) => each.aggregate([], results).allGather()));
+  await sweep(both, Array(2).fill([{ sum: [19_900, 200], mean: [99.5, 1] }]), { counts: [1, 3] });
+  const uneven = (gang) =>
+    Dataset.from(gang, [{ at: [1] }, { at: [1, 2] }])
+      .aggregate([], results)
+      .size();
+  expect(await failure(uneven)).toContain("cannot add a list of 2 numbers to [ 1 ]");
 });
 
 test("take and topBy", () =>

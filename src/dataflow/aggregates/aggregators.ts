@@ -1,5 +1,6 @@
 import { checkOptions, show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
+import type { NumberArray } from "../../../actors/base/typed-array";
 import { BatchCallback } from "../callbacks/batch-callback";
 import { guarded } from "../callbacks/checks";
 import type { Callback } from "../callbacks/syntax";
@@ -24,15 +25,22 @@ export class Aggregator<Row, Result> {
   }
 }
 
-type Numeric = number | bigint | null | undefined;
-/** `Name`, if that column can hold numbers. */
-type NumericColumn<Row, Name extends keyof Row> = Name &
-  (unknown extends Row[Name] ? unknown : [Extract<Row[Name], number | bigint>] extends [never] ? never : unknown);
+type Numeric = number | bigint;
+type Addable = Numeric | NumberArray | readonly number[];
+type Missing = null | undefined;
+/** `Name`, if that column can hold values of the `Kind`. */
+type ColumnOf<Row, Name extends keyof Row, Kind> = Name &
+  (unknown extends Row[Name] ? unknown : [Extract<Row[Name], Kind>] extends [never] ? never : unknown);
 /** A group with no values gives null if its column has nulls, and NaN if it has only numbers. */
 type Blank<Value> = unknown extends Value ? null : [Extract<Value, null | undefined>] extends [never] ? never : null;
-type Total<Value> =
-  | (unknown extends Value ? number : Value extends bigint ? bigint : Value extends number ? number : never)
-  | Blank<Value>;
+type Added<Value, Big> = Value extends bigint
+  ? Big
+  : Value extends number
+    ? number
+    : Value extends Addable
+      ? number[]
+      : never;
+type Total<Value, Big = bigint> = (unknown extends Value ? number : Added<Value, Big>) | Blank<Value>;
 type Extreme<Value> = Exclude<Value, undefined> | Blank<Value>;
 
 /** The number of rows; or with a column or a function, of its values that are not missing. */
@@ -40,34 +48,36 @@ export function count<Row>(of?: NoInfer<keyof Row & string> | ((row: Row) => unk
   return new Aggregator(COUNT, of);
 }
 
-/** The sum of a column. Bigints add up exactly. */
+/** The sum of a column. Bigints add up exactly, and lists of numbers element by element. */
 export function sum<Row, Name extends keyof Row & string>(
-  of: NumericColumn<Row, Name>,
+  of: ColumnOf<Row, Name, Addable>,
 ): Aggregator<Row, Total<Row[Name]>>;
 /** The sum of a function of the rows. */
-export function sum<Row, Value extends Numeric>(of: (row: Row) => Value): Aggregator<Row, Total<Value>>;
+export function sum<Row, Value extends Addable | Missing>(of: (row: Row) => Value): Aggregator<Row, Total<Value>>;
 export function sum(of: unknown): Aggregator<never, unknown> {
   return new Aggregator(SUM, of);
 }
 
-/** The mean of a column. */
+/** The mean of a column; for lists of numbers, element by element. */
 export function mean<Row, Name extends keyof Row & string>(
-  of: NumericColumn<Row, Name>,
-): Aggregator<Row, number | Blank<Row[Name]>>;
+  of: ColumnOf<Row, Name, Addable>,
+): Aggregator<Row, Total<Row[Name], number>>;
 /** The mean of a function of the rows. */
-export function mean<Row, Value extends Numeric>(of: (row: Row) => Value): Aggregator<Row, number | Blank<Value>>;
+export function mean<Row, Value extends Addable | Missing>(
+  of: (row: Row) => Value,
+): Aggregator<Row, Total<Value, number>>;
 export function mean(of: unknown): Aggregator<never, unknown> {
   return new Aggregator(MEAN, of);
 }
 
 /** The standard deviation of a column as a sample, which divides by n - 1. It is NaN for one value. */
 export function standardDeviation<Row, Name extends keyof Row & string>(
-  of: NumericColumn<Row, Name>,
-): Aggregator<Row, number | Blank<Row[Name]>>;
+  of: ColumnOf<Row, Name, Numeric>,
+): Aggregator<Row, Total<Row[Name], number>>;
 /** The same for a function of the rows. */
-export function standardDeviation<Row, Value extends Numeric>(
+export function standardDeviation<Row, Value extends Numeric | Missing>(
   of: (row: Row) => Value,
-): Aggregator<Row, number | Blank<Value>>;
+): Aggregator<Row, Total<Value, number>>;
 export function standardDeviation(of: unknown): Aggregator<never, unknown> {
   return new Aggregator(STANDARD_DEVIATION, of);
 }

@@ -3,6 +3,7 @@ import { type Batch, columnBlock, footprint, isColumns, itemsOf, numberBlock } f
 import type { Totals } from "../keys/totals";
 import { Cells } from "./cells";
 import type { Fold } from "./folds";
+import { addListColumns } from "./lists";
 
 /** In place of the count of a state that has no values, on a location that has met nulls. */
 const ONLY_NULLS = -1;
@@ -35,16 +36,16 @@ export class States implements Totals {
   add(ids: Int32Array, size: number, tuples: Batch): void {
     const [cells, width] = [this.#cells, this.#width];
     cells.reserve(size * width);
-    const columns = columnsOf(tuples, this.#takesStates ? width : this.#folds.length).map(itemsOf);
+    const columns = columnsOf(tuples, this.#takesStates ? width : this.#folds.length);
     let offset = 0;
     for (const [index, fold] of this.#folds.entries()) {
-      let metNull: boolean;
+      let metNull = false;
       if (this.#takesStates) {
-        const [counts, firsts = counts, seconds = counts] = columns.slice(offset, offset + fold.width);
+        const [counts, firsts = counts, seconds = counts] = columns.slice(offset, offset + fold.width).map(itemsOf);
         const loop = specialise(mergeStates, fold.name);
         metNull = loop(cells, width, offset, ids, counts as number[], firsts!, seconds!, fold.merge);
-      } else {
-        const values = columns[index]!;
+      } else if (!(fold.addsLists && addListColumns(cells, width, offset, ids, size, columns[index]!))) {
+        const values = itemsOf(columns[index]!);
         metNull = specialise(addValues, fold.name, values.constructor.name)(
           cells,
           width,

@@ -31,7 +31,7 @@ export class BatchCallback {
 
   /** Whether it only picks fields, so that it costs little and always gives the same. */
   get isProjection(): boolean {
-    return this.#analyse().projection !== undefined;
+    return this.#analyse().projection?.isWhole ?? false;
   }
 
   fields(position = 0): Fields {
@@ -43,24 +43,52 @@ export class BatchCallback {
     return isColumns(batch) ? narrow(batch, this.fields(position)) : batch;
   }
 
-  /** The results, if they can be had without making rows. */
-  project(...batches: Batch[]): Batch | undefined {
-    return batches.some(isColumns) ? this.#analyse().projection?.(batches) : undefined;
+  /** Whether the results for columns may be columns too. */
+  get keepsColumns(): boolean {
+    return this.#analyse().projection !== undefined;
   }
 
   /** The result for each item, or for each pair of items at one position in two batches. */
   apply(...batches: [Batch] | [Batch, Batch]): Batch {
-    const projected = this.project(...batches);
-    if (projected !== undefined) return projected;
     const narrowed = batches.map((batch, position) => this.narrow(batch, position));
+    return (batches.some(isColumns) ? this.#onColumns(narrowed) : undefined) ?? this.#onItems(narrowed);
+  }
+
+  /** Calls the callback only for those parts of its result that the columns do not give. */
+  #onColumns(batches: readonly Batch[]): Batch | undefined {
+    const paths: (readonly string[])[] = [];
+    const holes: unknown[][] = [];
+    const projected = this.#analyse().projection?.evaluate(batches, (path) => {
+      paths.push(path);
+      holes.push(new Array(batches[0]!.length));
+      return holes.at(-1)!;
+    });
+    if (projected !== undefined && holes.length === 0) return projected;
     this.#site ??= String(this.callback);
-    const ran =
-      narrowed.some(isColumns) && runRowLoop(CALL_EACH, this.#site, narrowed, itemsOf, this.callback, this.guard);
-    if (ran) return ran.result as unknown[];
+    const loop = projected === undefined ? CALL_EACH : fillingHoles(paths);
+    const ran = runRowLoop(loop, this.#site, batches, itemsOf, this.callback, projected ? holes : this.guard);
+    return ran && (projected ?? (ran.result as unknown[]));
+  }
+
+  #onItems(narrowed: readonly Batch[]): Batch {
     const [items, others] = narrowed.map(itemsOf);
     this.#loop ??= specialise(callEach, this.callback);
     return this.#loop(items!, others, this.callback as Loose, this.guard);
   }
+}
+
+/** Takes each result apart at once, so that the engine need not make it. */
+function fillingHoles(paths: readonly (readonly string[])[]): RowLoop {
+  const stepOf = (name: string) => `[${/^\d+$/.test(name) ? name : JSON.stringify(name)}]`;
+  return {
+    parameters: "callback, holes",
+    body: (items) => `
+      ${paths.map((_, hole) => `const hole${hole} = holes[${hole}];`).join("")}
+      for (let i = 0; i < length; i++) {
+        const result = callback(${items});
+        ${paths.map((path, hole) => `hole${hole}[i] = result${path.map(stepOf).join("")};`).join("")}
+      }`,
+  };
 }
 
 /** `callEach` for rows that are still columns. */

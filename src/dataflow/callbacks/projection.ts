@@ -1,41 +1,49 @@
 import type { AnyNode } from "acorn";
-import { type Batch, columnBlock, columnOf, numberBlock } from "../../formats/columns";
+import { type Batch, columnBlock, columnOf, isColumns, numberBlock } from "../../formats/columns";
+import { nodesIn } from "../../kernels/compile/syntax";
 import { calculate, isArithmetic } from "./arithmetic";
-import { type Callback, type CallbackSyntax, fieldName, syntaxOf } from "./syntax";
-
-/** A callback's results for whole batches of its arguments. Undefined if a batch lacks a column that it needs. */
-export type Projection = (batches: readonly Batch[]) => Batch | undefined;
-
-type Scope = Map<string, Projection>;
+import { type Callback, fieldName, resultOf, syntaxOf } from "./syntax";
 
 /**
- * For a callback that only picks, regroups and does arithmetic on fields, as `(row) => [row.a, { b: row.b * 2 }]` does:
- * the same work on columns, which makes no rows. Such a callback is also known to give the same result every time.
+ * An expression's values for whole batches of a callback's arguments. Undefined if they cannot be had from the columns.
+ * Where only a part of a record or tuple cannot, that part is the column that `hole` gives for its path, if any.
  */
+type Evaluate = (batches: readonly Batch[], path: readonly string[], hole: Hole | undefined) => Batch | undefined;
+type Hole = (path: readonly string[]) => Batch;
+
+/** What a callback's text says of its result, such as `(row) => [row.a, { b: row.b * 2 }]`, as work on columns. */
+export interface Projection {
+  /** Whether it only picks, regroups and does arithmetic on fields, and so gives the same result every time. */
+  readonly isWhole: boolean;
+  evaluate(batches: readonly Batch[], hole?: Hole): Batch | undefined;
+}
+
+interface Scope {
+  readonly variables: Map<string, Evaluate>;
+  isWhole: boolean;
+}
+
 export function projectionOf(callback: Callback): Projection | undefined {
   const syntax = syntaxOf(callback);
   const result = syntax && resultOf(syntax);
-  const scope: Scope = new Map();
-  const isBound = syntax?.params.every((pattern, position) => bind(pattern, (batches) => batches[position], scope));
-  return isBound && result ? project(result, scope) : undefined;
+  if (result === undefined || nodesIn(result).some(({ type }) => /^(Assignment|Update)Expression$/.test(type)))
+    return undefined;
+  const scope: Scope = { variables: new Map(), isWhole: true };
+  if (!syntax!.params.every((pattern, position) => bind(pattern, (batches) => batches[position], scope)))
+    return undefined;
+  const evaluate = project(result, scope);
+  return evaluate && { isWhole: scope.isWhole, evaluate: (batches, hole) => evaluate(batches, [], hole) };
 }
 
-/** The expression that a callback returns, if it does nothing else. */
-export function resultOf({ body }: CallbackSyntax): AnyNode | undefined {
-  if (body.type !== "BlockStatement") return body;
-  const [first] = body.body;
-  return body.body.length === 1 && first?.type === "ReturnStatement" ? (first.argument ?? undefined) : undefined;
-}
-
-function field(whole: Projection | undefined, name: string | undefined): Projection | undefined {
+function field(whole: Evaluate | undefined, name: string | undefined): Evaluate | undefined {
   if (whole === undefined || name === undefined) return undefined;
   return (batches) => {
-    const batch = whole(batches);
+    const batch = whole(batches, [], undefined);
     return batch && columnOf(batch, name);
   };
 }
 
-function bind(pattern: AnyNode | null, value: Projection | undefined, scope: Scope): boolean {
+function bind(pattern: AnyNode | null, value: Evaluate | undefined, scope: Scope): boolean {
   if (pattern === null) return true;
   if (value === undefined) return false;
   if (pattern.type === "ArrayPattern") {
@@ -46,65 +54,76 @@ function bind(pattern: AnyNode | null, value: Projection | undefined, scope: Sco
       return each.type === "Property" && bind(each.value, field(value, fieldName(each.key, each.computed)), scope);
     });
   }
-  if (pattern.type === "Identifier") scope.set(pattern.name, value);
+  if (pattern.type === "Identifier") scope.variables.set(pattern.name, value);
   return pattern.type === "Identifier";
 }
 
-function project(node: AnyNode | null, scope: Scope): Projection | undefined {
-  switch (node?.type) {
+function project(node: AnyNode, scope: Scope): Evaluate | undefined {
+  switch (node.type) {
     case "Identifier":
-      return scope.get(node.name);
+      return scope.variables.get(node.name);
     case "ChainExpression":
       return project(node.expression, scope);
     case "MemberExpression":
       return field(project(node.object, scope), fieldName(node.property, node.computed));
     case "Literal": {
       const { value } = node;
-      if (typeof value !== "number") return undefined;
-      return ([first]) => numberBlock(new Float64Array(first!.length).fill(value));
+      return typeof value === "number"
+        ? ([first]) => numberBlock(new Float64Array(first!.length).fill(value))
+        : undefined;
     }
     case "BinaryExpression": {
       const [left, right] = [project(node.left, scope), project(node.right, scope)];
       if (!left || !right || !isArithmetic(node.operator)) return undefined;
-      return (batches) => calculate(node.operator, left(batches), right(batches));
+      return (batches) => calculate(node.operator, left(batches, [], undefined), right(batches, [], undefined));
     }
-    case "ArrayExpression":
-      return regroup(undefined, node.elements, scope);
+    case "ArrayExpression": {
+      const { elements } = node;
+      if (elements.some((each) => each === null || each.type === "SpreadElement")) return undefined;
+      return regroup(
+        false,
+        elements.map((each, index) => [String(index), project(each!, scope)]),
+        scope,
+      );
+    }
     case "ObjectExpression": {
-      const properties = node.properties.filter((each) => each.type === "Property");
-      const names = properties.map(({ key, computed }) => fieldName(key, computed) ?? "__proto__");
-      // An object puts names that are numbers first, and takes a repeated name once.
-      const isPlain =
-        new Set(names).size === node.properties.length && !names.some((name) => /^\d|^__proto__$/.test(name));
-      const values = properties.map(({ value }) => value);
-      return isPlain ? regroup(names, values, scope) : undefined;
+      const parts: Part[] = [];
+      for (const each of node.properties) {
+        const isSpread = each.type === "SpreadElement";
+        const name = isSpread ? undefined : fieldName(each.key, each.computed);
+        if (!isSpread && (name === undefined || each.kind !== "init")) return undefined;
+        parts.push([name, project(isSpread ? each.argument : each.value, scope)]);
+      }
+      return regroup(true, parts, scope);
     }
     default:
       return undefined;
   }
 }
 
-function regroup(names: string[] | undefined, nodes: (AnyNode | null)[], scope: Scope): Projection | undefined {
-  const parts = nodes.map((node) => project(node, scope));
-  if (parts.length === 0 || parts.includes(undefined)) return undefined;
-  return (batches) => {
-    const columns = parts.map((part) => part!(batches));
-    return columns.includes(undefined) ? undefined : columnBlock(batches[0]!.length, names, columns as Batch[]);
-  };
-}
+/** A field, or with no name, a record whose fields are spread. */
+type Part = [name: string | undefined, value: Evaluate | undefined];
 
-/** For a comparator such as `(a, b) => a.price - b.price`: its key, and 1 if it ascends or -1 if it descends. */
-export function differenceOf(compare: Callback): { key: Projection; direction: number } | undefined {
-  const syntax = syntaxOf(compare);
-  const result = syntax && resultOf(syntax);
-  if (result?.type !== "BinaryExpression" || result.operator !== "-") return undefined;
-  const [left, right] = [result.left, result.right].map((side) => {
-    if (side.type !== "MemberExpression" || side.object.type !== "Identifier") return undefined;
-    const { name } = side.object;
-    const position = syntax!.params.findIndex((each) => each.type === "Identifier" && each.name === name);
-    return { position, name: fieldName(side.property, side.computed) };
-  });
-  if (!left || !right || left.name !== right.name || ![0, 1].includes(left.position)) return undefined;
-  const key = right.position === 1 - left.position ? field(([batch]) => batch, left.name) : undefined;
-  return key && { key, direction: right.position - left.position };
+function regroup(isRecord: boolean, parts: readonly Part[], scope: Scope): Evaluate | undefined {
+  if (parts.every(([, value]) => value === undefined)) return undefined;
+  scope.isWhole &&= parts.every(([, value]) => value !== undefined);
+  return (batches, path, hole) => {
+    // As in an object, a repeated name keeps its first place and its last value.
+    const sources = new Map<string, () => Batch | undefined>();
+    for (const [name, value] of parts) {
+      if (name !== undefined)
+        sources.set(name, () => value?.(batches, [...path, name], hole) ?? hole?.([...path, name]));
+      else {
+        const spread = value?.(batches, [], undefined);
+        if (spread === undefined || !isColumns(spread) || spread.names === undefined) return undefined;
+        for (const [index, each] of spread.names.entries()) sources.set(each, () => spread.columns[index]);
+      }
+    }
+    const names = [...sources.keys()];
+    // An object puts names that are numbers first, and takes `__proto__` for its prototype.
+    if (isRecord && names.some((name) => /^\d|^__proto__$/.test(name))) return undefined;
+    const columns = Array.from(sources.values(), (source) => source());
+    if (columns.includes(undefined)) return undefined;
+    return columnBlock(batches[0]!.length, isRecord ? names : undefined, columns as Batch[]);
+  };
 }

@@ -35,3 +35,10 @@ export function fieldName(key: AnyNode, isComputed: boolean): string | undefined
   const isPlain = key.type === "Literal" && (typeof key.value === "string" || typeof key.value === "number");
   return isPlain ? String(key.value) : undefined;
 }
+
+/** The expression that a callback returns, if it does nothing else. */
+export function resultOf({ body }: CallbackSyntax): AnyNode | undefined {
+  if (body.type !== "BlockStatement") return body;
+  const [first] = body.body;
+  return body.body.length === 1 && first?.type === "ReturnStatement" ? (first.argument ?? undefined) : undefined;
+}

@@ -34,22 +34,21 @@ class FusedSink implements Sink, Gatherer {
     this.#blockBytes = blockBytes;
   }
 
-  push(input: Batch): void {
-    let batch = input;
-    for (const [index, step] of this.steps.entries()) {
-      const result = isColumns(batch) ? step.onColumns(batch) : undefined;
-      if (result === undefined) {
-        this.#loops[index] ??= this.#compile(this.steps.slice(index));
-        this.#loops[index](step.rowsOf(batch));
-        // A sink that waits for a few items should not have to wait for a full batch of them.
-        if (this.hasEnough !== undefined) this.#flush();
-        return;
-      }
-      if (result.length === 0) return;
-      batch = result;
+  /** `first` is the step to start at. */
+  push(batch: Batch, first = 0): void {
+    const step = this.steps[first];
+    if (step === undefined) {
+      this.#flush();
+      this.next.push(batch);
+      return;
     }
-    this.#flush();
-    this.next.push(batch);
+    const results = isColumns(batch) ? step.onColumns(batch, this.#blockBytes) : undefined;
+    if (results === undefined) {
+      this.#loops[first] ??= this.#compile(this.steps.slice(first));
+      this.#loops[first](step.rowsOf(batch));
+      // A sink that waits for a few items should not have to wait for a full batch of them.
+      if (this.hasEnough !== undefined) this.#flush();
+    } else for (const result of results) if (result.length > 0) this.push(result, first + 1);
   }
 
   /** A batch's first item says how long it may get. */

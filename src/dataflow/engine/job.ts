@@ -2,6 +2,7 @@ import { probeOf } from "../../../actors/gang/internals";
 import type { Team } from "../../../actors/team/team";
 import { type Batch, bytesOfBatch, isBlock, narrow } from "../../formats/columns";
 import type { Fields } from "../callbacks/fields";
+import { joining } from "../storage/batching";
 import { budgetOf } from "../storage/budget";
 import { Store } from "../storage/store";
 import { fuse } from "./fusion";
@@ -78,8 +79,9 @@ export class Job {
     for (const plan of plans.toReversed()) {
       const { name, inputs, kept } = plan;
       if (plan.keeps > 0 && kept === undefined) {
-        this.#keeping.set(plan, new Store(budget, name));
-        this.#connect([plan], [this.#keeping.get(plan)!]);
+        const store = new Store(budget, name);
+        this.#keeping.set(plan, store);
+        this.#connect([plan], [joining((block) => store.pushBlock(block), budget.blockBytes)]);
       }
       const outlet = fanOut(this.#consumers.get(plan)!);
       const operation = plan.operation!;

@@ -47,8 +47,8 @@ export interface ItemStep {
   link(callback: (item: unknown) => unknown, next: Emit, guard: Guard): Emit;
   /** Throws for a result that `link` finds doubtful, if it is wrong. */
   readonly guard: Guard;
-  /** The step's results for a whole block, if it can have them without the loop. */
-  onColumns(block: ColumnBlock): Batch | undefined;
+  /** The step's results for a block, in batches of about `blockBytes` at most, if it can keep them in columns. */
+  onColumns(block: ColumnBlock, blockBytes: number): Iterable<Batch> | undefined;
   /** What of a batch the loop needs, if it starts at this step. */
   rowsOf(batch: Batch): Batch;
 }

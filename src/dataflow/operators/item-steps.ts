@@ -1,6 +1,6 @@
 import { show } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
-import { type Batch, type ColumnBlock, itemsOf, select } from "../../formats/columns";
+import { type Batch, bytesOfBatch, type ColumnBlock, indexable, itemsOf, rangeOf, select } from "../../formats/columns";
 import { BatchCallback } from "../callbacks/batch-callback";
 import { allOf } from "../callbacks/fields";
 import { type ItemStep, Plan, relay } from "../engine/plan";
@@ -30,11 +30,22 @@ const linkFlatMap: ItemStep["link"] = (expand, next, refuse) => (item) => {
 /** A map that is part of another operation, and goes by its name. */
 export function mapWithin<U>(name: string, input: Plan, callback: Callback): Plan<U> {
   const change = new BatchCallback(`${name}: the callback`, callback);
+  // A result may be far larger than its item, so the last ones say how many to make at once.
+  let stride = 1;
+  function* inSteps(batch: Batch, blockBytes: number): Generator<Batch> {
+    for (let from = 0; from < batch.length; ) {
+      const to = change.isProjection ? batch.length : Math.min(batch.length, from + stride);
+      const results = change.apply(rangeOf(batch, from, to));
+      stride = Math.ceil((4 * blockBytes * results.length) / bytesOfBatch(results));
+      from = to;
+      yield results;
+    }
+  }
   const step: ItemStep = {
     link: linkMap,
     callback,
     guard: change.guard,
-    onColumns: (block) => change.project(block),
+    onColumns: (block, blockBytes) => (change.keepsColumns ? inSteps(indexable(block), blockBytes) : undefined),
     rowsOf: (batch) => change.narrow(batch),
   };
   return new Plan<U>(name, [input], { step }).reading(() => change.fields());
@@ -61,7 +72,7 @@ export function filter<T>(input: Plan, callback: Callback): Plan<T> {
     // If whole rows have to be made for the test, the steps after it may as well have them.
     if (block.names === undefined || keeps.fields() === undefined) return undefined;
     const kept = indicesOfTruthy(itemsOf(keeps.apply(block)));
-    return kept.length === block.length ? block : select(block, kept);
+    return [kept.length === block.length ? block : select(block, kept)];
   };
   const step: ItemStep = { link: linkFilter, callback, guard: keeps.guard, onColumns, rowsOf: (batch) => batch };
   return new Plan<T>("filter", [input], { step }).reading((wanted) => allOf(wanted, keeps.fields()));

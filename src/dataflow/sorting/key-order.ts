@@ -1,5 +1,6 @@
 import {
   type Batch,
+  columnOf,
   indexable,
   isNumbers,
   isSlices,
@@ -13,7 +14,7 @@ import { mergeSortOrder } from "../../kernels/merge-sort";
 import { identityOrder } from "../../kernels/slices";
 import { NumberSorter } from "../../kernels/sort-numbers";
 import { BYTE_ORDER, type Collation, compareSlices, STRING_ORDER, sliceOrder } from "../../kernels/sort-slices";
-import { differenceOf } from "../callbacks/projection";
+import { differenceOf } from "../callbacks/difference";
 import { packKeys } from "../keys/lanes";
 import type { Ordering } from "./ordering";
 
@@ -30,7 +31,7 @@ export function orderOf(keys: Batch, { compare, direction }: Ordering): Int32Arr
 
 function orderByDifference(keys: Batch, compare: Ordering["compare"]): Int32Array | undefined {
   const difference = "columns" in keys ? differenceOf(compare) : undefined;
-  const column = difference?.key([keys]);
+  const column = difference && columnOf(keys, difference.field);
   if (column === undefined || !isNumbers(column) || column.values.includes(Number.NaN)) return undefined;
   return orderOfNumbers(column.values, difference!.direction);
 }

@@ -1,4 +1,14 @@
-import { type Batch, bytesOfBatch, footprint, indexable, rangeOf } from "../../formats/columns";
+import {
+  type Batch,
+  type Block,
+  bytesOfBatch,
+  concatBatches,
+  footprint,
+  indexable,
+  indexableBytes,
+  pack,
+  rangeOf,
+} from "../../formats/columns";
 
 /** Enough to pay for a batch's bookkeeping, and few enough that its items die young. */
 const MAX_BATCH_ITEMS = 2048;
@@ -32,4 +42,29 @@ export function* inPieces<T>(whole: Batch<T>, blockBytes: number): Generator<Bat
   const batch = indexable(whole);
   const step = Math.ceil((batch.length * blockBytes) / bytes);
   for (let from = 0; from < batch.length; from += step) yield rangeOf(batch, from, Math.min(batch.length, from + step));
+}
+
+/**
+ * Joins neighbouring blocks up to the size at which `inPieces` would cut them. Values make small blocks, since they take far more room before
+ * they are packed, and every later reading would pay for each block's bookkeeping.
+ */
+export function joining(push: (block: Block) => void, blockBytes: number): { push(batch: Batch): void; end(): void } {
+  let [blocks, bytes]: [Block[], number] = [[], 0];
+  const end = () => {
+    if (blocks.length > 0) push(blocks.length === 1 ? blocks[0]! : pack(concatBatches(blocks)));
+    [blocks, bytes] = [[], 0];
+  };
+  return {
+    push(batch) {
+      for (const block of inPieces(batch, blockBytes).map(pack)) {
+        // Encoded values would have to be unpacked, and numbers come in large blocks anyway.
+        const size =
+          block.kind === "columns" && indexableBytes(block) === bytesOfBatch(block) ? bytesOfBatch(block) : Infinity;
+        if (bytes + size > 2 * blockBytes) end();
+        blocks.push(block);
+        bytes += size;
+      }
+    },
+    end,
+  };
 }

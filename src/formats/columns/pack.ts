@@ -127,7 +127,7 @@ function splitTuples(items: readonly unknown[], fields: unknown[][]): boolean {
   const width = fields.length;
   for (const item of items) {
     // An array with named properties, such as a regular expression's match, is more than its elements.
-    if (!Array.isArray(item) || item.length !== width || Object.values(item).length !== width) return false;
+    if (!Array.isArray(item) || item.length !== width || Object.keys(item).length !== width) return false;
     if (Object.getPrototypeOf(item) !== Array.prototype) return false;
     for (let field = 0; field < width; field++) fields[field]!.push(item[field]);
   }
