@@ -22,8 +22,8 @@ export class Ghosts {
   readonly starts: Int32Array;
   /** `mirrors[k][i]` is the position here of the i-th of the k-th target's ghosts of our entries. */
   readonly mirrors: readonly Int32Array[];
-  /** A parcel is copied as it is sent, so one buffer serves all. */
-  #packed = new ArrayBuffer(0);
+  /** A parcel is copied as it is sent, so one buffer serves all. The collector may take it between calls. */
+  #packed: WeakRef<ArrayBuffer> | undefined;
 
   /** `counts` has the number of ghosts from each owner, and `mirrors` what each other location wants, by ascending rank. */
   constructor(counts: ReadonlyMap<number, number>, mirrors: ReadonlyMap<number, Int32Array>, firstNumber: number) {
@@ -40,8 +40,12 @@ export class Ghosts {
     const parcelFor = (k: number) => {
       const positions = this.mirrors[k]!;
       const bytes = positions.length * values.BYTES_PER_ELEMENT;
-      if (this.#packed.byteLength < bytes) this.#packed = new ArrayBuffer(bytes);
-      const picked = new Kind(this.#packed, 0, positions.length);
+      let buffer = this.#packed?.deref();
+      if (buffer === undefined || buffer.byteLength < bytes) {
+        buffer = new ArrayBuffer(bytes);
+        this.#packed = new WeakRef(buffer);
+      }
+      const picked = new Kind(buffer, 0, positions.length);
       pickValues(values, positions, picked);
       return picked;
     };
