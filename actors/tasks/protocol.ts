@@ -1,6 +1,6 @@
 /*
- * A location has at most one batch of tasks at a time, so no message needs a number. The host sends a `Batch`, and gets
- * `Results` until one is marked LAST. Tasks that have no result by then were not begun, and go back in the queue.
+ * A location has two lanes, each with at most one batch of tasks, and runs its batches in the order sent. The host sends a
+ * `Batch`, and gets `Results` until one is marked LAST. Tasks that have no result by then go back in the queue.
  */
 
 import type { Ambient } from "../actor/ambient";
@@ -12,9 +12,10 @@ export type Batch = [
   sendEach: boolean,
   timeout: number | undefined,
   ambient: Ambient | undefined,
+  lane: number,
   ...unknown[],
 ];
-export const BATCH_HEADER = 5;
+export const BATCH_HEADER = 6;
 
 /** Snapshots of the results follow. `elapsed` is the milliseconds that the batch has taken so far. */
 export type Results = [flags: number, elapsed: number, ...unknown[]];
@@ -22,6 +23,8 @@ export const RESULTS_HEADER = 2;
 export const LAST = 1;
 /** The final snapshot is what its task threw. */
 export const THREW = 2;
+/** The flags hold the lane, 0 or 1, from this bit on. */
+export const LANE_SHIFT = 2;
 
 /** In milliseconds. A batch is sized to take the first, and its location begins no task after the second. */
 export const BATCH_TIME = 4;
@@ -32,32 +35,32 @@ export const BATCH_BYTES = 2 ** 18;
 const CLOSED = -1;
 
 /**
- * A word of shared memory that counts the tasks begun in a location's batch. It tells the host which task a process
+ * For each lane, a word of shared memory that counts the tasks begun in its batch. It tells the host which task a process
  * died in, and lets it take back those that wait behind a slow one, even while the location spins.
  */
 export class Turnstile {
-  readonly #word: Int32Array;
+  readonly #words: Int32Array;
 
-  constructor(word: Int32Array) {
-    this.#word = word;
+  constructor(words: Int32Array) {
+    this.#words = words;
   }
 
   /** For the host, before it sends a batch. */
-  open(): void {
-    this.#word[0] = 0;
+  open(lane: number): void {
+    this.#words[lane] = 0;
   }
 
   /** For the location: whether it may begin the task at `position` in its batch. */
-  pass(position: number): boolean {
-    return Atomics.compareExchange(this.#word, 0, position, position + 1) === position;
+  pass(lane: number, position: number): boolean {
+    return Atomics.compareExchange(this.#words, lane, position, position + 1) === position;
   }
 
-  get passed(): number {
-    return Atomics.load(this.#word, 0);
+  passed(lane: number): number {
+    return Atomics.load(this.#words, lane);
   }
 
   /** For the host, once a batch: lets no more tasks begin, and says how many have. */
-  close(): number {
-    return Atomics.exchange(this.#word, 0, CLOSED);
+  close(lane: number): number {
+    return Atomics.exchange(this.#words, lane, CLOSED);
   }
 }

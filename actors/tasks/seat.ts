@@ -21,9 +21,15 @@ const OVERDUE_LOOKS = 3;
 /** A batch that has not begun may still be on its way, so it gets another look for this many bytes. */
 const BYTES_PER_LOOK = 2 ** 19;
 
-/** The host's view of one location: the batch that it has, and how far that has come. */
+/** The longest batch that gets another of its kind sent after it, since that may have to be sent again. */
+const RESERVE_BYTES = 2 ** 22;
+
+/** The host's view of one lane of a location: the batch that it has, and how far that has come. */
 export class Seat {
   readonly id: number;
+  readonly lane: number;
+  /** The location's other lane. */
+  other: Seat = this;
   /** Known once the location is ready. */
   turnstile: Turnstile | undefined;
   /** Undefined while the location has no batch. */
@@ -46,8 +52,9 @@ export class Seat {
   #timeout: Timer | undefined;
   #grace: Timer | undefined;
 
-  constructor(id: number, host: Location, processes: Processes) {
+  constructor(id: number, lane: number, host: Location, processes: Processes) {
     this.id = id;
+    this.lane = lane;
     this.#host = host;
     this.#processes = processes;
   }
@@ -59,9 +66,9 @@ export class Seat {
     this.#answered = this.#resultBytes = this.#looks = 0;
     this.#count = lot.inputs.length;
     this.#recalled = false;
-    this.turnstile?.open();
+    this.turnstile?.open(this.lane);
     const { timeout, [AMBIENT]: ambient }: CallOptions = job.options;
-    const batch = appendSnapshots([job.name, job.spread, job.separate, timeout, ambient], lot.inputs);
+    const batch = appendSnapshots([job.name, job.spread, job.separate, timeout, ambient, this.lane], lot.inputs);
     const link = host.outbox.link(this.id);
     const sentBefore = link.bytesSent;
     host.signalOn(link, Port.taskBatch, batch, true).flush();
@@ -71,7 +78,13 @@ export class Seat {
     if (this.turnstile === undefined) this.#startTimeout();
   }
 
-  /** Says whether the location is free again. */
+  /** Only with a turnstile can a batch be taken back. A call is never put behind another. */
+  get allowsReserve(): boolean {
+    const isMapping = this.job?.separate === false;
+    return isMapping && this.turnstile !== undefined && !this.doomed && this.#inputBytes < RESERVE_BYTES;
+  }
+
+  /** Says whether the lane is free again. */
   receive(results: Results, bytes: number): boolean {
     const { job } = this;
     if (job === undefined || this.doomed) return false;
@@ -111,21 +124,21 @@ export class Seat {
   /** Called every few milliseconds. Says whether it needs another look. */
   look(): boolean {
     if (this.job === undefined || this.#recalled || this.turnstile === undefined) return false;
-    const begun = this.turnstile.passed;
+    const begun = this.turnstile.passed(this.lane);
     const patience =
       begun > 0 ? OVERDUE_LOOKS : (OVERDUE_LOOKS + this.#inputBytes / BYTES_PER_LOOK) * 2 ** this.#falseStarts;
     if (begun < this.#count && ++this.#looks < patience) return true;
     if (begun === 0) this.#falseStarts++;
-    this.#recall();
+    this.recall();
     return false;
   }
 
   /** Takes back the tasks that have not begun. At most one is then running, and its time starts to count. */
-  #recall(): void {
+  recall(): void {
     if (this.#recalled || this.turnstile === undefined) return;
     this.#recalled = true;
     const count = this.#count;
-    this.#count = this.turnstile.close();
+    this.#count = this.turnstile.close(this.lane);
     // Results in the middle of a batch do not wake the host.
     if (this.#answered < this.#count - 1) this.#host.driver.wake();
     if (this.#count > 0) this.#startTimeout();
@@ -139,8 +152,8 @@ export class Seat {
     if (timeout === undefined) return;
     this.#timeout = this.#unlessAnswered(timeout, (label) => {
       const overran = `${label} did not finish within ${timeout} ms`;
-      this.doomed = this.#processes.replace(this.id, overran);
-      if (!this.doomed) this.#host.signal(this.id, Port.taskCancel, undefined).flush();
+      this.#endProcess(overran);
+      if (!this.doomed) this.#host.signal(this.id, Port.taskCancel, this.lane).flush();
       this.#blame(new TimeoutError(overran));
     });
   }
@@ -169,14 +182,19 @@ export class Seat {
   /** Its job has ended. With `force`, a task that does not stop within the grace is killed. */
   cancel(force: boolean): void {
     if (this.doomed) return;
-    this.#recall();
+    this.recall();
     this.#stopWaiting();
     if (this.#host.outbox.closed) return;
-    this.#host.signal(this.id, Port.taskCancel, undefined).flush();
+    this.#host.signal(this.id, Port.taskCancel, this.lane).flush();
     if (!force) return;
     this.#grace ??= this.#unlessAnswered(this.#processes.grace, (label) => {
-      this.doomed = this.#processes.replace(this.id, `${label} was given up, and did not stop`);
+      this.#endProcess(`${label} was given up, and did not stop`);
     });
+  }
+
+  #endProcess(why: string): void {
+    this.doomed = this.#processes.replace(this.id, why);
+    if (this.other.job !== undefined) this.other.recall();
   }
 
   /** Its process has died. Says whether a task was running there, which then gets the error. */
@@ -184,7 +202,7 @@ export class Seat {
     const { job } = this;
     let blamed = false;
     if (job !== undefined && !this.doomed) {
-      this.#recall();
+      this.recall();
       blamed = !job.ended && this.#answered < this.#count;
       if (blamed) this.#blame(errorFor(job.label(this.#lot.first + this.#count - 1)));
     }

@@ -8,7 +8,16 @@ import type { Location } from "../location/location";
 import { Port } from "../location/ports";
 import type { EndSpan } from "../location/probe";
 import { sendableFailure } from "../wire/copy";
-import { BATCH_BYTES, BATCH_HEADER, BATCH_TIME_LIMIT, type Batch, LAST, THREW, type Turnstile } from "./protocol";
+import {
+  BATCH_BYTES,
+  BATCH_HEADER,
+  BATCH_TIME_LIMIT,
+  type Batch,
+  LANE_SHIFT,
+  LAST,
+  THREW,
+  type Turnstile,
+} from "./protocol";
 import { appendSnapshots, hasAttachments, type Snapshot, SnapshotReader, Snapshots, sizeOf } from "./snapshot";
 
 /**
@@ -36,18 +45,40 @@ interface Workplace {
 /** Makes a location run the tasks that its host sends. */
 export function serveTasks(place: Omit<Workplace, "snapshots">): void {
   const workplace = { ...place, snapshots: new Snapshots() };
+  const { location } = place;
+  const waiting: Batch[] = [];
   let current: BatchRun | undefined;
-  place.location.listen(Port.taskBatch, (batch: Batch) => {
-    current = new BatchRun(workplace, batch);
-    current.work();
-    if (current.ended) current = undefined;
+  const next = (): void => {
+    while (current === undefined && waiting.length > 0) {
+      // The rest of a long result would be stuck here for as long as the next batch computes.
+      const toHost = location.outbox.link(location.transport.locations);
+      if (toHost.backlog.length > 0) {
+        location.sent(toHost).then(next);
+        return;
+      }
+      current = new BatchRun(workplace, waiting.shift()!, finish);
+      current.work();
+      if (current.ended) current = undefined;
+    }
+  };
+  const finish = () => {
+    current = undefined;
+    next();
+  };
+  location.listen(Port.taskBatch, (batch: Batch) => {
+    waiting.push(batch);
+    next();
   });
-  place.location.listen(Port.taskCancel, () => current?.cancel());
+  location.listen(Port.taskCancel, (lane: number) => {
+    if (current?.lane === lane) current.cancel();
+  });
 }
 
 /** Runs the tasks of one batch, one at a time. */
 class BatchRun implements Invocation {
+  readonly lane: number;
   ended = false;
+  readonly #onLateEnd: () => void;
   readonly #place: Workplace;
   readonly #batch: Batch;
   readonly #inputs: SnapshotReader;
@@ -62,7 +93,10 @@ class BatchRun implements Invocation {
   #aborter: AbortController | undefined;
   #cancelled = false;
 
-  constructor(place: Workplace, batch: Batch) {
+  /** `onLateEnd` is called if it ends after the first call of `work` has returned. */
+  constructor(place: Workplace, batch: Batch, onLateEnd: () => void) {
+    this.lane = batch[5];
+    this.#onLateEnd = onLateEnd;
     this.#place = place;
     this.#batch = batch;
     this.#inputs = new SnapshotReader(batch, BATCH_HEADER, place.location.inbox);
@@ -93,7 +127,7 @@ class BatchRun implements Invocation {
   work(): void {
     const turnstile = this.#place.near?.turnstile;
     while (!this.ended) {
-      if (turnstile?.pass(this.#position++) === false) {
+      if (turnstile?.pass(this.lane, this.#position++) === false) {
         this.#send(LAST, performance.now());
         return;
       }
@@ -131,6 +165,7 @@ class BatchRun implements Invocation {
       (error) => this.#threw(error),
     );
     this.work();
+    if (this.ended) this.#onLateEnd();
   }
 
   #returned(value: unknown): void {
@@ -164,7 +199,7 @@ class BatchRun implements Invocation {
 
   #send(flags: number, now: number): void {
     const { location, near } = this.#place;
-    const message = appendSnapshots([flags, now - this.#began], this.#held);
+    const message = appendSnapshots([flags | (this.lane << LANE_SHIFT), now - this.#began], this.#held);
     const isShort = this.#heldBytes < BATCH_BYTES / 4;
     this.#held = [];
     this.#heldBytes = 0;

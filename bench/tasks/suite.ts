@@ -9,6 +9,7 @@ import {
   runJson,
   runPython,
   type Target,
+  takeTurns,
 } from "../harness";
 import { durations } from "./cases.mjs";
 
@@ -22,15 +23,18 @@ interface Comparison {
   count: number;
   /** Piscina gets fewer tasks where it would take minutes. */
   peerCount?: number;
+  /** How many pools of ours are timed, where the system's placing of the processes matters. */
+  runs?: number;
   /** The values of Piscina's `concurrentTasksPerWorker` to try. */
   depths: number[];
   target?: Target;
 }
 
 /** Rows of microseconds for each task, beside Piscina on both runtimes. */
-async function compare(bench: Bench, { id, name, count, peerCount = count, depths, target }: Comparison) {
+async function compare(bench: Bench, { id, name, count, peerCount = count, runs = 1, depths, target }: Comparison) {
   const scaled = (tasks: number) => (bench.quick ? tasks / 10 : tasks);
-  const own = await runBun(here("host.ts"), { args: [id, scaled(count), bench.quick ? 1 : 5] });
+  const ours = () => runBun(here("host.ts"), { args: [id, scaled(count), bench.quick ? 1 : 5] });
+  const { own } = await takeTurns(bench.quick ? 1 : runs, { own: ours }, ({ seconds }) => seconds);
   const row = { name, unit: "µs", ours: (own.seconds / scaled(count)) * 1e6 };
   const runtimes = bench.has(npmPeer("piscina"))
     ? { Bun: process.execPath, ...(bench.has(NODE) && { Node: "node" }) }
@@ -72,7 +76,7 @@ export default defineSuite({
   title: "Tasks",
   method: `
 Two locations, two Piscina threads or two Python processes, all warm. Times are for each task: the median of 5 repeats, or of 3
-for Piscina. Piscina's map is \`Promise.all\` over \`run\`, of 10,000 items where ours has more, with the better of 1 and 64
+for Piscina; our calls are the median of 3 such runs. Piscina's map is \`Promise.all\` over \`run\`, of 10,000 items where ours has more, with the better of 1 and 64
 (for arrays, 2) as \`concurrentTasksPerWorker\`. Python gets the best of five chunk sizes. Each 1 MB array is copied to its task and
 back. The 150 uneven tasks each spin until the clock says that their time is up, and are run once.
 A new pool's first map or first 20,000 calls are several times slower than these figures, while the engine compiles on the same two cores.`,
@@ -81,7 +85,7 @@ A new pool's first map or first 20,000 calls are several times slower than these
     await bench.case("tiny", () => measureTiny(bench));
     const records = { id: "records", name: "A task in a map of small objects", count: 200_000, peerCount: 10_000 };
     await bench.case("records", () => compare(bench, { ...records, depths: [1, 64] }));
-    const calls = { id: "calls", name: "A single awaited call", count: 100_000, peerCount: 5000 };
+    const calls = { id: "calls", name: "A single awaited call", count: 50_000, peerCount: 5000, runs: 3 };
     await bench.case("calls", () => compare(bench, { ...calls, depths: [1], target: { timesFaster: 8 } }));
     await bench.case("uneven", () => measureUneven(bench));
     const arrays = { id: "arrays", name: "A task in a map of 1 MB typed arrays", count: 100 };

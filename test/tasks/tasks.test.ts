@@ -83,6 +83,13 @@ test("tasks do not wait behind a slow one, or a busy actor, while a location is 
   folder.file("go", "");
   expect(await calls[2000]).toBe(2000);
 
+  const slowFirst = items.with(2000, { id: 2000 }).with(1, { id: 1, how: "wait", until: folder.file("last") });
+  const finished = [];
+  for await (const id of pool.stream("act", slowFirst, { ordered: false })) {
+    if (finished.push(id) === 2999) folder.file("last", "");
+  }
+  expect(finished.at(-1)).toBe(1);
+
   const keeper = await pool.spawn("Keeper");
   const blocked = keeper.ask.block(folder.file("free"));
   expect(await pool.map("square", range(100))).toEqual(range(100).map((x) => x * x));

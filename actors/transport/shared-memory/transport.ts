@@ -115,9 +115,9 @@ export class SharedMemoryTransport implements Transport {
     }
   }
 
-  /** A word for a location and its supervisor to share, on a cache line of its own. */
+  /** Two words for a location and its supervisor to share, on a cache line of their own. */
   wordOf(id: number): Int32Array {
-    return new Int32Array(this.#words.buffer, endpointAt(id) + 64, 1);
+    return new Int32Array(this.#words.buffer, endpointAt(id) + 64, 2);
   }
 
   sendBulk(destination: number, bytes: Uint8Array): number {
