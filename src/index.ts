@@ -27,6 +27,7 @@ export type { LaunchOptions, Pool } from "../actors/launch/pool-types";
 export { type SpmdOptions, spmd } from "../actors/launch/spmd";
 export type { LocationInfo } from "../actors/location/location";
 export { type LocationStorage, StorageSlot } from "../actors/location/storage";
+export { StorageError } from "../actors/store/errors";
 export type { MapOptions, StreamOptions, TaskOptions } from "../actors/tasks/options";
 export { registerClass } from "../actors/wire/classes";
 export { FileError, FormatError } from "./formats/errors";

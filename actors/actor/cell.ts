@@ -1,5 +1,6 @@
 import { ActorStoppedError, MailboxFullError } from "../base/errors";
 import type { Dependency } from "../location/location";
+import type { DurableState } from "./durable/durable-state";
 import { type Address, keyOf, type Letter, labelOf, PULL, STOP } from "./exchange";
 import { aborterOf, Overrun, type Returns, TASK, turnAway } from "./handling";
 import { Mailbox } from "./mailbox";
@@ -16,6 +17,7 @@ export interface CellKeeper extends Returns {
   /** Runs what a hook has returned, if that is an effect. */
   settle(cell: Cell, letter: Letter, result: unknown): unknown;
   contextOf(cell: Cell): ActorContext;
+  durableStateOf(cell: Cell, instance: object): DurableState;
   ownLetter(cell: Cell, method: string, args: unknown[]): Letter;
   /** The actor has thrown in a letter, or will not see it through. */
   missed(cell: Cell, letter: Letter): void;
@@ -26,6 +28,9 @@ export interface CellKeeper extends Returns {
   complain(error: unknown): void;
 }
 
+/** The part of its recipe that a cell keeps. A crowd of like actors shares one. */
+export type Traits = Pick<Recipe, "type" | "group" | "reentrant" | "mailbox" | "spinLimit">;
+
 const LIFE_OVER = new AbortController();
 LIFE_OVER.abort();
 
@@ -35,37 +40,44 @@ const UNCOUNTED = [STOP, TASK, PULL];
 /** One actor at its location: its instance, which a restart replaces, and its mailbox, which a restart keeps. */
 export class Cell implements Address {
   readonly id: number;
-  readonly location: number;
-  readonly type: string;
-  readonly group: Recipe["group"];
-  readonly spinLimit: number | undefined;
   /** Undefined before it has started, and from a failure to the restart. */
   instance: ActorHooks | undefined;
   /** How often it has been started. */
   lives = 0;
   readonly #keeper: CellKeeper;
-  readonly #reentrant: boolean;
-  readonly #capacity: number;
+  readonly #traits: Traits;
   /** Both exist only while they hold something, as most actors are idle. */
   #mailbox: Mailbox | undefined;
   #running: Set<Letter> | undefined;
   /** While it starts: the failures that have escalated to it meanwhile. */
   #earlyFailures: unknown[] | undefined;
+  #durable: DurableState | undefined;
   #life: AbortController | undefined;
   #closed = false;
   #stopAsked = false;
   #overflowing = false;
   #draining = false;
 
-  constructor(keeper: CellKeeper, id: number, recipe: Recipe) {
+  constructor(keeper: CellKeeper, id: number, traits: Traits) {
     this.#keeper = keeper;
     this.id = id;
-    this.location = keeper.exchange.location.id;
-    this.type = recipe.type;
-    this.group = recipe.group;
-    this.spinLimit = recipe.spinLimit;
-    this.#reentrant = recipe.reentrant;
-    this.#capacity = recipe.mailbox;
+    this.#traits = traits;
+  }
+
+  get location(): number {
+    return this.#keeper.exchange.location.id;
+  }
+
+  get type(): string {
+    return this.#traits.type;
+  }
+
+  get group(): Traits["group"] {
+    return this.#traits.group;
+  }
+
+  get spinLimit(): number | undefined {
+    return this.#traits.spinLimit;
   }
 
   get groupName(): string | undefined {
@@ -94,7 +106,7 @@ export class Cell implements Address {
     life?.abort();
   }
 
-  async start(letter: Letter, create: () => ActorHooks): Promise<void> {
+  async start(letter: Letter, create: () => ActorHooks, isDurable: boolean): Promise<void> {
     this.#life = undefined;
     this.lives++;
     this.#begin(letter);
@@ -103,7 +115,11 @@ export class Cell implements Address {
     try {
       const instance = await this.#keeper.during(letter, async () => {
         const created = create();
-        await this.#keeper.settle(this, letter, created.onStart?.(this.#keeper.contextOf(this)));
+        const settle = (result: unknown) => this.#keeper.settle(this, letter, result);
+        this.#durable = isDurable ? this.#keeper.durableStateOf(this, created) : undefined;
+        if (isDurable) await this.#durable!.restore(settle);
+        await settle(created.onStart?.(this.#keeper.contextOf(this)));
+        if (isDurable) await this.#durable!.save();
         // Boxed, since an actor with a `then` method would be taken for a promise.
         return [created];
       });
@@ -122,7 +138,7 @@ export class Cell implements Address {
     else if (this.#mailbox === undefined && this.#mayStart(letter)) {
       this.#overflowing = false;
       this.#handle(letter);
-    } else if ((this.#mailbox?.size ?? 0) >= this.#capacity && !UNCOUNTED.includes(letter.method)) {
+    } else if ((this.#mailbox?.size ?? 0) >= this.#traits.mailbox && !UNCOUNTED.includes(letter.method)) {
       this.#overflow(letter);
     } else {
       if (letter.method === STOP) this.#stopAsked = true;
@@ -133,12 +149,12 @@ export class Cell implements Address {
 
   #mayStart(letter: Letter): boolean {
     if (this.instance === undefined) return false;
-    return this.#running === undefined || (this.#reentrant && letter.method !== STOP);
+    return this.#running === undefined || (this.#traits.reentrant && letter.method !== STOP);
   }
 
   #overflow(letter: Letter): void {
     this.#keeper.missed(this, letter);
-    const full = `the mailbox already holds ${this.#capacity} messages, its limit`;
+    const full = `the mailbox already holds ${this.#traits.mailbox} messages, its limit`;
     const label = labelOf(this, letter.method);
     if (!letter.oneWay) this.#keeper.exchange.refuse(letter, new MailboxFullError(`${label} was refused: ${full}`));
     else if (!this.#overflowing) {
@@ -161,13 +177,13 @@ export class Cell implements Address {
       return;
     }
     if (!(result instanceof Promise)) {
-      this.#keeper.exchange.answer(letter, result);
+      this.#returned(instance, letter, result);
       return;
     }
     this.#begin(letter);
     result
       .then(
-        (value) => this.#keeper.exchange.answer(letter, value),
+        (value) => this.#returned(instance, letter, value),
         (error) => this.#threw(instance, letter, error),
       )
       .then(() => this.#end(letter));
@@ -198,10 +214,17 @@ export class Cell implements Address {
     this.#draining = false;
   }
 
+  #returned(instance: ActorHooks, letter: Letter, value: unknown): void {
+    if (this.#durable === undefined) this.#keeper.exchange.answer(letter, value);
+    else if (instance === this.instance) this.#durable.answer(letter, value);
+  }
+
   #threw(instance: ActorHooks, letter: Letter, error: unknown): void {
     this.#keeper.missed(this, letter);
-    this.#keeper.exchange.refuse(letter, error);
-    if (!letter.oneWay && !(error instanceof Overrun)) return;
+    const livesOn = !letter.oneWay && !(error instanceof Overrun);
+    if (livesOn && this.#durable !== undefined && instance === this.instance) this.#durable.refuse(letter, error);
+    else this.#keeper.exchange.refuse(letter, error);
+    if (livesOn) return;
     if (instance === this.instance) this.fail(error);
     else if (!letter.aborter?.signal.aborted || error !== letter.aborter.signal.reason) this.#keeper.complain(error);
   }
@@ -242,9 +265,12 @@ export class Cell implements Address {
     this.#endLife();
     try {
       await this.#keeper.during(letter, () => this.#keeper.settle(this, letter, instance?.onStop?.(exit)));
+      if (this.#durable !== undefined && exit.reason === "stopped") await this.#durable.save();
     } catch (error) {
       this.#keeper.complain(error);
     }
+    // The host must have every state that was answered for, before it lets another instance load one.
+    if (this.#durable !== undefined) await this.#durable.settled();
   }
 
   async #stop(letter: Letter): Promise<void> {

@@ -1,5 +1,7 @@
 import * as Effect from "effect/Effect";
 import { ActorStoppedError, ArgumentError, DisposedError } from "../base/errors";
+import type { Archive, Refusals, Saving } from "./durable/archive";
+import type { StateRecord } from "./durable/records";
 import { type Address, type Exchange, type Letter, STOP } from "./exchange";
 import { GroupRoster } from "./group-roster";
 import { type Executioner, kill } from "./killing";
@@ -18,12 +20,10 @@ export interface DirectoryOwner extends Executioner {
 
 /**
  * The host's register of actors, and their supervisor: it outlives every location, so it can start actors again when
- * their process dies. Locations, and the host itself, call `spawn`, `lookup`, `watch`, `kill`, `failed`, `ended`
- * and `complain`.
+ * their process dies. Locations, and the host itself, call `spawn`, `lookup`, `watch`, `kill`, `failed`, `ended`,
+ * `complain`, `loadState` and `saveStates`.
  */
 export class Directory {
-  /** Restarts that wait out their back-off. */
-  pendingRestarts = 0;
   readonly #exchange: Exchange;
   readonly #owner: DirectoryOwner;
   readonly #listings = new Map<number, Listing>();
@@ -33,6 +33,10 @@ export class Directory {
   readonly #groups: GroupRoster;
   #lastRecipe: Recipe | undefined;
   #lastId = 0;
+  /** Restarts that wait out their back-off. */
+  #pendingRestarts = 0;
+  /** Made for the first durable actor. */
+  #archive: Archive | undefined;
   #closed = false;
 
   constructor(exchange: Exchange, owner: DirectoryOwner, services: object) {
@@ -53,6 +57,11 @@ export class Directory {
 
   get size(): number {
     return this.#listings.size;
+  }
+
+  /** Whether something is under way here that may wake a location. */
+  get working(): boolean {
+    return this.#pendingRestarts > 0 || (this.#archive?.working ?? 0) > 0;
   }
 
   hasActorsAt(location: number): boolean {
@@ -126,6 +135,15 @@ export class Directory {
     await kill(this.#exchange, this.#owner, listing, error, () => this.#halt(listing, error));
   }
 
+  loadState(id: number): Promise<StateRecord | undefined> {
+    this.#archive ??= new (require("./durable/archive") as typeof import("./durable/archive")).Archive(this.#listings);
+    return this.#archive.load(id);
+  }
+
+  saveStates(savings: Saving[]): Promise<Refusals> {
+    return this.#archive!.save(savings);
+  }
+
   complain(error: unknown): void {
     this.#owner.onError(error);
   }
@@ -158,11 +176,11 @@ export class Directory {
     const attempt = ++listing.attempt;
     const isCurrent = () => listing.attempt === attempt && this.#listings.has(listing.id);
     const start = () => {
-      this.pendingRestarts--;
+      this.#pendingRestarts--;
       if (!isCurrent()) return;
       this.#start(listing).catch((error) => isCurrent() && this.failed(listing.id, error));
     };
-    this.pendingRestarts++;
+    this.#pendingRestarts++;
     this.#owner.fork(Effect.delay(Effect.sync(start), delay));
   }
 
@@ -183,11 +201,11 @@ export class Directory {
     if (recipe.group !== undefined) this.#groups.left({ id, location, group: recipe.group });
   }
 
-  /** Their names are free at once, for the children of a restarted parent. */
+  /** Their names are free at once, for the children of a restarted parent. A durable one must first finish saving. */
   #dismissChildren(listing: Listing): void {
     for (const child of listing.children ?? []) {
       child.phase = "doomed";
-      this.#names.free(child);
+      if (child.recipe.durable === undefined) this.#names.free(child);
       this.#exchange.tell(child, STOP, []);
     }
     listing.children = undefined;
@@ -207,10 +225,11 @@ export class Directory {
   }
 
   /** The pool is closing. */
-  clear(): void {
+  async clear(): Promise<void> {
     this.#closed = true;
     for (const id of this.#listings.keys()) this.#watchers.announce(id, { reason: "stopped" });
     this.#listings.clear();
     this.#names.clear();
+    await this.#archive?.close((error) => this.#owner.onError(error));
   }
 }

@@ -53,6 +53,9 @@ export class Names {
       if (listing.type !== recipe.type) {
         throw new ArgumentError(`spawn: the actor named "${name}" is a ${listing.type}, not a ${recipe.type}`);
       }
+      if (recipe.durable !== undefined && recipe.durable.folder !== listing.recipe.durable?.folder) {
+        throw new ArgumentError(`spawn: the actor named "${name}" lives, and is not kept in ${recipe.durable.folder}`);
+      }
       if (listing.id === parent) return listing;
       await started.promise;
       const stays = listing.name !== undefined && (await this.#stays(listing));

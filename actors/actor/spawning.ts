@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { checkChoice, checkFlag, checkInteger, checkOptions, show } from "../base/checks";
 import { ArgumentError } from "../base/errors";
 import { checkDuration } from "../base/limits";
@@ -21,6 +22,8 @@ export interface Recipe {
   readonly spinLimit: number | undefined;
   readonly supervision: "stop" | "escalate" | Required<RestartPolicy>;
   readonly group: GroupName | undefined;
+  /** Where its state is kept. */
+  readonly durable?: { readonly folder: string; readonly name: string };
 }
 
 export interface Placement {
@@ -30,6 +33,7 @@ export interface Placement {
   readonly parent: number | undefined;
 }
 
+const LONGEST_DURABLE_NAME = 4096;
 const ACTOR_OPTIONS = ["args", "reentrant", "mailbox", "supervision", "spinLimit"];
 
 function policyOf(supervision: ActorOptions["supervision"] = "escalate"): Recipe["supervision"] {
@@ -71,6 +75,20 @@ function recipeOf(type: string, options: ActorOptions & { args?: unknown[] }, gr
   };
 }
 
+function durableRecipeOf(type: string, options: SpawnOptions): Recipe {
+  const { durable, name, supervision = "restart" } = options;
+  if (typeof durable !== "string" || durable === "") {
+    throw new ArgumentError(`spawn: durable must be the path of a folder; got ${show(durable)}`);
+  }
+  if (name === undefined)
+    throw new ArgumentError("spawn: a durable actor's state is kept under its name, so give a name");
+  if (!name.isWellFormed() || name.length > LONGEST_DURABLE_NAME) {
+    const rule = `well-formed Unicode of at most ${LONGEST_DURABLE_NAME} characters`;
+    throw new ArgumentError(`spawn: a durable actor's name must be ${rule}; got ${show(name)}`);
+  }
+  return { ...recipeOf(type, { ...options, supervision }), durable: { folder: resolve(durable), name } };
+}
+
 /** Checks a request to start or find an actor, and passes it to the host, which knows them all. */
 export class Spawner {
   readonly #refs: RefMaker;
@@ -85,13 +103,14 @@ export class Spawner {
   }
 
   async spawn<Actor>(type: string, options: SpawnOptions & { args?: unknown[] } = {}): Promise<ActorRef<Actor>> {
-    checkOptions("spawn", options, [...ACTOR_OPTIONS, "location", "name", "reuse"]);
+    checkOptions("spawn", options, [...ACTOR_OPTIONS, "location", "name", "reuse", "durable"]);
     const { location, name } = options;
     if (location !== undefined) this.#checkLocation(location);
     if (name !== undefined) checkName("spawn", name);
     const reuse = checkFlag("spawn: reuse", options.reuse);
     if (reuse && name === undefined) throw new ArgumentError("spawn: reuse finds an actor by its name, so give a name");
-    return this.#request(recipeOf(type, options), { location, name, reuse, parent: this.#parent });
+    const recipe = options.durable === undefined ? recipeOf(type, options) : durableRecipeOf(type, options);
+    return this.#request(recipe, { location, name, reuse, parent: this.#parent });
   }
 
   /** If one member fails to start, the others are stopped. */

@@ -4,8 +4,10 @@ import type { Switchboard } from "../gang/switchboard";
 import { Source } from "../location/inbox";
 import type { Dependency, Service } from "../location/location";
 import { sendableFailure } from "../wire/copy";
-import { Cell, type CellKeeper } from "./cell";
+import { Cell, type CellKeeper, type Traits } from "./cell";
 import { CellContext, type Venue } from "./context";
+import type { Courier } from "./durable/courier";
+import type { DurableState } from "./durable/durable-state";
 import { type Exchange, type Letter, labelOf, PULL, STOP, SYSTEM, type Wave } from "./exchange";
 import { exportOf, type Module } from "./exports";
 import { GroupGangs, type GroupName } from "./group-gangs";
@@ -38,6 +40,9 @@ export class Stage implements CellKeeper, Venue, Service {
   #early: Letter[] | undefined = [];
   #systemLetter: Letter | undefined;
   readonly #complaints = new Set<string>();
+  /** Made for the first durable actor. */
+  #courier: Courier | undefined;
+  #lastTraits: Traits | undefined;
   #onEmpty: (() => void) | undefined;
 
   /** `server` answers the host's other calls. `services` are for the effects that run here. */
@@ -87,10 +92,12 @@ export class Stage implements CellKeeper, Venue, Service {
     for (const letter of early) this.#deliver(letter);
   }
 
-  #open(id: number, recipe: Recipe): Cell {
-    const cell = new Cell(this, id, recipe);
+  #open(id: number, { type, group, reentrant, mailbox, spinLimit }: Recipe): Cell {
+    const traits = { type, group, reentrant, mailbox, spinLimit };
+    if (!Bun.deepEquals(traits, this.#lastTraits)) this.#lastTraits = traits;
+    const cell = new Cell(this, id, this.#lastTraits!);
     this.#cells.set(id, cell);
-    if (recipe.group !== undefined) this.#gangs.join(recipe.group);
+    if (group !== undefined) this.#gangs.join(group);
     return cell;
   }
 
@@ -98,7 +105,15 @@ export class Stage implements CellKeeper, Venue, Service {
     const type = exportOf(this.module, recipe.type, "class") as new (...args: unknown[]) => ActorHooks;
     const cell = this.#cells.get(id) ?? this.#open(id, recipe);
     const create = () => new type(...argumentsOf(recipe, this.exchange.location.inbox));
-    return cell.start({ ...this.#systemLetter!, actor: id, method: "onStart" }, create);
+    return cell.start({ ...this.#systemLetter!, actor: id, method: "onStart" }, create, recipe.durable !== undefined);
+  }
+
+  durableStateOf(cell: Cell, instance: object): DurableState {
+    const { Courier } = require("./durable/courier") as typeof import("./durable/courier");
+    const { DurableState } = require("./durable/durable-state") as typeof import("./durable/durable-state");
+    this.#courier ??= new Courier(this.exchange);
+    const onUnsaved = (error: unknown) => cell.instance === instance && cell.fail(error);
+    return new DurableState(this.#courier, cell, instance, onUnsaved);
   }
 
   /** Removes an actor that has failed. */

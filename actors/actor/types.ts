@@ -120,6 +120,11 @@ export interface SpawnOptions extends ActorOptions {
   name?: string;
   /** Gives the actor that has this `name`, if one lives, instead of an error. The other options are then not used. */
   reuse?: boolean;
+  /**
+   * A folder on the host in which the actor's field `state` is kept under its `name`. A call is answered only once the
+   * state that it left is on disk. `supervision` then defaults to "restart".
+   */
+  durable?: string;
 }
 
 export interface GroupOptions extends ActorOptions {

@@ -61,7 +61,7 @@ export class PoolWatch {
 
   #tick(): void {
     const { location, unanswered } = this.#exchange;
-    const predicaments = this.#directory.pendingRestarts === 0 ? this.#allStuck() : undefined;
+    const predicaments = this.#directory.working ? undefined : this.#allStuck();
     // A watch alone does not hold the host once no actor can do anything more.
     const watching = unanswered > 0 && predicaments === undefined;
     if (location.waits === 0 && location.outbox.queuedBytes === 0 && !watching) this.stop();

@@ -220,7 +220,7 @@ export class WarmPool {
     };
     const dismiss = async () => {
       this.#reportCutOff();
-      this.#directory.clear();
+      await this.#directory.clear();
       // The host's own watchers hear of it through its loop-back.
       await exchange.location.driver.breathe();
       while (exchange.location.step());

@@ -1,5 +1,6 @@
 /* Loading these small files registers their classes, so a host gets a layer's errors as such without using the layer. */
 import "../../actors/paragraph/errors";
+import "../../actors/store/errors";
 import "../containers/core/errors";
 import "../dataflow/errors";
 import "../device/errors";
@@ -19,6 +20,7 @@ type ErrorsOf<Module> = {
 /** Any error that one of the library's layers raises. */
 export type LayerError =
   | ErrorsOf<typeof import("../../actors/paragraph/errors")>
+  | ErrorsOf<typeof import("../../actors/store/errors")>
   | ErrorsOf<typeof import("../containers/core/errors")>
   | ErrorsOf<typeof import("../dataflow/errors")>
   | ErrorsOf<typeof import("../device/errors")>
