@@ -1,5 +1,5 @@
 import type { Strided } from "../../kernels/rectangles";
-import { arrayOf, type Place, type Program, ProgramBuilder, RESULTS } from "../../kernels/stencil/program";
+import { arrayOf, type Phrase, type Place, type Program, ProgramBuilder, RESULTS } from "../../kernels/stencil/program";
 import { productOf, stridesOf } from "../../partition/product";
 import { along, type Box, countsOf, distance, intersection, isEmpty, modulo } from "./box";
 import type { Reach, Sampling } from "./options";
@@ -145,28 +145,37 @@ function planStrip(program: ProgramBuilder, spec: PassSpec, strip: Box, steps: n
   const made = levels.map(({ real }) => real.start[0]!);
   const readyAt = (level: number) => (made[level] === levels[level]!.real.end[0] ? Infinity : made[level]! - radius);
 
+  const make = (level: number, from: number, to: number, paddedEnd: number) => {
+    const { real, padded } = levels[level]!;
+    const box = along(real, 0, from, to);
+    const withPadding = along(padded, 0, from === real.start[0] ? padded.start[0]! : from, paddedEnd);
+    if (level > 0) compute(program, spec, window, level, level === steps, box);
+    if (level > 0 && level < steps) window.pad(0, level, box, withPadding);
+    for (const input of level === 0 ? windowed : []) {
+      load(program, spec, window, strip, input, box);
+      if (spec.inputs[input]!.hasHalo) window.pad(input, 0, box, withPadding);
+    }
+  };
+  // Inside the block all full chunks of a level are alike. Planning each anew took longer than 100 steps on it.
+  const models: { phrase: Phrase; from: number; moved: number }[] = [];
+  const { stride, start } = spec.sampling;
+  const inside = { from: Math.max(strip.start[0]!, start[0]!), to: stride[0] === 1 ? strip.end[0]! : 0 };
+  const isRegular = (level: number, from: number, to: number) =>
+    to - from === tiling.chunk && from > inside.from && to < (level === 0 ? strip.end[0]! : inside.to);
+
   while (made[steps]! < strip.end[0]!) {
-    for (const [level, { real, padded }] of levels.entries()) {
+    for (let level = 0; level <= steps; level++) {
+      const { real, padded } = levels[level]!;
       const from = made[level]!;
       const to = Math.min(real.end[0]!, level === 0 ? from + tiling.chunk : readyAt(level - 1));
       if (to <= from) continue;
-      const box = along(real, 0, from, to);
-      const withPadding = along(
-        padded,
-        0,
-        from === real.start[0] ? padded.start[0]! : from,
-        to === real.end[0] ? padded.end[0]! : to,
-      );
-      if (level > 0) {
-        compute(program, spec, window, level, level === steps, box);
-        if (level < steps) window.pad(0, level, box, withPadding);
-      } else {
-        if (!window.reaches(withPadding.end[0]!)) window.slide(windowed, steps - 1, made[steps]! - radius, from);
-        for (const input of windowed) {
-          load(program, spec, window, strip, input, box);
-          if (spec.inputs[input]!.hasHalo) window.pad(input, 0, box, withPadding);
-        }
-      }
+      const paddedEnd = to === real.end[0] ? padded.end[0]! : to;
+      if (level === 0 && !window.reaches(paddedEnd)) window.slide(windowed, steps - 1, made[steps]! - radius, from);
+      const model = models[level];
+      if (!isRegular(level, from, to)) make(level, from, to, paddedEnd);
+      else if (model !== undefined) program.repeat(model.phrase, from - model.from, window.moved - model.moved);
+      else
+        models[level] = { phrase: program.record(() => make(level, from, to, paddedEnd)), from, moved: window.moved };
       made[level] = to;
     }
   }

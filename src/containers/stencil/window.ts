@@ -12,6 +12,8 @@ export const windowCells = ({ slices, strides }: Tiling): number => slices * str
  * so that a new slice replaces one that has just been read for the last time.
  */
 export class Window {
+  /** How far the slides have moved the cells, which is never forwards. */
+  moved = 0;
   readonly #program: ProgramBuilder;
   readonly #tiling: Tiling;
   readonly #reach: Reach;
@@ -56,6 +58,7 @@ export class Window {
       this.#program.copy(counts, { ...source, at: source.at - by * slice }, source);
     }
     this.#origin[0]! += by;
+    this.moved -= by * slice;
   }
 
   /** Fills the cells of `padded` that lie beyond the container's edges, next to those of `real`, which are in place. */
@@ -63,6 +66,7 @@ export class Window {
     let filled = real;
     for (let axis = real.start.length - 1; axis >= 0; axis--) {
       const [start, end] = [padded.start[axis]!, padded.end[axis]!];
+      if (start === real.start[axis] && end === real.end[axis]) continue;
       this.#fill(input, level, along(filled, axis, start, real.start[axis]!), axis);
       this.#fill(input, level, along(filled, axis, real.end[axis]!, end), axis);
       filled = along(filled, axis, start, end);

@@ -32,8 +32,17 @@ export interface Place extends Strided {
   readonly array: number;
 }
 
+/** Instructions that can be made again for later slices. */
+export interface Phrase {
+  readonly words: readonly number[];
+  /** What each word gains for every slice further on, and for every cell by which the windows have moved. */
+  readonly perSlice: readonly number[];
+  readonly perMove: readonly number[];
+}
+
 export class ProgramBuilder {
   readonly #words: number[];
+  #rates: { perSlice: number[]; perMove: number[] } | undefined;
 
   constructor(lengths: readonly number[], steps: readonly number[]) {
     this.#words = [...lengths, ...steps];
@@ -47,13 +56,40 @@ export class ProgramBuilder {
     this.#add(COMPUTE, counts, index, [target, ...sources]);
   }
 
+  /** Returns the instructions that `plan` adds. They must visit every slice of their boxes. */
+  record(plan: () => void): Phrase {
+    const start = this.#words.length;
+    const rates = { perSlice: [], perMove: [] };
+    this.#rates = rates;
+    plan();
+    this.#rates = undefined;
+    return { ...rates, words: this.#words.slice(start) };
+  }
+
+  /** Adds a phrase for boxes that lie `slices` further along the first axis, in windows that have moved by `moved` cells. */
+  repeat({ words, perSlice, perMove }: Phrase, slices: number, moved: number): void {
+    for (let k = 0; k < words.length; k++) this.#words.push(words[k]! + slices * perSlice[k]! + moved * perMove[k]!);
+  }
+
   build(): Program {
     return new Float64Array(this.#words);
   }
 
   #add(kind: number, counts: readonly number[], index: readonly number[], places: readonly Place[]): void {
     if (counts.some((count) => count <= 0)) return;
-    this.#words.push(kind, ...counts, ...index);
-    for (const { array, at, strides } of places) this.#words.push(array, at, ...strides);
+    this.#put(kind);
+    for (const count of counts) this.#put(count);
+    for (const [axis, first] of index.entries()) this.#put(first, axis === 0 ? 1 : 0);
+    for (const { array, at, strides } of places) {
+      this.#put(array);
+      this.#put(at, strides[0], ROLES[(array - 1) % ROLES.length] === "window" ? 1 : 0);
+      for (const stride of strides) this.#put(stride);
+    }
+  }
+
+  #put(word: number, perSlice = 0, perMove = 0): void {
+    this.#words.push(word);
+    this.#rates?.perSlice.push(perSlice);
+    this.#rates?.perMove.push(perMove);
   }
 }
