@@ -26,7 +26,7 @@ export interface Tiling {
 /** The slices in use at one time should fit a core's second-level cache. */
 const CACHE_BYTES = 512 * 1024;
 /** Enough for one instruction to repay its start. */
-const CHUNK_BYTES = 64 * 1024;
+const CHUNK_BYTES = 128 * 1024;
 const MOST_STEPS = 24;
 /** Cells in a margin are computed by both neighbours, so a margin is at most this share of a block or a strip. */
 const MARGIN_SHARE = 1 / 8;

@@ -34,18 +34,19 @@ export interface Place extends Strided {
 
 /** Instructions that can be made again for later slices. */
 export interface Phrase {
-  readonly words: readonly number[];
+  readonly words: Float64Array;
   /** What each word gains for every slice further on, and for every cell by which the windows have moved. */
   readonly perSlice: readonly number[];
   readonly perMove: readonly number[];
 }
 
 export class ProgramBuilder {
-  readonly #words: number[];
+  #words = new Float64Array(256);
+  #length = 0;
   #rates: { perSlice: number[]; perMove: number[] } | undefined;
 
   constructor(lengths: readonly number[], steps: readonly number[]) {
-    this.#words = [...lengths, ...steps];
+    for (const word of [...lengths, ...steps]) this.#put(word);
   }
 
   copy(counts: readonly number[], target: Place, source: Place): void {
@@ -58,21 +59,23 @@ export class ProgramBuilder {
 
   /** Returns the instructions that `plan` adds. They must visit every slice of their boxes. */
   record(plan: () => void): Phrase {
-    const start = this.#words.length;
+    const start = this.#length;
     const rates = { perSlice: [], perMove: [] };
     this.#rates = rates;
     plan();
     this.#rates = undefined;
-    return { ...rates, words: this.#words.slice(start) };
+    return { ...rates, words: this.#words.slice(start, this.#length) };
   }
 
   /** Adds a phrase for boxes that lie `slices` further along the first axis, in windows that have moved by `moved` cells. */
   repeat({ words, perSlice, perMove }: Phrase, slices: number, moved: number): void {
-    for (let k = 0; k < words.length; k++) this.#words.push(words[k]! + slices * perSlice[k]! + moved * perMove[k]!);
+    const start = this.#claim(words.length);
+    const all = this.#words;
+    for (let k = 0; k < words.length; k++) all[start + k] = words[k]! + slices * perSlice[k]! + moved * perMove[k]!;
   }
 
   build(): Program {
-    return new Float64Array(this.#words);
+    return this.#words.slice(0, this.#length);
   }
 
   #add(kind: number, counts: readonly number[], index: readonly number[], places: readonly Place[]): void {
@@ -87,8 +90,16 @@ export class ProgramBuilder {
     }
   }
 
+  /** Makes room for `count` more words, and says where they start. */
+  #claim(count: number): number {
+    this.#length += count;
+    if (this.#length > this.#words.length) this.#words = new Float64Array(this.#words.buffer.transfer(2 * this.#length * Float64Array.BYTES_PER_ELEMENT));
+    return this.#length - count;
+  }
+
   #put(word: number, perSlice = 0, perMove = 0): void {
-    this.#words.push(word);
+    const at = this.#claim(1);
+    this.#words[at] = word;
     this.#rates?.perSlice.push(perSlice);
     this.#rates?.perMove.push(perMove);
   }
