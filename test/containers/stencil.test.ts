@@ -100,6 +100,20 @@ test("a long array is updated in place across chunks", () =>
     { counts: [1, 2] },
   ));
 
+test("a halo of many parcels arrives whole, from parts of unequal size", () =>
+  sweep(
+    async (gang) => {
+      const m = DMatrix.generate(gang, 4, 40_000, start, { type: Int32Array });
+      const moved = await m.mapStencil((at, i, j) => at(2, 0) - start((i + 2) % 4, j), {
+        radius: [2, 0],
+        padding: "wrap",
+      });
+      return moved.local.findIndex(Boolean);
+    },
+    -1,
+    { counts: [3] },
+  ));
+
 test("out may lie in any distribution, or be the source", () =>
   sweep(async (gang) => {
     const m = DMatrix.generate(gang, 6, 7, start);

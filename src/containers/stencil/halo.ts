@@ -8,6 +8,32 @@ import { type Box, countsOf } from "./box";
 import type { HaloPlan, HaloRoute } from "./halo-plan";
 import { placeIn, type Source } from "./pass";
 
+/** What a channel cannot take at once is copied aside, which made a halo of a megabyte five times as slow. */
+const PARCEL_CELLS = 2 ** 15;
+
+/** One message to or from each neighbour that has any cells left, as stretches of the outbox and the halo. */
+interface Round {
+  readonly neighbours: Neighbours;
+  readonly sent: readonly Stretch[];
+  readonly received: readonly Stretch[];
+}
+
+interface Stretch {
+  readonly peer: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+function stretchesOf(routes: readonly HaloRoute[], bounds: readonly number[], done: number): Stretch[] {
+  return routes
+    .map(({ peer }, k) => ({
+      peer,
+      start: bounds[k]! + done,
+      end: Math.min(bounds[k + 1]!, bounds[k]! + done + PARCEL_CELLS),
+    }))
+    .filter(({ start, end }) => start < end);
+}
+
 /** Where each route's message starts when they lie one after another, and then where the last ends. */
 function boundsOf(routes: readonly HaloRoute[]): number[] {
   const bounds = [0];
@@ -23,20 +49,28 @@ export class HaloExchange {
   /** The pieces in the halo array. */
   readonly sources: readonly Source[];
   readonly #plan: HaloPlan;
-  readonly #neighbours: Neighbours;
+  readonly #rounds: Round[] = [];
   readonly #sent: readonly number[];
   readonly #received: readonly number[];
 
   constructor(plan: HaloPlan) {
-    const peers = plan.incoming.map(({ peer }) => peer);
     const routes = [...plan.incoming, plan.own];
     this.#plan = plan;
-    this.#neighbours = new Neighbours(peers, peers);
     this.#sent = boundsOf(plan.outgoing);
     this.#received = boundsOf(routes);
     this.sources = routes.flatMap(({ pieces }, k) =>
       pieces.map(({ box, at }) => ({ box, at: this.#received[k]! + at, strides: stridesOf(countsOf(box)) })),
     );
+    for (let done = 0; ; done += PARCEL_CELLS) {
+      const sent = stretchesOf(plan.outgoing, this.#sent, done);
+      const received = stretchesOf(plan.incoming, this.#received, done);
+      if (sent.length + received.length === 0) break;
+      const neighbours = new Neighbours(
+        sent.map(({ peer }) => peer),
+        received.map(({ peer }) => peer),
+      );
+      this.#rounds.push({ neighbours, sent, received });
+    }
   }
 
   get outboxCells(): number {
@@ -60,14 +94,14 @@ export class HaloExchange {
     pack(arrayOf(input, "halo"), this.#received.at(-2)!, this.#plan.own);
   }
 
-  /** Sends a packed outbox and fills the halo: one message to and from each neighbour. */
+  /** Sends a packed outbox and fills the halo: one message to and from each neighbour, or several if they are large. */
   async swap<T>(team: Team, outbox: Elements<T>, halo: Elements<T>): Promise<void> {
-    if (this.#plan.incoming.length === 0) return;
-    const part = (values: Elements<T>, bounds: readonly number[], k: number) =>
-      span(values, bounds[k]!, bounds[k + 1]!);
+    const part = (values: Elements<T>, { start, end }: Stretch) => span(values, start, end);
     const isPlain = Array.isArray(halo);
-    const placeFor = isPlain ? undefined : (k: number) => part(halo, this.#received, k);
-    const parcels = await this.#neighbours.swap(team, (k) => part(outbox, this.#sent, k), placeFor).received;
-    if (isPlain) for (const [k, parcel] of parcels.entries()) copyInto(halo, parcel, this.#received[k]!);
+    for (const { neighbours, sent, received } of this.#rounds) {
+      const placeFor = isPlain ? undefined : (k: number) => part(halo, received[k]!);
+      const parcels = await neighbours.swap(team, (k) => part(outbox, sent[k]!), placeFor).received;
+      if (isPlain) for (const [k, parcel] of parcels.entries()) copyInto(halo, parcel, received[k]!.start);
+    }
   }
 }

@@ -93,7 +93,8 @@ export class ProgramBuilder {
   /** Makes room for `count` more words, and says where they start. */
   #claim(count: number): number {
     this.#length += count;
-    if (this.#length > this.#words.length) this.#words = new Float64Array(this.#words.buffer.transfer(2 * this.#length * Float64Array.BYTES_PER_ELEMENT));
+    if (this.#length > this.#words.length)
+      this.#words = new Float64Array(this.#words.buffer.transfer(2 * this.#length * Float64Array.BYTES_PER_ELEMENT));
     return this.#length - count;
   }
 
