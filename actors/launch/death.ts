@@ -45,6 +45,6 @@ export function deathError(ending: Ending, kernelKilled: boolean): LocationLostE
 }
 
 /** As a shell would report it. */
-export function exitCodeOf({ code, signal }: Ending): number {
+export function exitCodeOf({ code, signal }: Pick<Ending, "code" | "signal">): number {
   return signal === null ? (code ?? 1) : 128 + constants.signals[signal];
 }

@@ -90,7 +90,7 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
       return new Promise(() => {});
     case "signalled":
       process.kill(process.pid, outcome.signal);
-      return exitAfterOutput(exitCodeOf({ id: -1, code: null, signal: outcome.signal, lastWords: "" }));
+      return exitAfterOutput(exitCodeOf({ code: null, signal: outcome.signal }));
     default:
       return outcome.code === BROKEN_PIPE ? process.exit(outcome.code) : exitAfterOutput(outcome.code);
   }

@@ -3,7 +3,6 @@
  * exits or skips a `once` never leaves the others waiting.
  */
 import { ArgumentError } from "../base/errors";
-import { handleCell } from "../transport/mpi/binding";
 import type { Launcher } from "../transport/mpi/launcher";
 import { failureText } from "./failure-text";
 import { Rank } from "./mpi-rank";
@@ -34,11 +33,7 @@ class Prelude {
   /** Blocks until every rank has come to a step. If it is an exit for any of them, all exit. */
   meet(step: number): void {
     const { world } = this.rank;
-    const { mpi } = world;
-    const request = handleCell();
-    // A blocking call would spin for as long as rank 0 works.
-    mpi.check("Ibarrier", mpi.call.Ibarrier(world.comm, request.address));
-    for (let looks = 0; !mpi.isComplete(request.address); looks++) if (looks > 1000) Bun.sleepSync(1);
+    world.waitForAll();
     const steps = world.integerOfEach(step);
     if (step === JOIN || steps.includes(EXIT)) process.off("exit", this.#onExit);
     if (steps.every((each) => each === step) && step !== EXIT) return;

@@ -1,7 +1,7 @@
 import { checkChoice } from "../base/checks";
 import { LocationLostError, TimeoutError } from "../base/errors";
 import { FailureVote } from "../transport/mpi/failure-vote";
-import { abortBeforeStart, type Launcher, RANK_PROCESS } from "../transport/mpi/launcher";
+import { abortBeforeStart, type Launcher, markAsRank } from "../transport/mpi/launcher";
 import { OutputRelay, type Stream, writeFully } from "../transport/mpi/output-relay";
 import { readMpiSettings } from "../transport/mpi/settings";
 import { MpiTransport } from "../transport/mpi/transport";
@@ -35,7 +35,7 @@ function openWorld(launcher: Launcher): World {
 function shareSettings(world: World): void {
   const mine = Object.entries(process.env).filter(([name]) => name.startsWith("PARAGANG_"));
   for (const [name, value] of world.agreeOn(mine)) process.env[name] ??= value;
-  process.env[RANK_PROCESS] = String(process.pid);
+  markAsRank();
 }
 
 /** This process as a rank of an MPI job. It does what a supervisor would: it keeps lines whole and ends the job. */
@@ -47,6 +47,7 @@ export class Rank {
   beforeAbort = (_report: string) => {};
   /** Set on rank 0 of a pool, whose exit with any code is an orderly end. */
   hostsPool = false;
+  readonly #launcher: Launcher;
   readonly #relay: OutputRelay;
   readonly #vote: FailureVote;
   #lines: WholeLines | undefined;
@@ -54,6 +55,7 @@ export class Rank {
   #closing: (() => boolean) | undefined;
 
   constructor(launcher: Launcher) {
+    this.#launcher = launcher;
     this.world = openWorld(launcher);
     shareSettings(this.world);
     this.#relay = new OutputRelay(this.world);
@@ -85,7 +87,7 @@ export class Rank {
     // Rank 0 carries the exit code. At any other's, Open MPI would kill rank 0 in the code below spmd.
     const code = this.world.integerOfEach(Number(process.exitCode ?? 0)).find((each) => each !== 0);
     if (code !== undefined) process.exitCode = this.world.rank === 0 ? code : 0;
-    this.world.close();
+    this.#closeWorld();
   }
 
   /** Collective: the orderly end of a pool. If the others take longer than `patience`, the rest is left for the exit. */
@@ -98,7 +100,17 @@ export class Rank {
     });
     if (!closed) return;
     process.off("exit", this.#onEarlyExit);
-    this.world.close();
+    this.#closeWorld();
+  }
+
+  /**
+   * With `--wait`, or a site's WaitTime, srun kills a step some seconds after its first task has exited. So there the
+   * other ranks stay, asleep in the closing, until rank 0 has run the rest of its script.
+   */
+  #closeWorld(): void {
+    if (this.#launcher.name === "srun" && this.world.rank === 0)
+      process.prependListener("exit", () => this.world.close());
+    else this.world.close();
   }
 
   /** Gives the step that closes the transport once this rank's output is out, and says when all ranks have. */

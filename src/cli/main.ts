@@ -3,9 +3,10 @@ import { ParagangError } from "../../actors/base/errors";
 import { version } from "../../package.json";
 
 const USAGE = `Usage:
-  paragang run [-n N] [--prefix] [--debug] [--trace FILE] program.ts [args]
+  paragang run [-n N] [--prefix] [--debug] [--trace FILE] [--restarts N] program.ts [args]
       Runs a program on N locations (default: every core). --prefix starts each line of output with its location,
-      --debug adds source lines to deadlock reports, and --trace records the run.
+      --debug adds source lines to deadlock reports, --trace records the run, and --restarts starts a failed job
+      again up to N times.
   paragang report TRACE -o FILE.html
       Turns a trace into one page.
   paragang doctor

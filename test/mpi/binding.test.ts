@@ -26,12 +26,15 @@ for (const [family, compiler] of [
 describe("the launcher", () => {
   const step = { SLURM_NTASKS: "4", SLURM_STEP_NUM_TASKS: "4", SLURM_PROCID: "3" };
   const openMpi = { OMPI_COMM_WORLD_SIZE: "8", OMPI_COMM_WORLD_RANK: "5", PMIX_RANK: "5" };
+  const earlierRank = { PMIX_RANK: "0", PARAGANG_MPI_PROCESS: "1", PARAGANG_MPI_STEP: "6.0" };
+  const laterJob = { ...earlierRank, SLURM_JOB_ID: "7", SLURM_STEP_ID: "0", PMI_JOBID: "7.0", PMI_RANK: "3" };
   const hydra = { MPI_LOCALNRANKS: "2", PMI_RANK: "0", PMI_SIZE: "6" };
 
   test.each([
     ["Open MPI", openMpi, { family: "Open MPI", exclusive: true, rank: 5, size: 8 }],
     ["Open MPI inside Slurm", { ...step, ...openMpi }, { family: "Open MPI", rank: 5, size: 8 }],
     ["MPICH inside Slurm", { ...step, ...hydra }, { family: "MPICH", exclusive: true, rank: 0, size: 6 }],
+    ["srun --mpi=pmi2 in a job from a pmix step", { ...step, ...laterJob }, { family: "MPICH", rank: 3, size: 4 }],
     ["srun --mpi=pmix", { ...step, PMIX_RANK: "3" }, { family: "Open MPI", exclusive: false, rank: 3, size: 4 }],
     ["srun --mpi=pmi2", { ...step, PMI_RANK: "3", PMI_SIZE: "4" }, { family: "MPICH", rank: 3, size: 4 }],
     ["srun --mpi=none", step, { name: "srun", size: 4 }],

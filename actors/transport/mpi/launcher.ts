@@ -1,4 +1,5 @@
 import { readFileSync, readlinkSync, writeSync } from "node:fs";
+import { isInBatchScript, isInTerminalShell, pluginOf, stepOf } from "./slurm";
 
 /** The two binary interfaces of MPI. Intel MPI, MVAPICH and Cray MPICH share MPICH's. */
 export type Family = "Open MPI" | "MPICH";
@@ -18,7 +19,14 @@ export interface Launcher {
 }
 
 /** Holds the process id of a rank, so that the processes that it starts do not take themselves for ranks. */
-export const RANK_PROCESS = "PARAGANG_MPI_PROCESS";
+const RANK_PROCESS = "PARAGANG_MPI_PROCESS";
+/** Holds that rank's Slurm step. The tasks of a job or step that it starts inherit the mark, but are ranks. */
+const RANK_STEP = "PARAGANG_MPI_STEP";
+
+export function markAsRank(env: Environment = process.env): void {
+  env[RANK_PROCESS] = String(process.pid);
+  env[RANK_STEP] = stepOf(env);
+}
 
 const numberIn = (text: string | undefined) => (text && /^\d+$/.test(text) ? Number(text) : undefined);
 
@@ -30,7 +38,8 @@ export function detectLauncher(env: Environment = process.env): Launcher | undef
 
 /** A rank's children inherit the launcher's variables, but cannot join its job. */
 function isChildOfRank(env: Environment): boolean {
-  if (env[RANK_PROCESS] !== undefined) return env[RANK_PROCESS] !== String(process.pid);
+  if (env[RANK_PROCESS] !== undefined && (env[RANK_STEP] ?? stepOf(env)) === stepOf(env))
+    return env[RANK_PROCESS] !== String(process.pid);
   // By default Bun.spawn passes on the environment as it was at start, which lacks the mark.
   try {
     const parent = `/proc/${process.ppid}`;
@@ -57,11 +66,12 @@ function launcherIn(env: Environment): Launcher | undefined {
   if (env["MPI_LOCALNRANKS"])
     return found("MPICH's mpiexec", "MPICH", true, env["PMI_RANK"] ?? env["PMI_ID"], env["PMI_SIZE"]);
 
-  // A batch script has SLURM_NTASKS but is no step. A step of one task, such as a shell, is an ordinary host.
+  // A batch script, a shell with a terminal and a step of one task are each an ordinary host.
   const tasks = numberIn(env["SLURM_STEP_NUM_TASKS"]);
   if (tasks === 1) return undefined;
   if (tasks !== undefined) {
-    const family = env["PMI_RANK"] !== undefined && env["PMIX_RANK"] === undefined ? "MPICH" : "Open MPI";
+    if (isInBatchScript(env) || isInTerminalShell(env)) return undefined;
+    const family = pluginOf(env) === "pmi2" ? "MPICH" : "Open MPI";
     return found("srun", family, false, env["SLURM_PROCID"], env["SLURM_STEP_NUM_TASKS"]);
   }
   if (env["PMI_RANK"]) return found("a PMI launcher", "MPICH", false, env["PMI_RANK"], env["PMI_SIZE"]);

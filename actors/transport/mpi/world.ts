@@ -4,6 +4,7 @@ import { type Cells, handleCell, type Mpi, type MpiHandle } from "./binding";
 import type { Family, Launcher } from "./launcher";
 import { allowedCores, CORE_MASK_BYTES } from "./libc";
 import { bind, chooseLibrary, LIBRARY_SETTING, type Library } from "./library";
+import { pluginOf } from "./slurm";
 
 const MPICH_SETTLE_MS = 100;
 
@@ -20,6 +21,15 @@ function checkJoined(launcher: Launcher, library: Library, rank: number, size: n
     `${launcher.name} started this process as rank ${launcher.rank} of ${launcher.size ?? "several"}, but ` +
       `${library.version} (${library.path}) sees rank ${rank} of ${size}: the two do not belong together. ` +
       `${remedy}, or set ${LIBRARY_SETTING} to the matching library.`,
+  );
+}
+
+/** Without a plugin, most builds of Open MPI end the process in MPI_Init. Some work, so this is only a warning. */
+function warnOfNoPlugin(launcher: Launcher, library: Library): void {
+  if (launcher.name !== "srun" || launcher.rank > 0 || library.family !== "Open MPI" || pluginOf(process.env)) return;
+  console.error(
+    "paragang: srun started these tasks with no MPI plugin, so they may not find each other. Use `srun --mpi=pmix` " +
+      "for Open MPI, or `srun --mpi=pmi2` for MPICH; `srun --mpi=list` shows what this cluster has.",
   );
 }
 
@@ -48,6 +58,7 @@ export class World {
     }
     this.#startedMpi = !mpi.integerFrom("Initialized", call.Initialized);
     if (this.#startedMpi) {
+      warnOfNoPlugin(launcher, library);
       keepingSignalHandlers(() =>
         mpi.integerFrom("Init_thread", (given) => call.Init_thread(0, 0, constants.THREAD_FUNNELED, given)),
       );
@@ -121,6 +132,14 @@ export class World {
     this.mpi.check("Barrier", this.mpi.call.Barrier(this.comm));
   }
 
+  /** As `barrier`, for a wait that may be long, through which that would spin. */
+  waitForAll(): void {
+    const { mpi } = this;
+    const request = handleCell();
+    mpi.check("Ibarrier", mpi.call.Ibarrier(this.comm, request.address));
+    for (let looks = 0; !mpi.isComplete(request.address); looks++) if (looks > 1000) Bun.sleepSync(1);
+  }
+
   /** The next message with `tag` from any rank, if one has come. For short messages, whose bytes come at once. */
   tryReceive(tag: number): { source: number; bytes: Buffer } | undefined {
     const { mpi } = this;
@@ -135,7 +154,7 @@ export class World {
 
   /** Frees the communicator, and finalises MPI if this object initialised it. */
   close(): void {
-    this.barrier();
+    this.waitForAll();
     this.#free(this.#commCell);
     if (!this.#startedMpi) return;
     // MPICH 4.0 over TCP hangs in MPI_Finalize if one rank gets through it while another is still in an earlier call.
