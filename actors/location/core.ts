@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import type { HomeCore } from "../base/machine/home-core";
 import { tryLibc } from "../base/machine/libc";
 
 /** Times in milliseconds. A yield that nobody takes up returns sooner than this: in 1.3 µs, on a virtual machine. */
@@ -12,6 +13,7 @@ const LONGEST_MEMORY = 250;
 /** Meanwhile the system's load is read, at first this often, and less so while it stays high. */
 const FIRST_PAUSE = 1;
 const LONGEST_PAUSE = 16;
+const HOME_LOOK_EVERY = 4;
 
 /** A nap holds up timers and I/O, so only one sleep in so many may be a nap of more than a millisecond. */
 const SLEEPS_PER_LONG_NAP = 32;
@@ -26,13 +28,16 @@ export class Core {
   shared = false;
   /** Until this time other work is taken to compete for the core, so that a yield would cost a whole time slice. */
   contestedUntil = Number.NEGATIVE_INFINITY;
+  readonly #home: HomeCore | undefined;
+  #nextHomeLook = 0;
   #nextLook = 0;
   #pause = FIRST_PAUSE;
   #napCredit = 0;
   readonly #lostAfter: number;
 
   /** With several locations to a core, a yield may pass through all of them before it returns. */
-  constructor(locationsPerCore = 1) {
+  constructor(locationsPerCore = 1, home?: HomeCore) {
+    this.#home = home;
     this.#lostAfter = LOST_SLICE * Math.max(1, locationsPerCore);
   }
 
@@ -47,6 +52,13 @@ export class Core {
     const lost = to - from > this.#lostAfter;
     this.shared = !lost && to - from > LONE_YIELD;
     if (lost) this.contestedUntil = to + Math.min(LONGEST_MEMORY, MEMORY * (to - from));
+  }
+
+  /** Linux may keep two locations that wake each other on one core for seconds, beside an idle one, at half the speed. */
+  keepHome(now: number): void {
+    if (now < this.#nextHomeLook || this.#home === undefined) return;
+    this.#nextHomeLook = now + HOME_LOOK_EVERY;
+    if (this.#home.isAway() && this.isEnoughForAll()) this.#home.return();
   }
 
   /** The engine's own compiler and collector take slices too, but briefly: their contest ends as soon as they rest. */

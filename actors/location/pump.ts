@@ -1,4 +1,5 @@
 import { allocation } from "../base/machine/allocation";
+import { homeCore } from "../base/machine/home-core";
 import { Core } from "./core";
 import { type Driver, type Endpoint, RESOLVED } from "./endpoint";
 import type { WaitMeter } from "./probe";
@@ -57,7 +58,11 @@ export class Pump implements Driver {
   constructor(location: Endpoint) {
     this.#location = location;
     this.#crowded = location.transport.crowded;
-    this.#core = new Core(this.#crowded ? location.locationsOnHost / allocation().cores : 1);
+    const { locationsOnHost, info } = location;
+    this.#core = new Core(
+      this.#crowded ? locationsOnHost / allocation().cores : 1,
+      homeCore(info.localIndex, locationsOnHost),
+    );
     // A supervisor has no core of its own.
     this.#spin = this.#crowded || location.id === location.transport.locations ? SPIN_CROWDED : SPIN_ALONE;
   }
@@ -124,6 +129,7 @@ export class Pump implements Driver {
     const brisk = now - this.#lookedAt < BRISK && location.meter === undefined;
     this.#blindHops = brisk ? BLIND_HOPS : 0;
     this.#lookedAt = now;
+    this.#core.keepHome(now);
     const contested = this.#core.isContested(now);
     this.#contested = contested;
     if (this.#idleHops <= BRIEF_HOPS + 1) this.#idleSince = now;
