@@ -214,7 +214,7 @@ export const acquireSupervisor = Effect.fnUntraced(function* (
   let supervisor: Supervisor | undefined;
   if (plan.watch.trace) yield* acquireTraceFile(plan.watch.trace, () => supervisor?.failure);
   const region = yield* Effect.acquireRelease(
-    Effect.sync(() => createRegion(plan.size + 1)),
+    Effect.sync(() => createRegion(plan.size + 1, plan.served !== undefined)),
     ({ descriptor }) => Effect.sync(() => closeSync(descriptor)),
   );
   const transport = yield* acquireSharedMemory(region.descriptor, region.layout, plan.size);

@@ -15,6 +15,12 @@ const MAX_RING = 2 ** 19;
 const USUAL_TOTAL = 2 ** 24;
 /** What a ring gets in a big job, if there is room. */
 const FAIR_RING = 2 ** 15;
+/**
+ * A pool's host has no core of its own, so a value that does not fit its ring costs a switch of process for each
+ * filling. Arrays of 1 MB took a third less time with these.
+ */
+const MAX_HOST_RING = 2 ** 21;
+const HOST_TOTAL = 2 ** 26;
 
 /**
  * The shape of a job's shared memory: a line for the job, a line for each endpoint, and a ring, after a line of its
@@ -24,19 +30,30 @@ export interface Layout {
   readonly endpoints: number;
   /** A power of two. */
   readonly ringSize: number;
+  /** The size of the rings to and from the supervisor, which is the last endpoint. A power of two, and no smaller. */
+  readonly supervisorRingSize: number;
 }
 
 export function endpointAt(id: number): number {
   return LINE * (1 + id);
 }
 
-export function ringAt({ endpoints, ringSize }: Layout, from: number, to: number): number {
-  const index = from * (endpoints - 1) + (to > from ? to - 1 : to);
-  return endpointAt(endpoints) + index * (LINE + ringSize) + LINE;
+/** The rings between locations come first, and then the supervisor's. */
+export function ringOf(layout: Layout, from: number, to: number): [at: number, size: number] {
+  const { endpoints, ringSize, supervisorRingSize } = layout;
+  const locations = endpoints - 1;
+  const first = endpointAt(endpoints) + LINE;
+  if (from < locations && to < locations) {
+    return [first + (from * (locations - 1) + (to > from ? to - 1 : to)) * (LINE + ringSize), ringSize];
+  }
+  const index = from === locations ? to : locations + from;
+  const between = locations * (locations - 1) * (LINE + ringSize);
+  return [first + between + index * (LINE + supervisorRingSize), supervisorRingSize];
 }
 
-function regionSize({ endpoints, ringSize }: Layout): number {
-  return endpointAt(endpoints) + endpoints * (endpoints - 1) * (LINE + ringSize);
+function regionSize({ endpoints, ringSize, supervisorRingSize }: Layout): number {
+  const perLocation = (endpoints - 2) * (LINE + ringSize) + 2 * (LINE + supervisorRingSize);
+  return endpointAt(endpoints) + (endpoints - 1) * perLocation;
 }
 
 export function sharedMemoryFolder(): string {
@@ -49,12 +66,15 @@ export function freeBytes(folder: string): number {
 }
 
 /** The largest rings that leave half of the free room to others. */
-export function planLayout(endpoints: number, free: number, folder: string): Layout {
+export function planLayout(endpoints: number, free: number, folder: string, isPool = false): Layout {
   const budget = Math.min(free / 2, Math.max(USUAL_TOTAL, Math.min(2 ** 30, endpoints ** 2 * (FAIR_RING + LINE))));
+  const layoutOf = (ringSize: number, supervisorRingSize = ringSize) => ({ endpoints, ringSize, supervisorRingSize });
   let ringSize = MAX_RING;
-  while (ringSize > MIN_RING && regionSize({ endpoints, ringSize }) > budget) ringSize /= 2;
-  const needed = regionSize({ endpoints, ringSize });
-  if (needed <= free) return { endpoints, ringSize };
+  while (ringSize > MIN_RING && regionSize(layoutOf(ringSize)) > budget) ringSize /= 2;
+  let hostRing = isPool ? MAX_HOST_RING : ringSize;
+  while (hostRing > ringSize && 2 * (endpoints - 1) * hostRing > Math.min(HOST_TOTAL, free / 8)) hostRing /= 2;
+  const needed = regionSize(layoutOf(ringSize, hostRing));
+  if (needed <= free) return layoutOf(ringSize, hostRing);
   throw new EnvironmentError(
     `${endpoints - 1} locations need ${formatBytes(needed)} of shared memory, but ${folder} has ${formatBytes(free)} ` +
       "free. Use fewer locations, enlarge it (docker run --shm-size), or name another folder in PARAGANG_SHM_DIR.",
@@ -65,12 +85,12 @@ export function planLayout(endpoints: number, free: number, folder: string): Lay
  * Makes a job's shared memory and returns its descriptor. The file is unlinked before it holds anything and reaches
  * the locations as an inherited descriptor, so no other user can open it and it cannot outlive the job.
  */
-export function createRegion(endpoints: number): { descriptor: number; layout: Layout } {
+export function createRegion(endpoints: number, isPool = false): { descriptor: number; layout: Layout } {
   const folder = sharedMemoryFolder();
   let descriptor: number | undefined;
   try {
     const free = freeBytes(folder);
-    const layout = planLayout(endpoints, free, folder);
+    const layout = planLayout(endpoints, free, folder, isPool);
     const path = join(folder, `paragang-${nanoid()}`);
     descriptor = openSync(path, "wx+", 0o600);
     unlinkSync(path);

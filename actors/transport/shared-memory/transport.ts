@@ -4,7 +4,7 @@ import type { Receiver, Transport } from "../transport";
 import { listenForDoorbell, ringDoorbell } from "./doorbell";
 import { type Futex, openFutex } from "./futex";
 import { load } from "./load";
-import { endpointAt, type Layout, ringAt } from "./region";
+import { endpointAt, type Layout, ringOf } from "./region";
 import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, RingReader, RingWriter, WRAP } from "./ring";
 
 /** The job's word: how many processes have died. */
@@ -35,8 +35,8 @@ class Peer {
   constructor(memory: Memory, layout: Layout, self: number, id: number) {
     this.id = id;
     this.word = endpointAt(id) >> 2;
-    this.writer = new RingWriter(memory, ringAt(layout, self, id), layout.ringSize);
-    this.reader = new RingReader(memory, ringAt(layout, id, self), layout.ringSize);
+    this.writer = new RingWriter(memory, ...ringOf(layout, self, id));
+    this.reader = new RingReader(memory, ...ringOf(layout, id, self));
   }
 
   meet(generation: number, ownGeneration: number): void {
