@@ -5,6 +5,7 @@ import type { Switchboard } from "../gang/switchboard";
 import { sendableFailure } from "../wire/copy";
 import type { Exchange, Letter, Wave } from "./exchange";
 import type { OldWorlds } from "./old-worlds";
+import { MISSED_CALL } from "./waves";
 
 /** A name that all members of a group share, and their locations. */
 export interface GroupName {
@@ -30,7 +31,7 @@ interface Standing {
 /** Stands for the caller when a gang fails that no wave has used. */
 const NO_CALLER = -1;
 
-const missedCall = () => new DisposedError("a member did not finish a call to the whole group, which ended its gang");
+const missedCall = () => new DisposedError(MISSED_CALL);
 const stopped = () => new ActorStoppedError("this member of the group has stopped");
 
 /**

@@ -1,6 +1,11 @@
-import { UnsendableError } from "../base/errors";
+import { DisposedError, UnsendableError } from "../base/errors";
 import { UndecodableError } from "../wire/decode";
 import type { Address, Exchange, Wave } from "./exchange";
+
+export const MISSED_CALL = "a member did not finish a call to the whole group, which ended its gang";
+
+/** Such an error only follows from another member's, which may arrive later. */
+const isEcho = (error: unknown) => error instanceof DisposedError && error.message === MISSED_CALL;
 
 /** Such a call was seen through by its actor. */
 const lostOnlyItsReply = (error: unknown) =>
@@ -19,9 +24,11 @@ export function gatherWave(
 ): Promise<unknown[]> {
   const { wave, result: calls } = exchange.together(() => actors.map((_, index) => ask(index)));
   if (calls.every(hasFailed)) return Promise.all(calls);
-  return Promise.all(calls).catch((error: unknown) => {
+  return Promise.all(calls).catch(async (error: unknown) => {
     const broken = actors.filter((_, index) => hasFailed(calls[index]!) && !lostOnlyItsReply(Bun.peek(calls[index])));
     tellFellows(exchange, actors, new Set(broken.map(({ groupName }) => groupName)), wave);
+    if (isEcho(error))
+      await Promise.all(calls.map((call) => call.catch((other) => isEcho(other) || Promise.reject(other))));
     throw error;
   });
 }

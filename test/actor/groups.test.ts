@@ -21,6 +21,7 @@ test("so does the call after any other failure, and no location dies", async () 
   const [group, { pids }] = [await pool.spawnGroup("Counter", { args: [1] }), pool];
   const faults = [
     [() => group.ask.failAt(0), "alone"],
+    [() => group.ask.failAt(1), "alone"],
     [() => group.ask.split("barrier", "allGather"), "CollectiveMismatchError"],
     [() => group.scatter([1, () => {}]).sumOverGang(), "UnsendableError"],
     [() => group.with({ timeout: 1 }).ask.split("barrier"), "TimeoutError"],

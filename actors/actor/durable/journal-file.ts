@@ -1,11 +1,24 @@
-import { closeSync, existsSync, fdatasync, fstatSync, fsyncSync, ftruncateSync, openSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fdatasync,
+  fdatasyncSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+} from "node:fs";
 import { promisify } from "node:util";
 import { commitFile, writeAll } from "../../store/disk";
 import { StorageError } from "../../store/errors";
 import { fileHeader, MARK_BYTES, parseRecord, type StateRecord, sizeOf, writeRecord } from "./records";
 import { type Place, readAt, recover } from "./recovery";
 
-const force = promisify(fdatasync);
+const forceAside = promisify(fdatasync);
+
+/** While flushes take less than this many milliseconds, waiting for one costs the host less than handing it to a thread. */
+const QUICK_FLUSH = 1;
+const QUICK_BYTES = 2 ** 17;
 
 /** One file of records, which only grows. */
 export class JournalFile {
@@ -18,6 +31,8 @@ export class JournalFile {
   readonly #mark: Buffer;
   /** A failed write may have left bytes behind `length`. */
   #hasDebris = false;
+  /** A running mean, in milliseconds. */
+  #flushTime = QUICK_FLUSH;
 
   /** Makes the file if there is none. */
   constructor(path: string) {
@@ -61,7 +76,7 @@ export class JournalFile {
     if (this.#hasDebris) ftruncateSync(this.#descriptor, this.length);
     this.#hasDebris = true;
     writeAll(this.#descriptor, bytes, this.length);
-    await force(this.#descriptor);
+    await this.#force(bytes.length);
     this.#hasDebris = false;
     for (const [index, { name, state }] of records.entries()) {
       const start = ends[index - 1] ?? 0;
@@ -71,6 +86,13 @@ export class JournalFile {
       else this.places.delete(name);
     }
     this.length += bytes.length;
+  }
+
+  async #force(bytes: number): Promise<void> {
+    const began = performance.now();
+    if (this.#flushTime < QUICK_FLUSH && bytes < QUICK_BYTES) fdatasyncSync(this.#descriptor);
+    else await forceAside(this.#descriptor);
+    this.#flushTime += (performance.now() - began - this.#flushTime) / 8;
   }
 
   /** Appends a record that vouches for all before it, so that damage to the last write is not taken for a crash. */

@@ -94,7 +94,7 @@ export class Lively {
     this.context.setTimeout(() => this.fail(), 0);
   }
   reuse(name) {
-    return this.context.spawn(Slow, { name, reuse: true });
+    return this.context.spawn(Slow, { name, reuse: true, location: 1 });
   }
 }
 
