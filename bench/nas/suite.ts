@@ -8,7 +8,7 @@ const NPB = pathPeer(
 );
 
 /** Files of examples/nas, each of which exports a function of its name. */
-const KERNELS = ["cg"];
+const KERNELS = ["cg", "mg"];
 
 async function runPeer(name: string, problem: string) {
   const { stdout } = await runText([join(process.env.PARAGANG_BENCH_NPB!, `${name}.${problem}`)], {

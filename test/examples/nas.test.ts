@@ -40,8 +40,8 @@ test("CG class S verifies", () => sweep(async (gang) => (await cg(gang, "S")).ve
 test("the program prints verification, times and speed-up on real processes", async () => {
   const { stdout, stderr, code } = await runProgram("examples/nas.ts", { locations: 3, args: ["--class", "S"] });
   expect([code, stderr]).toEqual([0, ""]);
-  expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(3);
-  expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(3);
+  expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(4);
+  expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(4);
   expect(stdout).toMatch(
     /callback +[\d.]+ s\n +kernel +[\d.]+ s {2}the same bits \((compiled by \/|run as JavaScript)/,
   );

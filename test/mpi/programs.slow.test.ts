@@ -20,7 +20,7 @@ for (const mpi of ["openmpi", "mpich"]) {
   }
 
   testWithMpi(mpi)(`EP and IS class A verify (${mpi})`, async () => {
-    const { stdout } = await runProgram("examples/nas.ts", { mpi, args: ["--no-baseline"] });
+    const { stdout } = await runProgram("examples/nas.ts", { mpi, args: ["ep", "is", "--no-baseline"] });
     expect(stdout.match(/2 locations .* verified/g)).toHaveLength(2);
   });
 }

@@ -24,7 +24,7 @@ for (const mpi of ["openmpi", "mpich"]) {
     });
 
     testWithMpi(mpi)("EP and IS verify", async () => {
-      const output = await outputOf("examples/nas.ts", { mpi, args: ["--class", "S", "--no-baseline"] });
+      const output = await outputOf("examples/nas.ts", { mpi, args: ["ep", "is", "--class", "S", "--no-baseline"] });
       expect(output.match(/3 locations .* verified/g)).toHaveLength(2);
     });
 
