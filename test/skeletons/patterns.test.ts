@@ -244,3 +244,23 @@ test("bad arguments are refused when the skeleton is made", () => {
   expect(() => fft({ invert: true })).toThrow(/unknown option "invert"/);
   expect(() => wavefront(add, {})).toThrow(/boundary must be a function/);
 });
+
+test("bitonic sort loses nothing to an order that is none, and refuses one that answers at random", () =>
+  sweep(
+    async (gang) => {
+      const values = DArray.generate(gang, 50, (index) => (index % 7 === 0 ? Number.NaN : (index * 37) % 50));
+      const sorted = await runSkeleton(
+        [values],
+        bitonicSort((a, b) => a - b),
+      );
+      expect([...(await sorted.allGather())].sort()).toEqual([...(await values.allGather())].sort());
+      let turn = 0;
+      const shuffled = runSkeleton(
+        [values],
+        bitonicSort(() => (turn++ % 3) - 1),
+      );
+      return shuffled.catch((error) => error.message);
+    },
+    expect.stringContaining("two answers for one pair"),
+    { counts: [2, 3, 5] },
+  ));

@@ -1,4 +1,5 @@
 import { checkFunction, checkNotPromise } from "../../../actors/base/checks";
+import { ArgumentError } from "../../../actors/base/errors";
 import { specialise } from "../../../actors/base/specialise";
 import { isTypedArray } from "../../../actors/base/typed-array";
 import { compareNumbers } from "../../../actors/keys/compare";
@@ -46,18 +47,36 @@ function network<T>(size: number, keep: (lower: T, upper: T, isLower: boolean) =
   return repeat(step, masks.length);
 }
 
-/** Fills `out` with one end of the merge of two sorted blocks. Both ends break ties alike, so nothing is lost or doubled. */
-function mergeEnd<T>(out: Elements<T>, lower: Elements<T>, upper: Elements<T>, isLower: boolean, compare: Compare<T>) {
-  if (isLower) {
-    for (let k = 0, i = 0, j = 0; k < out.length; k++) {
-      out[k] = j === upper.length || compare(lower[i]!, upper[j]!) <= 0 ? lower[i++]! : upper[j++]!;
-    }
-    return;
+/**
+ * How many of the lower block's elements stay with it. Both partners make the very same comparisons here, so even an
+ * order that is not transitive loses and doubles nothing.
+ */
+function countStaying<T>(lower: Elements<T>, upper: Elements<T>, inOrder: (a: T, b: T) => boolean): number {
+  let [least, most] = [Math.max(0, lower.length - upper.length), lower.length];
+  while (least < most) {
+    const middle = (least + most) >>> 1;
+    if (inOrder(lower[middle]!, upper[lower.length - middle - 1]!)) least = middle + 1;
+    else most = middle;
   }
-  for (let k = out.length - 1, i = lower.length - 1, j = k; k >= 0; k--) {
-    out[k] = i < 0 || compare(lower[i]!, upper[j]!) <= 0 ? upper[j--]! : lower[i--]!;
+  return least;
+}
+
+/** Fills `out` with the merge of a stretch of `lower`, and as many of `upper` from `firstUpper` as there is room for. */
+function mergeInto<T>(
+  out: Elements<T>,
+  lower: Elements<T>,
+  upper: Elements<T>,
+  [first, lowerEnd, firstUpper]: readonly [number, number, number],
+  compare: Compare<T>,
+): void {
+  const upperEnd = firstUpper + out.length - (lowerEnd - first);
+  for (let k = 0, i = first, j = firstUpper; k < out.length; k++) {
+    out[k] = j === upperEnd || (i < lowerEnd && compare(lower[i]!, upper[j]!) <= 0) ? lower[i++]! : upper[j++]!;
   }
 }
+
+/** A comparison that decides where an element goes is made this often, which exposes one that answers at random. */
+const REPEATS = 16;
 
 /**
  * Sorts any number of points, by default in ascending order with NaN last. It is not stable.
@@ -68,6 +87,15 @@ export function bitonicSort<T = number>(compare: Compare<T> = ascending): Skelet
 
   const checked = (a: T, b: T) => checkNotPromise("bitonicSort: compare", compare(a, b));
 
+  function inOrder(a: T, b: T): boolean {
+    const answer = checked(a, b) <= 0;
+    for (let again = 1; again < REPEATS && compare !== ascending; again++) {
+      if (checked(a, b) <= 0 === answer) continue;
+      throw new ArgumentError("bitonicSort: compare gave two answers for one pair; to shuffle, sort by random keys");
+    }
+    return answer;
+  }
+
   function sortBlock(block: Elements<unknown>): Elements<unknown> {
     if (block.length > 0) checked(block[0] as T, block[0] as T);
     if (compare === ascending && isTypedArray(block)) return block.toSorted();
@@ -76,11 +104,13 @@ export function bitonicSort<T = number>(compare: Compare<T> = ascending): Skelet
 
   function mergeSplit(lower: Elements<T>, upper: Elements<T>, isLower: boolean): Elements<T> {
     const out = allocate<T>(typeOf(lower) === typeOf(upper) ? typeOf(lower) : Array, (isLower ? lower : upper).length);
-    specialise(mergeEnd, compare, out.constructor)(out, lower, upper, isLower, compare);
+    const staying = countStaying(lower, upper, inOrder);
+    const bounds = isLower ? ([0, staying, 0] as const) : ([staying, lower.length, lower.length - staying] as const);
+    specialise(mergeInto, compare, out.constructor)(out, lower, upper, bounds, compare);
     return out;
   }
 
-  const choose = (lower: T, upper: T, isLower: boolean) => (checked(lower, upper) <= 0 === isLower ? lower : upper);
+  const choose = (lower: T, upper: T, isLower: boolean) => (inOrder(lower, upper) === isLower ? lower : upper);
 
   return new Skeleton("bitonicSort", async (context, [input]) => {
     const size = sizeOf(shapeOf(input));
