@@ -16,7 +16,7 @@ import { allocateBytes, bufferOf, viewOf } from "../../kernels/slices";
  * A payload is one encoded block. The end frame has none, and its count is the whole file's.
  */
 const MAGIC = "PGDSET\r\n";
-/** Version 2 added blocks of dates, bigints, booleans, dictionaries and nulls, so it reads version 1 as it is. */
+/** Version 2 added blocks of dates, bigints, booleans, dictionaries and nulls, and spans, so it reads version 1 as it is. */
 const VERSION = 2;
 const HEADER_BYTES = 16;
 const FRAME_HEAD_BYTES = 20;

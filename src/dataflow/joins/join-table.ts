@@ -1,4 +1,4 @@
-import { type Batch, type Block, bytesOfBatch, concatBatches, indexable } from "../../formats/columns";
+import { type Batch, type Block, bytesOfBatch, concatBatches, decoded } from "../../formats/columns";
 import { allocate } from "../../kernels/allocate";
 import type { Keyed } from "../keys/keyed";
 import type { Keying } from "../keys/keying";
@@ -24,8 +24,8 @@ export class JoinTable {
   readonly #isMatched: Uint8Array | undefined;
 
   constructor(blocks: readonly Block[], side: Keyed & { keepsLone: boolean }, keying: Keying) {
-    const batches = blocks.map<Batch>(indexable);
-    this.items = concatBatches(batches.map(side.itemsOf));
+    const batches = blocks.map<Batch>(decoded);
+    this.items = decoded(concatBatches(batches.map(side.itemsOf)));
     this.itemBytes = bytesOfBatch(this.items) / Math.max(1, this.items.length);
     this.#keys = keying.table();
     this.#ids = allocate(Int32Array, this.items.length);

@@ -1,4 +1,4 @@
-import { type Batch, type Block, bytesOfBatch, indexable, indexableBytes, select } from "../../formats/columns";
+import { type Batch, type Block, bytesOfBatch, decoded, decodedBytes, select } from "../../formats/columns";
 import type { BatchCallback } from "../callbacks/batch-callback";
 import type { Stage } from "../engine/stage";
 import { cutUp, FAN_OUT, hashChoices } from "../exchange/scatter";
@@ -26,7 +26,7 @@ const INDEX_BYTES = 56;
 const MAX_BATCH_PAIRS = 8192;
 
 /** About what a table of a store's items takes. */
-export const tableBytes = (store: Store): number => store.indexableBytes + INDEX_BYTES * store.length;
+export const tableBytes = (store: Store): number => store.decodedBytes + INDEX_BYTES * store.length;
 
 /**
  * Local. Empties the two stores, and yields the results. It makes a table of the smaller, and streams the other past
@@ -63,7 +63,7 @@ function* streamPast(join: Join, held: JoinSide, heldStore: Store, streamed: Joi
     const table = new JoinTable(nextPart(heldStore, stage.budget.workingBytes), held, keying);
     const isLast = heldStore.length === 0;
     let turn = 0;
-    for (const block of (isLast ? store.drain() : store.blocks()).map<Batch>(indexable)) {
+    for (const block of (isLast ? store.drain() : store.blocks()).map<Batch>(decoded)) {
       const items = streamed.itemsOf(block);
       const ids = table.find(streamed.keysOf(block));
       const most = mostPairs(table.itemBytes + bytesOfBatch(items) / items.length);
@@ -94,7 +94,7 @@ function nextPart(store: Store, room: number): Block[] {
   let bytes = 0;
   for (const block of store.drain()) {
     blocks.push(block);
-    bytes += indexableBytes(block) + INDEX_BYTES * block.length;
+    bytes += decodedBytes(block) + INDEX_BYTES * block.length;
     if (bytes > room) break;
   }
   return blocks;

@@ -1,4 +1,4 @@
-import { arrayOf, type Batch, eachItem, indexable, itemAt, itemsOf, select } from "../../formats/columns";
+import { arrayOf, type Batch, decoded, eachItem, itemAt, itemsOf, select } from "../../formats/columns";
 import type { Stage } from "../engine/stage";
 import { cutUp, FAN_OUT, hashChoices } from "../exchange/scatter";
 import type { Store } from "../storage/store";
@@ -53,7 +53,7 @@ function* groupInMemory(store: Store, keyed: Keyed, keying: Keying): Generator<K
   const table = keying.table();
   const keys: unknown[] = [];
   const groups: unknown[][] = [];
-  for (const block of store.drain().map<Batch>(indexable)) {
+  for (const block of store.drain().map<Batch>(decoded)) {
     const batchKeys = keyed.keysOf(block);
     const ids = table.idsOf(batchKeys);
     for (const key of arrayOf(select(batchKeys, firstPlaces(ids, keys.length, table.size)))) keys.push(key);

@@ -2,8 +2,8 @@ import {
   type Batch,
   bytesOfBatch,
   concatBatches,
+  decoded,
   footprint,
-  indexable,
   itemAt,
   pairBlock,
   rangeOf,
@@ -54,7 +54,7 @@ export class Reducer {
       this.#budget.openTables++;
     }
     const { table, totals } = this.#open;
-    const keys = this.#keying.prepare(indexable(given));
+    const keys = this.#keying.prepare(decoded(given));
     const known = table.size;
     const ids = table.idsOf(keys);
     if (table.size > known) {

@@ -2,8 +2,8 @@ import {
   type Batch,
   type Block,
   bytesOfBatch,
+  decodedBytes,
   indexable,
-  indexableBytes,
   isNumbers,
   rangeOf,
   unpackedBytes,
@@ -37,8 +37,9 @@ export function* sortStore(stage: Stage, store: Store, ordering: Ordering): Gene
 function bytesToSort(block: Block, ordering: Ordering): number {
   if (isNumbers(block)) return bytesOfBatch(block);
   if (block.kind === "encoded" || ordering.algorithm !== undefined) return unpackedBytes(block);
-  const keyBytes = ordering.direction === 0 ? unpackedBytes(ordering.keysOf(block)) : 0;
-  return indexableBytes(block) + keyBytes + ORDER_BYTES * block.length;
+  const keys = ordering.keysOf(block);
+  const keyBytes = ordering.direction === 0 ? unpackedBytes(keys) : decodedBytes(keys) - bytesOfBatch(keys);
+  return bytesOfBatch(block) + keyBytes + ORDER_BYTES * block.length;
 }
 
 function saveRun(stage: Stage, batches: Iterable<Batch>): Store {

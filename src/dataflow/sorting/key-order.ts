@@ -1,7 +1,7 @@
 import {
   type Batch,
   columnOf,
-  indexable,
+  decoded,
   isNumbers,
   isSlices,
   itemsOf,
@@ -48,7 +48,7 @@ function naturalOrder(keys: Batch, direction: number): Int32Array | undefined {
   let order: Int32Array | undefined;
   // Stable sorts from the last field to the first leave earlier fields to decide.
   for (const column of (names?.toSorted().map((name) => columns[names.indexOf(name)]!) ?? columns).toReversed()) {
-    const step = naturalOrder(packKeys(order ? select(column, order) : indexable(column)), direction);
+    const step = naturalOrder(packKeys(order ? select(column, order) : decoded(column)), direction);
     if (step === undefined) return undefined;
     order = order ? selectIntegers(order, step) : step;
   }

@@ -5,7 +5,6 @@ import {
   concatBatches,
   footprint,
   indexable,
-  indexableBytes,
   pack,
   rangeOf,
 } from "../../formats/columns";
@@ -45,7 +44,7 @@ export function* inPieces<T>(whole: Batch<T>, blockBytes: number): Generator<Bat
 }
 
 /**
- * Joins neighbouring blocks up to the size at which `inPieces` would cut them. Values make small blocks, since they take far more room before
+ * Joins neighbouring blocks of columns up to the size at which `inPieces` would cut them. Values make small blocks, since they take far more room before
  * they are packed, and every later reading would pay for each block's bookkeeping.
  */
 export function joining(push: (block: Block) => void, blockBytes: number): { push(batch: Batch): void; end(): void } {
@@ -57,9 +56,7 @@ export function joining(push: (block: Block) => void, blockBytes: number): { pus
   return {
     push(batch) {
       for (const block of inPieces(batch, blockBytes).map(pack)) {
-        // Encoded values would have to be unpacked, and numbers come in large blocks anyway.
-        const size =
-          block.kind === "columns" && indexableBytes(block) === bytesOfBatch(block) ? bytesOfBatch(block) : Infinity;
+        const size = block.kind === "columns" ? bytesOfBatch(block) : Infinity;
         if (bytes + size > 2 * blockBytes) end();
         blocks.push(block);
         bytes += size;

@@ -7,7 +7,7 @@ import { encodeValue } from "../../../actors/wire/encode";
 import { Reader } from "../../../actors/wire/reader";
 import { Writer } from "../../../actors/wire/writer";
 import type { Block } from "../../formats/columns";
-import { bytesOfBatch, indexableBytes, unpackedBytes } from "../../formats/columns";
+import { bytesOfBatch, decodedBytes, unpackedBytes } from "../../formats/columns";
 import { Collector } from "./collector";
 import type { Slabs } from "./slabs";
 import { type Extent, SpillFile } from "./spill-file";
@@ -24,7 +24,7 @@ const MIN_SLAB_MEMORY = 128 << 20;
 export interface Held {
   readonly length: number;
   readonly packed: number;
-  readonly indexable: number;
+  readonly decoded: number;
   readonly unpacked: number;
   readonly place: Block | { readonly extents: Extent[]; readonly size: number };
 }
@@ -65,7 +65,7 @@ export class Budget {
     const place = fits ? (slabs?.copy(block) ?? block) : this.#spill(stage, block);
     const unpacked = unpackedBytes(block);
     if (place !== block) this.collector.passed(fits ? packed : unpacked);
-    return { length: block.length, packed, indexable: indexableBytes(block), unpacked, place };
+    return { length: block.length, packed, decoded: decodedBytes(block), unpacked, place };
   }
 
   load(stage: string, { place }: Held): Block {

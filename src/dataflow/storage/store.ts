@@ -18,7 +18,7 @@ export class Store<T = unknown> {
   /** Blocks before this one are taken. */
   #first = 0;
   #packed = 0;
-  #indexable = 0;
+  #decoded = 0;
   #unpacked = 0;
   #loose: T[] = [];
   #looseBytes = 0;
@@ -34,9 +34,9 @@ export class Store<T = unknown> {
     return this.#packed + this.#looseBytes;
   }
 
-  /** About what the items would take in one batch that can be indexed. */
-  get indexableBytes(): number {
-    return this.#indexable + this.#looseBytes;
+  /** About what the items would take once encoded values are decoded. */
+  get decodedBytes(): number {
+    return this.#decoded + this.#looseBytes;
   }
 
   /** About what the items would take as values. */
@@ -132,7 +132,7 @@ export class Store<T = unknown> {
   #count(held: Held, sign: number): void {
     this.length += sign * held.length;
     this.#packed += sign * held.packed;
-    this.#indexable += sign * held.indexable;
+    this.#decoded += sign * held.decoded;
     this.#unpacked += sign * held.unpacked;
   }
 }

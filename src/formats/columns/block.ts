@@ -75,6 +75,8 @@ export interface EncodedBlock {
   readonly kind: "encoded";
   readonly length: number;
   readonly bytes: Uint8Array;
+  /** Where each starts and ends, so that it can be moved without being decoded. Files of version 1 lack this. */
+  readonly spans?: Int32Array;
 }
 
 /** What flows from readers through operators to writers. A receiver may hold on to a batch, but not change it. */
@@ -98,6 +100,10 @@ export const booleanBlock = (values: Uint8Array): BooleanBlock => ({ kind: "bool
 
 export function sliceBlock(kind: SliceBlock["kind"], { bytes, bounds }: Slices): SliceBlock {
   return { kind, length: bounds.length / 2, bytes, bounds };
+}
+
+export function encodedBlock({ bytes, bounds }: Slices): EncodedBlock {
+  return { kind: "encoded", length: bounds.length / 2, bytes, spans: bounds };
 }
 
 export function dictionaryBlock(codes: Int32Array, entries: SliceBlock): DictionaryBlock {

@@ -8,23 +8,36 @@ import {
   columnBlock,
   type DictionaryBlock,
   dictionaryBlock,
+  type EncodedBlock,
+  encodedBlock,
   isBlock,
   type NumberBlock,
   type SliceBlock,
   sliceBlock,
   withNulls,
 } from "./block";
-import { packAlike } from "./pack";
+import { packAlike, packEncoded } from "./pack";
 import { select, spellOut } from "./select";
 import { arrayOf, collect } from "./unpack";
 
 /** The items of all `batches` in one that can be indexed. Columns stay columns as far as the batches are alike. */
 export function concatBatches(batches: readonly Batch[]): Batch {
   const filled = batches.filter((batch) => batch.length > 0);
+  const share = (test: (batch: Batch) => boolean) =>
+    filled.reduce((sum, each) => sum + (test(each) ? each.length : 0), 0);
+  if (filled.every(isBlock) && share(hasSpans) > share(isTyped)) return concatEncoded(filled);
   if (!filled.some(isTyped)) return collect(filled);
   // A few items are not packed as columns on their own, and must not make objects of all the others.
   const parts = filled.map((batch) => (isTyped(batch) ? batch : (packAlike(arrayOf(batch)) ?? batch)));
-  return (parts.every(isTyped) ? concatBlocks(parts) : undefined) ?? collect(parts);
+  const joined = parts.every(isTyped) ? concatBlocks(parts) : undefined;
+  return joined ?? (filled.every(isBlock) ? concatEncoded(filled) : collect(parts));
+}
+
+const hasSpans = (batch: Batch): batch is Required<EncodedBlock> => "spans" in batch;
+
+function concatEncoded(parts: readonly Block[]): Block {
+  const blocks = parts.map((part) => (hasSpans(part) ? part : packEncoded(arrayOf(part))));
+  return encodedBlock(concatSlices(blocks.map(({ bytes, spans }) => ({ bytes, bounds: spans! }))));
 }
 
 const isTyped = (batch: Batch): batch is Block => isBlock(batch) && batch.kind !== "encoded";

@@ -18,7 +18,7 @@ export function bytesOfBatch(batch: Batch): number {
     case "dictionary":
       return batch.codes.byteLength + bytesOfBatch(batch.entries);
     case "encoded":
-      return batch.bytes.length;
+      return batch.bytes.length + (batch.spans?.byteLength ?? 0);
     default:
       return "values" in batch ? batch.values.byteLength : batch.bytes.length + batch.bounds.byteLength;
   }
@@ -31,13 +31,13 @@ export function unpackedBytes(batch: Batch): number {
   if (kind === "columns") return batch.columns.reduce((sum, each) => sum + unpackedBytes(each), OBJECT_BYTES * length);
   if (kind === "nullable") return unpackedBytes(batch.inner);
   if (kind === "dictionary") return 8 * length + unpackedBytes(batch.entries);
-  if (kind === "encoded") return 4 * bytesOfBatch(batch) + OBJECT_BYTES * length;
+  if (kind === "encoded") return 4 * batch.bytes.length + OBJECT_BYTES * length;
   return bytesOfBatch(batch) + (kind === "bytes" ? TYPED_ARRAY_BYTES : OBJECT_BYTES) * length;
 }
 
-/** About the bytes that a batch takes once it can be indexed: only its encoded values have to be unpacked for that. */
-export function indexableBytes(batch: Batch): number {
-  if (isColumns(batch)) return batch.columns.reduce((sum, column) => sum + indexableBytes(column), 0);
+/** About the bytes that a batch takes once its encoded values are decoded. */
+export function decodedBytes(batch: Batch): number {
+  if (isColumns(batch)) return batch.columns.reduce((sum, column) => sum + decodedBytes(column), 0);
   return isBlock(batch) && batch.kind === "encoded" ? unpackedBytes(batch) : bytesOfBatch(batch);
 }
 

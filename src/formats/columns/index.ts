@@ -1,7 +1,7 @@
 export * from "./block";
 export { concatBatches } from "./concat";
-export { bytesOfBatch, footprint, indexableBytes, unpackedBytes } from "./footprint";
+export { bytesOfBatch, decodedBytes, footprint, unpackedBytes } from "./footprint";
 export { pack, packAlike, packPrimitives } from "./pack";
 export { type RowLoop, runRowLoop } from "./rows";
-export { indexable, itemAt, rangeOf, select, selectIntegers, spellOut } from "./select";
+export { decoded, indexable, itemAt, rangeOf, select, selectIntegers, spellOut } from "./select";
 export { arrayOf, collect, eachItem, itemsOf } from "./unpack";

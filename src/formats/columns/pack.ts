@@ -8,6 +8,8 @@ import {
   booleanBlock,
   columnBlock,
   dateBlock,
+  type EncodedBlock,
+  encodedBlock,
   isBlock,
   numberBlock,
   sliceBlock,
@@ -134,8 +136,13 @@ function splitTuples(items: readonly unknown[], fields: unknown[][]): boolean {
   return true;
 }
 
-function packEncoded(items: readonly unknown[]): Block {
+export function packEncoded(items: readonly unknown[]): EncodedBlock {
   const writer = new Writer(16 * items.length + 64);
-  for (const item of items) encodeValue(writer, item, "item");
-  return { kind: "encoded", length: items.length, bytes: new Uint8Array(writer.view()) };
+  const bounds = new Int32Array(2 * items.length);
+  for (let i = 0; i < items.length; i++) {
+    bounds[2 * i] = writer.length;
+    encodeValue(writer, items[i], "item");
+    bounds[2 * i + 1] = writer.length;
+  }
+  return encodedBlock({ bytes: new Uint8Array(writer.view()), bounds });
 }

@@ -6,6 +6,8 @@ import {
   columnBlock,
   type DictionaryBlock,
   dictionaryBlock,
+  type EncodedBlock,
+  encodedBlock,
   isBlock,
   isColumns,
   isNumbers,
@@ -15,16 +17,17 @@ import {
 } from "./block";
 import { arrayOf, itemsOf } from "./unpack";
 
-/** The batch in a form whose items can be reached by index, which encoded values cannot. */
-export function indexable<T>(batch: Batch<T>): Batch<T> {
-  if (!hasEncoded(batch)) return batch;
-  return isColumns(batch) ? { ...batch, columns: batch.columns.map(indexable) } : arrayOf<T>(batch);
-}
+/** The batch in a form whose items can be reached by index, which encoded values without their spans cannot. */
+export const indexable = <T>(batch: Batch<T>): Batch<T> => decodeIf(batch, ({ spans }) => spans === undefined);
 
-function hasEncoded(batch: Batch): boolean {
-  if (!isBlock(batch)) return false;
-  if (batch.kind === "nullable") return hasEncoded(batch.inner);
-  return batch.kind === "encoded" || (batch.kind === "columns" && batch.columns.some(hasEncoded));
+/** The batch with no encoded values, for items that are looked at many times. */
+export const decoded = <T>(batch: Batch<T>): Batch<T> => decodeIf(batch, () => true);
+
+function decodeIf<T>(batch: Batch<T>, test: (block: EncodedBlock) => boolean): Batch<T> {
+  if (!isBlock(batch)) return batch;
+  if (batch.kind === "encoded") return test(batch) ? arrayOf<T>(batch) : batch;
+  if (batch.kind === "nullable") return { ...batch, inner: decodeIf(batch.inner, test) };
+  return isColumns(batch) ? { ...batch, columns: batch.columns.map((column) => decodeIf(column, test)) } : batch;
 }
 
 /** A dictionary's items as plain text. */
@@ -53,7 +56,8 @@ export function rangeOf<T>(batch: Batch<T>, from: number, to: number): Batch<T> 
     case "columns":
       return { ...batch, length, columns: batch.columns.map((column) => rangeOf(column, from, to)) };
     case "encoded":
-      return arrayOf<T>(batch).slice(from, to);
+      if (batch.spans === undefined) return arrayOf<T>(batch).slice(from, to);
+      return encodedBlock(rangeOfSlices({ bytes: batch.bytes, bounds: batch.spans }, from, to));
     default:
       return { kind: batch.kind, length, values: batch.values.subarray(from, to) } as Batch<T>;
   }
@@ -82,7 +86,8 @@ export function select<T>(batch: Batch<T>, indices: Int32Array): Batch<T> {
       return columnBlock(indices.length, batch.names, columns);
     }
     case "encoded":
-      return selectValues(arrayOf<T>(batch), indices);
+      if (batch.spans === undefined) return selectValues(arrayOf<T>(batch), indices);
+      return encodedBlock(gatherSlices({ bytes: batch.bytes, bounds: batch.spans }, indices, 0));
   }
 }
 
