@@ -5,7 +5,7 @@ import { CLASSES } from "./nas/kernel";
 
 const USAGE = `Usage: bun examples/nas-ft.ts [--class S|W|A]
 
-Runs NAS FT, which solves a heat equation with three-dimensional FFTs, as a composition of skeletons.
+Runs NAS FT, which solves a heat equation with three-dimensional FFTs of a tensor.
 Checks its six checksums against the published values. The default is class S.`;
 
 const { values, positionals } = parseCommandLine(USAGE, { class: { type: "string", default: "S" } });

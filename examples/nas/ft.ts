@@ -1,11 +1,12 @@
 // NAS FT: diffuses a random field in Fourier space, and sums 1024 of its points after each of six time steps.
 import type { Gang } from "paragang";
-import { DArray } from "paragang/containers";
-import { compose, elementary, fft, map, reduce, runSkeleton, type Span } from "paragang/skeletons";
-import type { Outcome, ProblemClass } from "./kernel";
+import { DTensor } from "paragang/containers";
+import { type ComplexTensor, fft } from "paragang/fft";
+import { kernel } from "paragang/kernel";
+import { add, type Outcome, type ProblemClass, shareOf } from "./kernel";
 import { NasRandom } from "./random";
 
-type Complex = [real: number, imaginary: number];
+type Shape = readonly [nz: number, ny: number, nx: number];
 
 const PUBLISHED = {
   S: {
@@ -29,45 +30,60 @@ const ALPHA = 1e-6;
 const SAMPLES = 1024;
 const TOLERANCE = 1e-12;
 
-/** Collective. The field is one array of real and imaginary parts in turn, with z as its slowest axis. */
+/** Fills this location's slab from its place in the sequence, which gives real and imaginary parts in turn. */
+function randomise(field: ComplexTensor<Float64Array>, shape: Shape): void {
+  const [, ny, nx] = shape;
+  const [re, im] = [field.re.local, field.im.local];
+  const random = new NasRandom(SEED, 2 * nx * ny * field.re.localIndices[0]!.start);
+  const row = new Float64Array(2 * nx);
+  for (let start = 0; start < re.length; start += nx) {
+    random.fill(row, row.length);
+    for (let i = 0; i < nx; i++) {
+      re[start + i] = row[2 * i]!;
+      im[start + i] = row[2 * i + 1]!;
+    }
+  }
+}
+
+/** What one time step does to an element of the spectrum. */
+function diffusion([nz, ny, nx]: Shape) {
+  const dampingAlong = (n: number) =>
+    Float64Array.from({ length: n }, (_, i) => Math.exp(-4 * ALPHA * Math.PI ** 2 * Math.min(i, n - i) ** 2));
+  const [alongZ, alongY, alongX] = [dampingAlong(nz), dampingAlong(ny), dampingAlong(nx)];
+  return kernel((value: number, k: number, j: number, i: number) => value * alongZ[k]! * alongY[j]! * alongX[i]!, {
+    uses: () => [alongZ, alongY, alongX],
+  });
+}
+
+/** Collective. Each location fetches a share of the sampled points. */
+async function checksum(part: DTensor<number>, [nz, ny, nx]: Shape): Promise<number> {
+  const { start, end } = shareOf(part.gang, SAMPLES);
+  const samples = [];
+  for (let q = start + 1; q <= end; q++) samples.push(part.get((5 * q) % nz, (3 * q) % ny, q % nx));
+  return part.gang.allReduce((await Promise.all(samples)).reduce(add, 0), add);
+}
+
+/** Collective. As in NAS, the time covers making the field, but not a first transform that touches all the memory. */
 export async function ft(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   const { shape, real, imaginary } = PUBLISHED[problem];
-  const [nz, ny, nx] = shape;
+  using re = DTensor.filled(gang, shape, 0);
+  using im = DTensor.filled(gang, shape, 0);
+  const field = { re, im };
+  randomise(field, shape);
+  using spectrum = await fft(field, { transposed: true });
   await gang.barrier();
   const started = performance.now();
 
-  function diffuse(time: number) {
-    const dampingAlong = (n: number) =>
-      Float64Array.from({ length: n }, (_, i) => Math.exp(-4 * ALPHA * Math.PI ** 2 * time * Math.min(i, n - i) ** 2));
-    const [alongX, alongY, alongZ] = [dampingAlong(nx), dampingAlong(ny), dampingAlong(nz)];
-    const [xBits, yBits] = [Math.log2(nx) | 0, Math.log2(ny) | 0];
-    return map((value: number, index: number) => {
-      const line = index >> (1 + xBits);
-      return value * alongX[(index >> 1) & (nx - 1)]! * alongY[line & (ny - 1)]! * alongZ[line >> yBits]!;
-    });
-  }
-
-  const samples: Span<"array"> = ({ locations }) => ({ shape: [SAMPLES], owner: (index) => index % locations });
-  const sample = elementary({
-    name: "sample",
-    span: samples,
-    inputs({ index }) {
-      const q = index + 1;
-      const point = (q % nx) + nx * (((3 * q) % ny) + ny * ((5 * q) % nz));
-      return [2 * point, 2 * point + 1];
-    },
-    work: (parts: number[]) => parts as Complex,
-  });
-  const sum = reduce((a: Complex, b: Complex): Complex => [a[0] + b[0], a[1] + b[1]]);
-
-  using field = DArray.filled(gang, 2 * nx * ny * nz, 0);
-  new NasRandom(SEED, field.localIndices.start).fill(field.local, field.local.length);
+  randomise(field, shape);
+  const diffuse = diffusion(shape);
   // NAS goes out with a plus sign in the exponent and divides its checksums by the size, as the inverse does.
-  using spectrum = await runSkeleton([field], fft({ shape, inverse: true }));
-
+  await fft(field, { inverse: true, out: spectrum });
   let worst = 0;
   for (let step = 0; step < real.length; step++) {
-    const [x, y] = await runSkeleton([spectrum], compose(diffuse(step + 1), fft({ shape }), sample, sum));
+    spectrum.re.mapInPlace(diffuse);
+    spectrum.im.mapInPlace(diffuse);
+    await fft(spectrum, { out: field });
+    const [x, y] = [await checksum(re, shape), await checksum(im, shape)];
     const [wantX, wantY] = [real[step]!, imaginary[step]!];
     worst = Math.max(worst, Math.hypot(x - wantX, y - wantY) / Math.hypot(wantX, wantY));
   }

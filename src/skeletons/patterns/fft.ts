@@ -6,7 +6,7 @@ import { type Flow, fineFlow, shapeOf } from "../core/flow";
 import { type Context, overBlocks, Skeleton } from "../core/skeleton";
 import { checkShape, floorPowerOfTwo, isPowerOfTwo, type Shape, sizeOf, treeHeight } from "../spans/span";
 import { butterfly, type Exchange } from "./butterfly";
-import { addBlocks, transform, twistBlocks } from "./fft-kernel";
+import { addBlocks, transformed, twistBlocks } from "./fft-kernel";
 import { map } from "./map";
 
 export interface FftOptions {
@@ -91,13 +91,9 @@ export function fft(options?: FftOptions): Skeleton<number, number, "same"> {
       return twistBlocks(other, own, width, (row) => (sign * Math.PI * ((index % half) * rows + row)) / (half * rows));
     }
 
-    function finishLocally(block: Float64Array): Float64Array {
-      const scale = inverse ? 1 / sizeOf(extents) : 1;
-      const data = new Float64Array(block.length);
-      for (let k = 0; k < data.length; k++) data[k] = block[k]! * scale;
-      transform(data, [rows, ...rest], sign);
-      return data;
-    }
+    // The local inverse divides by a block's size only.
+    const finishLocally = (block: Float64Array) =>
+      transformed(block, [rows, ...rest], inverse, inverse ? 1 / count : 1);
 
     const inner = overBlocks(context, count);
     const blocks = toBlocks(context, input, rows * width, "block", asDoubles);
