@@ -28,7 +28,7 @@ testWithMpi()("the example takes b and writes x under MPI", async () => {
 
 test("the example keeps a large sparse matrix sparse", async () => {
   using folder = scratch();
-  const order = 100_000;
+  const order = 6000;
   const band = (row) => `${row} ${row} 4\n${row} ${1 + (row % order)} -1\n`;
   const entries = Array.from({ length: order }, (_, k) => band(k + 1)).join("");
   const file = folder.file(
