@@ -10,7 +10,7 @@ import { failureText } from "./failure-text";
 import { acquireLiveLocation } from "./live-location";
 import { joinJob } from "./mpi-prelude";
 import type { Rank } from "./mpi-rank";
-import { runUntilNotice, STOPPED } from "./notice";
+import { runUntilNotice, STOPPED, STOPPED_CODE } from "./notice";
 import { setStage } from "./once";
 import { awaited, runScoped } from "./run-scoped";
 import { judgeStalls } from "./stall-watch";
@@ -77,6 +77,8 @@ export async function runAsRank(launcher: Launcher, program: Program<unknown>, o
   );
   if ("report" in outcome) return rank.fail(outcome.report);
   await rank.finish();
+  // After it has passed on a signal, MPICH's launcher reports an exit code only if all ranks have it.
+  if (outcome.value === STOPPED && launcher.name !== "srun") process.exitCode = STOPPED_CODE;
   if (rank.world.rank > 0 || outcome.value === STOPPED) process.exit();
   setStage("alone");
   return outcome.value;

@@ -15,6 +15,8 @@ const SILENCE_MS = 3000;
 const LAST_OUTPUT_MS = 50;
 /** When one rank calls `process.exit(0)`, how long the others have to do the same. */
 const QUIT_GRACE_MS = 1000;
+/** With `--kill-on-bad-exit`, srun kills tasks that outlive one with an exit code, and reports that code instead. */
+const OTHERS_EXIT_MS = 300;
 
 const printError = (text: string) => writeFully(2, Buffer.from(`${text}\n`));
 
@@ -108,9 +110,14 @@ export class Rank {
    * other ranks stay, asleep in the closing, until rank 0 has run the rest of its script.
    */
   #closeWorld(): void {
-    if (this.#launcher.name === "srun" && this.world.rank === 0)
-      process.prependListener("exit", () => this.world.close());
-    else this.world.close();
+    if (this.#launcher.name !== "srun" || this.world.rank > 0) {
+      this.world.close();
+      return;
+    }
+    process.prependListener("exit", (code) => {
+      this.world.close();
+      if (code !== 0) Bun.sleepSync(OTHERS_EXIT_MS);
+    });
   }
 
   /** Gives the step that closes the transport once this rank's output is out, and says when all ranks have. */

@@ -4,7 +4,11 @@ import { scratch } from "../support/scratch";
 import { resultIn, STEPS, startJob, unbrokenResult } from "./jobs";
 
 /** Gives notice to a job on 2 locations, by a signal to the process that was started, to its locations, or to all. */
-export async function checkNotice(signal, to: "first" | "locations" | "all", { mpi = "", through = [] } = {}) {
+export async function checkNotice(
+  signal,
+  to: "first" | "locations" | "all",
+  { mpi = "", through = [], exitCode = 75 } = {},
+) {
   using folder = scratch();
   const program = [process.execPath, ...through, STEPS, folder.file("run"), "8", "waitAt=3"];
   using job = startJob(mpi ? [...mpiCommand(mpi, 2), ...program] : program, { PARAGANG_LOCATIONS: "2" });
@@ -13,7 +17,7 @@ export async function checkNotice(signal, to: "first" | "locations" | "all", { m
   // The first signal may have ended the job already.
   if (to !== "first") Bun.spawnSync(["kill", "-s", signal.slice(3), ...pids.map(String)]);
   const { code, stdout, stderr } = await job.ended();
-  expect([code, resultIn(stdout)], stderr).toEqual([75, undefined]);
+  expect([code, resultIn(stdout)], stderr).toEqual([exitCode, undefined]);
   expect(stderr).toContain("paragang: stopping on a signal; the state is saved in");
   expect(stderr).not.toContain("Error");
   const resumed = await runProgram(STEPS, { locations: 1, args: [folder.file("run"), "8"] });

@@ -17,9 +17,17 @@ test.each([
 ])("notice by %s to %s", (signal, to) => checkNotice(signal, to));
 
 for (const mpi of ["openmpi", "mpich"]) {
-  testWithMpi(mpi)(`notice under ${mpi}: SIGUSR1 to the launcher`, () => checkNotice("SIGUSR1", "first", { mpi }));
+  testWithMpi(mpi)(`notice under ${mpi}: SIGUSR1 to the ranks`, () => checkNotice("SIGUSR1", "locations", { mpi }));
   testWithMpi(mpi)(`notice under ${mpi}: SIGTERM to the ranks`, () => checkNotice("SIGTERM", "locations", { mpi }));
 }
+
+// Open MPI 4.1's launcher passes on only SIGTERM, and then has an exit code of its own.
+testWithMpi("openmpi")("notice to Open MPI's launcher", () =>
+  checkNotice("SIGTERM", "first", { mpi: "openmpi", exitCode: 1 }),
+);
+testWithMpi("mpich")("notice to MPICH's launcher", async () => {
+  for (const signal of ["SIGUSR1", "SIGTERM"]) await checkNotice(signal, "first", { mpi: "mpich" });
+});
 
 test("--restarts passes notice on, and does not start the job again", () =>
   checkNotice("SIGTERM", "first", { through: RUN }));
