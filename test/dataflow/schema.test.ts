@@ -6,6 +6,9 @@ import { seededRandom } from "../../actors/base/random";
 import { parseIsoDate, parseText } from "../../src/formats/columns/reading/cells";
 import { nativeCsv } from "../../src/formats/columns/reading/csv-native";
 import { nativeCsvWriter } from "../../src/formats/columns/writing/csv-native";
+import { recordFraming, walkUnquoted } from "../../src/formats/csv/quoting";
+import { nativeQuoting } from "../../src/formats/csv/quoting-native";
+import { syntaxOf } from "../../src/formats/csv/syntax";
 import { findCompiler } from "../../src/kernels/compile/compiler";
 import { nativeSlices } from "../../src/kernels/slices-native";
 import { testNeeding } from "../support/needs";
@@ -97,7 +100,7 @@ async function bothWays(program) {
   const outcomes = [];
   for (const setting of ["none", compiler]) {
     process.env.PARAGANG_CC = setting;
-    for (const load of [nativeCsv, nativeCsvWriter, nativeSlices])
+    for (const load of [nativeCsv, nativeCsvWriter, nativeQuoting, nativeSlices])
       expect(load(Infinity) === undefined).toBe(setting === "none");
     outcomes.push(await simulate(program, { locations: 1 }).catch((error) => error.message));
   }
@@ -242,3 +245,19 @@ test("repeated strings from a file group, join, sort, spill and save as any othe
     );
   }
 });
+
+withCompiler(
+  "quotes are followed alike in C",
+  async () => {
+    const { pick } = pickerFor(1);
+    const texts = Array.from({ length: 1500 }, (_, i) =>
+      Buffer.from(Array.from({ length: 1 + (i % 150) }, () => pick('"",\n\r ab')).join("")),
+    );
+    const syntax = syntaxOf(",", {});
+    const { lastEnd } = recordFraming(syntax);
+    await bothWays(() =>
+      texts.map((text) => [lastEnd(text), walkUnquoted(text, false, syntax), walkUnquoted(text, true, syntax)]),
+    );
+  },
+  30_000,
+);

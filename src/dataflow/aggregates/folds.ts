@@ -16,6 +16,8 @@ export interface Fold {
   /** Whether it adds lists of numbers element by element. */
   readonly addsLists?: true;
   add(cells: Cells, at: number, value: never): void;
+  /** Does what `add` does for a date, given its time. */
+  addTime?(cells: Cells, at: number, time: number): void;
   /** Takes in the state of later values, of which there is at least one. */
   merge(cells: Cells, at: number, count: number, first: never, second: never): void;
   /** The result for a state. If it has no values, `blank` is the kind of missing value that it met. */
@@ -75,19 +77,32 @@ export const STANDARD_DEVIATION: Fold = {
   finish: (count, _mean, squares: number, blank) => (count > 0 ? Math.sqrt(squares / (count - 1)) : blank),
 };
 
+/** The state is the best value, and 1 if that is a date, which is then held as its time. */
 export function extreme(name: "min" | "max"): Fold {
   const sign = name === "min" ? -1 : 1;
-  const offer = (cells: Cells, at: number, value: unknown) => {
-    const best = cells.get(at + 1);
-    const order =
-      value instanceof Date && best instanceof Date ? value.getTime() - best.getTime() : compareKeys(value, best);
-    if (sign * order > 0 || cells.numbers[at] === 0) cells.set(at + 1, value);
-  };
+  const bestOf = (held: unknown, isDate: number) => (isDate === 1 ? new Date(held as number) : held);
+
+  function offer(cells: Cells, at: number, value: unknown, isDate: number): void {
+    const { numbers } = cells;
+    if (numbers[at] !== 0) {
+      const best = cells.get(at + 1);
+      const areAlike = typeof value === "number" && typeof best === "number" && isDate === numbers[at + 2];
+      const order = areAlike ? value - best : compareKeys(bestOf(value, isDate), bestOf(best, numbers[at + 2]!));
+      if (!(sign * order > 0)) return;
+    }
+    cells.set(at + 1, value);
+    numbers[at + 2] = isDate;
+  }
+
   return {
     name,
-    width: 2,
-    add: offer,
-    merge: (cells, at, _count, best) => offer(cells, at, best),
-    finish: (count, best, _, blank) => (count > 0 ? best : blank),
+    width: 3,
+    add(cells, at, value: unknown) {
+      if (value instanceof Date) offer(cells, at, value.getTime(), 1);
+      else offer(cells, at, value, 0);
+    },
+    addTime: (cells, at, time) => offer(cells, at, time, 1),
+    merge: (cells, at, _count, best, isDate) => offer(cells, at, best, isDate),
+    finish: (count, best, isDate, blank) => (count > 0 ? bestOf(best, isDate) : blank),
   };
 }

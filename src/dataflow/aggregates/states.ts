@@ -1,5 +1,5 @@
 import { specialise } from "../../../actors/base/specialise";
-import { type Batch, columnBlock, footprint, isColumns, itemsOf, numberBlock } from "../../formats/columns";
+import { type Batch, columnBlock, footprint, isBlock, isColumns, itemsOf, numberBlock } from "../../formats/columns";
 import type { Totals } from "../keys/totals";
 import { Cells } from "./cells";
 import type { Fold } from "./folds";
@@ -45,15 +45,11 @@ export class States implements Totals {
         const loop = specialise(mergeStates, fold.name);
         metNull = loop(cells, width, offset, ids, counts as number[], firsts!, seconds!, fold.merge);
       } else if (!(fold.addsLists && addListColumns(cells, width, offset, ids, size, columns[index]!))) {
-        const values = itemsOf(columns[index]!);
-        metNull = specialise(addValues, fold.name, values.constructor.name)(
-          cells,
-          width,
-          offset,
-          ids,
-          values,
-          fold.add,
-        );
+        const column = columns[index]!;
+        const areTimes = fold.addTime !== undefined && isBlock(column) && column.kind === "dates";
+        const values = areTimes ? column.values : itemsOf(column);
+        const loop = specialise(addValues, fold.name, values.constructor.name, areTimes);
+        metNull = loop(cells, width, offset, ids, values, areTimes ? fold.addTime! : fold.add);
       }
       this.#hasMetNull[index] ||= metNull;
       offset += fold.width;
@@ -102,7 +98,7 @@ function addValues(
   for (let i = 0; i < ids.length; i++) {
     const value = values[i];
     if (value === null || value === undefined) metNull = true;
-    else if (!Number.isNaN(value)) {
+    else if (!Number.isNaN(value instanceof Date ? value.getTime() : value)) {
       const at = ids[i]! * width + offset;
       add(cells, at, value as never);
       cells.numbers[at]!++;

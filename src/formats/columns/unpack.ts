@@ -26,7 +26,7 @@ function unpack(block: Block): ArrayLike<unknown> {
     case "dates":
       return datesOf(block.values);
     case "booleans":
-      return Array.from(block.values, Boolean);
+      return booleansOf(block.values);
     case "text":
       return decodeStrings(block);
     case "bytes":
@@ -44,6 +44,12 @@ function unpack(block: Block): ArrayLike<unknown> {
       return Array.from({ length: block.length }, () => decodeValue(reader));
     }
   }
+}
+
+function booleansOf(flags: Uint8Array): boolean[] {
+  const booleans = new Array<boolean>(flags.length);
+  for (let i = 0; i < flags.length; i++) booleans[i] = flags[i] === 1;
+  return booleans;
 }
 
 function datesOf(times: Float64Array): Date[] {

@@ -2,6 +2,7 @@ import { formatBytes } from "../../../actors/base/bytes";
 import { LimitError } from "../../../actors/base/errors";
 import type { Framing, TextBlock } from "../text/blocks";
 import { CR, LF } from "../text/line-ends";
+import { nativeQuoting } from "./quoting-native";
 import type { Syntax } from "./syntax";
 
 export const QUOTE = 34;
@@ -44,6 +45,13 @@ export function closingQuote(bytes: Buffer, from: number): number {
   return at;
 }
 
+/** Undefined unless C can do the walk, and there are quotes to make that worthwhile. */
+function walkNatively(bytes: Buffer, startsInside: boolean, { blanks, comment, delimiter }: Syntax) {
+  const native = blanks || comment !== undefined || !bytes.includes(QUOTE) ? undefined : nativeQuoting(bytes.length);
+  const outcome = native?.walk(bytes, bytes.length, Number(startsInside), delimiter);
+  return outcome === undefined ? undefined : { lastEnd: Math.floor(outcome / 2), endsInside: outcome % 2 === 1 };
+}
+
 /** Calls `visit` with each stretch of `bytes` that lies outside quotes. Returns whether they end inside. */
 export function walkUnquoted(
   bytes: Buffer,
@@ -51,6 +59,8 @@ export function walkUnquoted(
   syntax: Syntax,
   visit?: (start: number, end: number) => void,
 ): boolean {
+  const walked = visit === undefined ? walkNatively(bytes, startsInside, syntax) : undefined;
+  if (walked !== undefined) return walked.endsInside;
   let start = startsInside ? closingQuote(bytes, 0) + 1 : 0;
   if (startsInside && start === 0) return true;
   for (;;) {
@@ -72,6 +82,8 @@ export function rowTooLong(block: TextBlock, offset: number): LimitError {
 export function recordFraming(syntax: Syntax): Framing {
   return {
     lastEnd(bytes) {
+      const walked = syntax.quotes ? walkNatively(bytes, false, syntax) : undefined;
+      if (walked !== undefined) return walked.lastEnd;
       const stretches: number[] = [];
       if (syntax.quotes) walkUnquoted(bytes, false, syntax, (start, end) => stretches.push(start, end));
       else stretches.push(0, bytes.length);
