@@ -15,7 +15,8 @@ try {
   const today = publicApi(root, join(work, "today"));
   const faults = [...unexportedOptions(today), ...uncommentedOverloads(today)];
   const absent = `the git history lacks release ${RELEASE} (try git fetch --unshallow)`;
-  if (hasRelease) faults.push(...breaksBetween(releasedApi(work), today, work).map((each) => `Breaks ${RELEASE}: ${each}`));
+  if (hasRelease)
+    faults.push(...breaksBetween(releasedApi(work), today, work).map((each) => `Breaks ${RELEASE}: ${each}`));
   else if (process.env.CI) faults.push(`CI may not skip the comparison with the release, but ${absent}`);
   else console.log(`Skipped the comparison with the release: ${absent}.`);
   console.log(faults.length > 0 ? faults.join("\n") : "The public API keeps its promises.");

@@ -26,7 +26,9 @@ try {
   else if (current === readFileSync(LISTING, "utf8")) console.log("The public API matches docs/api.txt.");
   else {
     Bun.spawnSync(["diff", "-u", LISTING, "-"], { stdin: Buffer.from(current), stdout: "inherit" });
-    console.error("The public API has changed. If bun scripts/check-api.ts passes, run: bun scripts/public-api.ts --write");
+    console.error(
+      "The public API has changed. If bun scripts/check-api.ts passes, run: bun scripts/public-api.ts --write",
+    );
     process.exitCode = 1;
   }
 } finally {

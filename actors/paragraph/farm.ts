@@ -45,6 +45,7 @@ export function runFarm<Item, Value>(
   work: FarmWork<Item, Value | undefined>,
   options: FoldingFarmOptions<Value>,
 ): Promise<Value>;
+/** Collective. Calls `work` on every seed and added item. Resolves to the values other than undefined, in any order. */
 export function runFarm<Item, Value>(
   gang: Gang,
   seeds: Iterable<Item>,

@@ -59,12 +59,19 @@ export function breaksBetween(released: Api, today: Api, work: string): string[]
 
   const lenient = { noUnusedLocals: false, noUnusedParameters: false, verbatimModuleSyntax: false };
   const paths = { paragang: [today.entries[0].file] };
-  const config = { extends: join(root, "tsconfig.json"), compilerOptions: { ...lenient, paths }, include: ["**/*.use-*.ts"] };
+  const config = {
+    extends: join(root, "tsconfig.json"),
+    compilerOptions: { ...lenient, paths },
+    include: ["**/*.use-*.ts"],
+  };
   writeFileSync(join(work, "tsconfig.json"), JSON.stringify(config));
   const { stdout, success } = Bun.spawnSync([TSC, "--pretty", "false"], { cwd: work });
   if (success) return faults;
   const explain = (whole: string, file: string, line: string) =>
     `${signatures.get(basename(file))?.[Number(line) - 1]?.replace(/\s+/g, " ") ?? whole}\n  `;
-  const errors = stdout.toString().replace(/import\("[^"]*"\)\./g, "").split(/\n(?=\S)/);
+  const errors = stdout
+    .toString()
+    .replace(/import\("[^"]*"\)\./g, "")
+    .split(/\n(?=\S)/);
   return [...faults, ...errors.map((error) => error.replace(/^(\S+)\((\d+),\d+\): /, explain))];
 }

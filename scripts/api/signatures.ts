@@ -39,12 +39,22 @@ function typeParametersOf(text: string): [TypeParameter[], rest: string] {
 /** A function, or one member of a class or an interface. A property has no `parameters`, and a call has no `name`. */
 export function parseMember(text: string) {
   const [head, modifiers, name, optional] =
-    /^((?:(?:function|static|readonly|abstract|protected|private|get|set) )*)([\w$]*|\[[^\]]*\])(\??)(?=[<(:; ]|$)/.exec(text);
+    /^((?:(?:function|static|readonly|abstract|protected|private|get|set) )*)([\w$]*|\[[^\]]*\])(\??)(?=[<(:; ]|$)/.exec(
+      text,
+    );
   const [typeParameters, afterTypes] = typeParametersOf(text.slice(head.length));
   const [parameters, rest] = bracketed(afterTypes, "()");
   const isCall = afterTypes.startsWith("(") && !modifiers.includes("get ");
   const type = rest.replace(/^\s*[:=]\s*/, "");
-  return { text, modifiers, name, optional: optional !== "", typeParameters, parameters: isCall ? parameters : undefined, type };
+  return {
+    text,
+    modifiers,
+    name,
+    optional: optional !== "",
+    typeParameters,
+    parameters: isCall ? parameters : undefined,
+    type,
+  };
 }
 
 export type Member = ReturnType<typeof parseMember>;
@@ -57,6 +67,12 @@ export function parseType(text: string) {
   const [typeParameters, rest] = typeParametersOf(text.slice(head.length));
   if (kind === "type") return { kind, typeParameters, bases: [], members: [] };
   const body = find(rest, "{");
-  const bases = split(rest.slice(0, body).replace(/ implements /, ",").replace(/^ extends /, ""), ",").filter(Boolean);
+  const bases = split(
+    rest
+      .slice(0, body)
+      .replace(/ implements /, ",")
+      .replace(/^ extends /, ""),
+    ",",
+  ).filter(Boolean);
   return { kind, typeParameters, bases, members: overloadsOf(rest.slice(body + 1, rest.lastIndexOf("}"))) };
 }

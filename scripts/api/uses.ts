@@ -69,7 +69,8 @@ function useOfMember(owner: string, typeParameters: TypeParameter[], member: Mem
   const self = `self: ${isStatic ? `typeof ${owner}` : instance}`;
   const type = member.type.replace(/\bthis\b/g, instance);
   const scope = isStatic ? [] : typeParameters;
-  if (modifiers.includes("set ")) return within(scope, `(${self}, value: ${parameters[0].replace(/^\w+:/, "")}) => { self${key} = value; };`);
+  if (modifiers.includes("set "))
+    return within(scope, `(${self}, value: ${parameters[0].replace(/^\w+:/, "")}) => { self${key} = value; };`);
   if (parameters) return within(scope, call(`self${key}${optional ? "!" : ""}`, { ...member, type }, self));
   const write = /readonly|get /.test(modifiers) ? "" : `self${key} = value;`;
   const held = optional || key.startsWith("[null") ? `(${type}) | undefined` : type;
@@ -91,7 +92,9 @@ export function usesOf(declaration: Declaration, isExported: boolean): { signatu
   const isMixin = (base: string) => load(file).declarations.get(/^\w+/.exec(base)[0])?.text.startsWith("const");
   if (isMadeByLibrary(declaration)) {
     return [
-      ...bases.filter((base) => !isMixin(base)).map((base) => use(`${name} extends ${base}`, `(self: ${released}): ${base} => self;`)),
+      ...bases
+        .filter((base) => !isMixin(base))
+        .map((base) => use(`${name} extends ${base}`, `(self: ${released}): ${base} => self;`)),
       ...members.map((member) => ({
         signature: `${name}: ${member.text}`,
         code: useOfMember(name, typeParameters, member, isExported),
@@ -99,7 +102,8 @@ export function usesOf(declaration: Declaration, isExported: boolean): { signatu
     ];
   }
   // Plain data is judged where it is passed or returned. That would not notice the loss of an optional member.
-  const keys = kind === "interface" ? [use(`the members of ${name}`, `(key: keyof ${released}): keyof ${today} => key;`)] : [];
+  const keys =
+    kind === "interface" ? [use(`the members of ${name}`, `(key: keyof ${released}): keyof ${today} => key;`)] : [];
   // A program may also have declared a value of its own with the type's name.
   return isExported ? [...keys, use(`a value of type ${name}`, `(value: ${released}): ${today} => value;`)] : keys;
 }

@@ -259,6 +259,7 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     f: (value: T, index: number) => U,
     options?: TypeOptions<K>,
   ): ArrayOf<U, K>;
+  /** Writes `f(element, index)` into `out`, which must be distributed alike, and returns it. */
   map<U, R>(f: (value: T, index: number) => NoInfer<U>, options: OutOptions<DArray<U, R>>): DArray<U, R>;
   map(f: (value: T, index: number) => unknown, options?: ResultOptions): unknown {
     return wrap(mapStore("map", this[STORE], f, outputOf("map", options)), options);
@@ -315,6 +316,7 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     op: Operator<T>,
     options?: ScanOptions<T> & TypeOptions<K>,
   ): Promise<ArrayOf<T, K>>;
+  /** Writes the running totals under the associative `op` into `out`, and returns it. */
   scan<R>(op: Operator<T>, options: ScanOptions<T> & OutOptions<DArray<T, R>>): Promise<DArray<T, R>>;
   async scan(op: Operator<T>, options?: ScanOptions<T> & ResultOptions) {
     return wrap(await scanStore(this[STORE], op, outputOf<T>("scan", options, SCAN_OPTIONS), options), options);
@@ -325,6 +327,7 @@ export class DArray<T, S = Elements<T>> extends Container<T, S> {
     f: (at: ArrayNeighbours<T>, index: number) => U,
     options?: StencilOptions<T> & TypeOptions<K>,
   ): Promise<ArrayOf<U, K>>;
+  /** Writes `f(at, index)` into `out`, and returns it. `at(d)` is the element at `index + d`. */
   mapStencil<U, R>(
     f: (at: ArrayNeighbours<T>, index: number) => NoInfer<U>,
     options: StencilOptions<T> & OutOptions<DArray<U, R>>,

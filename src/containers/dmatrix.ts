@@ -80,7 +80,11 @@ type ZipStencil<T, Others extends Partners, U> = (
   ...rest: [...Readers<ElementsOf<Others>>, row: number, col: number]
 ) => U;
 
-type MatrixStencilOptions<T> = StencilOptions<T, number | Pair, Padding | readonly [rows: Padding, cols: Padding]>;
+export type MatrixStencilOptions<T> = StencilOptions<
+  T,
+  number | Pair,
+  Padding | readonly [rows: Padding, cols: Padding]
+>;
 
 type DataOptions = MatrixOptions<TypeOption> & Partial<ShapeOptions> & RootOptions;
 
@@ -124,6 +128,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     data: D,
     options: MatrixOptions<K> & ShapeOptions,
   ): MatrixFrom<D, K>;
+  /** Each location copies its share of `data`, a list of equally long rows that every location has in full. */
   static from<D extends ArrayLike<Storable<K>>, K extends TypeOption = undefined>(
     gang: Gang,
     data: readonly D[],
@@ -143,6 +148,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     data: D | undefined,
     options: MatrixOptions<K> & RootOptions & ShapeOptions,
   ): Promise<MatrixFrom<D, K>>;
+  /** Collective. Spreads a list of equally long rows that only the root need have. */
   static scatter<D extends ArrayLike<Storable<K>>, K extends TypeOption = undefined>(
     gang: Gang,
     data: readonly D[] | undefined,
@@ -338,6 +344,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     f: (value: T, row: number, col: number) => U,
     options?: TypeOptions<K>,
   ): MatrixOf<U, K>;
+  /** Writes `f(element, row, col)` into `out`, which must be distributed alike, and returns it. */
   map<U, R>(f: (value: T, row: number, col: number) => NoInfer<U>, options: OutOptions<DMatrix<U, R>>): DMatrix<U, R>;
   map(f: (value: T, row: number, col: number) => unknown, options?: ResultOptions): unknown {
     return wrap(mapStore("map", this[STORE], f, outputOf("map", options)), options);
@@ -394,6 +401,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     op: Operator<T>,
     options?: ScanOptions<T> & TypeOptions<K>,
   ): Promise<MatrixOf<T, K>>;
+  /** Writes the running totals in row-major order into `out`, and returns it. */
   scan<R>(op: Operator<T>, options: ScanOptions<T> & OutOptions<DMatrix<T, R>>): Promise<DMatrix<T, R>>;
   async scan(op: Operator<T>, options?: ScanOptions<T> & ResultOptions) {
     return wrap(await scanStore(this[STORE], op, outputOf<T>("scan", options, SCAN_OPTIONS), options), options);
@@ -404,6 +412,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     f: Stencil<T, U>,
     options?: MatrixStencilOptions<T> & TypeOptions<K>,
   ): Promise<MatrixOf<U, K>>;
+  /** Writes `f(at, row, col)` into `out`, and returns it. `at(down, right)` is a neighbour. */
   mapStencil<U, R>(
     f: Stencil<T, NoInfer<U>>,
     options: MatrixStencilOptions<T> & OutOptions<DMatrix<U, R>>,
@@ -502,6 +511,7 @@ export class DMatrix<T, S = Elements<T>> extends Container<T, S> {
     operators: Operators<T>,
     options?: ReverseOptions & TypeOptions<K>,
   ): Promise<MatrixOf<T, K>>;
+  /** Writes into `out` the reduction of the rectangle from the corner to each element, and returns it. */
   scan2d<R>(operators: Operators<T>, options: ReverseOptions & OutOptions<DMatrix<T, R>>): Promise<DMatrix<T, R>>;
   async scan2d(operators: Operators<T>, options?: ReverseOptions & ResultOptions) {
     return wrap(

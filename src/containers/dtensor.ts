@@ -65,7 +65,7 @@ type ZipStencil<T, Others extends Partners, U> = (
   ...rest: [...Readers<ElementsOf<Others>>, ...index: number[]]
 ) => U;
 
-type SampledOptions<T> = AnyStencilOptions<T> & StrideOptions;
+export type SampledOptions<T> = AnyStencilOptions<T> & StrideOptions;
 
 const SAMPLED_OPTIONS = [...STENCIL_OPTIONS, "stride", "start"];
 

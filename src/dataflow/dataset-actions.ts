@@ -145,6 +145,7 @@ export abstract class DatasetActions<T> implements Disposable {
 
   /** The sum of `initial` and all items; 0 if there is neither. */
   sum(this: DatasetActions<number>, initial?: number): Promise<number>;
+  /** The exact sum of `initial` and all items, which are bigints. */
   sum(this: DatasetActions<bigint>, initial: bigint): Promise<bigint>;
   async sum(initial?: unknown): Promise<unknown> {
     return this.#run("sum", sum(initial));

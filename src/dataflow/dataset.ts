@@ -87,6 +87,7 @@ export class Dataset<T> extends DatasetActions<T> {
 
   /** A DArray's elements or a DMatrix's rows, in index order, as they are at this call. */
   static fromContainer<T>(container: DArray<T, unknown>): Dataset<T>;
+  /** A DMatrix's rows, each as an array, in index order, as they are at this call. */
   static fromContainer<T>(container: DMatrix<T, unknown>): Dataset<T[]>;
   static fromContainer(container: DArray<unknown, unknown> | DMatrix<unknown, unknown>): Dataset<unknown> {
     const plan = onDemand.containers().fromContainer(container);
@@ -184,7 +185,9 @@ export class Dataset<T> extends DatasetActions<T> {
     return this.#then(map(this[PLAN], change));
   }
 
+  /** The items that pass a type guard, in their order and with the narrowed type. */
   filter<U extends T>(keeps: (item: T) => item is U): Dataset<U>;
+  /** The items for which `keeps` returns a truthy value, in their order. */
   filter(keeps: (item: T) => unknown): Dataset<T>;
   filter(keeps: (item: T) => unknown): Dataset<T> {
     return this.#then(filter(this[PLAN], keeps));

@@ -27,7 +27,7 @@ import { checkDeviceFunction, type DeviceFunction } from "./signature";
 import { stencilOnDevices } from "./stencil";
 import type { Workspace } from "./workspace";
 
-type TypeOptions<K> = { readonly type: K };
+export type TypeOptions<K> = { readonly type: K };
 
 const ELEMENT_OPTIONS = ["args", "indexed"];
 const RESULT_OPTIONS = [...ELEMENT_OPTIONS, "type", "out"];
@@ -73,11 +73,13 @@ export class Devices implements Disposable {
     fn: DeviceFunction | ElementKernel,
     options: ElementOptions & OutOptions<Out>,
   ): Out;
+  /** `fn(element, ...args)` for each element, as a new container of `type`. Returns once the work is queued. */
   map<C extends DeviceContainer, K extends DeviceArrayType>(
     input: C,
     fn: DeviceFunction | ElementKernel,
     options: ElementOptions & TypeOptions<K>,
   ): Retyped<C, K>;
+  /** `fn(element, ...args)` for each element, as a new container like the input. Returns once the work is queued. */
   map<C extends DeviceContainer>(input: C, fn: DeviceFunction | ElementKernel, options?: ElementOptions): C;
   map(
     input: DeviceContainer,
@@ -103,12 +105,14 @@ export class Devices implements Disposable {
     fn: DeviceFunction | ElementKernel,
     options: ElementOptions & OutOptions<Out>,
   ): Promise<Out>;
+  /** `fn(element, other's element, ...args)` for each element, as a new container of `type`. */
   zip<C extends DeviceContainer, K extends DeviceArrayType>(
     input: C,
     other: DeviceContainer,
     fn: DeviceFunction | ElementKernel,
     options: ElementOptions & TypeOptions<K>,
   ): Promise<Retyped<C, K>>;
+  /** `fn(element, other's element, ...args)` for each element, as a new container like the input. */
   zip<C extends DeviceContainer>(
     input: C,
     other: DeviceContainer,
@@ -162,11 +166,13 @@ export class Devices implements Disposable {
     fn: DeviceFunction | StencilKernel,
     options: DeviceStencilOptions & OutOptions<Out>,
   ): Promise<Out>;
+  /** A stencil whose results go in a new container of `type`. Only halos leave the devices. */
   mapStencil<C extends DeviceContainer, K extends DeviceArrayType>(
     input: C,
     fn: DeviceFunction | StencilKernel,
     options: DeviceStencilOptions & TypeOptions<K>,
   ): Promise<Retyped<C, K>>;
+  /** A stencil whose results go in a new container like the input. Only halos leave the devices. */
   mapStencil<C extends DeviceContainer>(
     input: C,
     fn: DeviceFunction | StencilKernel,

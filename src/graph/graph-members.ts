@@ -149,6 +149,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     initial: (id: Id, vertex: number) => number,
     options: TypedPropertyOptions<Local>,
   ): VertexProperty<Id, number, Local>;
+  /** A value of any type for each vertex, in a plain array. Every location must call it, in the same order. */
   vertexProperty<Value>(initial: (id: Id, vertex: number) => Value): VertexProperty<Id, Value, Value[]>;
   vertexProperty(
     initial: (id: Id, vertex: number) => unknown,
@@ -169,6 +170,7 @@ export abstract class GraphMembers<Id extends VertexId> implements Disposable {
     initial: EdgeInitialiser<Id, number>,
     options: TypedPropertyOptions<Local>,
   ): Promise<EdgeProperty<Id, number, Local>>;
+  /** Collective. A value of any type for each edge, in a plain array. `initial` runs where the edge's source is. */
   edgeProperty<Value>(initial: EdgeInitialiser<Id, Value>): Promise<EdgeProperty<Id, Value, Value[]>>;
   async edgeProperty(
     initial: EdgeInitialiser<Id, unknown>,

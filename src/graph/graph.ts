@@ -51,7 +51,9 @@ export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
    * Ids are numbers if all are integers, and strings otherwise. A file that states no direction is directed.
    */
   static read(gang: Gang, paths: Paths, options: ReadGraphOptions & { ids: "number" }): Promise<Graph<number>>;
+  /** Collective. Reads a graph file, and keeps its ids as strings even if they look like numbers. */
   static read(gang: Gang, paths: Paths, options: ReadGraphOptions & { ids: "string" }): Promise<Graph<string>>;
+  /** Collective. Reads a graph file. Ids are numbers if all are integers, and strings otherwise. */
   static read(gang: Gang, paths: Paths, options?: ReadGraphOptions): Promise<Graph>;
   static async read(gang: Gang, paths: Paths, options: ReadGraphOptions = {}): Promise<Graph> {
     return Graph.#build("Graph.read", gang, options, EDGE_FILE_OPTIONS, (team) => {
@@ -64,7 +66,9 @@ export class Graph<Id extends VertexId = VertexId> extends GraphMembers<Id> {
 
   /** From a Dataset, or from the edges that each location brings, whichever they are. Directed by default. */
   static fromEdges(gang: Gang, edges: EdgeSource<number>, options?: FromEdgesOptions<number>): Promise<Graph<number>>;
+  /** A graph with string ids, from a Dataset or from the edges that each location brings. Directed by default. */
   static fromEdges(gang: Gang, edges: EdgeSource<string>, options?: FromEdgesOptions<string>): Promise<Graph<string>>;
+  /** A graph whose ids are all numbers or all strings, from a Dataset or from the edges that each location brings. */
   static fromEdges(gang: Gang, edges: EdgeSource<VertexId>, options?: FromEdgesOptions): Promise<Graph>;
   static async fromEdges(gang: Gang, edges: EdgeSource<VertexId>, options: FromEdgesOptions = {}): Promise<Graph> {
     return Graph.#build("Graph.fromEdges", gang, options, ["vertices"], (team) => {

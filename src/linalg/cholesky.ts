@@ -47,6 +47,7 @@ function findLostPivot(original: Float64Array, factor: Float64Array): Failure {
  * for a matrix that is not square, finite and symmetric. `out` may be `a`; after a failed pivot it holds nothing of use.
  */
 export function cholesky<Out extends Matrix>(a: Matrix, options: CholeskyOptions & { readonly out: Out }): Promise<Out>;
+/** Collective. The Cholesky factor of a symmetric positive definite matrix, as a new matrix distributed like it. */
 export function cholesky(a: Matrix, options?: CholeskyOptions): Promise<Float64Matrix>;
 export async function cholesky(a: Matrix, options: CholeskyOptions & { out?: Matrix } = {}): Promise<Matrix> {
   const call = "cholesky";

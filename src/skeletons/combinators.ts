@@ -16,11 +16,13 @@ export function compose<In, Second, A, B, FA extends Form, FB extends Form>(
   first: Skeleton<In, A, FA, Second>,
   second: Skeleton<A, B, FB, undefined>,
 ): Skeleton<In, B, Then<FA, FB>, Second>;
+/** Feeds each of three skeletons to the next, in one graph with no barrier between. */
 export function compose<In, Second, A, B, C, FA extends Form, FB extends Form, FC extends Form>(
   first: Skeleton<In, A, FA, Second>,
   second: Skeleton<A, B, FB, undefined>,
   third: Skeleton<B, C, FC, undefined>,
 ): Skeleton<In, C, Then<Then<FA, FB>, FC>, Second>;
+/** Feeds each of four skeletons to the next, in one graph with no barrier between. Nest the calls for more. */
 export function compose<In, Second, A, B, C, D, FA extends Form, FB extends Form, FC extends Form, FD extends Form>(
   first: Skeleton<In, A, FA, Second>,
   second: Skeleton<A, B, FB, undefined>,

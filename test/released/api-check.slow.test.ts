@@ -31,6 +31,8 @@ testWithRelease("each kind of breaking change is refused", () => {
     writeFileSync(file, readFileSync(file, "utf8").replace(from, to));
   }
   const faults = breaksBetween(releasedApi(work.path), publicApi(root, work.file("today")), work.path);
-  const missed = CHANGES.map(([, , , start]) => start).filter((start) => !faults.some((each) => each.startsWith(start)));
+  const missed = CHANGES.map(([, , , start]) => start).filter(
+    (start) => !faults.some((each) => each.startsWith(start)),
+  );
   expect(missed).toEqual([]);
 });

@@ -51,7 +51,9 @@ async function broadcastTo(context: Context, input: Flow, shape: Shape): Promise
 
 /** Copies the input's first point, down a tree, to every point of `shape`: by default that of the run's first input. */
 export function broadcast<T = number>(): Skeleton<T, T, "problem">;
+/** Copies the input's first point, down a tree, to every element of an array of this length. */
 export function broadcast<T = number>(options: { shape: readonly [length: number] }): Skeleton<T, T, "array">;
+/** Copies the input's first point, down a tree, to every element of a matrix of this shape. */
 export function broadcast<T = number>(options: { shape: readonly [number, number] }): Skeleton<T, T, "matrix">;
 export function broadcast(options?: { shape?: Shape }): AnySkeleton {
   checkOptions("broadcast", options, ["shape"]);

@@ -13,6 +13,7 @@ export type Alignment = (typeof ALIGNMENTS)[number];
  * itself and `i + d` (left-aligned), `i - d` and itself (right-aligned), or `2i` and `2i + 1` if that exists (left-skewed).
  */
 export function tree(alignment: "left-skewed", on?: Span): Span<"array">;
+/** One level of a binary tree, from the leaves up, aligned to the left or right end. Repeat it once for each level. */
 export function tree(alignment: Alignment, on?: Span): Span<"same">;
 export function tree(alignment: Alignment, on: Span = balanced()): Span {
   checkChoice("tree: alignment", alignment, ALIGNMENTS);
@@ -32,6 +33,7 @@ export function tree(alignment: Alignment, on: Span = balanced()): Span {
  * With `d = 2^(levels - 1 - level)`, the points are every d-th from the left or the right end, or `ceil(size / d)` packed ones.
  */
 export function reverseTree(alignment: "left-skewed", on?: Span): Span<"array">;
+/** One level of a binary tree, from the root down, aligned to the left or right end. Repeat it once for each level. */
 export function reverseTree(alignment: Alignment, on?: Span): Span<"problem">;
 export function reverseTree(alignment: Alignment, on: Span = balanced()): Span {
   checkChoice("reverseTree: alignment", alignment, ALIGNMENTS);
