@@ -1,4 +1,4 @@
-// Type-checks every TypeScript block in the README and docs/, and checks the links between pages.
+// Type-checks every TypeScript block in the README and docs/, and checks the links between pages and the list of settings.
 // A block is a module in which `gang` is declared. One fenced as "ts file=NAME" can be imported by that name.
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
@@ -6,7 +6,7 @@ import { dirname, join, resolve } from "node:path";
 const root = resolve(import.meta.dir, "..");
 // Inside the package, so that "paragang" resolves to it.
 const work = join(root, "snippets.tmp");
-const pages = ["README.md", ...new Bun.Glob("docs/**/*.md").scanSync(root)];
+const pages = ["README.md", "CONTRIBUTING.md", ...new Bun.Glob("docs/**/*.md").scanSync(root)];
 const faults: string[] = [];
 const origins = new Map<string, { page: string; line: number }>();
 
@@ -40,6 +40,14 @@ function extractBlocks(page: string, text: string): void {
   }
 }
 
+function checkVariables(): void {
+  const variablesIn = (file: string) => readFileSync(join(root, file), "utf8").match(/PARAGANG_[A-Z_]*[A-Z]\b/g) ?? [];
+  const used = new Set([...new Bun.Glob("{actors,src}/**/*.ts").scanSync(root)].flatMap(variablesIn));
+  for (const name of used.difference(new Set(variablesIn("docs/settings.md"))))
+    faults.push(`docs/settings.md: ${name} is not listed`);
+}
+
+checkVariables();
 rmSync(work, { recursive: true, force: true });
 try {
   for (const page of pages) {

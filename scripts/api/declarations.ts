@@ -50,6 +50,9 @@ export function load(file: string): Module {
   for (const statement of statementsOf(file)) {
     const name = DECLARATION.exec(statement)?.[1];
     const [, clause, specifier] = /^(?:import|export) (?:type )?(.*) from "(\.[^"]*)";/.exec(statement) ?? [];
+    // `export type { A }` passes on a name that the file has imported.
+    for (const passed of /^export (?:type )?\{(.*)\};/.exec(statement)?.[1].match(/[\w$]+/g) ?? [])
+      module.exported.add(passed);
     if (name !== undefined) {
       const earlier = module.declarations.has(name) ? `${module.declarations.get(name).text}\n` : "";
       const text = earlier + statement.replace(/^(export )?(declare )?/, "").trimEnd();

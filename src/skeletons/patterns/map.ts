@@ -16,17 +16,19 @@ type Inner<Out, F extends Form> = F extends "value" ? Out : StorageOf<Out, undef
 
 type Callback = (...args: unknown[]) => unknown;
 
-/** `f(element, ...index)` at each point. With a skeleton for `f`, each element is an array that it is run on. */
+/** Runs the skeleton `inner` on each element, which is an array. */
 export function map<T, U, F extends Form>(inner: Skeleton<T, U, F>): Skeleton<ArrayLike<T>, Inner<U, F>, "same">;
+/** `f(element, ...index)` at each point. */
 export function map<T, U>(f: (value: T, ...index: number[]) => U): Skeleton<T, U, "same">;
 export function map(f: unknown): AnySkeleton {
   return pointwise("map", 1, f);
 }
 
-/** `f(a, b, ...index)` at each point of two inputs of one shape. With a skeleton for `f`, the elements are its inputs. */
+/** Runs the skeleton `inner` at each point of two inputs of one shape, with their two elements as its inputs. */
 export function zip<A, B, U, F extends Form>(
   inner: Skeleton<A, U, F, B>,
 ): Skeleton<ArrayLike<A>, Inner<U, F>, "same", ArrayLike<B>>;
+/** `f(a, b, ...index)` at each point of two inputs of one shape. */
 export function zip<A, B, U>(f: (a: A, b: B, ...index: number[]) => U): Skeleton<A, U, "same", B>;
 export function zip(f: unknown): AnySkeleton {
   return pointwise("zip", 2, f);
