@@ -19,7 +19,7 @@ export function checkDuration(name: string, milliseconds: unknown): number {
 export function checkLimits(call: string, limits: CallLimits): CallLimits {
   checkOptions(call, limits ?? null, ["timeout", "signal"]);
   if (limits.timeout !== undefined) checkDuration(`${call}: timeout`, limits.timeout);
-  // One that is already aborted rejects each call, rather than throwing here.
+  // Check only the type. A signal that is already aborted must reject each call, rather than throw here.
   if (limits.signal !== undefined && !(limits.signal instanceof AbortSignal)) checkSignal(call, limits.signal);
   return { ...limits };
 }

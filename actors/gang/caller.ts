@@ -64,7 +64,7 @@ export class Caller implements Service {
     };
   }
 
-  /** Its route must not be used for `tell` too. */
+  /** Makes a call with a reply. `route` must not also be used for `tell`. */
   ask(route: Route, args: unknown[]): Promise<unknown> {
     const number = this.#nextNumber();
     try {

@@ -29,7 +29,8 @@ export async function settle(location: Location, round: Round, state: GangState,
       location.outbox.flush();
       return allReduce(round, own, add);
     },
-    // Alone, a member exchanges no message in a wave, and its calls to itself need a step.
+    // In a gang of one, a wave never waits for a message. Pause between waves, so that the member's calls to itself can
+    // run.
     pause: () => (state.size === 1 ? location.driver.breathe() : undefined),
   };
   const [, finished] = await comeToRest(member, end ? -1 : state.settled);

@@ -319,7 +319,7 @@ export class Member implements Gang {
     const { location } = this.#board;
     return this.#collective(Kind.fence, () => async (round) => {
       await settle(location, round, state, false);
-      // Open records carry the old count.
+      // Buffered calls are stamped with the old count of fences, so send them before it changes.
       location.outbox.flush();
       const fences = ++state.fences;
       location.objects.recycleIds(state);

@@ -40,7 +40,10 @@ export class ObjectHandle<Target> implements Handle<Target> {
   readonly #board: HandleOwner;
   readonly #label: string;
   readonly #mark: number;
-  /** Keeps a defined function that has lapsed from being collected while the program holds it. */
+  /**
+   * A defined function's entry may be held only weakly by the location. This keeps it alive while the program has the
+   * handle.
+   */
   pinned: Entry | undefined;
   readonly #asking = new PeerTable<Remote<Target>>();
   readonly #telling = new PeerTable<OneWay<Target>>();
@@ -112,7 +115,7 @@ export class ObjectHandle<Target> implements Handle<Target> {
     const { outbox, names, objects } = this.#board.location;
     const label = `${this.#label}.${method}`;
     this.#noteCall(destination);
-    // A member whose own object lacks the method has plainly registered a stand-in.
+    // If this member's own object lacks the method, it is only a placeholder, and is not compared with the target's.
     const own = objects.get(this.state, this.epoch);
     const isStandIn = own?.mark === this.#mark && methodOf(own.object, method) === undefined;
     return {

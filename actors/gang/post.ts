@@ -126,7 +126,7 @@ export class Post implements Service {
 
   #abortable(matcher: Matcher, waiter: Waiter, promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
     const abort = () => {
-      // A message that is already landing in `into` must be seen through.
+      // A receive whose message is already being written to `into` cannot be aborted.
       if (!waiter.chained || this.#isLanding(waiter)) return;
       matcher.withdraw(waiter);
       this.#location.waits--;
@@ -167,7 +167,7 @@ export class Post implements Service {
         : this.#location.inbox.valueAt(source, memory, at + MESSAGE_HEADER);
     if (signature !== Kind.exit) state.world.notesArrived++;
     if (state.abandoned !== undefined) {
-      // Only a receive whose array was being filled when the gang was given up is still there.
+      // The gang was abandoned. The only receive that can still be waiting is one whose array was being filled then.
       if (signature === 0) this.#hand(state, state.messages, source.id, tag, 0, value);
       return;
     }
@@ -227,7 +227,10 @@ export class Post implements Service {
     }
   }
 
-  /** Members that each wait for the other send nothing that would show their mismatch, so a slow wait asks. */
+  /**
+   * Two members in different collectives may both wait and send nothing. So after a long wait, ask the peer which one
+   * it is in.
+   */
   stalled(): void {
     for (const state of this.#table.states.values()) {
       for (const waiter of state.collectives.waiters()) {

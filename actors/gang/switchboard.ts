@@ -69,7 +69,8 @@ export class Switchboard implements Service {
       for (const resume of state.onQuiet.splice(0)) resume();
       state.abort();
     }
-    // A scan of all unanswered calls is too dear for the end of every team, most of which have no objects.
+    // Scanning all unanswered calls is too slow to do at the end of every team, so skip it for those that registered no
+    // object.
     if (gang.parent === undefined || states.some(({ epoch }) => epoch > 0)) {
       this.caller.refuse(
         (route) => route.state.abandoned !== undefined,

@@ -49,7 +49,8 @@ export class ClusterCrew implements PoolCrew {
     this.#supervisor.start(0);
     for (const id of this.ids) directory.locationLost(id, undefined, true);
     await this.#askAll("ready");
-    // Location 0 comes last, since it shares its core with the host. It gets no turnstile, so all behave alike.
+    // Location 0 comes last, since it shares its core with the host. It could have a turnstile, but goes without so
+    // that all locations behave alike.
     for (const id of this.ids.toReversed()) tasks.ready(id);
     this.launched = true;
   }

@@ -80,7 +80,7 @@ async function serveAsRank(rank: Rank, plan: JobPlan & { served: Served }, trans
     const started = new PoolServer(board, served, loaded, undefined);
     server = started;
     yield* awaited(() => started.closed.promise);
-    // A task may go on while the ranks close, and what it then runs into is no news.
+    // A task may still be running while the ranks close. Its errors are only effects of the closing, so ignore them.
     process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
   });
   await runScoped(life);

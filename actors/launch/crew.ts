@@ -161,7 +161,7 @@ export class Crew implements PoolCrew {
     if (this.#disbanded && crashed && !seen) report(reported);
     if (this.#disbanded || this.broken !== undefined) return;
     const deaths = killed ? undefined : this.#starting.get(id);
-    // A module that has loaded before may load again. At a launch or a restart, its own failure is the answer.
+    // A module that has loaded once is worth another try. At a launch or a restart, report its failure at once instead.
     const hopeless = signal === null && (!this.launched || this.restarting !== undefined);
     if (deaths !== undefined && (hopeless || deaths + 1 >= START_ATTEMPTS)) {
       this.breakDown(crashed ? reported : error);

@@ -6,7 +6,10 @@ const PLUMBING = new RegExp(`${RegExp.escape(import.meta.dir.replace(/launch$/, 
 
 const SHOWN_MEMBERS = 5;
 
-/** A SuppressedError, which `using` makes when disposal fails as an error unwinds, says nothing but through these. */
+/**
+ * The errors inside `error`. They are all the detail of a SuppressedError, which `using` throws if a disposal fails
+ * too.
+ */
 function innerErrors(error: Error): [label: string, inner: unknown][] {
   const { cause, errors, error: latest, suppressed } = error as Partial<AggregateError & SuppressedError>;
   const inner: [string, unknown][] = [];

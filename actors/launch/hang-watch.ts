@@ -10,7 +10,7 @@ import { describeWork, pendingWork, watchOnly } from "./pending-work";
  * its own wait, as that timer would hide every deadlock. So the judge of stalls asks all locations now and then.
  */
 
-/** Surveys in the time that a job may hang before the notice. */
+/** How many times the locations are asked for their progress before a notice is due. */
 const SURVEYS = 6;
 
 interface Answer {
@@ -52,7 +52,7 @@ export class HangWatch {
       const timer = watchOnly(setInterval(() => this.#ask(), period).unref());
       location.services.push({ lost, close: () => clearInterval(timer) });
     } else {
-      // This judge is a location itself, so it may have no timer.
+      // Here the judge is itself a location, where a timer would hide a deadlock. The transport wakes it instead.
       location.transport.wakeEvery?.(period);
       location.services.push({ lost, stalled: () => performance.now() - this.#askedAt >= period && this.#ask() });
     }

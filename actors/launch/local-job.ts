@@ -39,7 +39,7 @@ export function serveJob(ticket: Ticket, program: Program<unknown>): Promise<nev
     const announce = (change: 1 | -1) => void report(board, { kind: "listening", change });
     const result = await runUntilNotice(new World(board), program, announce);
     const value = ticket.id === 0 && result !== STOPPED ? copyValue(result, "the program's result") : undefined;
-    // Done here, a disposal that throws fails the job like any other error.
+    // Dispose before reporting, so that a disposal that throws fails the job like any other error.
     board.location.storage.destroyAll();
     await report(board, result === STOPPED ? { kind: "stopped" } : { kind: "returned", value });
   });
@@ -60,7 +60,7 @@ export async function superviseJob(plan: JobPlan, abortSignal?: AbortSignal): Pr
         const stop = () => {
           if (relay.takes(signal)) return;
           decision.resolve({ kind: "signalled", signal });
-          // At once, since `bun --watch` starts the script again as soon as the listeners have returned.
+          // Kill them now, since `bun --watch` starts the script again as soon as the listeners have returned.
           void supervisor.killAll();
         };
         process.on(signal, stop);

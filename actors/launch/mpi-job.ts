@@ -62,7 +62,8 @@ function live(rank: Rank, program: Program<unknown>, options: RankOptions) {
     };
     run().catch(fail);
     const decided = yield* awaited(() => outcome);
-    // The program goes on while the scope closes, and what it then runs into is no news.
+    // The program keeps running while the scope closes. Its further errors are only effects of the first, so ignore
+    // them.
     if ("report" in decided) process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
     return decided;
   });

@@ -22,7 +22,7 @@ export interface Notice {
 /** Tells a supervisor that one more listener has begun, or one has stopped. */
 type Announce = (change: 1 | -1) => void;
 
-// Signals are the process's own, and so is the one job of `spmd` that it serves.
+// Signals go to a whole process, which serves only one job of `spmd`, so a module variable can hold that job.
 let job: { gang: Gang; announce: Announce; stop: () => void } | undefined;
 
 /** Runs the program of `spmd`. If it ends on notice, this sets the exit code. */

@@ -18,11 +18,14 @@ const HOLD_BACK_MS = 300;
 /** "setup" above `spmd`; "alone" in code that only this process runs; "program" inside a location. */
 type Stage = "setup" | "alone" | "program";
 
-// Facts about the script, which is the process's own.
+// A process runs one script, so module variables can hold its state.
 let stage: Stage = "setup";
 const recorded: Outcomes = new Map();
 const unfinished = new Set<Promise<unknown>>();
-/** Set in a process that is to get the outcomes of another's calls, each once. */
+/**
+ * Set in a process that does not run the functions itself: the outcomes that another process recorded. Each is used
+ * once.
+ */
 let replayed: Outcomes | undefined;
 let inside: AsyncLocalStorage<true> | undefined;
 

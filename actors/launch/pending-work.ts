@@ -2,7 +2,8 @@
 const INERT = /^(GlobalObject|Unlinked\w+|\w*Function|Object|\w+Array|ArrayBuffer)$/;
 const UNKNOWN = "unknown";
 
-// Facts about the process: the runtime's own timers, and whether this Bun's internals are as expected.
+// Both are the same for all locations of a process: the runtime's own timers, and whether Bun's internals work as
+// expected.
 const watchTimers = new WeakSet<object>();
 let internalsWork: boolean | undefined;
 

@@ -62,7 +62,7 @@ export class PoolWatch {
   #tick(): void {
     const { location, unanswered } = this.#exchange;
     const predicaments = this.#directory.working ? undefined : this.#allStuck();
-    // A watch alone does not hold the host once no actor can do anything more.
+    // A pending `watch()` keeps the host alive only while some location can still make progress.
     const watching = unanswered > 0 && predicaments === undefined;
     if (location.waits === 0 && location.outbox.queuedBytes === 0 && !watching) this.stop();
     const hopeless = predicaments !== undefined && location.waits > 0 && hostIsIdle(this.#children);

@@ -25,7 +25,7 @@ import { Runs } from "./runs";
 import type { Supervisor } from "./supervisor";
 import { traceFailure } from "./trace-file";
 
-/** What actors are bound to meet when all of them stop at once. */
+/** Errors that are expected when all actors stop at once, as each may call another that has already stopped. */
 const SHUTDOWN_ERRORS = [ActorStoppedError, DisposedError, LocationLostError];
 
 const NO_OPTIONS: TaskOptions = {};
@@ -221,7 +221,7 @@ export class WarmPool {
     const dismiss = async () => {
       this.#reportCutOff();
       await this.#directory.clear();
-      // The host's own watchers hear of it through its loop-back.
+      // Watchers on the host are told by messages that the host sends to itself, so deliver those now.
       await exchange.location.driver.breathe();
       while (exchange.location.step());
     };

@@ -85,7 +85,7 @@ export function collectEarlierChildren(): void {
     try {
       const [, name, state, parent] = /\((.*)\) (\w) (\d+) /s.exec(read(pid, "stat"))!;
       if (name !== ownName || Number(parent) !== process.pid) continue;
-      // A dead process has no variables left to tell it by.
+      // Our locations are recognised by the ticket in their environment. A zombie has no environment left to check.
       if (state !== "Z" && !read(pid, "environ").includes(`${TICKET_VARIABLE}={"supervisor":${parent},`)) continue;
       process.kill(Number(pid), "SIGKILL");
       libc?.waitpid(Number(pid), null, 0);

@@ -7,7 +7,9 @@ const SUPERVISOR_FLAGS = /^(--(watch|hot|inspect|(eval|print|cwd)=)|-[ep].|-$)/;
 /** The same, with a value that follows. Code given to `bun -e` would run in place of a location's own. */
 const SUPERVISOR_OPTIONS = /^(-[ep]|--(eval|print|cwd))$/;
 
-/** How the script began. It may change either before `spmd`, and will do so again in each location. */
+/**
+ * The folder and arguments at start-up. A script may change them before `spmd`, and each location repeats that change.
+ */
 export const START = { folder: process.cwd(), args: process.argv.slice(2) };
 
 /** What follows the executable: Bun's own flags, and then the program's file and arguments. */

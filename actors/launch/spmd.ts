@@ -14,7 +14,7 @@ export interface SpmdOptions extends ProcessOptions {
   signal?: AbortSignal;
 }
 
-// A fact about the script, which is the process's own.
+// A process runs one script, so a module variable can say whether that has called `spmd`.
 let called = false;
 
 if (detectLauncher() !== undefined) process.on("exit", explainEarlyExit);

@@ -152,7 +152,7 @@ export class Supervisor {
       // Ctrl-C is for a pool's host to handle, perhaps with a last use of the pool.
       detached: served !== undefined,
     });
-    // This reaches the pipes too, but only before they are read.
+    // `unref` also covers the child's pipes, but only if it is called before they are read.
     if (served !== undefined) child.unref();
     const label = prefix ? `[${id}] ` : "";
     const stdout = new LineRelay(child.stdout, this.#stdout, label);

@@ -3,19 +3,24 @@ import { availableParallelism } from "node:os";
 import type { HomeCore } from "../base/machine/home-core";
 import { tryLibc } from "../base/machine/libc";
 
-/** Times in milliseconds. A yield that nobody takes up returns sooner than this: in 1.3 µs, on a virtual machine. */
+/**
+ * A yield that returns within this time gave the core to nobody: that takes 1.3 µs on a virtual machine. All times here
+ * are milliseconds.
+ */
 const LONE_YIELD = 0.0035;
-/** A waiting peer hands the core back sooner than this. A process that computes keeps it for its whole time slice. */
+/** A yield that takes longer than this went to a busy process, which kept the core for its whole time slice. */
 const LOST_SLICE = 0.5;
-/** A lost slice is remembered this many times as long as it was, so that finding out again costs little. */
+/**
+ * After such a yield the core counts as contested for this many times as long, since testing again costs another slice.
+ */
 const MEMORY = 16;
 const LONGEST_MEMORY = 250;
-/** Meanwhile the system's load is read, at first this often, and less so while it stays high. */
+/** While the core is contested, the system's load is read at this interval, which doubles while the load stays high. */
 const FIRST_PAUSE = 1;
 const LONGEST_PAUSE = 16;
 const HOME_LOOK_EVERY = 4;
 
-/** A nap holds up timers and I/O, so only one sleep in so many may be a nap of more than a millisecond. */
+/** A nap blocks timers and I/O, so only one sleep in this many may be a nap of more than a millisecond. */
 const SLEEPS_PER_LONG_NAP = 32;
 const MOST_CREDIT = 4 * SLEEPS_PER_LONG_NAP;
 
@@ -26,7 +31,7 @@ let systemYield: (() => unknown) | undefined;
 export class Core {
   /** Whether the last yield let a peer run, which then may be the one that this location waits for. */
   shared = false;
-  /** Until this time other work is taken to compete for the core, so that a yield would cost a whole time slice. */
+  /** Until this time we assume that other processes want the core, so that a yield would cost a whole time slice. */
   contestedUntil = Number.NEGATIVE_INFINITY;
   readonly #home: HomeCore | undefined;
   #nextHomeLook = 0;
@@ -54,14 +59,20 @@ export class Core {
     if (lost) this.contestedUntil = to + Math.min(LONGEST_MEMORY, MEMORY * (to - from));
   }
 
-  /** Linux may keep two locations that wake each other on one core for seconds, beside an idle one, at half the speed. */
+  /**
+   * Moves back to this location's own core. Linux may leave two locations that wake each other on one core for seconds,
+   * at half the speed, while another core is idle.
+   */
   keepHome(now: number): void {
     if (now < this.#nextHomeLook || this.#home === undefined) return;
     this.#nextHomeLook = now + HOME_LOOK_EVERY;
     if (this.#home.isAway() && this.isEnoughForAll()) this.#home.return();
   }
 
-  /** The engine's own compiler and collector take slices too, but briefly: their contest ends as soon as they rest. */
+  /**
+   * Whether other work competes for the core. The JIT and the garbage collector do so only briefly, so this also reads
+   * the system's load, and says no as soon as that has dropped.
+   */
   isContested(now: number): boolean {
     if (now >= this.contestedUntil) return false;
     if (now < this.#nextLook) return true;
@@ -82,7 +93,7 @@ export class Core {
     }
   }
 
-  /** Asked once for each sleep. */
+  /** Whether this sleep may be a nap. Call it once for each sleep, as each call earns credit towards a long nap. */
   mayNap(): boolean {
     this.#napCredit = Math.min(MOST_CREDIT, this.#napCredit + 1);
     return this.#napCredit > 0;

@@ -29,7 +29,7 @@ export interface Driver {
   pause(): Promise<void> | undefined;
   /** Resolves after at least one step. */
   breathe(): Promise<void>;
-  /** For good. */
+  /** Stops stepping. The driver cannot be started again. */
   stop(): void;
 }
 
@@ -191,7 +191,7 @@ export class Endpoint implements InboxOwner {
     for (const service of this.services) service.lost?.(peer);
   }
 
-  /** Pair it with `waits--`. */
+  /** Counts a wait on messages. The caller must decrement `waits` when the wait ends. */
   beginWait(): void {
     this.waits++;
     this.proceed();

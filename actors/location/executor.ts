@@ -12,7 +12,7 @@ import type { Entry, ObjectTable } from "./objects";
 /** What the calls in one record have in common. */
 export interface Target {
   readonly source: Source;
-  /** Leads back to the process that called, and nowhere once that has died. */
+  /** The link for the reply. If the caller's process has died, what is written to it is dropped. */
   readonly link: Link;
   readonly state: GangState;
   readonly charged: GangState | undefined;
@@ -64,7 +64,7 @@ export class Executor {
     }
   }
 
-  /** Apart from `execute`, so that its closure costs the usual call nothing. */
+  /** A method of its own, so that `execute` allocates no closure for the usual call. */
   #runCaused(cause: Cause | undefined, method: Method, object: object, args: unknown[]): unknown {
     return this.#causes.run(cause, () => method.apply(object, args));
   }

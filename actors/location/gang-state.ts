@@ -22,7 +22,10 @@ export class GangState {
   /** -1 if this location is no member. */
   readonly rank: number;
   status: GangStatus = "expected";
-  /** For a team's private gang, a phrase that names the call. For another, one that explains a fault to come. */
+  /**
+   * Text for error messages. In a team's private gang it names the call; in another gang it explains an expected
+   * failure.
+   */
   purpose = "";
   /** For each list of members, how many nested gangs of them were made here. */
   readonly childCounts = new Map<string, number>();
@@ -64,7 +67,10 @@ export class GangState {
   notesArrived = 0;
   /** Why it was given up, with all gangs inside it: a pool's run failed, or a team's call is over. */
   abandoned: Error | undefined;
-  /** In a world that can end without its job: gets a mismatch of collectives, and gives the world up. */
+  /**
+   * Set in the world of a pool or of a group of actors, where mismatched collectives must not end the job. It is
+   * called with the error, and abandons that world.
+   */
   onMismatch: ((error: Error) => void) | undefined;
   #aborter: AbortController | undefined;
   #ranks: Map<number, number> | undefined;

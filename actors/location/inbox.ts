@@ -97,7 +97,8 @@ export class Inbox implements Receiver, Surroundings {
     source.attachments.push(binary);
     source.attachedBytes += size;
     source.bulkSpace = binaryBytes(binary);
-    // Unlike a gang's messages, arguments and results tend to be kept, so their memory is new to the process.
+    // Programs tend to keep arguments and results, so this memory is rarely recycled. Mapping its pages at once saves
+    // faults.
     if (gang < 0 && size >= PREFAULT_FROM) populateHugePages(source.bulkSpace);
   }
 

@@ -12,7 +12,7 @@ export interface Entry {
   readonly mark: number;
   /** -1 for a defined function, which has no use for one. */
   readonly id: number;
-  /** Refuses each awaited call that is still running in the object. */
+  /** For each awaited call that is still running in the object, a function that rejects it. */
   readonly running: Set<(error: unknown) => void>;
   /** The handle or defined function that `register` or `define` returned. */
   face: unknown;

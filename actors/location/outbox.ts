@@ -49,7 +49,7 @@ export class Outbox implements LinkOwner {
 
   /** Encodes a value so that it fits one record, with what is long as attachments. Valid until the next `pack`. */
   pack(value: unknown, name?: string, isList = false): Writer {
-    // A getter in the value may itself send, so the spare is out of reach while it is written to.
+    // A getter in the value may itself send. Take the spare parcel first, so that the inner send cannot overwrite it.
     const parcel = this.#spareParcel ?? this.#newParcel();
     this.#spareParcel = undefined;
     parcel.reset();

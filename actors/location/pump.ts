@@ -4,23 +4,28 @@ import { Core } from "./core";
 import { type Driver, type Endpoint, RESOLVED } from "./endpoint";
 import type { WaitMeter } from "./probe";
 
-/** Times in milliseconds. */
+/** How often a spinning location lets the event loop run timers and I/O. All times here are milliseconds. */
 const VISIT_EVERY = 0.25;
-/** On a contested core most of that time belongs to other work, and timers are later than this anyway. */
+/** The same while other processes compete for the core, when timers run later than this anyway. */
 const VISIT_CONTESTED = 2;
-/** A sleep and a wake cost about 50 µs, so a location with a core of its own spins well past that. */
+/**
+ * How long an idle location spins before it sleeps. Sleeping and waking cost about 50 µs, so it spins well past that.
+ */
 const SPIN_ALONE = 1;
 const SPIN_CROWDED = 0.1;
-/** Beside other work, spinning uses up this location's share of the core: enough for a peer that runs right now. */
+/** While other processes compete, spinning wastes our time slice, so wait only for a peer that is running right now. */
 const SPIN_CONTESTED = 0.002;
-/** A shorter nap would end before the kernel's next tick, and setting a timer for that made each one 20% dearer. */
+/** The longest blocking sleep. A shorter one needs a timer before the kernel's next tick, which cost 20% more. */
 const NAP = 4;
-/** A peer on another core answers sooner than this; a later one may be waiting for our core. */
+/** Yield the core after waiting this long. A peer on another core would have answered, so ours may need this core. */
 const YIELD_AFTER = 0.015;
-/** For so many idle hops the program's own microtasks are probably still running. */
+/** For this many idle hops the program's own microtasks are probably still running, so they do not count as waiting. */
 const BRIEF_HOPS = 2;
 const POLLS_PER_HOP = 24;
-/** Reading the clock at each hop took 14% of a round trip, so while hops are this brisk, so many go without. */
+/**
+ * Reading the clock at every hop took 14% of a round trip. So when two readings are less than `BRISK` apart, the next
+ * `BLIND_HOPS` hops skip it.
+ */
 const BRISK = 0.02;
 const BLIND_HOPS = 15;
 
@@ -38,7 +43,7 @@ const STOPPED = 4;
  * nor spins for long, and takes a nap before it parks.
  */
 export class Pump implements Driver {
-  /** Set whenever something moves. For others to clear. */
+  /** Set whenever a message is sent or handled. The pump never clears it; its readers do. */
   moved = false;
   /** Called when it stops being parked. */
   onWake: (() => void) | undefined;

@@ -156,8 +156,8 @@ export class Runqueue {
   }
 
   /**
-   * Runs those calls. It is the way out of a deadlock alone: this location may be waiting for one of them before it
-   * registers the early call's object.
+   * Runs the calls that wait only behind an early call. This breaks their order, so it is done only to end a deadlock:
+   * this location may need one of them to run before it registers the early call's object.
    */
   overtake(): void {
     for (const [source, queue] of this.#deferred) {

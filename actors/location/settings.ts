@@ -4,7 +4,10 @@ import { allocation } from "../base/machine/allocation";
 
 /** Options that `spmd`, `launch` and `simulate` share. Each overrides the environment variable it names. */
 export interface RuntimeOptions {
-  /** How much each location's dataflow may hold before it spills. PARAGANG_MEMORY; default: an equal share of half the RAM. */
+  /**
+   * How much each location's dataflow may hold before it spills. PARAGANG_MEMORY; default: an equal share of half the
+   * memory that the job may use.
+   */
   memory?: ByteSize;
   /** The size of a message buffer, which is sent when full. PARAGANG_BUFFER_SIZE; default 16KB. */
   bufferSize?: ByteSize;

@@ -98,7 +98,9 @@ export class Executor {
     }
   }
 
-  /** Detects the end of the graph. A rest at which some callers wait in `drain` only lets those go on. */
+  /**
+   * Detects the end of the graph. If all locations are idle but some callers wait in `drain`, it resumes those instead.
+   */
   private async watchForRest(team: Team): Promise<void> {
     const { agenda, backlog, link } = this.parts;
     let tally: Tally | undefined;

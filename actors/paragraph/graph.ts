@@ -30,7 +30,7 @@ export function createGraph(engine: Engine, observe?: TaskObserver): TaskGraph {
         backlog.notePlaced(rank);
       }
     } catch (error) {
-      // Half a task is in the graph, so catching this must not let the run go on.
+      // The task is only partly added, so the run must fail even if the caller catches the error.
       agenda.fail(error);
       throw error;
     }

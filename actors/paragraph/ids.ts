@@ -55,7 +55,7 @@ export class RetiredIds {
 
 const isPacked = (id: TaskId): id is number => Number.isSafeInteger(id);
 
-// Integers too large to pack are far from every word number, and fractions are none.
+// An id that is not packed is its own key. It cannot equal a word's number, being a string, a fraction or far larger.
 const wordOf = (id: TaskId): TaskId => (isPacked(id) ? Math.floor(id / IDS_PER_WORD) : id);
 
 const bitOf = (id: TaskId): number => (isPacked(id) ? 1 << (id & (IDS_PER_WORD - 1)) : 1);

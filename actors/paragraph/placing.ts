@@ -14,7 +14,7 @@ const MOVABLE = 4;
 /** The task was stolen, so the directory knows of it already. */
 const MOVED = 8;
 
-/** What the second half of a pair is. */
+/** After its fixed fields, a task travels as pairs of a kind and a value. These are the kinds. */
 const INPUT = 0;
 const CONSTANT = 1;
 const AFTER = 2;
@@ -98,7 +98,10 @@ export class Placing {
     this.known.set(number, work);
   }
 
-  /** The number leaves the sender's rank as its remainder by the gang's size. */
+  /**
+   * The number that stands for `work` in messages to `rank`. Modulo the gang's size it is the sender's rank, so senders
+   * never clash.
+   */
   private numberOf(work: Work, rank: number): number {
     if (!this.named.has(rank)) this.named.set(rank, new Map());
     const numbers = this.named.get(rank)!;

@@ -26,7 +26,7 @@ export class Site {
 
   describe({ id, work, args }: Pick<Task, "id" | "work" | "args">): string {
     if (id !== undefined) return `task ${this.label(id)}`;
-    // A defined function is a bound one, and is named so.
+    // `gang.define` binds the function, which puts "bound " before its name.
     return `task ${work.name.replace(/^bound /, "")}(${args.slice(0, 4).map(show).join(", ")})`;
   }
 }

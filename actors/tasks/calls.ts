@@ -2,7 +2,10 @@ import { Job } from "./job";
 import type { TaskOptions } from "./options";
 import type { Snapshot } from "./snapshot";
 
-/** A waiting lot is copied each time that a batch is cut from it, so it must not be long. */
+/**
+ * The most calls in one job. The list of those that wait is copied whenever a batch is cut from it, so it must stay
+ * short.
+ */
 const LONGEST_BURST = 4096;
 
 /** Calls that were made one after another while no location was free, and so can travel together. */

@@ -8,7 +8,7 @@ export type Items<Item = unknown> = Iterable<Item> | AsyncIterable<Item>;
 export interface Eater {
   readonly hungry: boolean;
   eat(item: unknown): void;
-  /** An item of an async iterable has been eaten, or there are no more. */
+  /** An async iterable has delivered an item, or has ended. */
   fed(): void;
   /** The iterable has thrown. */
   feedFailed(error: unknown): void;
@@ -21,7 +21,7 @@ export function checkItems(call: string, items: unknown): void {
   throw new ArgumentError(`${call} takes its items as an array, iterable or async iterable; got ${show(items)}${hint}`);
 }
 
-/** Reads an iterable or an async iterable, only as far as its eater wants. */
+/** Reads an iterable or an async iterable, only as far as its consumer has room. */
 export class Feed {
   readonly isAsync: boolean;
   /** The number of items, if the collection tells it. */

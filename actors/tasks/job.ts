@@ -89,7 +89,8 @@ export abstract class Job {
     let count = 0;
     for (let bytes = 0; count < Math.min(size, inputs.length) && bytes < BATCH_BYTES; ) {
       const input = inputs[count++];
-      // Two tasks that borrow one buffer would arrive sharing it.
+      // An input with a long buffer ends the batch. If two in one message had the same buffer, they would share it on
+      // arrival.
       bytes += hasAttachments(input) ? BATCH_BYTES : sizeOf(input);
     }
     if (count === inputs.length) return lot;

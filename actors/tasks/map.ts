@@ -16,7 +16,7 @@ export class MapJob extends Mapping {
 
   protected deliver(index: number, value: unknown): void {
     const results = this.#results;
-    // An array with a long hole would become a slow table.
+    // Fill the gap, since the engine turns an array with a long hole into a slow hash table.
     while (results.length < index) results.push(undefined);
     results[index] = value;
   }

@@ -26,7 +26,7 @@ export const THREW = 2;
 /** The flags hold the lane, 0 or 1, from this bit on. */
 export const LANE_SHIFT = 2;
 
-/** In milliseconds. A batch is sized to take the first, and its location begins no task after the second. */
+/** A batch is sized to take `BATCH_TIME` milliseconds. Its location begins no further task after `BATCH_TIME_LIMIT`. */
 export const BATCH_TIME = 4;
 export const BATCH_TIME_LIMIT = 2 * BATCH_TIME;
 /** A message holds no more tasks or results once it is this long. */

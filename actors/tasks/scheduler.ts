@@ -95,7 +95,8 @@ export class TaskScheduler implements JobQueue {
     const seat = job && (isReserve ? this.#reserves.placeFor(job) : this.#free.at(-1));
     if (job === undefined || (seat === undefined && !job.ended)) return false;
     popHeap(this.#queue, goesFirst);
-    // Only a turnstile tells which task of a batch is the one that overruns.
+    // Without a turnstile the host cannot tell which task of a batch overruns, so tasks with a timeout go one at a
+    // time.
     const alone = job.options.timeout !== undefined && seat?.turnstile === undefined;
     const lot = job.ended ? undefined : job.take(alone ? 1 : job.pace.size);
     job.queued = false;

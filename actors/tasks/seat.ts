@@ -16,12 +16,14 @@ export interface Processes {
   readonly grace: number;
 }
 
-/** A batch that is out after this many looks has a slow task in it, or is at a location that is busy otherwise. */
+/** A batch that is unfinished after this many checks is overdue: it has a slow task, or its location has other work. */
 const OVERDUE_LOOKS = 3;
-/** A batch that has not begun may still be on its way, so it gets another look for this many bytes. */
+/** A large batch that has not begun may still be in transit, so it is allowed one more check per this many bytes. */
 const BYTES_PER_LOOK = 2 ** 19;
 
-/** The longest batch that gets another of its kind sent after it, since that may have to be sent again. */
+/**
+ * No reserve is sent behind a batch with more bytes than this, since a reserve that is taken back must be sent again.
+ */
 const RESERVE_BYTES = 2 ** 22;
 
 /** The host's view of one lane of a location: the batch that it has, and how far that has come. */
@@ -78,7 +80,10 @@ export class Seat {
     if (this.turnstile === undefined) this.#startTimeout();
   }
 
-  /** Only with a turnstile can a batch be taken back. A call is never put behind another. */
+  /**
+   * Whether a second batch may wait behind this one. Only maps and streams do that, and only with a turnstile, which
+   * lets the host take the batch back.
+   */
   get allowsReserve(): boolean {
     const isMapping = this.job?.separate === false;
     return isMapping && this.turnstile !== undefined && !this.doomed && this.#inputBytes < RESERVE_BYTES;
@@ -110,7 +115,7 @@ export class Seat {
     try {
       value = reader.next();
     } catch (error) {
-      // Word of a failure must arrive, even with plain data in place of an instance.
+      // If the task threw an instance that the host cannot rebuild, report the failure with plain data in its place.
       if (threw && error instanceof UndecodableError) value = error.value;
       else {
         job.reject(this.#lot.first + position, error);

@@ -49,7 +49,8 @@ export class Snapshots {
   }
 
   #encode(value: unknown, name: string, borrow: boolean): Encoded {
-    // A getter in the value may itself start a task, so the spare is out of reach while it is written to.
+    // A getter in the value may itself start a task. Take the spare writer first, so that the inner call cannot
+    // overwrite it.
     const writer = this.#spare ?? Object.assign(new Writer(), { references: "named", attachFrom: ATTACH_FROM });
     this.#spare = undefined;
     writer.reset();

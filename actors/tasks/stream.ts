@@ -61,7 +61,10 @@ export class StreamJob extends Mapping {
     }
   }
 
-  /** Waits for room for a fair batch, or tiny tasks would go one by one, as the consumer frees their places. */
+  /**
+   * Reads more items once there is room for a good-sized batch. Refilling each freed place would send tiny tasks one by
+   * one.
+   */
   #refill(): void {
     const ahead = this.read - this.#consumed;
     const { size, resultBytes } = this.pace;

@@ -15,7 +15,7 @@ import type { TaskScheduler } from "./scheduler";
 import { Snapshots } from "./snapshot";
 import { StreamJob } from "./stream";
 
-/** Names may come from outside, so what is learnt of each is not kept without end. */
+/** How many exports' timings are kept. Names may come from a server's clients, so there must be a limit. */
 const REMEMBERED_EXPORTS = 1000;
 
 export interface TaskPool {

@@ -50,7 +50,7 @@ export function serveTasks(place: Omit<Workplace, "snapshots">): void {
   let current: BatchRun | undefined;
   const next = (): void => {
     while (current === undefined && waiting.length > 0) {
-      // The rest of a long result would be stuck here for as long as the next batch computes.
+      // Finish sending a long result first, or its rest would wait here while the next batch computes.
       const toHost = location.outbox.link(location.transport.locations);
       if (toHost.backlog.length > 0) {
         location.sent(toHost).then(next);

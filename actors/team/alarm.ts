@@ -13,7 +13,7 @@ export class Interruption extends DisposedError {
     super(`the call has failed: ${cause instanceof Error ? cause.message : show(cause)}`, { cause });
   }
 
-  /** The one that `error` is or wraps, if any. */
+  /** The Interruption that `error` is, or has among its causes. */
   static within(error: unknown): Interruption | undefined {
     for (let link = error, depth = 0; link instanceof Error && depth < 16; link = link.cause, depth++) {
       if (link instanceof Interruption) return link;
@@ -22,7 +22,7 @@ export class Interruption extends DisposedError {
   }
 }
 
-// A remote call can be refused with one.
+// An Interruption can be the reply to a remote call, so it must keep its class when it is sent.
 registerClass(Interruption, { name: "paragang.Interruption" });
 
 /** The alarms of the teams at work on a location, by the path of their private gang. */
@@ -51,7 +51,9 @@ export class Alarm {
     });
   }
 
-  /** `error` can be sent. `source` is the location that it came from, if any. */
+  /**
+   * Tells the other members of the failure. `error` must be sendable. `source` is the location that told us, if any.
+   */
   raise(error: unknown, source?: number): void {
     if (this.#state.abandoned !== undefined) return;
     const { rank, size, members, path } = this.#state;

@@ -226,7 +226,7 @@ export class Team {
     const interruption = Interruption.within(thrown);
     const error = sendableFailure(interruption === undefined ? thrown : interruption.cause, this.#board.location.id);
     if (!this.#hasMet) await this.#voting?.catch(ignore);
-    // Before the first vote nobody waits for anything else, and some members may not have begun.
+    // No alarm before the first vote: until then members wait only for that vote, and some may not have begun the call.
     if (this.#hasMet && !this.#isOver) this.#alarm.raise(error);
     await this.#voting?.catch(ignore);
     const failure = { rank: this.rank, error, isOwn: interruption === undefined };

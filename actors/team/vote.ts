@@ -20,7 +20,7 @@ export interface Ballot<Value> {
   stance: Stance;
   /** A stance that differs from `stance`. One that differs in the call is preferred. */
   dissent: Stance | undefined;
-  /** That of the lowest rank, so that the outcome does not depend on timing. */
+  /** The failure of the lowest rank that has one, so that the outcome does not depend on timing. */
   failure: Failure | undefined;
   value: Value;
 }

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import type { SpanCategory } from "../location/probe";
 
-/** Of the layout below. */
+/** The version of the layout below. */
 const PART_VERSION = 1;
 
 export const CATEGORIES = [

@@ -1,7 +1,7 @@
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
 
-/** Milliseconds. Work that ends sooner than the first is never shown. */
+/** In milliseconds. Work that ends before `SHOW_AFTER` is never shown. */
 const SHOW_AFTER = 400;
 const SEND_EVERY = 100;
 

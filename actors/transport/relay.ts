@@ -111,7 +111,7 @@ export class Relay implements Transport {
       },
       bulkSpace: (peer) => (shared.has(peer) ? undefined : this.#receiver.bulkSpace(peer)),
       bulkFilled: (peer, count) => this.#receiver.bulkFilled(peer, count),
-      // A death ends such a job, so no carrier ever tells of one.
+      // Under MPI a process's death ends the whole job, so there is never a loss to report.
       lost() {},
     };
   }

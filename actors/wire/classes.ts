@@ -22,7 +22,7 @@ export interface ClassEntry {
   readonly decode: ((data: unknown) => object) | undefined;
 }
 
-// A table of the program's code, the same on every location, and so not runtime state.
+// These tables are the same on every location, so simulated locations may share them.
 const byPrototype = new WeakMap<object, ClassEntry>();
 const byName = new Map<string, ClassEntry>();
 

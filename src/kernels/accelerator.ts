@@ -1,7 +1,7 @@
 import type { FFIFunction, Library } from "bun:ffi";
 import { compileLibrary, compilerSetting } from "./compile/library";
 
-/** Less data than this is done sooner in JavaScript than a library is loaded, let alone built. */
+/** Below this many bytes, JavaScript finishes the work sooner than a C library could be loaded. */
 const WORTHWHILE_BYTES = 2 << 20;
 
 /** What the C of all accelerators may use. */

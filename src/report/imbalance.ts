@@ -14,7 +14,8 @@ export function describeImbalance({ locations, duration }: TraceSummary, stages:
   const whole = spreadOf(locations);
   const shared = stages.filter((stage) => stage.locations > 1 && stage.category !== "collective");
   const worstCost = Math.max(0, ...shared.map(costOf));
-  // A span shares the imbalance of what is nested in it, so the shortest of the worst says the most.
+  // An outer span inherits the imbalance of those inside it, so of the worst spans, the shortest is nearest to the
+  // cause.
   const stage = shared.findLast((each) => costOf(each) >= 0.9 * worstCost);
   const named = stage !== undefined && costOf(stage) >= costOf(whole) / 2;
   const worst = named ? stage : whole;

@@ -10,7 +10,7 @@ export function slurmLimits(env: Record<string, string | undefined> = process.en
   return { cores: Math.ceil(limitFrom(cores)), memory: limitFrom(megabytes) * 2 ** 20 };
 }
 
-// A fact about the process, and some twenty files to read.
+// Cached, since it takes some twenty files to read and is the same for the whole process.
 let groupLimits: Limits | undefined;
 
 /**

@@ -1,6 +1,6 @@
 import { tryLibc } from "./libc";
 
-/** The usual size. Where it is another, advice about huge pages only helps less. */
+/** The usual size of a huge page. On a system with another size, the hints below are still safe but help less. */
 export const HUGE_PAGE_BYTES = 2 << 20;
 
 const MADV_HUGEPAGE = 14;

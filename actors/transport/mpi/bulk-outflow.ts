@@ -9,8 +9,8 @@ const HANDOVER_BYTES = CHUNK_BYTES;
 const COPIED_BYTES_PER_MS = 2 * 2 ** 20;
 const LONGEST_PATIENCE_MS = 2;
 /**
- * A rank that took a handover this recently is probably only held up, as by a garbage collection, and is given up to as long.
- * Giving up on it after 2 ms halved the measured bandwidth of a stream of arrays.
+ * How long to wait for a rank that accepted a handover within this time. It is probably just paused, as by a garbage
+ * collection. Waiting only 2 ms halved the measured bandwidth of a stream of arrays.
  */
 const STREAM_PATIENCE_MS = 10;
 /** One call starts no further handover after this long, so that timers get their turn. */

@@ -3,7 +3,10 @@ import { Tag, type World } from "./world";
 
 /** Time for a claim to reach the others, with room for a first connection and a crowded host. */
 const CLAIM_MS = 150;
-/** Higher ranks hold back a little, so that an error on every rank does not have each one write to all. */
+/**
+ * Higher ranks wait a little before they claim the report. Otherwise an error on every rank would make each write to
+ * all.
+ */
 const HOLD_BACK_MS_PER_DOUBLING = 15;
 
 /** Decides which of several failing ranks reports. It needs no answers, so a rank that is busy cannot hold it up. */

@@ -2,7 +2,7 @@ import { Cells } from "./binding";
 import { PendingSends } from "./pending-sends";
 import { Tag, type World } from "./world";
 
-/** Stands in the pending list for a request that is no reply. */
+/** Marks a pending request as a send, as opposed to the receive of a reply. */
 const SEND = -1;
 
 /**

@@ -10,7 +10,10 @@ import type { World } from "./world";
 /** Packets that one poll takes at most, so that a flood cannot keep the location from its other work. */
 const POLL_LIMIT = 32;
 
-/** What stands between one rank's next packet and the receiver. Credit bounds its size. */
+/**
+ * One rank's bulk bytes and packets that must be delivered before its next packet. The sender's credit bounds their
+ * size.
+ */
 interface Backlog {
   readonly bulk: BulkInflow;
   readonly packets: Memory[];

@@ -20,7 +20,9 @@ export class PostedReceives {
   readonly #maxReceives: number;
   readonly #slots: ReceiveSlot[] = [];
   #oldest = 0;
-  /** Posted again only at the next look, so that a reply to its packet leaves first. */
+  /**
+   * The slot of the last packet taken. Its receive is posted again at the next poll, so that the reply leaves first.
+   */
   #taken: ReceiveSlot | undefined;
   #streak = 0;
 

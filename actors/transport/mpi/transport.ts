@@ -105,7 +105,10 @@ export class MpiTransport implements Transport {
     if (!this.#closed) this.#watch.stop();
   }
 
-  /** Not "a send completed just now": the outbox also reaps while it sends to other ranks. */
+  /**
+   * Whether a send was refused, and any send has completed since we last asked. The outbox keeps that flag, because it
+   * also collects completed sends while it sends to other ranks.
+   */
   #madeRoom(): boolean {
     this.#outbox.reap();
     if (!this.#refused || !this.#outbox.takeCompletions()) return false;

@@ -132,7 +132,7 @@ export class World {
     this.mpi.check("Barrier", this.mpi.call.Barrier(this.comm));
   }
 
-  /** As `barrier`, for a wait that may be long, through which that would spin. */
+  /** A barrier for a wait that may be long. `barrier` would keep a core busy throughout. */
   waitForAll(): void {
     const { mpi } = this;
     const request = handleCell();

@@ -6,7 +6,7 @@ import { formatBytes } from "../../base/bytes";
 import { EnvironmentError } from "../../base/errors";
 import { Memory } from "../../wire/memory";
 
-/** Rings grow with the square of this. */
+/** Each ordered pair of locations has a ring, so the shared memory grows with the square of this. */
 export const MAX_LOCATIONS = 256;
 /** Words that different processes write lie this many bytes apart, so that they share no cache line. */
 export const LINE = 128;
@@ -16,8 +16,8 @@ const USUAL_TOTAL = 2 ** 24;
 /** What a ring gets in a big job, if there is room. */
 const FAIR_RING = 2 ** 15;
 /**
- * A pool's host has no core of its own, so a value that does not fit its ring costs a switch of process for each
- * filling. Arrays of 1 MB took a third less time with these.
+ * A pool's host shares a core with a location, so each time that a large value fills the ring costs a context switch.
+ * With rings of this size, arrays of 1 MB took a third less time.
  */
 const MAX_HOST_RING = 2 ** 21;
 const HOST_TOTAL = 2 ** 26;

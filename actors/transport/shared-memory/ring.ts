@@ -72,7 +72,8 @@ export class RingWriter extends RingEnd {
     if (!this.#hasRoom(needed)) {
       this.#readerAt = Atomics.load(this.words, this.publishedWord);
       if (!this.#hasRoom(needed)) {
-        // The position is read again after the flag is set, or the reader could miss one and the writer the other.
+        // Set the flag, then read the reader's position again. Otherwise the reader could miss the flag while we miss
+        // the new room.
         if (load(this.words, this.wantsRoomWord) === 0) Atomics.store(this.words, this.wantsRoomWord, 1);
         this.#readerAt = Atomics.load(this.words, this.publishedWord);
         if (!this.#hasRoom(needed)) return false;

@@ -19,7 +19,9 @@ const NAPPING = 2;
 
 /** Pieces this small let the reader copy one while the writer copies the next. */
 const BULK_PIECE = 2 ** 15;
-/** Half of what a copy moves in a millisecond: waiting longer than that for room costs more than a copy aside. */
+/**
+ * A sender waits for room in a ring for one millisecond per this many bytes. After that, copying them aside is cheaper.
+ */
 const PATIENCE_BYTES_PER_MS = 2e7;
 
 class Peer {
@@ -95,7 +97,7 @@ export class SharedMemoryTransport implements Transport {
   sendFrame(destination: number, memory: Memory, length: number): boolean {
     const peer = this.#byId[destination]!;
     if (!peer.writer.reserve(length)) {
-      // Its reader may be asleep on a ring full of quiet frames.
+      // The ring may be full of frames that were written without waking the reader, so wake it now.
       this.#rouse(peer);
       return false;
     }
@@ -131,7 +133,8 @@ export class SharedMemoryTransport implements Transport {
       peer.writer.publish(head, peer.stampOut);
       sent += length;
     }
-    // Once is enough: a reader that is woken for each piece takes the writer's core, copies it and sleeps again.
+    // Wake the reader once, at the end. Woken for each piece, it would take the writer's core, copy the piece and sleep
+    // again.
     this.#rouse(peer);
     return sent;
   }

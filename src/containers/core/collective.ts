@@ -55,7 +55,10 @@ function settleResults(holds: readonly Hold[], hasSucceeded: boolean): void {
   }
 }
 
-/** 0 stands for no data. A digest joined with itself stays, so it does not count the skeletons that it went through. */
+/**
+ * Joins two digests, where 0 stands for no data. Joining a digest with itself changes nothing, so the result does not
+ * depend on how many skeletons the data went through.
+ */
 export function joinDigests(a: number, b: number): number {
   return a === 0 || a === b ? b : b === 0 ? a : remix(a, b);
 }

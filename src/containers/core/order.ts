@@ -15,7 +15,7 @@ interface Waiting {
   readonly run: () => void;
 }
 
-/** Two views may well be disjoint, so they pass. */
+/** Two different views may share no element, so calls on them are not treated as a conflict. */
 function clash(a: Use, b: Use): boolean {
   return (a.writes || b.writes) && (a.view === undefined || b.view === undefined || a.view === b.view);
 }
@@ -80,7 +80,7 @@ export class Order {
   /** All locations have reached the skeleton. */
   meet(use: Use): void {
     this.settled = Math.max(this.settled, this.#running.get(use)!);
-    // An earlier request names a place that is about to lose its meaning.
+    // This skeleton moves elements, so a request from before it would name the wrong place. Treat those as late.
     if (use.reshapes) this.lastSilent = this.lastSilentWrite = this.settled;
   }
 

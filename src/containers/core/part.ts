@@ -108,7 +108,7 @@ export class Part<T> {
     this.host = [];
   }
 
-  /** A late `set` passes if the skeleton met its value anyway. */
+  /** A late `set` is accepted if the element already had that value when the skeleton read it. */
   #judgeLate(stamp: number, offset: number, value: T): Owed {
     this.admit("set", value);
     const { host, history } = this;

@@ -34,7 +34,7 @@ export class OwnedStore<T> implements Store<T> {
   readonly gang: Gang;
   layout: Layout;
   readonly part: Part<T>;
-  /** A gang of one needs none, which lets its temporaries be collected like any array. */
+  /** Not registered in a gang of one, so that its temporaries are garbage collected like any array. */
   readonly handle: Handle<Part<unknown>> | undefined;
   /** How many silent skeletons have changed the elements. Locations that differ in it are out of step. */
   localWrites = 0;

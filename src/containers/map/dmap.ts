@@ -260,7 +260,7 @@ function differentMaps(call: string) {
     new CollectiveMismatchError(`ranks ${a.rank} and ${b.rank} call ${call}, but on different DMaps`);
 }
 
-/** What stays on its location is not copied by being sent. */
+/** Sending copies values, but those that stay on this location are not sent, so they are copied here. */
 function* copyEntries<K extends Key, V>(entries: ReadonlyMap<K, V>): Generator<[K, V]> {
   for (const [key, value] of entries) yield [copyElement(key), copyElement(value)];
 }

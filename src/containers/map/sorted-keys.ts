@@ -5,7 +5,7 @@ const RUN = 256;
 
 /** Keys in order, held in short runs, so that adding or deleting one moves few others. */
 export class SortedKeys<K extends Key> {
-  /** There is always one, and only a lone one can be empty. */
+  /** There is always at least one run. A run can be empty only if it is the only one. */
   readonly #runs: K[][] = [];
   /** For each run after the first, a key that is not after its first, and is after all keys of the runs before. */
   readonly #bounds: K[];

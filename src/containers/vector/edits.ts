@@ -19,7 +19,7 @@ import { everyIndex, stridedLayout, stridedView } from "../views/strided";
 export interface Edits<T> {
   /** `values` go in before index `gap`. Equal gaps keep their order. */
   readonly inserts: { readonly gap: number; readonly values: readonly T[] }[];
-  /** None twice. */
+  /** No index appears twice. */
   readonly erases: readonly number[];
 }
 
@@ -137,7 +137,7 @@ function withLength<T>(values: Elements<T>, kept: number, length: number): Eleme
     const kind = values.constructor as new (buffer: ArrayBufferLike, offset: number, length: number) => Elements<T>;
     return new kind(values.buffer, 0, length);
   }
-  // A sixteenth to spare makes a push cost a constant on average, and stays within a tenth of the data.
+  // Growing by a sixteenth keeps the average cost of a push constant, and wastes less than a tenth of the memory.
   const moved = span(allocate<T>(typeOf(values), length + Math.floor(length / 16)), 0, length);
   copyInto(moved, span<T>(values, 0, kept));
   return moved;

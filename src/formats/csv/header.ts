@@ -30,7 +30,7 @@ export function findHeader(first: SampleRow, body: readonly SampleRow[], options
   }
   if (options.numeric === true && countsFrom(cells, 0) && body.length > 0) {
     const values = body.flatMap((row) => row.cells);
-    // Whatever writes 2.0 would have written the first row as 0.0, 1.0, had it been data.
+    // A program that writes 2.0 would write a row of data as 0.0, 1.0. So a first row of 0, 1 is a header.
     const isHeader = values.some((cell) => /^[+-]?\d+\.0$/.test(cell));
     const warning = `the row that counts from 0 is taken for ${isHeader ? "column numbers" : "data"}; if wrong, give header: ${!isHeader}`;
     const mayBeData = cells.length === 1 ? /^-?\d+$/.test(values[0]!) : countsFrom(body[0]!.cells, cells.length);

@@ -11,7 +11,7 @@ const ZERO = 48;
 const MINUS = 45;
 /** How a spreadsheet saves a number of twelve digits or more. Different ids would become one. */
 const ROUNDED = /^\d[.,]\d{1,5}E\+[1-9]\d$/;
-/** Integers outnumber names by this much in a file whose names are more likely damage than meant. */
+/** If integer ids outnumber names by this factor, the names are more likely damage than real ids. */
 const SUSPICIOUS_RATIO = 4;
 
 /** `"guessed"`: a column that nothing describes, which counts as weights if it holds a number on every line. */

@@ -43,7 +43,8 @@ export async function readEdgeTable(
   const names = lead?.header && columns;
   const cells = columns.map((_, column) => lead?.firstCells[column] ?? "");
   const chosen = chooseColumns({ path, names, cells }, stated, options);
-  // What kept this from being recognised as a matrix, such as a title, must not make edges of its entries.
+  // A title or the like may have hidden that this file is a matrix. Check again, so that its entries are not read as
+  // edges.
   if (
     names &&
     !chosen.areEndsKnown &&

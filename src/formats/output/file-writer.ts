@@ -67,7 +67,7 @@ export class FileWriter {
   close(): void {
     if (this.#descriptor === undefined) return;
     this.flush();
-    // An empty file is not valid gzip or zstd, but no bytes, packed, are.
+    // A file of zero bytes is not valid gzip or zstd, so write the packed form of empty content.
     if (this.#packing && this.stored === 0) this.#store(new Uint8Array(0));
     this.abandon();
   }

@@ -14,7 +14,7 @@ import { filesBelow, findPartitions, isMarker, parseKeys, repeated } from "./par
 import { detach, Scratch } from "./scratch";
 import { type RowSpan, shareRows } from "./spans";
 
-/** Few enough that a batch stays in the cache, and dies young. */
+/** Small enough that a batch stays in the cache, and is freed by the engine's cheap collection of young objects. */
 const MAX_BATCH_ROWS = 1 << 14;
 
 /**

@@ -118,7 +118,10 @@ export function combineEvidence(a: Evidence, b: Evidence): Evidence {
   };
 }
 
-/** Windows-1252 forms UTF-8 sequences only by chance, as in `ß“`. More than one in this many is no chance. */
+/**
+ * Windows-1252 text forms valid UTF-8 sequences only by accident, as in `ß“`. More than one in this many means that
+ * UTF-8 is mixed in.
+ */
 const STRAYS_PER_CHANCE_SEQUENCE = 20;
 
 export function looksLikeWindows1252(evidence: Evidence): boolean {

@@ -119,7 +119,8 @@ export function openCached<T>(
   try {
     if (isPrivateFolder(folder)) return openInFolder(folder, key, limit, build, open);
   } catch {
-    // The folder is full, read-only or mounted without execution. If the fault is the compiler's, it comes again.
+    // The folder may be full, read-only or mounted noexec, so try a temporary one. A compiler's error will be thrown
+    // again there.
   }
   const temporary = fs.mkdtempSync(join(tmpdir(), "paragang-kernel-"));
   try {

@@ -20,7 +20,10 @@ function parametersFor(args: readonly unknown[]): Parameter[] | undefined {
   });
 }
 
-/** Runs the C if there is a loop to pay for the crossing, and otherwise JavaScript that checks its indices. */
+/**
+ * Runs the C if the kernel has a loop, which repays the cost of a native call. Otherwise runs JavaScript that checks
+ * its indices.
+ */
 export function callDirectly(definition: Definition, given: unknown[]): unknown {
   const plain = definition.plain as (...args: unknown[]) => unknown;
   const { source } = prepare(definition);

@@ -19,7 +19,7 @@ export interface LibraryOptions {
 const libraries = new Map<string, unknown>();
 const warnings = new Set<string>();
 
-/** A kernel belongs to no gang, so only the process can tell whether it is the one that speaks for its job. */
+/** Only one process of a job warns. A kernel has no gang to ask for its rank, so the process's environment decides. */
 const isFirstOfJob = () => (ownTicket()?.id ?? detectLauncher()?.rank ?? 0) === 0;
 
 function warnOnce(reason: string): void {

@@ -29,7 +29,10 @@ interface Linear {
 }
 
 const SMALL = between(-WHOLE_LIMIT, WHOLE_LIMIT);
-/** Variables that are each used twice by the next make a formula that doubles in length. */
+/**
+ * The formula's length must be limited: in a chain of variables that each use the last one twice, it doubles at every
+ * step.
+ */
 const MAX_PARTS = 64;
 
 const unconditional = (list: readonly Statement[]): Statement[] =>

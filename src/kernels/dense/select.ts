@@ -19,7 +19,10 @@ export type BlasSearch =
 // Loaded code, not runtime state: simulated locations may share it.
 const searches = new Map<string, BlasSearch>();
 
-/** OpenBLAS's names for the processors that lack an instruction set. It takes one that it does not know for such a one. */
+/**
+ * OpenBLAS's names for the processors that lack an instruction set. It also uses them for processors that it does not
+ * know.
+ */
 const TARGETS_WITHOUT = {
   avx2: /\b(Katmai|Prescott|Atom|Core2|Penryn|Dunnington|Nehalem|Opteron|Barcelona|Bobcat|Sandybridge)\b/i,
   avx512f: /\b(Haswell|Zen)\b/i,
