@@ -4,6 +4,7 @@ import "../../actors/launch/entry";
 // The parser and the translator load with this module, rather than in the middle of a first call.
 import "./compile/element-loops";
 import "./compile/loop-library";
+import { ArgumentError } from "../../actors/base/errors";
 import { defineKernel } from "./compile/checked-kernel";
 import { findCompiler } from "./compile/compiler";
 import type { KernelOptions } from "./compile/kernel";
@@ -25,7 +26,13 @@ type Stencil = (at: Reader, ...index: number[]) => unknown;
  * runs as JavaScript where there is no C compiler. Syntax outside the subset in docs/kernels.md is refused at once.
  */
 export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F {
-  return defineKernel(f, options);
+  try {
+    return defineKernel(f, options);
+  } catch (error) {
+    // The checker's own frames would fill the stack, and crowd out the line that defines the kernel.
+    if (error instanceof ArgumentError) Error.captureStackTrace(error, kernel);
+    throw error;
+  }
 }
 
 /** The path of the C compiler that builds kernels on this host; undefined if they run as JavaScript. */
