@@ -66,8 +66,8 @@ export type CsvRow<Numeric> = Numeric extends true
 
 /**
  * A lazy, ordered, immutable array that is spread over a gang. Sources and operations only describe it: nothing runs
- * or is sent until an action. All locations must describe the same datasets. Callbacks are synchronous, may run more
- * than once for an item, and must not change their arguments.
+ * or is sent until an action. All locations must describe the same datasets. Callbacks are synchronous, run again
+ * in each job that needs them, and must not change their arguments.
  */
 export class Dataset<T> extends DatasetActions<T> {
   /** Item `i` is `make(i)`, computed by the location that has it. */

@@ -2,7 +2,7 @@ import { checkOptions } from "../../../actors/base/checks";
 import { ArgumentError } from "../../../actors/base/errors";
 import { readCsvColumns } from "../../formats/columns/reading/csv-columns";
 import { readJsonColumns, unmetFields } from "../../formats/columns/reading/json-columns";
-import { type Column, checkSchema, type Schema } from "../../formats/columns/reading/schema";
+import { blankOf, type Column, checkSchema, type Schema } from "../../formats/columns/reading/schema";
 import { listNames } from "../../formats/csv/dialects";
 import { openCsv } from "../../formats/csv/open-csv";
 import { CSV_OPTIONS, type CsvOptions, checkCsvOptions } from "../../formats/csv/options";
@@ -65,11 +65,11 @@ export function readJsonLines<T>(paths: Paths, given: JsonLinesOptions & { schem
   });
 }
 
-/** Collective. JSON has no header, and a misspelt name would look like a column in which every value is missing. */
+/** Collective. JSON has no header, and a misspelt name of a column that may lack values would seem to lack all. */
 async function checkFields({ team }: Stage, input: TextInput, columns: readonly Column[]): Promise<void> {
   const own = unmetFields(
     input,
-    columns.map(({ name }) => name),
+    columns.flatMap((column) => (blankOf(column) === undefined ? [] : column.name)),
   );
   const { unmet, example } = await team.agree(own, (some, more) => {
     return { ...more, ...some, unmet: some.unmet.filter((name) => more.unmet.includes(name)) };
