@@ -27,7 +27,7 @@ export interface Tiling {
 const CACHE_BYTES = 512 * 1024;
 /** Enough for one instruction to repay its start. */
 const CHUNK_BYTES = 128 * 1024;
-const MOST_STEPS = 24;
+const MOST_STEPS = 32;
 /** Cells in a margin are computed by both neighbours, so a margin is at most this share of a block or a strip. */
 const MARGIN_SHARE = 1 / 8;
 /** A window has room for this many times the slices that it must keep, so that moving them to its front is rare. */
