@@ -48,9 +48,9 @@ export interface Checkpoints extends Disposable {
 
 const FIVE_MINUTES = 300_000;
 
-const stillOpen = new StorageSlot(() => new Set<Checkpoints>(), {
+const stillOpen = new StorageSlot(() => new Set<OpenCheckpoints>(), {
   dispose(all) {
-    for (const checkpoints of all) checkpoints.dispose();
+    for (const checkpoints of all) checkpoints.close();
   },
 });
 
@@ -176,8 +176,12 @@ class OpenCheckpoints implements Checkpoints {
 
   dispose(): void {
     this.#isDisposed = true;
+    if (!this.#isBusy) this.close();
+  }
+
+  /** Unlike `dispose`, it does not wait for a save in flight, which never ends if its location has. */
+  close(): void {
     this.#gang.storage.tryGet(stillOpen)?.delete(this);
-    if (this.#isBusy) return;
     this.#notice?.stopListening();
     this.#folder?.close();
   }
