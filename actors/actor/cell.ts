@@ -19,7 +19,7 @@ export interface CellKeeper extends Returns {
   contextOf(cell: Cell): ActorContext;
   durableStateOf(cell: Cell, instance: object): DurableState;
   ownLetter(cell: Cell, method: string, args: unknown[]): Letter;
-  /** The actor has thrown in a letter, or will not see it through. */
+  /** Called when the actor has thrown while handling a letter, or will not finish handling it. */
   missed(cell: Cell, letter: Letter): void;
   /** The host decides what follows. */
   failed(cell: Cell, error: unknown): void;
@@ -234,7 +234,7 @@ export class Cell implements Address {
     this.#earlyFailures?.push(error);
     if (this.instance === undefined) return;
     const interrupted = this.#running ?? [];
-    // As a letter, onStop shows in the search for rings of calls.
+    // onStop runs as a letter, so that the search for deadlocked rings of calls sees it.
     const hook = this.#keeper.ownLetter(this, "onStop", []);
     this.#running = new Set([hook]);
     for (const letter of interrupted) this.#interrupt(letter, error);
@@ -280,7 +280,7 @@ export class Cell implements Address {
     this.#keeper.exchange.answer(letter, undefined);
   }
 
-  /** Turns away what waits and whatever comes later. */
+  /** Rejects the letters in the mailbox, and all that come later. */
   close(cause?: unknown): void {
     this.#closed = true;
     this.#endLife();
@@ -297,7 +297,7 @@ export class Cell implements Address {
     turnAway(this.#keeper, labelOf(this, letter.method), letter, cause);
   }
 
-  /** Its sender has given a call up. */
+  /** Called when the sender has given up a call. */
   cancel(source: number, number: number): void {
     const waiting = this.#mailbox?.withdraw(source, number);
     if (waiting !== undefined) {

@@ -215,7 +215,7 @@ export class Directory {
   locationLost(location: number, error: unknown, excused: boolean): void {
     this.#watchers.lost(location);
     const residents = () => [...this.#listings.values()].filter((listing) => listing.location === location);
-    // Parents come first. An actor that is still new fails through its spawn.
+    // Parents come first. An actor that has not finished starting is skipped, since its `spawn` call rejects instead.
     for (const { id, phase } of residents()) if (phase !== "new") this.failed(id, error, excused);
     const returning = residents().filter(({ phase }) => phase === "restarting");
     this.#exchange.tell(this.#exchange.system(location), "restore", [

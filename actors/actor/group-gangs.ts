@@ -18,7 +18,7 @@ type Waves = Map<number, number>;
 
 interface Standing {
   readonly group: GroupName;
-  /** The last wave that some member did not see through. */
+  /** The last wave that some member did not finish. */
   readonly failed: Waves;
   /** The last wave that has used `gang` here. */
   readonly used: Waves;
@@ -97,7 +97,7 @@ export class GroupGangs {
     if (wave > 0) this.announce(name, [source.id, wave, deaths]);
   }
 
-  /** Gives up the gang because of a wave, and tells the other members if that was news. */
+  /** Abandons the gang because a wave failed, and tells the other members unless that was known already. */
   announce(name: string, wave: Wave, reason?: Error): void {
     const group = this.#standings.get(name)?.group;
     if (group === undefined || !this.waveFailed(name, wave, reason)) return;
@@ -108,7 +108,7 @@ export class GroupGangs {
     }
   }
 
-  /** Says whether that was news. */
+  /** Records that a wave failed. Returns false if that was known already. */
   waveFailed(name: string, [caller, number, deaths]: Wave, reason?: Error): boolean {
     const standing = this.#standings.get(name);
     if (standing === undefined || deaths < this.#exchange.deaths()) return false;
@@ -116,7 +116,8 @@ export class GroupGangs {
     standing.failed.set(caller, number);
     const used = standing.used.get(caller) ?? 0;
     this.#giveUp(standing, () => reason ?? missedCall());
-    // A later wave that has begun here in the old gang would begin elsewhere in the new one.
+    // A later wave has already begun here in the old gang. Other members would run it in the new one, so it must fail
+    // too.
     if (used > number) this.announce(name, [caller, used, deaths]);
     return true;
   }

@@ -4,10 +4,10 @@ import type { Address, Exchange, Wave } from "./exchange";
 
 export const MISSED_CALL = "a member did not finish a call to the whole group, which ended its gang";
 
-/** Such an error only follows from another member's, which may arrive later. */
+/** Whether the error is only an effect of another member's failure, which may arrive later. */
 const isEcho = (error: unknown) => error instanceof DisposedError && error.message === MISSED_CALL;
 
-/** Such a call was seen through by its actor. */
+/** Whether the actor finished the call, and only its reply could not be sent or read. */
 const lostOnlyItsReply = (error: unknown) =>
   error instanceof UndecodableError || (error instanceof UnsendableError && error.path.startsWith("result"));
 

@@ -43,7 +43,7 @@ const REFINE_ABOVE_ERROR = 1e-12;
 /** With more right-hand sides than this, trials must also show that refinement gains two digits. */
 const FEW_SIDES = 16;
 
-/** A solution is let off the matrix's ill condition if trials with unknowns of its own sizes keep three digits. */
+/** An ill-conditioned system's solution is still accepted if trial solutions of the same sizes keep three digits. */
 const ACQUITTING_ERROR = 1e-3;
 
 async function eliminateRegular(context: Context, a: Dense, b?: Dense): Promise<Elimination> {

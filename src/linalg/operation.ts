@@ -89,7 +89,7 @@ export function operate<R>(
   });
 }
 
-/** It is typed from the start, as it is no plain array on any location. */
+/** A store for a result that is still being computed. It holds doubles from the start, on every location. */
 function pendingResult(gang: Gang, layout: Layout): OwnedStore<number> {
   return Object.assign(new OwnedStore<number>(gang, layout, new Float64Array(0)), { isPending: true });
 }

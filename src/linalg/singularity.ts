@@ -29,7 +29,7 @@ function sumsAboveDiagonal(gang: Gang, { layout, values }: Dense, weights?: Floa
 export async function findZeroPivot(gang: Gang, factors: Dense, diagonal: Float64Array): Promise<number> {
   const bound = roundingBound(diagonal.length);
   const firstLostIn = (sums: Float64Array) => diagonal.findIndex((pivot, k) => Math.abs(pivot) <= bound * sums[k]!);
-  // No entry of L exceeds 1, so U alone clears most matrices, and spares them the transposition.
+  // No entry of L exceeds 1, so U alone shows most matrices to be regular. Only the others need L transposed.
   if (firstLostIn(await sumsAboveDiagonal(gang, factors)) < 0) return -1;
   const mirrored = await aligned(gang, transposed(factors), factors.layout);
   return firstLostIn(await sumsAboveDiagonal(gang, factors, mirrored.values));

@@ -24,7 +24,10 @@ export class DurableState {
   readonly #instance: { state: unknown };
   readonly #version: number;
   readonly #onUnsaved: (error: unknown) => void;
-  /** The bytes that are on disk or on their way, and the promise for the latter. One that has rejected stays. */
+  /**
+   * The latest state that was sent to be saved, and the promise of that save while it lasts. A rejected promise is
+   * kept.
+   */
   #latest: Uint8Array = NOTHING;
   #saving: Promise<void> | undefined;
 

@@ -48,7 +48,7 @@ export class JournalFile {
         );
         ftruncateSync(this.#descriptor, this.length);
       }
-      // A killed host may have written records that it never forced, and answers are now going to rest on them.
+      // A killed host may have written records without flushing them. Flush now, before any answer depends on them.
       fsyncSync(this.#descriptor);
     } catch (error) {
       closeSync(this.#descriptor);

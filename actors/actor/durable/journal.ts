@@ -24,7 +24,7 @@ export class Journal {
   readonly #slack: number;
   #file: JournalFile;
   #next: Commit | undefined;
-  /** The end of the work on the file, which is done one piece at a time. */
+  /** Settles when all queued work on the file is done. That work runs one piece at a time. */
   #queue: Promise<unknown> = Promise.resolve();
   /** After a failed rewrite, the length at which to try again. */
   #retryAt = 0;

@@ -13,7 +13,7 @@ export interface Invocation {
   readonly ambient: Ambient | undefined;
   /** For a run. */
   readonly gang?: Gang;
-  /** Who reads a stream that it returns. Asked for only then. */
+  /** Says who will read the stream. It is called only if the function returns one. */
   reading(): Reading;
 }
 

@@ -49,7 +49,9 @@ export class Outlets implements Service {
     return [id, this.#exchange.location.id, actor, label, owner?.address.type];
   }
 
-  /** Answers a pull, with undefined if the stream is not known. One that wants nothing closes it. */
+  /**
+   * Answers a request for items, with undefined if the stream is not known. A request for no items closes the stream.
+   */
   pull(letter: Letter): Portion | undefined | Promise<unknown> {
     const [id, wanted] = letter.args as [string, number];
     if (wanted === 0) return this.#close(id);

@@ -58,7 +58,8 @@ async function unite(site: Site): Promise<Int32Array> {
   for (const adjacency of adjacencies) forest.linkOutside(adjacency, largest);
   await labelTrees(site, forest, labels);
 
-  // Each location passed over a tree of its own. That missed nothing if all those turn out to be one component.
+  // Each location skipped the edges of its own largest tree. That missed nothing if all those trees are in one
+  // component.
   const label = labels[largest];
   const poll = await team.agree({ label, lead: label === undefined ? 0 : 1, isUnanimous: true }, mergePolls);
   if (!poll.isUnanimous) {

@@ -9,7 +9,10 @@ import type { VertexId } from "../storage/directory";
 import { sumAll } from "../storage/routing";
 import { findVertices, idsWithGhosts, type Site } from "../storage/site";
 
-/** In mean weights per mean degree. Within the flat optimum measured on a Kronecker graph and on a grid. */
+/**
+ * The default band width, in units of mean weight / mean degree. Values near it were equally fast on a Kronecker graph
+ * and on a grid.
+ */
 const BAND_WIDTH = 8;
 
 export interface SsspOptions extends LevelOptions {

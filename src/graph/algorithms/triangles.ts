@@ -119,7 +119,8 @@ function closeWedges(
       if (row < 0 || row + 1 >= middleOffsets.length) continue;
       for (let upper = middleOffsets[row]!, end = middleOffsets[row + 1]!; upper < end; upper++) {
         const closing = waysFromLow[tops[upper]!]!;
-        // 1 for one way or two. Without a branch, since whether a wedge closes cannot be predicted.
+        // Adds 1 if the closing edge exists in one direction or both. It uses no branch, since that would be
+        // unpredictable.
         count += (closing + 1) >> 1;
         if (links === undefined || closing === 0) continue;
         links[low]! += topWays[upper]!;

@@ -114,7 +114,7 @@ export function receiveVisits(
   activations: Activations,
   guard: Guard,
 ): void {
-  // Apart, so that the cache misses of many visits overlap.
+  // The look-ups have a loop of their own, so that the cache misses of many visits overlap.
   const vertices = ghosts;
   for (let i = 0; i < ghosts.length; i++) vertices[i] = mirrored[ghosts[i]! - firstGhost]!;
   for (let i = 0; i < vertices.length; i++) {

@@ -89,7 +89,8 @@ export class Outbox {
     const { waiting, firstGhost } = this;
     if (this.length === 0)
       this.repeatable = checkCombined(this.combine!(message, message)) === message ? message : Number.NaN;
-    // A search offers one number again and again, and then a byte shows that it would change nothing.
+    // A search sends the same number again and again. A flag for each ghost that has it waiting lets the repeats be
+    // skipped.
     const isRepeatable = Object.is(message, this.repeatable) && !Number.isNaN(message);
     const needless = isRepeatable ? HAS_REPEATABLE : -1;
     let edge = from;

@@ -65,7 +65,7 @@ export class Traversal<Message> implements Step {
   private readonly receiveVisits: typeof receiveVisits;
   /** The level of the vertices that `batch` visits. */
   private level = 1;
-  /** While set, someone is bound to empty the queue, and `batch` is theirs. */
+  /** Set while a call is emptying the queue. Only that call may use `batch`. */
   private working = false;
   private activatedByHand = 0;
   /** What an operator threw. No operator runs here afterwards. */

@@ -13,7 +13,7 @@ import { denseSystem, type LinearOperator, type Needs, operatorSystem } from "./
 
 /** What a solver needs to know of its matrix, whichever kind that is. */
 interface Coefficients {
-  /** That of the iteration's vectors. */
+  /** The layout of the iteration's vectors. */
   readonly layout: Layout;
   readonly reads: readonly Operand[];
   readonly preconditioners: readonly Needs["preconditioner"][];

@@ -7,7 +7,7 @@ const LEAST_PIVOT = 1e-8;
 const FIRST_SHIFT = 1e-3;
 /** Sound pivots can still give factors that magnify a vector by this much, and so drown it in rounding errors. */
 const MOST_GAIN = 1e13;
-/** Factors that were shifted are far from the matrix anyway, so they are held to more. */
+/** Factors of a shifted matrix are a poorer fit anyway, so they get a stricter limit. */
 const MOST_SHIFTED_GAIN = 1e4;
 
 /**
