@@ -21,7 +21,7 @@ export function checkOut(folder: string, paths: string[]): void {
 export function installToday(folder: string): void {
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(root, join(folder, "node_modules/paragang"));
-  for (const name of ["bun-types", "effect", "fast-png"])
+  for (const name of [".bin", "bun-types", "effect", "fast-png"])
     symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name));
 }
 

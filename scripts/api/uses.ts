@@ -5,8 +5,11 @@ import { type Member, overloadsOf, parseType, type TypeParameter } from "./signa
 /** Interfaces that programs implement, so that a new required member would break them. */
 const IMPLEMENTED_BY_PROGRAMS = new Set(["Partition", "ElementSource", "Elements", "Dependency", "Points", "Step"]);
 
-/** Aliases that may gain members: the union of all errors, and a function that only `define` makes. */
-const MAY_GROW = new Set(["CallError", "Defined"]);
+/** Aliases that may gain members but lose none: the union of all errors, and a function that only `define` makes. */
+const MAY_GROW = new Map([
+  ["CallError", "union"],
+  ["Defined", "object"],
+]);
 
 const SAMPLE_CLASS = `{ count: number; add(n: number, by?: string): number; list(n: number): Promise<string[]>; reset(): void;
   table(n: number): Map<string, Float64Array>; opaque(n: number): unknown; loose(n: number): any; fault(n: number): Error }`;
@@ -90,6 +93,11 @@ export function usesOf(declaration: Declaration, isExported: boolean): { signatu
   const [released, today] = [name, "Today"].map((each) => each + namesOf(typeParameters));
   const use = (signature: string, code: string) => ({ signature, code: within(typeParameters, code) });
   const isMixin = (base: string) => load(file).declarations.get(/^\w+/.exec(base)[0])?.text.startsWith("const");
+  if (MAY_GROW.has(name)) {
+    const body = text.slice(text.indexOf(" = ") + 3, -1);
+    const [from, to] = MAY_GROW.get(name) === "union" ? [body, today] : [today, body];
+    return [use(`the members of ${name}`, `(value: ${from}): ${to} => value;`)];
+  }
   if (isMadeByLibrary(declaration)) {
     return [
       ...bases

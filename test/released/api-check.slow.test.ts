@@ -18,6 +18,8 @@ const CHANGES = [
   ["actors/base/bytes", "number | string;", "number;", "a value of type ByteSize"],
   ["actors/launch/pool-types", /Promise<ProgramResult<.*/, "Promise<unknown>;", "Runner: run<"],
   ["src/dataflow/dataset-actions", "size(): Promise<number>", "size(): Promise<bigint>", "DatasetActions: size()"],
+  ["actors/gang/define", "unregister()", "renamed()", "the members of Defined"],
+  ["src/effect/errors", / \| RemoteError;/, ";", "the members of CallError"],
   ["src/linalg/norm", /(function norm\(.*)Promise<number>/, "$1number", "function norm("],
 ];
 

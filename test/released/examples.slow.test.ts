@@ -85,3 +85,8 @@ testWithRelease("the release's programs compile, and its misuses still do not", 
   const { stdout, code } = await runCommand([TSC, "-p", project.file("all.json", JSON.stringify(config))]);
   expect([stdout, code]).toEqual(["", 0]);
 });
+
+testWithRelease("the snippets of the release's manual compile", async () => {
+  using project = releasedProject(["."]);
+  expect(await project.run("scripts/check-docs.ts")).toMatch(/^\d\d+ snippets .* are sound/);
+});

@@ -6,10 +6,12 @@ import { scratch } from "../support/scratch";
 
 export const testWithRelease = testNeeding(`release ${RELEASE} in the git history`, hasRelease);
 
+const PROGRAMS = ["examples", "tsconfig.json", "test/package/user-program.ts", "test/package/user-job.ts"];
+
 /** A user's project that holds the release's programs, and has today's paragang installed. */
-export function releasedProject() {
+export function releasedProject(paths = PROGRAMS) {
   const folder = scratch();
-  checkOut(folder.path, ["examples", "tsconfig.json", "test/package/user-program.ts", "test/package/user-job.ts"]);
+  checkOut(folder.path, paths);
   folder.file("package.json", '{ "type": "module" }');
   installToday(folder.path);
   return {
