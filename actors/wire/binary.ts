@@ -1,4 +1,4 @@
-import { adviseHugePages } from "../base/machine/pages";
+import { onHugePagesIfLong } from "../base/machine/pages";
 import { bytesOf } from "../base/typed-array";
 
 export type Binary = ArrayBufferView | ArrayBuffer;
@@ -35,8 +35,6 @@ export function binaryBytes(binary: Binary): Uint8Array {
 
 /** Below this size the engine allocates a typed array fastest by itself; above it, zeroing is what costs. */
 const UNZEROED_FROM = 4096;
-/** An array of this size holds a whole page of 2 MiB wherever it starts. */
-const HUGE_PAGES_FROM = 2 ** 22;
 
 /** New binary data with memory of its own, which the caller must fill. */
 export function allocateBinary(kind: number, byteLength: number): Binary {
@@ -46,9 +44,7 @@ export function allocateBinary(kind: number, byteLength: number): Binary {
   if (type === Buffer) return Buffer.allocUnsafeSlow(byteLength);
   const array = type as Float64ArrayConstructor;
   if (byteLength < UNZEROED_FROM) return new array(byteLength / array.BYTES_PER_ELEMENT);
-  const bytes = Buffer.allocUnsafeSlow(byteLength);
-  if (byteLength >= HUGE_PAGES_FROM) adviseHugePages(bytes);
-  return new array(bytes.buffer);
+  return new array(onHugePagesIfLong(Buffer.allocUnsafeSlow(byteLength)).buffer);
 }
 
 export function cloneBinary<Data extends Binary>(binary: Data): Data {

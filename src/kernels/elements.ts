@@ -1,7 +1,7 @@
 import { checkNotPromise, show } from "../../actors/base/checks";
 import { ArgumentError, LimitError } from "../../actors/base/errors";
+import { onHugePagesIfLong } from "../../actors/base/machine/pages";
 import { isTypedArray, type TypedArray } from "../../actors/base/typed-array";
-import { preferHugePages } from "./huge-pages";
 
 /** What typed and plain arrays have in common. */
 export interface Elements<T> extends Iterable<T> {
@@ -54,7 +54,7 @@ export function checkCapacity(type: ElementType, length: number): void {
 export function allocate<T>(type: ElementType, length: number): Elements<T> {
   checkCapacity(type, length);
   const values = new (type as unknown as new (length: number) => Elements<T>)(length);
-  if (isTypedArray(values)) preferHugePages(values);
+  if (isTypedArray(values)) onHugePagesIfLong(values);
   return values;
 }
 

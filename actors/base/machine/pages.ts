@@ -21,8 +21,14 @@ function advise(array: NodeJS.TypedArray, advice: number, pageBytes?: number): v
 }
 
 /** For a long array that is about to be filled: it halved the page faults of arrays of 4 MiB. */
-export function adviseHugePages(array: NodeJS.TypedArray): void {
+function adviseHugePages(array: NodeJS.TypedArray): void {
   advise(array, MADV_HUGEPAGE);
+}
+
+/** Returns a new array, on huge pages if it is long enough to hold a whole one wherever it starts. */
+export function onHugePagesIfLong<Values extends NodeJS.TypedArray>(values: Values): Values {
+  if (values.byteLength >= 2 * HUGE_PAGE_BYTES) adviseHugePages(values);
+  return values;
 }
 
 /** Finds the first place in `space` at which a huge page can start, asks for those for `bytes` from there, and returns it. */

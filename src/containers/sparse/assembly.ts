@@ -1,6 +1,7 @@
 import { LimitError } from "../../../actors/base/errors";
+import { onHugePagesIfLong } from "../../../actors/base/machine/pages";
 import { type EntryBlock, EntryList } from "./entry-list";
-import { free, large } from "./memory";
+import { free } from "./memory";
 import { sortRow } from "./sort-row";
 
 /** The entries of local row r are `offsets[r]..offsets[r + 1]`, by ascending global column, with no column twice. */
@@ -61,7 +62,7 @@ export class Assembly {
 function widened(old: SortedRows, blocks: readonly EntryBlock[], total: number): SortedRows {
   const offsets = new Int32Array(old.offsets.length);
   for (const { rows } of blocks) countRows(rows, offsets);
-  const [cols, values] = [large(new Int32Array(total)), large(new Float64Array(total))];
+  const [cols, values] = [onHugePagesIfLong(new Int32Array(total)), onHugePagesIfLong(new Float64Array(total))];
   for (let row = 0; row + 1 < offsets.length; row++) {
     let at = offsets[row]!;
     for (let k = old.offsets[row]!, end = old.offsets[row + 1]!; k < end; k++, at++) {

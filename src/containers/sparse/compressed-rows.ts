@@ -1,5 +1,5 @@
+import { onHugePagesIfLong } from "../../../actors/base/machine/pages";
 import { lazyKernel } from "../../kernels/compile/kernel";
-import { large } from "./memory";
 import { nativeProduct } from "./native-product";
 
 /**
@@ -69,6 +69,6 @@ export function multiplyColumns({ offsets, steps, values }: CompressedRows, x: F
 
 /** Room for rows whose steps are at most `reach` either way. */
 export function allocateRows(rowCount: number, entries: number, reach: number): CompressedRows {
-  const steps = large(reach < 2 ** 15 ? new Int16Array(entries) : new Int32Array(entries));
-  return { offsets: new Int32Array(rowCount + 1), steps, values: large(new Float64Array(entries)) };
+  const steps = onHugePagesIfLong(reach < 2 ** 15 ? new Int16Array(entries) : new Int32Array(entries));
+  return { offsets: new Int32Array(rowCount + 1), steps, values: onHugePagesIfLong(new Float64Array(entries)) };
 }
