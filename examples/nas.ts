@@ -2,19 +2,21 @@ import { parseArgs } from "node:util";
 import { spmd } from "paragang";
 import { cg } from "./nas/cg";
 import { ep } from "./nas/ep";
+import { ft } from "./nas/ft";
 import { heat } from "./nas/heat";
 import { is } from "./nas/is";
 import { CLASSES, type Outcome } from "./nas/kernel";
 import { mg } from "./nas/mg";
 
-const USAGE = `Usage: bun examples/nas.ts [ep] [is] [cg] [mg] [heat] [--class S|W|A] [--no-baseline]
+const USAGE = `Usage: bun examples/nas.ts [ep] [is] [cg] [mg] [ft] [heat] [--class S|W|A] [--no-baseline]
 
-Runs the NAS kernels EP (random numbers), IS (integer sort), CG (sparse matrix) and MG (multigrid) on one location
-and then on all, checks them against the published values, and prints the times. Then it runs a heat stencil as a
-plain callback and as a compiled kernel, and checks that they agree. The default is all of these, class A.
+Runs the NAS kernels EP (random numbers), IS (integer sort), CG (sparse matrix), MG (multigrid) and FT (Fourier
+transform) on one location and then on all, checks them against the published values, and prints the times. Then it
+runs a heat stencil as a plain callback and as a compiled kernel, and checks that they agree.
+The default is all of these, class A.
 --no-baseline leaves out the run on one location. PARAGANG_LOCATIONS sets the number of locations.`;
 
-const KERNELS = { ep, is, cg, mg };
+const KERNELS = { ep, is, cg, mg, ft };
 const PLATE_SIZES = { S: 64, W: 512, A: 1024 };
 const HEAT_STEPS = 200;
 

@@ -8,7 +8,7 @@ const NPB = pathPeer(
 );
 
 /** Files of examples/nas, each of which exports a function of its name. */
-const KERNELS = ["cg", "mg"];
+const KERNELS = ["cg", "mg", "ft", "is"];
 
 async function runPeer(name: string, problem: string) {
   const { stdout } = await runText([join(process.env.PARAGANG_BENCH_NPB!, `${name}.${problem}`)], {
@@ -40,7 +40,8 @@ export default defineSuite({
   title: "NAS kernels",
   method: `The programs of examples/nas on 2 locations, beside GMAP/NPB-CPP with OpenMP on 2 threads. Each side times the section
 that NAS prescribes, and verifies against the published values. A figure is the median of 3 processes that take turns. Ours run class S first,
-which warms the compiler. NPB-CPP prints hundredths of a second. Set \`PARAGANG_BENCH_NPB\` to the folder of its binaries.`,
+which warms the compiler. Our IS adds up the locations' counts of each value, where NPB-CPP first moves the keys into buckets.
+NPB-CPP prints hundredths of a second. Set \`PARAGANG_BENCH_NPB\` to the folder of its binaries.`,
   async run(bench) {
     for (const name of KERNELS) await bench.case(name, () => compare(bench, name));
   },

@@ -1,5 +1,6 @@
 // NAS IS, "integer sort": ten rounds that rank every key. Locations count their own keys, and add up the counts.
 import type { Gang } from "paragang";
+import { DTensor } from "paragang/containers";
 import { kernel } from "paragang/kernel";
 import { add, type Outcome, type ProblemClass, shareOf } from "./kernel";
 import { NasRandom } from "./random";
@@ -30,6 +31,8 @@ const PUBLISHED = {
 };
 const SEED = 314159265;
 const ROUNDS = 10;
+/** Values go to the locations in buckets of this many. */
+const BUCKET = 64;
 const CHECKS = 5 * ROUNDS + 1;
 
 function generateKeys(start: number, end: number, limit: number): Int32Array {
@@ -48,28 +51,35 @@ const countKeys = kernel((counts: Int32Array, keys: Int32Array) => {
   for (let i = 0; i < keys.length; i++) counts[keys[i]!]!++;
 });
 
-/** Gives each value the sum of the counts before its own. */
-const sumBefore = kernel((ranks: Int32Array, counts: Int32Array) => {
+/** `counts` has a row for each location. Gives each value the sum of all counts of lower ones, and returns the total. */
+const sumBefore = kernel((before: Int32Array, counts: Int32Array, rows: number) => {
   let total = 0;
-  for (let value = 0; value < counts.length; value++) {
-    ranks[value] = total;
-    total = (total + counts[value]!) | 0;
+  for (let value = 0; value < before.length; value++) {
+    before[value] = total;
+    for (let row = 0; row < rows; row++) total = (total + counts[row * before.length + value]!) | 0;
   }
+  return total;
 });
 
 /** Collective. Sends every key to the place that its rank gives it, and checks that all `total` are then in order. */
-async function sortsByRank(gang: Gang, keys: Int32Array, counts: Int32Array, ranks: Int32Array, total: number) {
+async function sortsByRank(gang: Gang, keys: Int32Array, counts: Int32Array, ownRanks: Int32Array, total: number) {
+  const next = new Int32Array(Bun.concatArrayBuffers(await gang.allGather(ownRanks)));
   // Equal keys keep the order of their locations.
   const upToHere = await gang.scan(counts, add);
-  const next = ranks.map((rank, value) => rank + upToHere[value]! - counts[value]!);
+  for (let value = 0; value < next.length; value++) next[value]! += upToHere[value]! - counts[value]!;
+  const places = keys.map((key) => next[key]!++);
+
   const share = Math.ceil(total / gang.size);
-  const parcels = Array.from({ length: gang.size }, (): number[] => []);
-  for (const key of keys) {
-    const place = next[key]!++;
-    parcels[Math.floor(place / share)]!.push(place % share, key);
+  const sizes = new Int32Array(gang.size);
+  for (const place of places) sizes[Math.floor(place / share)]! += 2;
+  const parcels = Array.from(sizes, (size) => new Int32Array(size));
+  for (let i = 0; i < keys.length; i++) {
+    const owner = Math.floor(places[i]! / share);
+    parcels[owner]![--sizes[owner]!] = keys[i]!;
+    parcels[owner]![--sizes[owner]!] = places[i]! - owner * share;
   }
   const sorted = new Int32Array(Math.max(0, Math.min(share, total - gang.rank * share))).fill(-1);
-  for (const pairs of await gang.allToAll(parcels.map((pairs) => new Int32Array(pairs)))) {
+  for (const pairs of await gang.allToAll(parcels)) {
     for (let i = 0; i < pairs.length; i += 2) sorted[pairs[i]!] = pairs[i + 1]!;
   }
   const lastKeys = await gang.allGather(sorted.at(-1) ?? 0);
@@ -79,17 +89,26 @@ async function sortsByRank(gang: Gang, keys: Int32Array, counts: Int32Array, ran
 
 /** Collective. The time covers the ten rounds: not making the keys, a first ranking to warm up, or the last check. */
 export async function is(gang: Gang, problem: ProblemClass): Promise<Outcome> {
-  const { keys: total, valueBits, indices, ranks: published, shift } = PUBLISHED[problem];
+  const { keys: total, valueBits, indices, ranks, shift } = PUBLISHED[problem];
   const limit = 2 ** valueBits;
   const { start, end } = shareOf(gang, total);
   const keys = generateKeys(start, end, limit);
   const owns = (index: number) => index >= start && index < end;
-  const [counts, ranks] = [new Int32Array(limit), new Int32Array(limit)];
-  async function rankKeys() {
-    countKeys(counts, keys);
-    sumBefore(ranks, await gang.allReduce(counts, add));
+
+  // A location counts its keys in its own slab. Cut the other way, the tensor gives it all counts of a range of values.
+  using counts = DTensor.filled(gang, [gang.size, limit / BUCKET, BUCKET], 0, { type: Int32Array });
+  using byValue = await counts.redistribute({ axes: [1] });
+  const first = BUCKET * byValue.localIndices[1]!.start;
+  const before = new Int32Array(BUCKET * byValue.localIndices[1]!.size);
+
+  /** The rank of a value in this location's range is the result plus `before[value - first]`. */
+  async function rankKeys(): Promise<number> {
+    countKeys(counts.local, keys);
+    await counts.redistribute({ out: byValue });
+    const own = sumBefore(before, byValue.local, gang.size);
+    return (await gang.scan(own, add)) - own;
   }
-  await rankKeys();
+  let below = await rankKeys();
   await gang.barrier();
   const started = performance.now();
 
@@ -97,14 +116,17 @@ export async function is(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   for (let t = 1; t <= ROUNDS; t++) {
     if (owns(t)) keys[t - start] = t;
     if (owns(t + ROUNDS)) keys[t + ROUNDS - start] = limit - t;
-    await rankKeys();
-    for (const [i, index] of indices.entries()) {
-      if (owns(index) && ranks[keys[index - start]!] === published[i]! + shift(t, i)) myPassed++;
+    below = await rankKeys();
+    const myProbes = Int32Array.from(indices, (index) => (owns(index) ? keys[index - start]! : 0));
+    for (const [i, value] of (await gang.allReduce(myProbes, add)).entries()) {
+      const isMine = value >= first && value < first + before.length;
+      if (isMine && below + before[value - first]! === ranks[i]! + shift(t, i)) myPassed++;
     }
   }
   let passed = await gang.allReduce(myPassed, add);
   const seconds = (performance.now() - started) / 1000;
 
-  if (await sortsByRank(gang, keys, counts, ranks, total)) passed++;
+  const ownRanks = before.map((rank) => below + rank);
+  if (await sortsByRank(gang, keys, counts.local, ownRanks, total)) passed++;
   return { verified: passed === CHECKS, seconds, detail: `${passed} of ${CHECKS} checks` };
 }

@@ -1,27 +1,21 @@
 import { expect, test } from "bun:test";
 import { runProgram, testWithMpi } from "../support/processes";
 
-for (const locations of [1, 2, 3, 5]) {
-  test(`class A verifies on ${locations} processes`, async () => {
-    const { stdout, code } = await runProgram("examples/nas.ts", { locations, args: ["--no-baseline"] });
-    expect(code).toBe(0);
-    expect(stdout).toContain("verified (210832767 pairs");
-    expect(stdout).toContain("verified (51 of 51 checks)");
-    expect(stdout).toContain("verified (zeta 17.1302350540");
-    expect(stdout).toContain("verified (norm 2.4333653");
-  }, 120_000);
+const KERNELS = ["ep", "is", "cg", "mg", "ft"];
+/** Some of what class A prints, so that the check does not rest on the program's own verdicts alone. */
+const CLASS_A = ["210832767 pairs", "51 of 51 checks", "zeta 17.1302350540", "norm 2.4333653"];
+
+async function expectAllVerified(problem, options) {
+  const args = [...KERNELS, "--class", problem, "--no-baseline"];
+  const { stdout, code } = await runProgram("examples/nas.ts", { ...options, args, timeout: 120_000 });
+  const verified = Array.from(stdout.matchAll(/^(\w+) class \w\n.* s {2}verified/gm), ([, name]) => name.toLowerCase());
+  expect({ code, verified }).toEqual({ code: 0, verified: KERNELS });
+  if (problem === "A") for (const detail of CLASS_A) expect(stdout).toContain(`verified (${detail}`);
 }
 
-async function expectVerified(problem, options) {
-  const args = ["cg", "mg", "--class", problem, "--no-baseline"];
-  const { stdout, code } = await runProgram("examples/nas.ts", { ...options, args });
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/ verified \(zeta.* verified \(norm/s)]);
+for (const problem of ["S", "W", "A"]) {
+  for (const locations of [1, 2, 3, 5]) {
+    test(`class ${problem} verifies on ${locations} processes`, () => expectAllVerified(problem, { locations }), 120_000);
+  }
+  testWithMpi()(`class ${problem} verifies under MPI`, () => expectAllVerified(problem, { mpi: "openmpi" }), 120_000);
 }
-
-test("CG and MG classes S and W verify on 1, 2, 3 and 5 processes", async () => {
-  for (const problem of ["S", "W"]) for (const locations of [1, 2, 3, 5]) await expectVerified(problem, { locations });
-});
-
-testWithMpi()("CG and MG verify under MPI", async () => {
-  for (const problem of ["S", "W", "A"]) await expectVerified(problem, { mpi: "openmpi" });
-});

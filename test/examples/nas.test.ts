@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { cg } from "../../examples/nas/cg";
 import { ep } from "../../examples/nas/ep";
+import { ft } from "../../examples/nas/ft";
 import { is } from "../../examples/nas/is";
 import { NasRandom } from "../../examples/nas/random";
 import { runProgram } from "../support/processes";
@@ -25,23 +26,17 @@ test("EP class S fills the published rings", async () => {
   await sweep((gang) => ep(gang, "S"), expect.objectContaining({ verified: true, rings }), { counts });
 });
 
-for (const [kernel, problem] of [
-  [ep, "W"],
-  [is, "S"],
-  [is, "W"],
-]) {
-  test(`${kernel.name.toUpperCase()} class ${problem} verifies`, async () => {
-    await sweep(async (gang) => (await kernel(gang, problem)).verified, true, { counts });
-  });
-}
+test("IS class S verifies", () => sweep(async (gang) => (await is(gang, "S")).verified, true, { counts }));
+
+test("FT class S verifies", () => sweep(async (gang) => (await ft(gang, "S")).verified, true, { counts: [5] }));
 
 test("CG class S verifies", () => sweep(async (gang) => (await cg(gang, "S")).verified, true, { counts: [2] }));
 
 test("the program prints verification, times and speed-up on real processes", async () => {
   const { stdout, stderr, code } = await runProgram("examples/nas.ts", { locations: 3, args: ["--class", "S"] });
   expect([code, stderr]).toEqual([0, ""]);
-  expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(4);
-  expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(4);
+  expect(stdout.match(/ 1 location +[\d.]+ s {2}verified/g)).toHaveLength(5);
+  expect(stdout.match(/ 3 locations +[\d.]+ s {2}verified.*speed-up [\d.]+/g)).toHaveLength(5);
   expect(stdout).toMatch(
     /callback +[\d.]+ s\n +kernel +[\d.]+ s {2}the same bits \((compiled by \/|run as JavaScript)/,
   );
