@@ -26,7 +26,15 @@ const nextThird = (first: number, fourth: number, key: number, round: number) =>
  * Encrypts a counter of four 32-bit words with a key of two. The result's first half makes a uniform number, and all of it
  * a normal one. The ten rounds are written out, as an inner loop would keep a kernel off vector instructions.
  */
-export function philox(a0: number, b0: number, c0: number, d0: number, k0: number, k1: number, isNormal: boolean): number {
+export function philox(
+  a0: number,
+  b0: number,
+  c0: number,
+  d0: number,
+  k0: number,
+  k1: number,
+  isNormal: boolean,
+): number {
   const a1 = nextFirst(c0, b0, k0, 0);
   const c1 = nextThird(a0, d0, k1, 0);
   const a2 = nextFirst(c1, lowerThird(c0), k0, 1);
@@ -67,5 +75,20 @@ export function draw(seed: number, index: number, stream: number, isNormal: bool
 export const KERNELS = {
   uniform: (seed: number, index: number, stream: number) => draw(seed, index, stream, false),
   normal: (seed: number, index: number, stream: number) => draw(seed, index, stream, true),
-  uses: () => [draw, isAddress, upper, philox, nextFirst, nextThird, lowerFirst, lowerThird, upperProduct, fraction, gaussian, logarithm, sine, timesIf],
+  uses: () => [
+    draw,
+    isAddress,
+    upper,
+    philox,
+    nextFirst,
+    nextThird,
+    lowerFirst,
+    lowerThird,
+    upperProduct,
+    fraction,
+    gaussian,
+    logarithm,
+    sine,
+    timesIf,
+  ],
 };

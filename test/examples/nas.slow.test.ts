@@ -15,7 +15,11 @@ async function expectAllVerified(problem, options) {
 
 for (const problem of ["S", "W", "A"]) {
   for (const locations of [1, 2, 3, 5]) {
-    test(`class ${problem} verifies on ${locations} processes`, () => expectAllVerified(problem, { locations }), 120_000);
+    test(
+      `class ${problem} verifies on ${locations} processes`,
+      () => expectAllVerified(problem, { locations }),
+      120_000,
+    );
   }
   testWithMpi()(`class ${problem} verifies under MPI`, () => expectAllVerified(problem, { mpi: "openmpi" }), 120_000);
 }

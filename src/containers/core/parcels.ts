@@ -61,7 +61,9 @@ export async function receiveParcels<T>(gang: Gang, peer: number, values: Elemen
       if (own === undefined) unpack(values, parcel, into);
     }
   };
-  await Promise.all(Array.from({ length: POSTED_AHEAD }, lane));
+  // Parcels that land in place need no room, so all of them can be posted.
+  const lanes = parcels.every((parcel) => inPlace(values, parcel)) ? parcels.length : POSTED_AHEAD;
+  await Promise.all(Array.from({ length: lanes }, lane));
 }
 
 /** Copies between two pieces on one location. */
