@@ -24,7 +24,8 @@ export default defineSuite({
   title: "Fourier transforms",
   method: `\`fft(field, { out })\` of a cube of complex doubles in slabs on 2 locations, beside FFTW on 2 OpenMP threads with plans from
 \`FFTW_MEASURE\`, in place or out of place, whichever is faster. A figure is the median of 7 transforms, in the middle one of 3 processes that take turns.
-Planning and compiling are not timed. Four points of the results are checked equal. The threads share their memory, so FFTW has no transpose to make.`,
+Planning and compiling are not timed. Four points of the results are checked equal. The threads share their memory, so FFTW has no transpose to make.
+Each of ours copies the whole cube, half of it between processes, and ending in slabs takes a second one.`,
   prepare: (bench) => bench.has(C_COMPILER, FFTW) && buildPeer(),
   async run(bench) {
     await bench.case("cube", async () => {
