@@ -27,7 +27,8 @@ export class Slabs {
   }
 
   #copyArray(array: TypedArray): TypedArray {
-    if (array.byteLength > SLAB_BYTES / 4) return array;
+    // A part of a large array is on huge pages already.
+    if (array.byteLength > SLAB_BYTES / 4 || array.buffer.byteLength > SLAB_BYTES) return array;
     if (this.#used + array.byteLength > this.#slab.length) {
       this.#slab = allocateToFill(Uint8Array, SLAB_BYTES);
       this.#used = 0;
