@@ -3,6 +3,7 @@ import { DArray, DMap } from "paragang/containers";
 import { aggregator, Dataset, sum } from "paragang/dataflow";
 import { simulate } from "paragang/testing";
 import { seededRandom } from "../../actors/base/random";
+import { scratch } from "../support/scratch";
 import { sweep } from "../support/sweep";
 import { failure, TINY_MEMORY } from "./oracle";
 
@@ -152,3 +153,20 @@ test("a number and a bigint tie in order, but are different keys", () =>
     [[1, 1n, 2n, 3], 4, 4],
     { counts: [1, 3] },
   ));
+
+test("a filter that changes its record passes the change on", async () => {
+  using folder = scratch();
+  const path = folder.file("rows.csv", "a,b\n1,2\n3,4\n");
+  const withSum = (row) => {
+    row.sum = row.a + row.b;
+    return true;
+  };
+  await sweep(
+    (gang) =>
+      Dataset.readCsv(gang, path, { numeric: true })
+        .filter(withSum)
+        .map((row) => row.sum)
+        .allGather(),
+    [3, 7],
+  );
+});

@@ -30,12 +30,22 @@ export function fieldsRead(callback: Callback, position = 0): Fields {
   const pending: AnyNode[] = [body, ...params.filter((each) => each.type !== "Identifier")];
   for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
     if (node.type === "Identifier" && [own, "arguments", "eval"].includes(node.name)) return undefined;
+    if (own !== undefined && changedVariable(node) === own) return undefined;
     if (node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === own) {
       names.push(fieldName(node.property, node.computed));
     } else for (const child of partsOf(node)) pending.push(child);
   }
   // A method such as `hasOwnProperty` sees the whole record.
   return names.every((name) => name !== undefined && !(name in {})) ? new Set(names as string[]) : undefined;
+}
+
+/** The variable whose field a node assigns or deletes. A filter that does so must get the row that is passed on. */
+function changedVariable(node: AnyNode): string | undefined {
+  const isDeletion = node.type === "UnaryExpression" && node.operator === "delete";
+  let target = node.type === "UpdateExpression" || isDeletion ? node.argument : undefined;
+  if (node.type === "AssignmentExpression" && node.left.type === "MemberExpression") target = node.left;
+  while (target?.type === "MemberExpression" && target.object.type !== "Super") target = target.object;
+  return target?.type === "Identifier" ? target.name : undefined;
 }
 
 /** The children of a node, but for names of fields, which are no variables. */
