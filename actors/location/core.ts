@@ -39,11 +39,13 @@ export class Core {
   #pause = FIRST_PAUSE;
   #napCredit = 0;
   readonly #lostAfter: number;
+  readonly #locationsPerCore: number;
 
   /** With several locations to a core, a yield may pass through all of them before it returns. */
   constructor(locationsPerCore = 1, home?: HomeCore) {
     this.#home = home;
-    this.#lostAfter = LOST_SLICE * Math.max(1, locationsPerCore);
+    this.#locationsPerCore = Math.max(1, locationsPerCore);
+    this.#lostAfter = LOST_SLICE * this.#locationsPerCore;
   }
 
   /** Offers the core to another process. `now` is `performance.now()`. */
@@ -83,11 +85,11 @@ export class Core {
     return !isOver;
   }
 
-  /** Whether Linux says that no more threads want to run than there are cores. */
+  /** Whether Linux says that no more threads want to run than there are cores, or than the job itself has locations. */
   isEnoughForAll(): boolean {
     try {
       const runnable = Number(/(\d+)\//.exec(readFileSync("/proc/loadavg", "latin1"))?.[1]);
-      return runnable > 0 && runnable <= availableParallelism();
+      return runnable > 0 && runnable <= availableParallelism() * this.#locationsPerCore;
     } catch {
       return false;
     }
