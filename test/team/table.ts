@@ -20,19 +20,21 @@ export const LAYERS = await Promise.all(
     }),
 );
 
-/** The most frames that one location sends for a call and the releases that it causes, and the most peers that it has. */
+const peersOf = (gang) => [...Member.boardOf(gang).location.outbox.links.values()].length;
+
+/** The most frames that one location sends for a call and the releases that it causes, and the most new peers. */
 export async function costOf(entry, locations) {
   const costs = await simulate(
     async (gang) => {
       const call = await entry(gang, () => {});
       await gang.fence();
-      const before = trafficOf(gang);
+      const [before, peersBefore] = [trafficOf(gang), peersOf(gang)];
       await call();
       await gang.fence();
       const after = trafficOf(gang);
       return {
         frames: after.messages - before.messages,
-        peers: [...Member.boardOf(gang).location.outbox.links.values()].filter(Boolean).length,
+        peers: peersOf(gang) - peersBefore,
       };
     },
     { locations },
