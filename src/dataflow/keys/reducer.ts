@@ -18,6 +18,7 @@ import { firstPlaces, type KeyTable } from "./value-table";
 const SAMPLES = 4;
 /** What a batch of new keys takes beyond its items. */
 const BATCH_BYTES = 256;
+const FUTILE_SHARE = 0.7;
 const MAX_BATCH_PAIRS = 16_384;
 
 /** Folds the values of equal keys, in the order given, and knows how much memory that takes. */
@@ -31,6 +32,7 @@ export class Reducer {
   #keyBytes = 0;
   #totalBytes = 0;
   #turn = 0;
+  #added = 0;
 
   constructor(budget: Budget, keying: Keying, newTotals: () => Totals) {
     this.#budget = budget;
@@ -40,7 +42,16 @@ export class Reducer {
 
   /** Whether it has outgrown one of `shares` parts of the working memory. A single key cannot be split up. */
   exceeds(shares: number): boolean {
-    return (this.#open?.table.size ?? 0) > 1 && this.#bytes > this.#budget.workingBytes / shares;
+    return this.size > 1 && this.#bytes > this.#budget.workingBytes / shares;
+  }
+
+  /** Whether few keys have repeated since it was last emptied, so that a large table does not repay its cache misses. */
+  get isFutile(): boolean {
+    return this.size > FUTILE_SHARE * this.#added;
+  }
+
+  get size(): number {
+    return this.#open?.table.size ?? 0;
   }
 
   get #bytes(): number {
@@ -55,6 +66,7 @@ export class Reducer {
     }
     const { table, totals } = this.#open;
     const keys = this.#keying.prepare(decoded(given));
+    this.#added += keys.length;
     const known = table.size;
     const ids = table.idsOf(keys);
     if (table.size > known) {
@@ -96,7 +108,7 @@ export class Reducer {
     if (this.#open !== undefined) this.#budget.openTables--;
     this.#open = undefined;
     this.#keys = [];
-    this.#keyBytes = 0;
+    this.#keyBytes = this.#added = 0;
   }
 }
 

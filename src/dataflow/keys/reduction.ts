@@ -19,6 +19,8 @@ export interface Reduction {
 
 /** Keys that are still together after this many cuts have one hash, and are reduced in memory whatever they take. */
 const MAX_CUTS = 8;
+/** While keys hardly repeat, the sender's table is kept this small. */
+const KEYS_IN_CACHE = 2 ** 14;
 
 /** The sending half: passes on `[key, total]` pairs, having combined as many as memory allows. */
 export function preReducer(stage: Stage, { split, keying, totalsOfValues }: Reduction, next: Sink): Sink {
@@ -31,13 +33,15 @@ export function preReducer(stage: Stage, { split, keying, totalsOfValues }: Redu
     };
   }
   const reducer = stage.own(new Reducer(stage.budget, keying, totalsOfValues));
+  let mostKeys = Infinity;
   const flush = () => {
+    mostKeys = reducer.isFutile ? KEYS_IN_CACHE : Infinity;
     for (const pairs of reducer.drain()) next.push(pairs);
   };
   return {
     push(batch) {
       reducer.add(...split(batch));
-      if (reducer.exceeds(stage.budget.openTables)) flush();
+      if (reducer.size > mostKeys || reducer.exceeds(stage.budget.openTables)) flush();
     },
     end: flush,
   };
@@ -51,15 +55,20 @@ export function* reduceStore(stage: Stage, store: Store, reduction: Reduction, c
   const { keying } = reduction;
   const reducer = stage.own(new Reducer(stage.budget, keying, reduction.totalsOfTotals));
   let parts: Store[] = [];
+  let isFutile = false;
+  const toParts = (pairs: Batch) =>
+    scatter(pairs, hashChoices(keying.hashes(keysOfPairs(pairs)), FAN_OUT, cut), FAN_OUT, (part) => parts[part]!);
   const moveToParts = () => {
     if (parts.length === 0) parts = stage.stores(FAN_OUT);
-    for (const pairs of reducer.drain()) {
-      scatter(pairs, hashChoices(keying.hashes(keysOfPairs(pairs)), FAN_OUT, cut), FAN_OUT, (part) => parts[part]!);
-    }
+    isFutile = reducer.isFutile;
+    for (const pairs of reducer.drain()) toParts(pairs);
   };
   for (const block of store.drain()) {
-    reducer.add(...unzip(block));
-    if (reducer.exceeds(1) && store.length > 0 && cut <= MAX_CUTS) moveToParts();
+    if (isFutile) toParts(block);
+    else {
+      reducer.add(...unzip(block));
+      if (reducer.exceeds(1) && store.length > 0 && cut <= MAX_CUTS) moveToParts();
+    }
   }
   if (parts.length === 0) yield* reducer.drain();
   else moveToParts();
