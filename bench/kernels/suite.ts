@@ -113,7 +113,7 @@ threads, and \`fastmath=True\` likewise. A figure is the median of 3 processes t
 (in cache: 1,100) after 0.5 s of calls. A note gives the median of our earliest calls, which are slower while the engine
 compiles the message path on the same two cores. Sums of the results must agree to 9 digits. The first call is timed from
 before \`kernel\`, with its module loaded, until both locations have mapped 1,000 elements. The product is of order 1536, the
-median of 3 calls after 1. Linux at times keeps both locations on one core for seconds, which doubles a map's time. In cache,
+median of 3 calls after 1. In cache,
 the dot product mostly waits for its two rounds of messages.`,
   async prepare(bench) {
     if (bench.has(C_COMPILER)) await buildPeers();
