@@ -33,7 +33,7 @@ export class TaskGraphError extends ParagangError {
 }
 
 /** A failure must reach every location, even when what was thrown cannot. */
-export function sendable(thrown: unknown): unknown {
+function sendable(thrown: unknown): unknown {
   try {
     copyValue(thrown);
     return thrown;

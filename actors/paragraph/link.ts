@@ -1,3 +1,4 @@
+import { PeerTable } from "../base/peer-table";
 import type { Gang } from "../gang/gang";
 import type { Handle } from "../gang/handle";
 import { liftQueueLimit } from "../gang/internals";
@@ -36,15 +37,12 @@ export class Link {
   /** Whether messages may be waiting in the aggregation buffers. */
   dirty = false;
   private handle: Handle<Receiver> | undefined;
-  private peers = new Map<number, Messages>();
-  private lastRank = -1;
-  private lastPeer: Messages | undefined;
+  private peers = new PeerTable<Messages>();
 
   /** `gang` is the run's private one, which drops whatever is under way if the run fails. */
   open(gang: Gang, receiver: Receiver): void {
     this.handle = gang.register(receiver);
-    this.peers = new Map();
-    this.lastRank = -1;
+    this.peers = new PeerTable();
     this.sent = this.received = 0;
     // One value may exceed the limit, and handlers cannot wait. The executor waits for room between tasks instead.
     liftQueueLimit(this.handle);
@@ -59,12 +57,7 @@ export class Link {
   to(rank: number): Messages {
     this.sent++;
     this.dirty = true;
-    if (rank !== this.lastRank) {
-      if (!this.peers.has(rank)) this.peers.set(rank, this.handle!.tell(rank));
-      this.lastPeer = this.peers.get(rank);
-      this.lastRank = rank;
-    }
-    return this.lastPeer!;
+    return this.peers.get(rank) ?? this.peers.set(rank, this.handle!.tell(rank));
   }
 
   sendRequest(rank: number, id: TaskId, request: Request, stop: "home" | "host"): void {

@@ -3,6 +3,7 @@ import type { ExportedFunction, Exports } from "../actor/exports";
 import { isLive } from "../actor/results/kinds";
 import type { Invocation } from "../actor/results/results";
 import type { Reading } from "../actor/streams/outlets";
+import { isThenable } from "../base/checks";
 import type { Interrupter } from "../base/interrupt";
 import type { Location } from "../location/location";
 import { Port } from "../location/ports";
@@ -134,7 +135,7 @@ class BatchRun implements Invocation {
       let outcome: unknown;
       try {
         outcome = this.#invoke(this.#inputs.next());
-        if (typeof outcome === "object" && typeof (outcome as Promise<unknown> | null)?.then === "function") {
+        if (isThenable(outcome)) {
           if (!(outcome instanceof Promise) || Bun.peek.status(outcome) !== "fulfilled" || isLive(Bun.peek(outcome))) {
             this.#await(Promise.resolve(outcome));
             return;
