@@ -41,9 +41,9 @@ async function compareWithOneThread(bench, ours, sources) {
     args: [await input(bench, "sg"), sources, "bfs", "components", "ranks", "topDown"],
   });
   for (const [name, job, peerJob, peerName, target] of [
-    ["BFS", "bfs", "bfs", "one thread, direction-optimising", { timesFaster: 1 }],
-    ["Components", "components", "components", "one thread, union-find", { timesFaster: 1 }],
-    [`PageRank, ${ITERATIONS} iterations`, "ranks", "ranks", "one thread", { timesFaster: 1 }],
+    ["BFS", "bfs", "bfs", "one thread, direction-optimising", { atMost: 1 }],
+    ["Components", "components", "components", "one thread, union-find", { atMost: 1 }],
+    [`PageRank, ${ITERATIONS} iterations`, "ranks", "ranks", "one thread", { atMost: 1 }],
     ["A user's BFS through execute", "user", "topDown", "one thread, top-down", { atMost: 2 }],
     ["The same, with combine", "userCombined", "topDown", "one thread, top-down", { atMost: 2 }],
   ]) {
@@ -132,7 +132,7 @@ twice; a directed one is stored twice too, but counts once. The thin grid has 4 
           unit: "ms",
           ours: ms(ours[job]),
           peer: { name: "igraph", value: ms(peer[job]) },
-          target: { timesFaster: 3 },
+          target: { atMost: 0.33 },
         });
       }
       checkEqual("edges", ours.read.edges, peer.read.edges);
@@ -171,7 +171,7 @@ twice; a directed one is stored twice too, but counts once. The thin grid has 4 
           unit: "ms",
           ours: ms(run),
           peer: { name: "k = 1", value: ms(one) },
-          target: { timesFaster: 1 },
+          target: { atMost: 1 },
           note: `${run.supersteps} synchronisations against ${one.supersteps}`,
         });
       }
