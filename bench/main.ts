@@ -1,10 +1,10 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { cacheFolder } from "./harness/cache";
 import { withSection } from "./harness/document";
 import { isMet } from "./harness/rows";
-import { Bench, type Suite } from "./harness/suite";
+import { Bench, type Recording, type Suite } from "./harness/suite";
 
 const suiteFile = (name: string) => join(import.meta.dir, name, "suite.ts");
 const available = readdirSync(import.meta.dir)
@@ -20,8 +20,11 @@ Measures paragang beside its peers. Suites: ${available.join(", ")}
   --quick      small inputs and few repeats
   --prepare    only build the peers and generate the inputs, in ${cacheFolder}
   --write      rewrite each suite's section of docs/performance.md (with --only: just the rows measured)
+  --save FILE  add the rows to FILE, a line of JSON for each suite
+  --from FILE  measure nothing, and rewrite docs/performance.md from the rows saved in FILE
 
-The exit code is 1 if a case failed or results differed. A missed target is reported, and is no failure.`;
+The exit code is 1 if a case failed or results differed, and under CI also if a peer that a package provides is missing.
+A missed target is reported, and is no failure.`;
 
 function refuse(message: string): never {
   console.error(`${message}\n\n${USAGE}`);
@@ -34,7 +37,15 @@ function readArguments() {
   try {
     return parseArgs({
       allowPositionals: true,
-      options: { only, quick: flag, prepare: flag, write: flag, help: flag },
+      options: {
+        only,
+        quick: flag,
+        prepare: flag,
+        write: flag,
+        save: { type: "string" },
+        from: { type: "string" },
+        help: flag,
+      },
     });
   } catch (error) {
     return refuse((error as Error).message);
@@ -47,28 +58,36 @@ if (options.help) {
   process.exit(0);
 }
 for (const name of positionals) if (!available.includes(name)) refuse(`There is no suite "${name}".`);
-if (options.write && options.quick) refuse("--write records full runs only; leave out --quick.");
+const isRecorded = options.write || options.save !== undefined;
+if (isRecorded && options.quick) refuse("--write and --save record full runs only; leave out --quick.");
+if (options.from !== undefined && !existsSync(options.from)) refuse(`There is no file ${options.from}.`);
 
-/** The project's checks want the page's tables aligned. */
-function formatPage(): void {
+const loadSuite = async (name: string): Promise<Suite> => (await import(suiteFile(name))).default;
+
+async function writeSection(recording: Recording): Promise<void> {
+  const page = existsSync(pagePath) ? readFileSync(pagePath, "utf8") : "";
+  writeFileSync(pagePath, withSection(page, await loadSuite(recording.suite), recording));
+  // The project's checks want the page's tables aligned.
   const biome = Bun.which("biome", { PATH: join(import.meta.dir, "../node_modules/.bin") });
   if (biome) Bun.spawnSync([biome, "format", "--write", pagePath], { cwd: join(import.meta.dir, "..") });
+}
+
+async function record(name: string, bench: Bench): Promise<void> {
+  if (bench.failures.length > 0) return console.error(`  Not recorded: a case of ${name} failed.`);
+  if (bench.rows.length === 0) return;
+  if (options.save !== undefined) appendFileSync(options.save, `${JSON.stringify(bench.recording(name))}\n`);
+  if (options.write) await writeSection(bench.recording(name));
 }
 
 async function runSuite(name: string): Promise<Bench> {
   const bench = new Bench({ quick: options.quick, only: options.only });
   try {
-    const suite: Suite = (await import(suiteFile(name))).default;
+    const suite = await loadSuite(name);
     console.log(`${suite.title} (${name})`);
     await suite.prepare?.(bench);
     if (options.prepare) return bench;
     await suite.run(bench);
-    if (options.write && bench.failures.length > 0) console.error(`  Not written: a case of ${name} failed.`);
-    else if (options.write && bench.rows.length > 0) {
-      const page = existsSync(pagePath) ? readFileSync(pagePath, "utf8") : "";
-      writeFileSync(pagePath, withSection(page, name, suite, bench, options.only.length > 0));
-      formatPage();
-    }
+    if (isRecorded) await record(name, bench);
   } catch (error) {
     bench.failures.push(name);
     console.error(`The suite ${name} FAILED:`, error);
@@ -76,8 +95,16 @@ async function runSuite(name: string): Promise<Bench> {
   return bench;
 }
 
+const chosen = positionals.length > 0 ? positionals : available;
+if (options.from !== undefined) {
+  const lines = readFileSync(options.from, "utf8").split("\n").filter(Boolean);
+  const recordings: Recording[] = lines.map((line) => JSON.parse(line));
+  for (const recording of recordings) if (chosen.includes(recording.suite)) await writeSection(recording);
+  process.exit(0);
+}
+
 const benches: Bench[] = [];
-for (const name of positionals.length > 0 ? positionals : available) benches.push(await runSuite(name));
+for (const name of chosen) benches.push(await runSuite(name));
 
 const failures = benches.flatMap((bench) => bench.failures);
 if (!options.prepare) {
@@ -86,6 +113,10 @@ if (!options.prepare) {
   }
   const verdicts = benches.flatMap((bench) => bench.rows.map(isMet)).filter((met) => met !== undefined);
   console.log(`\n${verdicts.filter(Boolean).length} of ${verdicts.length} targets met.`);
+}
+if (process.env.CI) {
+  const lacking = benches.flatMap((bench) => [...bench.missing.values()]).filter((peer) => !peer.isBuiltByHand);
+  failures.push(...new Set(lacking.map((peer) => `${peer.name} is missing under CI`)));
 }
 if (failures.length > 0) console.error(`Failed: ${failures.join("; ")}`);
 process.exit(failures.length > 0 ? 1 : 0);

@@ -1,8 +1,7 @@
-import { type Bench, checkEqual, commandPeer, defineSuite, npmPeer, runBun, runJson, takeTurns } from "../harness";
+import { type Bench, checkEqual, defineSuite, NODE, npmPeer, runBun, runJson, takeTurns } from "../harness";
 import { PATTERNS_PROGRAM } from "../messaging/compare";
 
 const here = (file: string) => `${import.meta.dir}/${file}`;
-const NODE = commandPeer("Node.js", ["node"], "apt install nodejs");
 
 async function measureCalls(bench: Bench) {
   const perCall = (count: number, run) => async () => {
@@ -21,7 +20,7 @@ async function measureCalls(bench: Bench) {
   const row = { name: "Call from the host to an actor", unit: "µs", ours };
   if (Object.keys(peers).length === 0) bench.row(row);
   for (const [name, value] of Object.entries(peers))
-    bench.row({ ...row, peer: { name, value }, target: { timesFaster: 10 } });
+    bench.row({ ...row, peer: { name, value }, target: { atMost: 1 / 10 } });
 }
 
 async function measureCrowd(bench: Bench) {

@@ -37,7 +37,7 @@ async function measureSpeedUp(bench: Bench) {
     unit: "ms",
     ours: all.seconds * 1e3,
     peer: { name: "1 location", value: one.seconds * 1e3 },
-    target: { timesFaster: 1.7 },
+    target: { atMost: 1 / 1.7 },
   });
 }
 
@@ -50,7 +50,7 @@ async function measureHeat(bench: Bench) {
       target: { atMost: 2 },
       run: async () => runMpi(await buildHeat(), { args }),
     },
-    bench.has(NUMPY) && { name: "NumPy", target: { timesFaster: 1 }, run: () => runPython(here("heat.py"), { args }) },
+    bench.has(NUMPY) && { name: "NumPy", target: { atMost: 1 }, run: () => runPython(here("heat.py"), { args }) },
   ].filter(Boolean);
   const contenders = {
     ours: () => runBun(here("heat.ts"), { args }),

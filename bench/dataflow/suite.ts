@@ -103,15 +103,15 @@ The word count by tokenize pays for starting three processes, and for a pass tha
         `Word count, ${size.text} MB, by split and reducePair`,
         "result",
         () => timed(script("word-count.ts"), ["split", text]),
-        [["A plain loop", () => timed(script("plain-word-count.ts"), [text]), { timesFaster: 2.5 }]],
+        [["A plain loop", () => timed(script("plain-word-count.ts"), [text]), { atMost: 1 / 2.5 }]],
       ),
     );
 
     await bench.case("word count by tokenize", () => {
       const peers = [];
       if (bench.has(DUCKDB))
-        peers.push(["DuckDB", () => timed(script("../peers/duckdb-word-count.ts"), [text]), { timesFaster: 1 }]);
-      if (bench.has(THRILL)) peers.push(["Thrill", () => thrillWordCount(text), { timesFaster: 1 }]);
+        peers.push(["DuckDB", () => timed(script("../peers/duckdb-word-count.ts"), [text]), { atMost: 1 }]);
+      if (bench.has(THRILL)) peers.push(["Thrill", () => thrillWordCount(text), { atMost: 1 }]);
       const ours = () => timed(script("word-count.ts"), ["tokenize", text]);
       return contest(bench, `Word count, ${size.text} MB, by tokenize`, "result", ours, peers);
     });
@@ -127,13 +127,13 @@ The word count by tokenize pays for starting three processes, and for a pass tha
         checkEqual(call, ours.checksum, alone.checksum);
         const peer = { name: "Float64Array.sort", value: alone.seconds };
         const name = `${size.doubles / 1e6} million doubles, \`${call}\``;
-        bench.row({ name, unit: "s", ours: ours.seconds, peer, target: { timesFaster: 1.5 } });
+        bench.row({ name, unit: "s", ours: ours.seconds, peer, target: { atMost: 1 / 1.5 } });
       }
     });
 
     await bench.case("sort records", () => {
       const peers = [];
-      if (bench.has(GNU_SORT)) peers.push(["sort --parallel=2", () => gnuSort(input), { timesFaster: 1 }]);
+      if (bench.has(GNU_SORT)) peers.push(["sort --parallel=2", () => gnuSort(input), { atMost: 1 }]);
       if (bench.has(THRILL)) {
         peers.push([
           "Thrill",

@@ -28,8 +28,8 @@ that both sides answer only after a flush to the same disk. The median of 3 runs
 then reads back from its files are checked equal. The slower the disk's flush, the higher the ratios for many callers.`,
 
   async run(bench) {
-    await bench.case("many actors", () => measure(bench, "100 callers, an actor each", 100, 100, { atLeast: 1 }));
-    await bench.case("one actor", () => measure(bench, "100 callers, one actor", 1, 100, { atLeast: 1 }));
+    await bench.case("many actors", () => measure(bench, "100 callers, an actor each", 100, 100, { atMost: 1 }));
+    await bench.case("one actor", () => measure(bench, "100 callers, one actor", 1, 100, { atMost: 1 }));
     await bench.case("one caller", () => measure(bench, "One caller", 1, 1));
   },
 });

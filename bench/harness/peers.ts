@@ -7,6 +7,8 @@ export interface Peer {
   name: string;
   /** How to get it, as a command where there is one. */
   install: string;
+  /** No package provides it, so even CI may lack it. */
+  isBuiltByHand?: boolean;
   isPresent(): boolean;
 }
 
@@ -29,7 +31,7 @@ export const pythonPeer = (module: string, debianPackage: string): Peer => ({
 /** A package of bench/peers/package.json. The scripts that import it live in that folder. */
 export const npmPeer = (name: string): Peer => ({
   name,
-  install: "npm install --prefix bench/peers",
+  install: "npm ci --prefix bench/peers",
   isPresent: () => existsSync(join(projectRoot, "bench/peers/node_modules", name)),
 });
 
@@ -37,9 +39,11 @@ export const npmPeer = (name: string): Peer => ({
 export const pathPeer = (name: string, variable: string, install: string): Peer => ({
   name,
   install: `${install}, then set ${variable}`,
+  isBuiltByHand: true,
   isPresent: () => existsSync(process.env[variable] ?? ""),
 });
 
+export const NODE = commandPeer("Node.js", ["node"], "apt install nodejs");
 export const C_COMPILER = commandPeer("a C compiler", ["cc"], "apt install gcc");
 export const OPEN_MPI = commandPeer(
   "Open MPI",

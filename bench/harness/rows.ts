@@ -1,20 +1,34 @@
-/**
- * `atMost` and `atLeast` bound ours / peer, or our own figure when the row has no peer.
- * `timesFaster` is for times: peer / ours must reach it.
- */
-export type Target = { atMost: number } | { atLeast: number } | { timesFaster: number };
+/** A bound on the row's ratio, or on our own figure when the row has no peer. "30 times faster" is `atMost: 1 / 30`. */
+export interface Target {
+  atMost: number;
+}
 
 export interface Row {
   /** Unique in its suite, together with the peer's name. */
   name: string;
+  /** A unit that ends in "/s" marks a rate, of which more is better. Any other is a cost. */
   unit: string;
   ours: number;
-  peer?: { name: string; value: number };
+  /** Our figure for the first call of a process, where `ours` is for warm code. */
+  first?: number;
+  peer?: { name: string; value: number; first?: number };
   target?: Target;
   note?: string;
 }
 
-export const COLUMNS = ["Measure", "paragang", "Peer", "Peer's figure", "Ratio", "Target", "Verdict", "Note"];
+export const COLUMNS = [
+  "Measure",
+  "paragang",
+  "First call",
+  "Peer",
+  "Peer's figure",
+  "Ratio",
+  "Target",
+  "Note",
+] as const;
+
+/** A row's text, by column. */
+export type Cells = Record<(typeof COLUMNS)[number], string>;
 
 /** Three significant digits, with no exponent for the sizes that benchmarks produce. */
 export function figure(value: number): string {
@@ -22,51 +36,56 @@ export function figure(value: number): string {
 }
 const SIGNIFICANT = { maximumSignificantDigits: 3 };
 
-/** The number that the row's target bounds. */
-function judged({ ours, peer, target }: Row): number {
+const isRate = ({ unit }: Row) => unit.endsWith("/s");
+
+/** The number that a target bounds: our cost over the peer's, or our cost alone. A rate's cost is its inverse. */
+function judged(row: Row): number {
+  const { ours, peer } = row;
   if (!peer) return ours;
-  return target && "timesFaster" in target ? peer.value / ours : ours / peer.value;
+  return isRate(row) ? peer.value / ours : ours / peer.value;
 }
 
 /** Undefined for a row with no target. */
-export function isMet(row: Row): boolean | undefined {
-  const { target } = row;
-  if (!target) return undefined;
-  if ("atMost" in target) return judged(row) <= target.atMost;
-  return judged(row) >= ("atLeast" in target ? target.atLeast : target.timesFaster);
-}
+export const isMet = (row: Row): boolean | undefined => (row.target ? judged(row) <= row.target.atMost : undefined);
 
-function describeTarget({ target, peer, unit }: Row): string {
-  if (!target) return "";
-  if ("timesFaster" in target) return `${target.timesFaster} x faster`;
-  const bound = "atMost" in target ? `at most ${target.atMost}` : `at least ${target.atLeast}`;
-  return `${bound} ${peer ? "x" : unit}`;
-}
-
-/** The row's text under each of `COLUMNS`. */
-export function cellsOf(row: Row): string[] {
-  const { name, unit, ours, peer, target } = row;
-  if (!Number.isFinite(ours) || (peer && !Number.isFinite(peer.value))) {
+function checkRow(row: Row): void {
+  const { name, ours, peer, target } = row;
+  const figures = [ours, row.first ?? 0, peer ? peer.value : 0, peer?.first ?? 0];
+  if (!figures.every(Number.isFinite)) {
     throw new Error(`the row "${name}" has no finite figure: ours is ${ours}, the peer's is ${peer?.value}`);
   }
-  const isSpeedUp = target !== undefined && "timesFaster" in target;
-  if (isSpeedUp && !peer) throw new Error(`the row "${name}" has a timesFaster target but no peer`);
-  const met = isMet(row);
-  return [
-    name,
-    `${figure(ours)} ${unit}`,
-    peer?.name ?? "",
-    peer ? `${figure(peer.value)} ${unit}` : "",
-    peer ? `${figure(judged(row))} x${isSpeedUp ? " faster" : ""}` : "",
-    describeTarget(row),
-    met === undefined ? "" : met ? "met" : "NOT MET",
-    row.note ?? "",
-  ];
+  if (!target) return;
+  if (!Number.isFinite(target.atMost)) throw new Error(`the target of the row "${name}" must be { atMost: a number }`);
+  if (isRate(row) && !peer) throw new Error(`the row "${name}" is a rate, so its target needs a peer`);
+}
+
+export function cellsOf(row: Row): Cells {
+  checkRow(row);
+  const { unit, peer, target } = row;
+  const inUnit = (value?: number) => (value === undefined ? "" : `${figure(value)} ${unit}`);
+  const peersFirst = peer?.first === undefined ? "" : ` (first call: ${inUnit(peer.first)})`;
+  const bound = target && (peer ? `${figure(target.atMost)} x` : inUnit(target.atMost));
+  return {
+    Measure: row.name,
+    paragang: inUnit(row.ours),
+    "First call": inUnit(row.first),
+    Peer: peer?.name ?? "",
+    "Peer's figure": inUnit(peer?.value) + peersFirst,
+    Ratio: peer ? `${figure(judged(row))} x` : "",
+    Target: bound ? `≤ ${bound}: ${isMet(row) ? "met" : "NOT MET"}` : "",
+    Note: row.note ?? "",
+  };
 }
 
 /** One line for the terminal. */
 export function describeRow(row: Row): string {
-  const [name, ours, peer, theirs, ratio, target, verdict, note] = cellsOf(row);
-  const parts = [peer && `${peer} ${theirs}`, ratio, target && `target ${target}: ${verdict}`, note];
-  return [`${name}: ${ours}`, ...parts.filter(Boolean)].join("  |  ");
+  const cells = cellsOf(row);
+  const parts = [
+    `${cells.Measure}: ${cells.paragang}${cells["First call"] && ` (first call: ${cells["First call"]})`}`,
+    cells.Peer && `${cells.Peer} ${cells["Peer's figure"]}`,
+    cells.Ratio,
+    cells.Target && `target ${cells.Target}`,
+    cells.Note,
+  ];
+  return parts.filter(Boolean).join("  |  ");
 }

@@ -1,5 +1,6 @@
+import { availableParallelism, cpus, totalmem, type } from "node:os";
 import type { Peer } from "./peers";
-import { cellsOf, describeRow, type Row } from "./rows";
+import { describeRow, type Row } from "./rows";
 
 /** The default export of bench/NAME/suite.ts. */
 export interface Suite {
@@ -12,6 +13,22 @@ export interface Suite {
 }
 
 export const defineSuite = (suite: Suite): Suite => suite;
+
+/** What a run of a suite measured, as plain data: one line of a file written by `--save`. */
+export interface Recording {
+  suite: string;
+  hardware: string;
+  /** Whether `--only` left cases out. */
+  isPartial: boolean;
+  rows: Row[];
+  /** The names of the peers that were not installed. */
+  missing: string[];
+}
+
+function hardware(): string {
+  const memory = Math.round(totalmem() / 2 ** 30);
+  return `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${memory} GiB, ${type()}, Bun ${Bun.version}`;
+}
 
 /** One run of one suite: what it was asked for, and what it has found. */
 export class Bench {
@@ -60,7 +77,8 @@ export class Bench {
     this.rows.push(row);
   }
 
-  get table(): string[][] {
-    return this.rows.map(cellsOf);
+  recording(suite: string): Recording {
+    const isPartial = this.#only.length > 0;
+    return { suite, hardware: hardware(), isPartial, rows: this.rows, missing: [...this.missing.keys()] };
   }
 }

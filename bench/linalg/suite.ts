@@ -112,7 +112,7 @@ async function besideMlMatrix(bench: Bench, operation: Operation) {
     unit: "s",
     ours: ours.seconds,
     peer: { name: "ml-matrix", value: peer.seconds },
-    target: { timesFaster: 5 },
+    target: { atMost: 1 / 5 },
   });
 }
 

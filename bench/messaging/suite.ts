@@ -2,8 +2,8 @@ import { availableParallelism } from "node:os";
 import {
   type Bench,
   checkEqual,
-  commandPeer,
   defineSuite,
+  NODE,
   npmPeer,
   OPEN_MPI,
   PYTHON,
@@ -20,7 +20,6 @@ import { measureBusyMachine } from "./busy";
 import { buildPeer, compare, PATTERNS_PROGRAM } from "./compare";
 
 const MPI4PY = pythonPeer("mpi4py", "python3-mpi4py");
-const NODE = commandPeer("Node.js", ["node"], "apt install nodejs");
 const here = (file: string) => `${import.meta.dir}/${file}`;
 const ours = (pattern: string, count: number) => () => runBun(PATTERNS_PROGRAM, { args: [pattern, count] });
 
@@ -33,16 +32,22 @@ const AGAINST_C = [
     name: "One-way calls with two numbers",
     unit: "M/s",
     count: 500_000,
-    target: { atLeast: 1 },
+    target: { atMost: 1 },
   },
-  { pattern: "bandwidth", name: "4 MiB arrays, received `into`", unit: "GB/s", count: 200, target: { atLeast: 0.7 } },
+  {
+    pattern: "bandwidth",
+    name: "4 MiB arrays, received `into`",
+    unit: "GB/s",
+    count: 200,
+    target: { atMost: 1 / 0.7 },
+  },
   {
     pattern: "bandwidth-fresh",
     inC: ["bandwidth"],
     name: "4 MiB arrays, each newly allocated",
     unit: "GB/s",
     count: 50,
-    target: { atLeast: 0.7 },
+    target: { atMost: 1 / 0.7 },
   },
 ];
 
@@ -69,7 +74,7 @@ async function measureCalls(bench: Bench) {
   const mine = await perCall(count, ours("call", count));
   for (const [runtime, command] of [["Bun", process.execPath], ...(bench.has(NODE) ? [["Node", "node"]] : [])]) {
     const value = await perCall(2000, () => runJson([command, here("../peers/piscina-call.mjs"), "2000"]));
-    bench.row({ ...row, ours: mine, peer: { name: `Piscina on ${runtime}`, value }, target: { timesFaster: 30 } });
+    bench.row({ ...row, ours: mine, peer: { name: `Piscina on ${runtime}`, value }, target: { atMost: 1 / 30 } });
   }
 }
 
@@ -82,8 +87,7 @@ async function measureKernel(bench: Bench, kernel: string, target?) {
   };
   const { one, two } = await takeTurns(bench.quick ? 1 : 3, { one: on(1), two: on(2) }, (seconds) => seconds);
   const name = `NAS ${kernel.toUpperCase()} class ${problem}`;
-  const note = target ? "" : `speed-up ${(one / two).toFixed(2)}`;
-  bench.row({ name, unit: "s", ours: two, peer: { name: "one location", value: one }, target, note });
+  bench.row({ name, unit: "s", ours: two, peer: { name: "one location", value: one }, target });
 }
 
 async function measureStart(bench: Bench) {
@@ -137,7 +141,7 @@ and first walks the value for what it would lose, as our codec does.`,
   async run(bench) {
     for (const row of AGAINST_C) await bench.case(row.pattern, () => measureAgainstC(bench, row));
     await bench.case("call", () => measureCalls(bench));
-    await bench.case("nas-ep", () => measureKernel(bench, "ep", { timesFaster: 1.8 }));
+    await bench.case("nas-ep", () => measureKernel(bench, "ep", { atMost: 1 / 1.8 }));
     await bench.case("nas-is", () => measureKernel(bench, "is"));
     await bench.case("start", () => measureStart(bench));
     await bench.case("idle", () => measureIdle(bench));

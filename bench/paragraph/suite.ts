@@ -17,7 +17,7 @@ async function emptyTasks(bench: Bench) {
   }
   const row = { name: "Cost of an empty task", unit: "µs", ours: await cost(ours, 100_000) };
   if (!bench.has(DASK)) bench.row(row);
-  else bench.row({ ...row, peer: { name: "Dask", value: await cost(dask, 2000) }, target: { timesFaster: 200 } });
+  else bench.row({ ...row, peer: { name: "Dask", value: await cost(dask, 2000) }, target: { atMost: 1 / 200 } });
   if (bench.has(PISCINA)) bench.row({ ...row, peer: { name: "Piscina", value: await cost(piscina, 5000) } });
 }
 
@@ -31,9 +31,9 @@ async function stencil(bench: Bench) {
   for (let round = 0; round < (bench.quick ? 1 : 3); round++) {
     figures.push(granularity(await ours("stencil", bench.quick ? 1000 : 5000)));
   }
-  const note = `runs gave ${figures.map((figure) => figure.toFixed(1)).join(", ")}`;
+  const note = `from ${Math.min(...figures).toFixed(1)} to ${Math.max(...figures).toFixed(1)} µs`;
   const row = { name: "Smallest task at 50% efficiency (METG)", unit: "µs", ours: median(figures) };
-  bench.row({ ...row, target: { atMost: 10 }, note });
+  bench.row({ ...row, target: { atMost: 5 }, note });
   if (bench.quick) return;
   if (bench.has(DASK)) bench.row({ ...row, peer: { name: "Dask", value: granularity(await dask("stencil", 25)) } });
   if (bench.has(PISCINA)) {
@@ -59,7 +59,7 @@ async function stealing(bench: Bench) {
   const { fixed, stealing: stolen, dealt } = await ours("stealing", bench.quick ? 400 : 2000);
   checkEqual("sum of the results", [stolen.sum, dealt.sum], [fixed.sum, fixed.sum]);
   const row = { name: "Stealing, all tasks start on one location", unit: "ms", ours: stolen.seconds * 1000 };
-  bench.row({ ...row, peer: { name: "no stealing", value: fixed.seconds * 1000 }, target: { timesFaster: 1.7 } });
+  bench.row({ ...row, peer: { name: "no stealing", value: fixed.seconds * 1000 }, target: { atMost: 1 / 1.7 } });
   bench.row({ ...row, peer: { name: "placed evenly beforehand", value: dealt.seconds * 1000 } });
 }
 

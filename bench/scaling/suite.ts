@@ -6,7 +6,7 @@ import { runFarm, runParagraph } from "paragang/paragraph";
 import { reduce, runSkeleton } from "paragang/skeletons";
 import { simulate } from "paragang/testing";
 import { trafficOf } from "../../actors/gang/internals";
-import { checkEqual, defineSuite } from "../harness";
+import { checkEqual, defineSuite, figure } from "../harness";
 
 const add = (some: number, other: number) => some + other;
 
@@ -70,19 +70,25 @@ async function countMessages(gang) {
 export default defineSuite({
   title: "Message counts (simulated)",
   method: `
-**Simulated**: these are the frames that all P locations send for one operation in \`simulate\`, with seed 1. They say
+**Simulated**: the messages that all P locations together send for one operation in \`simulate\`, with seed 1, beside the
+P log2 P of one barrier. A ratio that stays level as P grows means that the operation scales as a barrier does. The counts say
 nothing of time on a real cluster.`,
 
   async run(bench) {
-    for (const locations of bench.quick ? [16, 64] : [16, 128, 1024]) {
-      await bench.case(`${locations} locations`, async () => {
+    await bench.case("message counts", async () => {
+      const sizes = bench.quick ? [16, 64] : [16, 128, 1024];
+      const runs = [];
+      for (const locations of sizes) {
         const counts = await simulate(countMessages, { locations, seed: 1 });
-        for (const [index, name] of Object.keys(OPERATIONS).entries()) {
-          const ours = counts.map((own) => own[index]).reduce(add);
-          const peer = { name: "P log2 P", value: locations * Math.log2(locations) };
-          bench.row({ name: `${locations} simulated locations: ${name}`, unit: "messages", ours, peer });
-        }
-      });
-    }
+        runs.push({ locations, counts, barrier: locations * Math.log2(locations) });
+      }
+      for (const [index, name] of Object.keys(OPERATIONS).entries()) {
+        const total = ({ counts }) => counts.map((own) => own[index]).reduce(add);
+        const largest = runs.at(-1);
+        const smaller = runs.slice(0, -1).map((run) => `${figure(total(run) / run.barrier)} x at P = ${run.locations}`);
+        const peer = { name: `P log2 P, P = ${largest.locations}`, value: largest.barrier };
+        bench.row({ name, unit: "messages", ours: total(largest), peer, note: smaller.join(", ") });
+      }
+    });
   },
 });

@@ -16,7 +16,7 @@ const speedUp = ({ one, two }) => ({
   unit: "s",
   ours: two.seconds,
   peer: { name: "1 location", value: one.seconds },
-  target: { timesFaster: 1.7 },
+  target: { atMost: 1 / 1.7 },
 });
 
 export default defineSuite({

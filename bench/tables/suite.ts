@@ -106,7 +106,7 @@ is about 0.1 s. A fifth of the processor time after that goes on compiling JavaS
       const [loop, dataset] = [await run("plain"), await run("dataset")];
       checkEqual("the clusters", dataset.result, loop.result, TOLERANCE);
       const peer = { name: "A plain loop", value: loop.seconds };
-      bench.row({ name: "k-means", unit: "s", ours: dataset.seconds, peer, target: { timesFaster: 1.5 } });
+      bench.row({ name: "k-means", unit: "s", ours: dataset.seconds, peer, target: { atMost: 1 / 1.5 } });
     });
     if (!bench.has(DUCKDB)) return;
 

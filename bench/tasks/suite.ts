@@ -1,8 +1,8 @@
 import {
   type Bench,
   checkEqual,
-  commandPeer,
   defineSuite,
+  NODE,
   npmPeer,
   pythonPeer,
   runBun,
@@ -14,7 +14,6 @@ import {
 import { durations } from "./cases.mjs";
 
 const here = (file: string) => `${import.meta.dir}/${file}`;
-const NODE = commandPeer("Node.js", ["node"], "apt install nodejs");
 
 interface Comparison {
   /** The case in cases.mjs. */
@@ -55,12 +54,12 @@ async function compare(bench: Bench, { id, name, count, peerCount = count, runs 
 
 async function measureTiny(bench: Bench) {
   const tiny = { id: "tiny", name: "A task in a map of a million numbers", count: 1e6, peerCount: 10_000 };
-  const { row, check, count } = await compare(bench, { ...tiny, depths: [1, 64], target: { timesFaster: 30 } });
+  const { row, check, count } = await compare(bench, { ...tiny, depths: [1, 64], target: { atMost: 1 / 30 } });
   if (!bench.has(pythonPeer("multiprocessing", "python3"))) return;
   const python = await runPython(here("pool.py"), { args: [count, bench.quick ? 1 : 5] });
   checkEqual(row.name, check, python.check);
   const peer = { name: "Python's multiprocessing.Pool", value: (python.seconds / count) * 1e6 };
-  bench.row({ ...row, peer, target: { timesFaster: 1 }, note: `Chunks of ${python.chunk}` });
+  bench.row({ ...row, peer, target: { atMost: 1 }, note: `Chunks of ${python.chunk}` });
 }
 
 async function measureUneven(bench: Bench) {
@@ -86,9 +85,9 @@ A new pool's first map or first 20,000 calls are several times slower than these
     const records = { id: "records", name: "A task in a map of small objects", count: 200_000, peerCount: 10_000 };
     await bench.case("records", () => compare(bench, { ...records, depths: [1, 64] }));
     const calls = { id: "calls", name: "A single awaited call", count: 50_000, peerCount: 5000, runs: 3 };
-    await bench.case("calls", () => compare(bench, { ...calls, depths: [1], target: { timesFaster: 8 } }));
+    await bench.case("calls", () => compare(bench, { ...calls, depths: [1], target: { atMost: 1 / 8 } }));
     await bench.case("uneven", () => measureUneven(bench));
     const arrays = { id: "arrays", name: "A task in a map of 1 MB typed arrays", count: 100 };
-    await bench.case("arrays", () => compare(bench, { ...arrays, depths: [1, 2], target: { timesFaster: 1 } }));
+    await bench.case("arrays", () => compare(bench, { ...arrays, depths: [1, 2], target: { atMost: 1 } }));
   },
 });

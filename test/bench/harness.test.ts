@@ -12,13 +12,21 @@ function quietBench(options = {}) {
   return { lines, bench: new Bench({ ...options, print: (line) => lines.push(line) }) };
 }
 
-test("each kind of target judges the right ratio", () => {
+test("a ratio is our cost over the peer's, for times and for rates", () => {
   expect([2.5, 2.6].map((ours) => isMet(against(ours, 1, { atMost: 2.5 })))).toEqual([true, false]);
-  expect([7, 6].map((ours) => isMet(against(ours, 10, { atLeast: 0.7 })))).toEqual([true, false]);
-  expect([1, 2].map((ours) => isMet(against(ours, 30, { timesFaster: 30 })))).toEqual([true, false]);
+  expect([1, 2].map((ours) => isMet(against(ours, 30, { atMost: 1 / 30 })))).toEqual([true, false]);
+  const rate = (ours) => ({ ...against(ours, 10, { atMost: 1 / 0.7 }), unit: "GB/s" });
+  expect([7, 6.999].map((ours) => isMet(rate(ours)))).toEqual([true, false]);
+  expect(cellsOf({ ...rate(5), first: 1 })).toMatchObject({
+    paragang: "5 GB/s",
+    "First call": "1 GB/s",
+    Ratio: "2 x",
+    Target: "≤ 1.43 x: NOT MET",
+  });
   expect(isMet({ name: "memory", unit: "MB", ours: 61, target: { atMost: 60 } })).toBe(false);
-  expect(cellsOf(against(2, 30, { timesFaster: 30 })).slice(4, 7)).toEqual(["15 x faster", "30 x faster", "NOT MET"]);
   expect(() => cellsOf(against(undefined, 1, undefined))).toThrow("no finite figure");
+  expect(() => cellsOf(against(1, 1, { atLeast: 1 }))).toThrow("atMost");
+  expect(() => cellsOf({ ...rate(1), peer: undefined })).toThrow("needs a peer");
 });
 
 test("checkEqual names the first difference", () => {
@@ -46,12 +54,19 @@ test("cases are filtered, a failure does not stop the next, and a missing peer i
   expect(lines.slice(1)).toEqual(["  Ghost is not installed. To get it: apt install ghost"]);
 });
 
+function write(page, suite, figures, isPartial = false, hardware = "Abacus") {
+  const rows = Object.entries(figures).map(([name, ours]) => ({ name, unit: "s", ours }));
+  return withSection(page, { title: suite, method: "How." }, { suite, hardware, isPartial, rows, missing: [] });
+}
+
+test("a page names its usual hardware once, any other where it was used, and has no empty column", () => {
+  const page = write(write(write("", "one", { a: 1 }), "two", { b: 2 }), "three", { c: 3 }, false, "Slide rule");
+  expect(page.match(/Abacus|`three`. Hardware: Slide rule/g)).toEqual(["Abacus", "`three`. Hardware: Slide rule"]);
+  expect(write(page, "one", { d: 4 }, true, "Slide rule")).toContain("Abacus; or Slide rule");
+  expect(page).toContain("| Measure | paragang |\n");
+});
+
 test("writing a section leaves the others, and a partial run keeps the rows it lacks", () => {
-  const write = (page, name, rows, keepOthers) => {
-    const { bench } = quietBench();
-    for (const [row, ours] of Object.entries(rows)) bench.row({ name: row, unit: "s", ours });
-    return withSection(page, name, { title: name, method: "How." }, bench, keepOthers);
-  };
   const page = write(write("", "one", { "a|b": 1, c: 2 }), "two", { d: 3 });
   expect(write(page, "one", { "a|b": 7 }, true)).toBe(page.replace("| 1 s |", "| 7 s |"));
   const padded = page.replaceAll(" |", "   |");
@@ -60,7 +75,7 @@ test("writing a section leaves the others, and a partial run keeps the rows it l
 });
 
 test("the command line refuses what it does not know", async () => {
-  for (const args of [["no-such-suite"], ["--fast"], ["--write", "--quick"]]) {
+  for (const args of [["no-such-suite"], ["--fast"], ["--write", "--quick"], ["--from", "no-such-file"]]) {
     const { code, stderr } = await runCommand([process.execPath, "bench/main.ts", ...args]);
     expect([code, stderr.includes("Usage")]).toEqual([2, true]);
   }
