@@ -3,7 +3,7 @@
 export const ITERATIONS = 20;
 export const DAMPING = 0.85;
 
-/** Vertices reached, and the sum of their depths. Unreached vertices have Infinity or -1. */
+/** Vertices reached, and the sum of their depths or distances. Unreached vertices have Infinity or -1. */
 export function depthFigures(depths) {
   const figures = new Float64Array(2);
   for (const depth of depths) {
@@ -32,14 +32,4 @@ export function rankFigures(ranks, idOf) {
     figures[1] += ranks[vertex] ** 2;
   }
   return figures;
-}
-
-/** Times a search from each source. Gives the mean of the medians, and all results. */
-export async function overSources(sources, time) {
-  const runs = [];
-  for (const source of sources) runs.push(await time(source));
-  return {
-    seconds: runs.reduce((sum, run) => sum + run.seconds, 0) / runs.length,
-    figures: runs.map((run) => run.figures),
-  };
 }

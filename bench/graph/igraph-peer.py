@@ -23,21 +23,21 @@ report = {"read": {"seconds": seconds, "edges": graph.ecount()}}
 graph.add_vertices(count - graph.vcount())
 
 searches = [timed(lambda: graph.bfs(source), 1) for source in sources]
-report["bfs"] = {
-    "seconds": statistics.mean(seconds for seconds, _ in searches),
-    "figures": [
-        [starts[-1], sum(depth * (end - start) for depth, (start, end) in enumerate(zip(starts, starts[1:])))]
-        for _, (_, starts, _) in searches
-    ],
-}
+report["bfs"] = [
+    {
+        "seconds": seconds,
+        "figures": [starts[-1], sum(depth * (end - start) for depth, (start, end) in enumerate(zip(starts, starts[1:])))],
+    }
+    for seconds, (_, starts, _) in searches
+]
 
 # The base class's method: the wrapper's Python objects are not part of the algorithm.
 seconds, membership = timed(lambda: igraph.GraphBase.connected_components(graph), 3)
 least = {}
 labels = [least.setdefault(component, vertex) for vertex, component in enumerate(membership)]
-report["components"] = {"seconds": seconds, "figures": [len(least), sum(labels)]}
+report["components"] = [{"seconds": seconds, "figures": [len(least), sum(labels)]}]
 
 seconds, ranks = timed(lambda: graph.pagerank(damping=0.85), 1)
 figures = [math.fsum(rank * vertex for vertex, rank in enumerate(ranks)), math.fsum(rank * rank for rank in ranks)]
-report["convergedRanks"] = {"seconds": seconds, "figures": figures}
+report["convergedRanks"] = [{"seconds": seconds, "figures": figures}]
 print(json.dumps(report))

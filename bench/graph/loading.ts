@@ -1,14 +1,15 @@
-// Arguments: an edge list, and "directed" or "undirected". Memory is resident bytes, summed over the locations.
+// Arguments: an edge list, "directed" or "undirected", and the milliseconds that memory gets to settle.
+// Memory is resident bytes, summed over the locations.
 import { spmd } from "paragang";
-import { bfs, Graph } from "paragang/graph";
+import { Graph } from "paragang/graph";
 
-const [path, direction] = process.argv.slice(2);
+const [path, direction, pause] = process.argv.slice(2);
 
 /** The allocator returns freed pages to the system only after a while. */
 async function settledBytes() {
   for (let round = 0; round < 2; round++) {
     Bun.gc(true);
-    await Bun.sleep(300);
+    await Bun.sleep(pause / 2);
   }
   return process.memoryUsage.rss();
 }
@@ -26,11 +27,6 @@ const report = await spmd(async (gang) => {
     Float64Array.of(peak / stored, loaded / stored),
     (a, b) => a + b,
   );
-  const source = await gang.broadcast(graph.localIds[0]);
-  const reached = await gang.allReduce(
-    (await bfs(graph, source)).local.filter(Number.isFinite).length,
-    (a, b) => a + b,
-  );
-  return { seconds, edges: graph.edgeCount, peakPerEdge, loadedPerEdge, reached };
+  return { seconds, edges: graph.edgeCount, peakPerEdge, loadedPerEdge };
 });
 console.log(JSON.stringify(report));

@@ -1,6 +1,10 @@
-// Good sequential programs on compressed rows. Arguments as for kronecker.ts, with the graph's file for the scale.
+// Good sequential programs on compressed rows, in the vertex order that paragang chooses.
+// Arguments: the folder that inputs.ts wrote, and the sources with commas between them.
+import { join } from "node:path";
 import { timeMedian } from "../harness/timing";
-import { DAMPING, depthFigures, ITERATIONS, labelFigures, overSources, rankFigures } from "./figures";
+import { dijkstra } from "./dijkstra";
+import { DAMPING, depthFigures, ITERATIONS, labelFigures, rankFigures } from "./figures";
+import { readRows } from "./rows-file";
 
 function topDownLevel(offsets, targets, depths, queue, from, to) {
   let length = to;
@@ -104,32 +108,38 @@ function pageRank({ n, offsets, targets }) {
   return ranks;
 }
 
-async function readRows(path) {
-  const bytes = await Bun.file(path).arrayBuffer();
-  const n = Number(new DataView(bytes).getBigInt64(9, true));
-  const end = 17 + 8 * (n + 1);
-  return {
-    n,
-    offsets: Int32Array.from(new BigInt64Array(bytes.slice(17, end)), Number),
-    targets: new Int32Array(bytes.slice(end)),
-  };
+const [folder, sourceList] = process.argv.slice(2);
+const graph = await readRows(join(folder, "as-stored.sg"));
+const weighted = await readRows(join(folder, "as-stored.wsg"));
+const ids = new Int32Array(await Bun.file(join(folder, "as-stored.ids")).arrayBuffer());
+const sources = sourceList.split(",").map((id) => ids.indexOf(Number(id)));
+
+async function time(body, describe, repeats) {
+  const { seconds, result } = await timeMedian(body, { repeats, warmups: repeats > 1 ? 1 : 0 });
+  return { seconds, figures: [...describe(result, (vertex) => ids[vertex])] };
 }
 
-const [path, sourceList, ...names] = process.argv.slice(2);
-const sources = sourceList.split(",").map(Number);
-const graph = await readRows(path);
-
-async function time(body, describe, repeats = 5) {
-  const { seconds, result } = await timeMedian(body, { repeats });
-  return { seconds, figures: [...describe(result, (vertex) => vertex)] };
+async function fromEachSource(body, repeats) {
+  const runs = [];
+  for (const source of sources) runs.push(await time(() => body(source), depthFigures, repeats));
+  return runs;
 }
 
-const jobs = {
-  bfs: () => overSources(sources, (source) => time(() => search(graph, source, true), depthFigures)),
-  topDown: () => overSources(sources, (source) => time(() => search(graph, source, false), depthFigures, 3)),
-  components: () => time(() => components(graph), labelFigures),
-  ranks: () => time(() => pageRank(graph), rankFigures, 3),
+/** Names each component by its least id, as the others do. */
+function rootFigures(roots, idOf) {
+  const least = ids.slice();
+  for (const [vertex, root] of roots.entries()) least[root] = Math.min(least[root], ids[vertex]);
+  return labelFigures(
+    roots.map((root) => least[root]),
+    idOf,
+  );
+}
+
+const report = {
+  bfs: await fromEachSource((source) => search(graph, source, true), 5),
+  topDown: await fromEachSource((source) => search(graph, source, false), 3),
+  paths: await fromEachSource((source) => dijkstra(weighted, source), 1),
+  components: [await time(() => components(graph), rootFigures, 5)],
+  ranks: [await time(() => pageRank(graph), rankFigures, 2)],
 };
-const results = {};
-for (const name of names) results[name] = await jobs[name]();
-console.log(JSON.stringify(results));
+console.log(JSON.stringify(report));

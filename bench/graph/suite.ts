@@ -1,167 +1,174 @@
 import { join } from "node:path";
 import { cached, checkEqual, defineSuite, median, pathPeer, pythonPeer, runBun, runPython, runText } from "../harness";
-import { ITERATIONS, overSources } from "./figures";
+import { ITERATIONS } from "./figures";
+import { openGap } from "./gap";
 
 const IGRAPH = pythonPeer("igraph", "python3-igraph");
 const GAP = pathPeer("the GAP suite", "PARAGANG_BENCH_GAP", "build github.com/sbeamer/gapbs and note its folder");
 const THIN_GRID_LEVELS = [1, 4, 16, Infinity];
+const RANKS = `PageRank, ${ITERATIONS} iterations`;
+const UNWEIGHTED_JOBS = ["bfs", "components", "ranks", "roughRanks", "convergedRanks", "user", "userCombined"];
 
 const here = (name) => join(import.meta.dir, name);
-const scaleOf = (bench) => (bench.quick ? 15 : 20);
-const ms = (run) => 1000 * run.seconds;
+const scaleOf = (bench) => (bench.quick ? 14 : 20);
+/** The median of some runs' times, in milliseconds. */
+const ms = (runs, figure = "seconds") => 1000 * median(runs.map((run) => run[figure]));
 
-const input = (bench, form) =>
-  cached(`kronecker-${scaleOf(bench)}.${form}`, (path) =>
-    runText([process.execPath, here("inputs.ts")], { args: [scaleOf(bench), form, path] }),
+const inputs = (bench, kind) =>
+  cached(`${kind}-${scaleOf(bench)}-for-peers`, (path) =>
+    runText([process.execPath, here("inputs.ts")], { args: [kind, scaleOf(bench), path] }),
   );
 
-/** The far ends of three edges spread over the file, so that none is isolated. */
-async function pickSources(bench) {
-  const file = Bun.file(await input(bench, "el"));
-  const lineAt = async (share) =>
-    (
-      await file
-        .slice(Math.floor(share * file.size))
-        .slice(0, 64)
-        .text()
-    ).split("\n")[1];
-  return (await Promise.all([0.25, 0.5, 0.75].map(lineAt))).map((line) => Number(line.split(" ")[1]));
+async function inTurn(items, run) {
+  const results = [];
+  for (const item of items) results.push(await run(item));
+  return results;
 }
 
-async function runGap(bench, program, ...args) {
-  const command = [join(process.env.PARAGANG_BENCH_GAP, program), "-f", await input(bench, "sg"), "-a"];
-  const { stdout } = await runText(command, { args, env: { OMP_NUM_THREADS: "2" } });
-  return { stdout, seconds: median([...stdout.matchAll(/Trial Time:\s*(\S+)/g)].map((match) => Number(match[1]))) };
+/** A graph with its files and sources. `runs(job)` gives our run from each source, and measures only once. */
+async function contest(bench, kind, processes) {
+  const folder = await inputs(bench, kind);
+  const sources = (await Bun.file(join(folder, "sources.json")).json()).slice(0, bench.quick ? 1 : 3);
+  const reports = new Map();
+  const runs = async (job) => {
+    const jobs = processes.find((names) => names.includes(job));
+    const run = (source) => runBun(here("algorithms.ts"), { args: [kind, scaleOf(bench), source, ...jobs] });
+    return (await reports.getOrInsertComputed(jobs, () => inTurn(sources, run))).map((report) => report[job]);
+  };
+  return { folder, sources, runs };
 }
 
-const numberIn = ({ stdout }, pattern) => Number(pattern.exec(stdout)[1]);
+/** For a peer that reports the same figures as we do: for each source, or once if the job has none. */
+async function compare(bench, { runs }, { name, job, peerName, peer, atMost, tolerance = 0 }) {
+  const ours = await runs(job);
+  for (const [at, { figures }] of peer.entries()) checkEqual(name, ours[at].figures, figures, { tolerance });
+  const row = { name, unit: "ms", ours: ms(ours), first: ms(ours, "first") };
+  bench.row({ ...row, peer: { name: peerName, value: ms(peer) }, target: { atMost } });
+}
 
-async function compareWithOneThread(bench, ours, sources) {
-  const peer = await runBun(here("one-thread.ts"), {
-    args: [await input(bench, "sg"), sources, "bfs", "components", "ranks", "topDown"],
+async function compareWithGap(bench, { runs }, { name, job, peer, atMost, firstAtMost }) {
+  const ours = await runs(job);
+  const checked = (run) => (job.toLowerCase().endsWith("ranks") ? run.top : run.figures[0]);
+  for (const [at, { figure }] of peer.entries()) checkEqual(name, checked(ours[at]), figure);
+  const gap = { name: "GAP, 2 threads", value: ms(peer), first: ms(peer, "first") };
+  const row = { name, unit: "ms", ours: ms(ours), first: ms(ours, "first"), peer: gap };
+  bench.row({ ...row, target: atMost && { atMost }, note: `GAP: ${peer[0].way}` });
+  if (firstAtMost === undefined) return;
+  bench.row({
+    name: `The first ${name} of a process`,
+    unit: "ms",
+    ours: row.first,
+    peer: { name: gap.name, value: gap.first },
+    target: { atMost: firstAtMost },
   });
-  for (const [name, job, peerJob, peerName, target] of [
-    ["BFS", "bfs", "bfs", "one thread, direction-optimising", { atMost: 1 }],
-    ["Components", "components", "components", "one thread, union-find", { atMost: 1 }],
-    [`PageRank, ${ITERATIONS} iterations`, "ranks", "ranks", "one thread", { atMost: 1 }],
-    ["A user's BFS through execute", "user", "topDown", "one thread, top-down", { atMost: 2 }],
-    ["The same, with combine", "userCombined", "topDown", "one thread, top-down", { atMost: 2 }],
-  ]) {
-    checkEqual(name, ours[job].figures, peer[peerJob].figures, { tolerance: job === "ranks" ? 1e-9 : 0 });
-    bench.row({ name, unit: "ms", ours: ms(ours[job]), peer: { name: peerName, value: ms(peer[peerJob]) }, target });
-  }
-}
-
-async function compareWithGap(bench, ours, sources) {
-  const row = (name, job, peer) =>
-    bench.row({
-      name: `${name}, against GAP`,
-      unit: "ms",
-      ours: ms(ours[job]),
-      peer: { name: "GAP, 2 threads", value: ms(peer) },
-      target: { atMost: 4 },
-    });
-
-  const search = await overSources(sources, async (source) => {
-    const run = await runGap(bench, "bfs", "-r", source, "-n", 5);
-    return { seconds: run.seconds, figures: numberIn(run, /Tree has (\d+) nodes/) };
-  });
-  checkEqual(
-    "vertices reached",
-    ours.bfs.figures.map(([reached]) => reached),
-    search.figures,
-  );
-  row("BFS", "bfs", search);
-
-  const components = await runGap(bench, "cc", "-n", 9);
-  checkEqual("components", ours.components.figures[0], numberIn(components, /There are (\d+) components/));
-  row("Components", "components", components);
-
-  for (const [name, job, args] of [
-    [`PageRank, ${ITERATIONS} iterations`, "ranks", ["-i", ITERATIONS, "-t", 0]],
-    ["PageRank to 1e-4", "roughRanks", ["-i", 1000, "-t", 1e-4]],
-  ]) {
-    const ranks = await runGap(bench, "pr", "-n", 3, ...args);
-    checkEqual("the highest ranked vertex", ours[job].top, numberIn(ranks, /^(\d+):\S+$/m));
-    row(name, job, ranks);
-  }
 }
 
 export default defineSuite({
   title: "Graphs",
-  method: `An undirected Kronecker graph of scale 20 and degree 16 (1,048,576 vertices, 15.7 million edges), on 2 locations. All peers get
-the same graph. Times leave out loading, and are medians of 3 to 9 runs after a warm-up; those of igraph's search and PageRank, and of
-reading, are single runs. A search is the mean over three sources. Checked equal: the vertices reached and their depths' sum, the
-components and their labels' sum, and two sums over the ranks; with GAP, which prints less, the vertices reached, the number of components
-and the highest ranked vertex. igraph has no fixed number of iterations, so there both converge to 1e-10. GAP's PageRank is Gauss-Seidel
-in single precision, which needs fewer iterations; ours is the synchronous one of Graphalytics, in double precision, with extrapolation when it runs to a tolerance.
+  method: `An undirected Kronecker graph of scale 20 and degree 16 (1,048,576 vertices, 15.7 million edges), and a grid of 1024 x 1024, on 2 locations.
+Shortest paths have weights from 1 to 255. Our figure is the median of three processes, each with a source of its own. A process times
+its first call of an algorithm, and then the median of up to 5 more. BFS is the first algorithm that it runs; compiled C is in the cache by then.
+
+Times leave out loading, where we put the vertices of high degree first. So the one-thread programs get that order too, and GAP gets it
+("as-stored") and the order of the ids, and counts with the faster. It also gets its best delta, and the faster of its two PageRanks. Those are in single
+precision, and \`pr\` is Gauss-Seidel, which needs fewer iterations; ours is the synchronous one of Graphalytics, in double precision, with extrapolation
+when it runs to a tolerance. GAP's first call is its first trial. Its reading is the sum of the times that it prints for reading and building, without
+its sorting of rows; ours includes that and the reordering. igraph keeps the order of the ids, and has no fixed number of iterations.
 Set \`PARAGANG_BENCH_GAP\` to the folder of GAP's binaries.
+
+Checked equal: the vertices reached and the sum of their distances, the components and the sum of their labels, and two sums over the ranks; with GAP,
+which prints less, the vertices reached, the number of components and the highest ranked vertex.
 
 Memory is the growth of the locations' resident sets while they read the graph from text. An undirected edge is stored twice, and counts
 twice; a directed one is stored twice too, but counts once. The thin grid has 4 x 25,000 vertices and is searched from a corner through \`execute\`.`,
 
   async prepare(bench) {
-    for (const form of ["el", "sg"]) await input(bench, form);
+    await Promise.all([inputs(bench, "kronecker"), GAP.isPresent() && inputs(bench, "grid")]);
   },
 
   async run(bench) {
-    const sources = await pickSources(bench);
-    const runOurs = (...jobs) => runBun(here("kronecker.ts"), { args: [scaleOf(bench), sources, ...jobs] });
-    const load = async (direction) => runBun(here("loading.ts"), { args: [await input(bench, "el"), direction] });
+    const kronecker = await contest(bench, "kronecker", [UNWEIGHTED_JOBS, ["paths"]]);
+    const { folder, sources } = kronecker;
+    const edgeList = join(folder, "edges.el");
+    const loads = new Map();
+    const load = (direction) =>
+      loads.getOrInsertComputed(direction, () =>
+        runBun(here("loading.ts"), { args: [edgeList, direction, bench.quick ? 0 : 600] }),
+      );
+    const compareReading = async (name, peer, target) => {
+      const ours = await load("undirected");
+      checkEqual("edges", ours.edges, peer.edges);
+      const row = { name: "Reading the edge list", unit: "s", ours: ours.seconds };
+      bench.row({ ...row, peer: { name, value: peer.seconds }, target });
+    };
 
-    await bench.case("one thread and GAP", async () => {
-      const ours = await runOurs("bfs", "components", "ranks", "roughRanks", "user", "userCombined");
-      await compareWithOneThread(bench, ours, sources);
-      if (bench.has(GAP)) await compareWithGap(bench, ours, sources);
+    // It comes first, so that the first calls below find the C compiled, as on any run but a machine's very first.
+    await bench.case("memory", async () => {
+      // On a small graph the runtime's own memory is most of the figure.
+      const atMost = (bytes) => (bench.quick ? undefined : { atMost: bytes });
+      for (const direction of ["directed", "undirected"]) {
+        const { loadedPerEdge, peakPerEdge } = await load(direction);
+        const unit = "B/edge";
+        bench.row({ name: `Memory once loaded, ${direction}`, unit, ours: loadedPerEdge, target: atMost(12) });
+        bench.row({ name: `Peak while loading, ${direction}`, unit, ours: peakPerEdge, target: atMost(36) });
+      }
+    });
+
+    await bench.case("GAP, Kronecker", async () => {
+      if (!bench.has(GAP)) return;
+      const gap = await openGap(folder);
+      for (const { run, ...row } of [
+        { name: "BFS", job: "bfs", run: () => inTurn(sources, gap.bfs), atMost: 2, firstAtMost: 2 },
+        { name: "Shortest paths", job: "paths", run: () => inTurn(sources, (id) => gap.paths(id, 1)), atMost: 1.5 },
+        { name: "Components", job: "components", run: async () => [await gap.components()], atMost: 4 },
+        { name: RANKS, job: "ranks", run: async () => [await gap.ranks()], atMost: 1 },
+        { name: "PageRank to 1e-4", job: "roughRanks", run: async () => [await gap.roughRanks()], atMost: 4 },
+      ]) {
+        await compareWithGap(bench, kronecker, { ...row, peer: await run() });
+      }
+      await compareReading("GAP, 2 threads", await gap.read(), { atMost: 1 });
+    });
+
+    await bench.case("GAP, grid", async () => {
+      if (!bench.has(GAP)) return;
+      const grid = await contest(bench, "grid", [["bfs", "paths"]]);
+      const gap = await openGap(grid.folder);
+      await compareWithGap(bench, grid, { name: "BFS, grid", job: "bfs", peer: await inTurn(grid.sources, gap.bfs) });
+      const peer = await inTurn(grid.sources, (id) => gap.paths(id, 16));
+      await compareWithGap(bench, grid, { name: "Shortest paths, grid", job: "paths", peer });
+    });
+
+    await bench.case("one thread", async () => {
+      const peers = await runBun(here("one-thread.ts"), { args: [folder, sources] });
+      const topDown = { peerName: "one thread, top-down", peer: peers.topDown, atMost: 2 };
+      for (const row of [
+        { name: "BFS", job: "bfs", peerName: "one thread, direction-optimising" },
+        { name: "Shortest paths", job: "paths", peerName: "one thread, Dijkstra" },
+        { name: "Components", job: "components", peerName: "one thread, union-find" },
+        { name: RANKS, job: "ranks", peerName: "one thread", tolerance: 1e-9 },
+        { name: "A user's BFS through execute", job: "user", ...topDown },
+        { name: "The same, with combine", job: "userCombined", ...topDown },
+      ]) {
+        await compare(bench, kronecker, { peer: peers[row.job], atMost: 1, ...row });
+      }
     });
 
     await bench.case("igraph", async () => {
       if (!bench.has(IGRAPH)) return;
-      const ours = { ...(await runOurs("bfs", "components", "convergedRanks")), read: await load("undirected") };
-      const peer = await runPython(here("igraph-peer.py"), {
-        args: [await input(bench, "el"), 2 ** scaleOf(bench), sources],
-      });
-      for (const [name, job] of [
-        ["BFS", "bfs"],
-        ["Components", "components"],
-        ["PageRank to 1e-10", "convergedRanks"],
+      const peers = await runPython(here("igraph-peer.py"), { args: [edgeList, 2 ** scaleOf(bench), sources] });
+      for (const row of [
+        { name: "BFS", job: "bfs" },
+        { name: "Components", job: "components" },
+        { name: "PageRank to 1e-10", job: "convergedRanks", tolerance: 1e-6 },
       ]) {
-        checkEqual(name, ours[job].figures, peer[job].figures, { tolerance: job === "convergedRanks" ? 1e-6 : 0 });
-        bench.row({
-          name: `${name}, against igraph`,
-          unit: "ms",
-          ours: ms(ours[job]),
-          peer: { name: "igraph", value: ms(peer[job]) },
-          target: { atMost: 0.33 },
-        });
+        await compare(bench, kronecker, { ...row, peerName: "igraph", peer: peers[row.job], atMost: 0.33 });
       }
-      checkEqual("edges", ours.read.edges, peer.read.edges);
-      bench.row({
-        name: "Reading the edge list",
-        unit: "s",
-        ours: ours.read.seconds,
-        peer: { name: "igraph", value: peer.read.seconds },
-      });
-    });
-
-    await bench.case("memory", async () => {
-      // On a small graph the runtime's own memory is most of the figure.
-      const atMost = (bytes) => (bench.quick ? undefined : { atMost: bytes });
-      for (const direction of ["undirected", "directed"]) {
-        const { loadedPerEdge, peakPerEdge } = await load(direction);
-        bench.row({
-          name: `Memory once loaded, ${direction}`,
-          unit: "B/edge",
-          ours: loadedPerEdge,
-          target: atMost(12),
-        });
-        bench.row({ name: `Peak while loading, ${direction}`, unit: "B/edge", ours: peakPerEdge, target: atMost(36) });
-      }
+      await compareReading("igraph", peers.read);
     });
 
     await bench.case("thin grid", async () => {
       const [one, ...others] = await runBun(here("thin-grid.ts"), {
-        args: [bench.quick ? 2000 : 25_000, ...THIN_GRID_LEVELS],
+        args: [bench.quick ? 500 : 25_000, ...THIN_GRID_LEVELS],
       });
       for (const [index, run] of others.entries()) {
         const k = THIN_GRID_LEVELS[index + 1];
@@ -169,10 +176,10 @@ twice; a directed one is stored twice too, but counts once. The thin grid has 4 
         bench.row({
           name: `Thin grid, k = ${k}`,
           unit: "ms",
-          ours: ms(run),
-          peer: { name: "k = 1", value: ms(one) },
+          ours: ms([run]),
+          peer: { name: "k = 1", value: ms([one]) },
           target: { atMost: 1 },
-          note: `${run.supersteps} synchronisations against ${one.supersteps}`,
+          note: `synchronisations: ${run.supersteps} against ${one.supersteps}`,
         });
       }
     });
