@@ -71,6 +71,17 @@ export class Invocation implements Disposable {
     return this.#cleanup.adopt(this.workspace.temporary(shape, host), (resident) => resident.free());
   }
 
+  /** Buffers shaped like those of `resident`, which keeps them afterwards for as long as there is room. */
+  spareFor(resident: Resident, shape: BlockShape): Resident {
+    const spare = resident.spare ?? this.workspace.temporary(shape, resident.host);
+    resident.spare = undefined;
+    return this.#cleanup.adopt(spare, () => {
+      resident.dropSpare();
+      if (resident.buffers.length > 0) resident.spare = spare;
+      else spare.free();
+    });
+  }
+
   /** The same values on every device. */
   everywhere(values: DeviceArray): Resident {
     const resident = this.temporary({ rows: 1, cols: values.length, dimensions: 1 }, values);

@@ -11,8 +11,10 @@ const NO_WARNINGS = "-w";
 const PROGRAM_BUILD_LOG = 0x1183;
 const KERNEL_WORK_GROUP_SIZE = 0x11b0;
 
-/** Work groups have one of two fixed shapes: a driver may compile anew for each, and picks badly for prime extents. */
-const GROUP_SIZE = 256;
+/** Work groups have a few fixed shapes, because a driver may compile for each shape, and its own choice is often slow. */
+export const GROUP_SIZE = 256;
+/** A CPU runs a work group as one loop, and pays for each start of it. */
+const LONG_GROUP_SIZE = 1024;
 const NARROW_GROUP_COLS = 8;
 
 /** A user's function with the text that goes around it. */
@@ -39,8 +41,8 @@ export function assemble({ fn, before, after }: ProgramText): string {
 }
 
 /**
- * Runs `body` if the work item is among the first `cols` by `rows`. Only the last group of a row tests each item:
- * on a CPU, that test makes every load and store a masked one, which cost a fifth of a stencil's speed.
+ * Runs `body` if the work item is among the first `cols` by `rows`. Only the last group of a row tests each item,
+ * because on a CPU that test turns every load and store into a slower, masked one.
  */
 export function forItemsWithin(cols: string, rows: string, body: string): string {
   return `if (get_global_id(1) >= ${rows}) return;
@@ -51,11 +53,15 @@ export function forItemsWithin(cols: string, rows: string, body: string): string
   }`;
 }
 
+/** Whether a row has at least one long group, and rounding it up to whole ones adds at most an eighth. */
+const fillsLongGroups = (cols: number) =>
+  cols >= LONG_GROUP_SIZE && Math.ceil(cols / LONG_GROUP_SIZE) * LONG_GROUP_SIZE <= 1.125 * cols;
+
 /** A program compiled for one device. */
 export class Program {
   readonly #device: Device;
   readonly #handle: ClHandle;
-  readonly #kernels = new Map<string, { handle: ClHandle; groupSize: number }>();
+  readonly #kernels = new Map<string, { handle: ClHandle; largestGroup: number }>();
 
   constructor(device: Device, text: ProgramText) {
     const { cl, info } = device;
@@ -102,7 +108,7 @@ export class Program {
       const most = queryNumber((...answer) =>
         cl.clGetKernelWorkGroupInfo(handle, id, KERNEL_WORK_GROUP_SIZE, ...answer),
       );
-      kernel = { handle, groupSize: Math.min(GROUP_SIZE, 2 ** Math.floor(Math.log2(most))) };
+      kernel = { handle, largestGroup: 2 ** Math.floor(Math.log2(most)) };
       this.#kernels.set(name, kernel);
     }
     return kernel;
@@ -111,8 +117,10 @@ export class Program {
   /** Queues a kernel over at least `cols` by `rows` work items; it must ignore those past the ends. */
   launch(name: string, args: readonly KernelArgument[], cols: number, rows = 1): void {
     if (cols === 0 || rows === 0) return;
-    const { cl, queue } = this.#device;
-    const { handle, groupSize } = this.#kernel(name);
+    const { cl, queue, info } = this.#device;
+    const { handle, largestGroup } = this.#kernel(name);
+    const isLong = info.kind === "cpu" && rows > 1 && fillsLongGroups(cols);
+    const groupSize = Math.min(largestGroup, isLong ? LONG_GROUP_SIZE : GROUP_SIZE);
     args.forEach((arg, index) => {
       const value = ArrayBuffer.isView(arg) ? arg : BigUint64Array.of(arg === null ? 0n : this.#device.handleOf(arg));
       checkStatus("clSetKernelArg", cl.clSetKernelArg(handle, index, value.byteLength, value));

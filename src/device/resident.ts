@@ -30,6 +30,8 @@ export class Resident implements DeviceCopy<number> {
   buffers: DeviceBuffer[] = [];
   /** How many running skeletons use it. */
   users = 0;
+  /** The second buffers of the last stencil in place, kept for the next: fresh memory costs as much as 20 steps. */
+  spare: Resident | undefined;
   readonly #devices: readonly Device[];
   readonly #shape: BlockShape;
   readonly #onFree: (resident: Resident) => void;
@@ -126,7 +128,13 @@ export class Resident implements DeviceCopy<number> {
     this.#onFree(this);
   }
 
+  dropSpare(): void {
+    this.spare?.free();
+    this.spare = undefined;
+  }
+
   #drop(): void {
+    this.dropSpare();
     this.#release(this.buffers);
     this.buffers = [];
     this.devicesAreCurrent = false;

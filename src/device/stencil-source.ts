@@ -10,9 +10,9 @@ export interface StencilTypes {
 }
 
 /**
- * The Window that a stencil function gets, and `at`, which reads from it. Inside a piece a read is one load. Near its
- * edge, it may fall outside the container, whose limits the Window has, or on the frame:
- * the strips above, below, left and right of the piece, one after another.
+ * The Window that a stencil function gets, and `at`, which reads from it. Inside a piece a read is one load. Near the
+ * edge it may fall outside the container, and is then padded, or on the frame. The frame is a buffer that holds the
+ * neighbours' cells above, below, left and right of the piece, in that order.
  */
 export function windowSource({ input, dimensions }: StencilTypes, { rows, cols }: Reach): string {
   const offsets = dimensions === 1 ? "int pg_right" : "int pg_down, int pg_right";
@@ -21,7 +21,8 @@ typedef struct {
   __global const ${input}* pg_piece;
   __global const ${input}* pg_frame;
   __global int* pg_fault;
-  int pg_i, pg_j, pg_height, pg_width, pg_near_edge, pg_pads;
+  long pg_i, pg_j;
+  int pg_height, pg_width, pg_near_edge, pg_pads;
   int pg_top, pg_bottom, pg_left, pg_right;
   ${input} pg_padding;
 } Window;
@@ -44,13 +45,15 @@ ${input} at(Window w, ${offsets}) {
     return 0;
   }
   if (w.pg_near_edge) return pg_read_near_edge(w, w.pg_i + pg_down, w.pg_j + pg_right);
-  return w.pg_piece[(long)(w.pg_i + pg_down) * w.pg_width + (long)w.pg_j + pg_right];
+  return w.pg_piece[(w.pg_i + pg_down) * w.pg_width + w.pg_j + pg_right];
 }`;
 }
 
 /**
- * Two kernels: pg_inside covers the cells whose neighbours all lie in the piece, and has no branch for the compiler to
- * keep. pg_edge covers the others, numbered row by row: `pg_above` whole rows, the ends of `pg_between` rows, the rest.
+ * pg_inside and pg_wide_inside cover the cells whose neighbours all lie in the piece. The second has no branch at all,
+ * which makes it twice as fast on a CPU: the last work group of a row moves back to end with the row, and so computes
+ * some cells again. pg_edge covers the other cells, numbered row by row: `pg_above` whole rows, then the two ends of
+ * `pg_between` rows, then the remaining rows.
  */
 export function stencilText(
   fn: DeviceFunction,
@@ -61,11 +64,18 @@ export function stencilText(
   const { input, output } = types;
   const { rows, cols } = reach;
   const shared = `__global ${output}* pg_out, __global const ${input}* pg_in, __global int* pg_fault, int pg_height, int pg_width${declare(bindings)}`;
-  const apply = `int pg_at = pg_i * pg_width + pg_j;
+  const apply = `long pg_at = (long)pg_i * pg_width + pg_j;
   pg_out[pg_at] = ${fn.name}(pg_window${pass(bindings)});`;
   const after = `
+__kernel void pg_wide_inside(${shared}) {
+  long pg_first = min(get_group_id(0) * get_local_size(0) + ${cols}, pg_width - ${cols} - get_local_size(0));
+  long pg_j = pg_first + get_local_id(0), pg_i = get_global_id(1) + ${rows};
+  Window pg_window = {pg_in, 0, pg_fault, pg_i, pg_j, pg_height, pg_width, 0};
+  ${apply}
+}
+
 __kernel void pg_inside(${shared}) {
-  int pg_j = get_global_id(0) + ${cols}, pg_i = get_global_id(1) + ${rows};
+  long pg_j = get_global_id(0) + ${cols}, pg_i = get_global_id(1) + ${rows};
   Window pg_window = {pg_in, 0, pg_fault, pg_i, pg_j, pg_height, pg_width, 0};
   ${forItemsWithin(`pg_width - 2 * ${cols}`, `pg_height - 2 * ${rows}`, apply)}
 }

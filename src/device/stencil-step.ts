@@ -7,7 +7,7 @@ import { bindCallee, type Request, typeNameOf } from "./callee";
 import { encodeScalar } from "./element-types";
 import { DeviceHalo, type Site, sitesOf } from "./halo";
 import type { Invocation } from "./invocation";
-import type { KernelArgument, Program } from "./program";
+import { GROUP_SIZE, type KernelArgument, type Program } from "./program";
 import type { Reach } from "./rectangle";
 import type { Resident } from "./resident";
 import { stencilText, windowSource } from "./stencil-source";
@@ -25,6 +25,8 @@ export class StencilStep {
   readonly #programs: Program[];
   readonly #faults: Resident;
   readonly #wraps: boolean;
+  /** Computing a cell twice gives the same value, unless the function also reads the output. */
+  readonly #mayRepeatCells: boolean;
   readonly #padding: KernelArgument[];
 
   constructor(
@@ -56,6 +58,7 @@ export class StencilStep {
     this.#callee = bindCallee(invocation, request, [{ name: "the Window", parameter }], output.host, layout);
     const { fn, bindings } = this.#callee;
     this.#programs = workspace.programs(stencilText(fn, types, this.#reach, bindings));
+    this.#mayRepeatCells = bindings.every(({ elements }) => elements !== output);
     this.#faults = invocation.everywhere(new Int32Array(1));
     arrange(call, input, output, bindings);
     this.#sites = sitesOf(input, layout);
@@ -68,7 +71,8 @@ export class StencilStep {
     await halo.exchange(team, () => {
       for (const site of sites) {
         const { rows, cols } = this.#insideOf(site);
-        this.#programs[site.device]!.launch("pg_inside", this.#argumentsFor(site), cols, rows);
+        const kernel = this.#mayRepeatCells && cols >= GROUP_SIZE ? "pg_wide_inside" : "pg_inside";
+        this.#programs[site.device]!.launch(kernel, this.#argumentsFor(site), cols, rows);
       }
     });
     for (const site of sites) {

@@ -39,7 +39,7 @@ async function runSteps(
   target: Resident,
 ) {
   const { around, steps } = request;
-  const output = target === input ? invocation.temporary(shapeOf(layout), input.host) : target;
+  const output = target === input ? invocation.spareFor(input, shapeOf(layout)) : target;
   const step = new StencilStep(invocation, request, layout, around, input, output);
   // No location starts to write unless all can.
   await team.meet();

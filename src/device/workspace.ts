@@ -83,6 +83,9 @@ export class Workspace {
   }
 
   #evictOne(): boolean {
+    const withSpare = this.#residents.values().find(({ spare }) => spare !== undefined);
+    withSpare?.dropSpare();
+    if (withSpare) return true;
     const idle = this.#residents.values().find(({ users, buffers }) => users === 0 && buffers.length > 0);
     idle?.evict();
     return idle !== undefined;

@@ -61,7 +61,8 @@ testWithOpenCL("only halos leave the devices between stencil steps", () =>
       const rowBytes = 50 * 4;
       expect(devices.usage.downloaded).toBeWithin(40 * rowBytes, 41 * rowBytes);
       expect(devices.usage.uploaded - before.uploaded).toBeLessThan(81 * rowBytes);
-      expect(devices.usage.allocated).toBe(before.allocated);
+      // Only the second buffer stays, for the next stencil.
+      expect(devices.usage.allocated).toBe(2 * before.allocated);
       await gang.barrier();
       expect(await m.get(200, 7)).toBe(200);
     },
