@@ -17,7 +17,7 @@ const USAGE = `Usage: bun run bench [suite ...] [options]
 Measures paragang beside its peers. Suites: ${available.join(", ")}
 
   --only TEXT  run only the cases whose name contains TEXT (may be repeated)
-  --quick      small inputs and few repeats
+  --quick      small inputs and few repeats, to check the results
   --prepare    only build the peers and generate the inputs, in ${cacheFolder}
   --write      rewrite each suite's section of docs/performance.md (with --only: just the rows measured)
   --save FILE  add the rows to FILE, a line of JSON for each suite
@@ -112,7 +112,10 @@ if (!options.prepare) {
     refuse(`--only matches no case. The cases are: ${benches.flatMap((bench) => bench.caseNames).join("; ")}`);
   }
   const verdicts = benches.flatMap((bench) => bench.rows.map(isMet)).filter((met) => met !== undefined);
-  console.log(`\n${verdicts.filter(Boolean).length} of ${verdicts.length} targets met.`);
+  const summary = `${verdicts.filter(Boolean).length} of ${verdicts.length} targets met.`;
+  console.log(
+    `\n${options.quick ? "A quick run checks results. Its times are of cold code, and say nothing of the targets." : summary}`,
+  );
 }
 if (process.env.CI) {
   const lacking = benches.flatMap((bench) => [...bench.missing.values()]).filter((peer) => !peer.isBuiltByHand);

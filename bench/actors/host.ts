@@ -8,12 +8,12 @@ await using pool = await launch<typeof import("./cast")>(new URL("./cast.ts", im
 
 async function calls() {
   const actor = await pool.spawn("Stepper");
-  const { seconds, result } = await timeMedian(async () => {
+  const { seconds, first, result } = await timeMedian(async () => {
     let value = 0.5;
     for (let call = 0; call < count; call++) value = await actor.ask.next(value);
     return value;
   });
-  return { seconds, check: result };
+  return { seconds, first, check: result };
 }
 
 async function crowd() {

@@ -1,13 +1,14 @@
-import { type Bench, checkEqual, defineSuite, NODE, npmPeer, runBun, runJson, takeTurns } from "../harness";
+import { type Bench, checkEqual, defineSuite, figure, NODE, npmPeer, runBun, runJson, takeTurns } from "../harness";
 import { PATTERNS_PROGRAM } from "../messaging/compare";
 
 const here = (file: string) => `${import.meta.dir}/${file}`;
 
 async function measureCalls(bench: Bench) {
-  const perCall = (count: number, run) => async () => {
-    const { seconds, check } = await run(count);
+  const perCall = (fullCount: number, run) => async () => {
+    const count = bench.quick ? fullCount / 20 : fullCount;
+    const { seconds, first, check } = await run(count);
     checkEqual("the last reply", check, count + 0.5);
-    return (seconds / count) * 1e6;
+    return { value: (seconds / count) * 1e6, first: (first / count) * 1e6 };
   };
   const piscina = (runtime: string) =>
     perCall(2000, (count) => runJson([runtime, here("../peers/piscina-call.mjs"), String(count)]));
@@ -16,22 +17,29 @@ async function measureCalls(bench: Bench) {
     contenders["Piscina on Bun"] = piscina(process.execPath);
     if (bench.has(NODE)) contenders["Piscina on Node"] = piscina("node");
   }
-  const { ours, ...peers } = await takeTurns(bench.quick ? 1 : 3, contenders, (figure) => figure);
-  const row = { name: "Call from the host to an actor", unit: "µs", ours };
+  const { ours, ...peers } = await takeTurns(bench.quick ? 1 : 3, contenders, ({ value }) => value);
+  const row = { name: "Call from the host to an actor", unit: "µs", ours: ours.value, first: ours.first };
   if (Object.keys(peers).length === 0) bench.row(row);
-  for (const [name, value] of Object.entries(peers))
-    bench.row({ ...row, peer: { name, value }, target: { atMost: 1 / 10 } });
+  for (const [name, figures] of Object.entries(peers))
+    bench.row({ ...row, peer: { name, ...figures }, target: { atMost: 1 / 10 } });
 }
 
 async function measureCrowd(bench: Bench) {
-  const { bytesEach, check } = await runBun(here("host.ts"), { args: ["crowd", 100_000] });
-  checkEqual("the actors that answered", check, 100_000);
-  bench.row({ name: "Memory for each of 100,000 actors", unit: "bytes", ours: bytesEach, target: { atMost: 1024 } });
+  const count = bench.quick ? 5000 : 100_000;
+  const { bytesEach, check } = await runBun(here("host.ts"), { args: ["crowd", count] });
+  checkEqual("the actors that answered", check, count);
+  bench.row({
+    name: `Memory for each of ${figure(count)} actors`,
+    unit: "bytes",
+    ours: bytesEach,
+    target: { atMost: 1024 },
+  });
 }
 
 async function measureDiagnosis(bench: Bench) {
   const counts = { "round-trip": 50_000, "all-reduce": 50_000, call: 50_000, "one-way": 1_000_000 };
-  for (const [pattern, count] of Object.entries(counts)) {
+  for (const [pattern, fullCount] of Object.entries(counts)) {
+    const count = bench.quick ? fullCount / 50 : fullCount;
     const runs = { on: [], off: [] };
     for (let round = 0; round < (bench.quick ? 1 : 9); round++) {
       for (const [side, PARAGANG_DIAGNOSE] of Object.entries({ on: "1", off: "0" })) {
@@ -61,7 +69,7 @@ async function measureEndings(bench: Bench) {
 export default defineSuite({
   title: "Actors and diagnosis",
   method: `
-A pool of two locations; Piscina has one worker. A call's time is the median of 5 repeats, from the median of 3 runs taken in turn.
+A pool of two locations; Piscina has one worker. A call's time is the median of 5 repeats after a first one, from the median of 3 runs taken in turn.
 Memory is the growth of the live heaps of the host and both locations, after each actor is spawned with a restart policy
 and called once through a reference that the host keeps.
 The diagnosis rows run the messaging patterns with and without \`PARAGANG_DIAGNOSE=0\`, in turn, 9 times, and compare the

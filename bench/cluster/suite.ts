@@ -1,6 +1,6 @@
 import { canMakeHosts, twoHosts } from "../../test/mpi/two-hosts";
 import { type Bench, defineSuite, MPICH, type Mpi, OPEN_MPI, type Peer, runJson, underMpi } from "../harness";
-import { buildPeer, compare, PATTERNS_PROGRAM } from "../messaging/compare";
+import { buildPeer, compare, PATTERNS_PROGRAM, rivalsInC } from "../messaging/compare";
 
 const MPIS: [Mpi, Peer][] = [
   ["openmpi", OPEN_MPI],
@@ -27,13 +27,15 @@ const ON_TWO_HOSTS = [
   { ...ONE_WAY, count: 30_000, target: { atMost: 1 / 10 } },
 ];
 
-async function measure(bench: Bench, mpi: Mpi, peer: Peer, where: string, launcher: string[], { pattern, ...row }) {
-  const run = (program: string[]) => () => runJson([...launcher, ...program], { args: [pattern, row.count] });
+async function measure(bench: Bench, mpi: Mpi, peer: Peer, where: string, launcher: string[], row) {
+  const run = (program: string[], pattern: string) => (count: number) =>
+    runJson([...launcher, ...program], { args: [pattern, count] });
+  const binary = await buildPeer(mpi);
   await compare(bench, {
     ...row,
     name: `${row.name}, ${where}`,
-    ours: run([process.execPath, PATTERNS_PROGRAM]),
-    peer: { name: `${peer.name} in C`, runs: [run([await buildPeer(mpi)])] },
+    ours: run([process.execPath, PATTERNS_PROGRAM], row.pattern),
+    peers: rivalsInC(`${peer.name} in C`, row.pattern, row.target, (pattern) => run([binary], pattern)),
   });
 }
 
@@ -42,8 +44,7 @@ export default defineSuite({
   method: `
 The programs of the section on one host, on two ranks under each MPI, beside C on the same MPI and with the same repeats and checks.
 "Two hosts" are two network namespaces of one machine, joined by a veth pair: real TCP, but no wire.
-On a virtual machine C's round trip on one host can vary severalfold between runs, and that ratio with it.
-In the one-way rows paragang aggregates its calls, and C makes one blocking send of 16 bytes for each.`,
+On a virtual machine C's round trip on one host can vary severalfold between runs, and that ratio with it.`,
 
   async prepare(bench) {
     for (const [mpi, peer] of MPIS) if (bench.has(peer)) await buildPeer(mpi);

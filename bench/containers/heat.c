@@ -28,7 +28,9 @@ int main(int argc, char **argv) {
   const long first = (long)n * rank / size, rows = (long)n * (rank + 1) / size - first;
   const int above = rank > 0 ? rank - 1 : MPI_PROC_NULL, below = rank < size - 1 ? rank + 1 : MPI_PROC_NULL;
 
-  double *now = calloc((rows + 2) * n, sizeof(double)), *next = calloc((rows + 2) * n, sizeof(double));
+  // The interior starts on a cache line, and the two plates lie half a page apart so that loads do not wait on stores.
+  const size_t bytes = ((rows + 2) * n / 512 + 2) * 4096;
+  double *now = (double *)aligned_alloc(4096, bytes) + 7, *next = (double *)aligned_alloc(4096, bytes) + 7 + 256;
   double *times = calloc(repeats, sizeof(double));
   for (long i = 0; i < rows; i++)
     for (int j = 0; j < n; j++) now[(i + 1) * n + j] = ((first + i) * 31 + j * 17) % 101;

@@ -3,17 +3,19 @@ import {
   checkEqual,
   compileC,
   defineSuite,
+  fastest,
   OPEN_MPI,
   pythonPeer,
   runBun,
   runMpi,
   runPython,
   takeTurns,
+  VECTOR_WIDTHS,
 } from "../harness";
 
 const NUMPY = pythonPeer("numpy", "python3-numpy");
 const here = (file: string) => `${import.meta.dir}/${file}`;
-const buildHeat = () => compileC(here("heat.c"), { mpi: "openmpi" });
+const buildHeat = () => Promise.all(VECTOR_WIDTHS.map((flags) => compileC(here("heat.c"), { mpi: "openmpi", flags })));
 
 async function measureLoops(bench: Bench) {
   const figures = await runBun(here("loops.ts"), { locations: 1, args: bench.quick ? [512, 11] : [2048, 21] });
@@ -48,7 +50,7 @@ async function measureHeat(bench: Bench) {
     bench.has(OPEN_MPI) && {
       name: "C and Open MPI, 2 ranks",
       target: { atMost: 2 },
-      run: async () => runMpi(await buildHeat(), { args }),
+      run: async () => fastest(await buildHeat(), (binary) => runMpi(binary, { args })),
     },
     bench.has(NUMPY) && { name: "NumPy", target: { atMost: 1 }, run: () => runPython(here("heat.py"), { args }) },
   ].filter(Boolean);
@@ -66,7 +68,7 @@ async function measureHeat(bench: Bench) {
 }
 
 async function measureScale(bench: Bench) {
-  const length = bench.quick ? 7e6 : 56e6;
+  const length = bench.quick ? 2.8e6 : 56e6;
   const { bytes, small, large } = await runBun(here("scale.ts"), { args: [length, 5] });
   // Each element, whose mean is 3, is counted once for itself and once for each neighbour.
   checkEqual(
@@ -98,8 +100,9 @@ export default defineSuite({
 Before anything is timed, 20 other callbacks on each of five element types go through the same skeletons.
 Skeletons and hand-written loops take turns on the same 2048 x 2048 Float64 elements; figures are medians of 21 turns,
 and all elements of the results are compared. The compute-bound map iterates the logistic map 200 times an element.
-The heat step is the median of three runs, each the median of five spells of 20 steps. Its C peer is built with
-\`-O3 -march=native\`, and NumPy uses one core and no temporaries; checksums are compared.
+The heat step is the median of three runs, each the median of five spells of 20 steps. Ours is a plain callback. The C splits
+the edges from the interior, aligns its rows, and is built with \`-O3 -march=native\` for the better of two vector widths. NumPy uses one core and no
+temporaries. Checksums are compared.
 Memory is the growth of both locations' resident sets when the container is made.`,
   prepare: (bench) => bench.has(OPEN_MPI) && buildHeat(),
   async run(bench) {

@@ -10,7 +10,7 @@ const GNU_SORT = commandPeer("GNU sort", ["sort"], "apt install coreutils");
 const THRILL = pathPeer("Thrill", "PARAGANG_BENCH_THRILL", "put its word_count_run and terasort in one folder");
 
 const script = (name: string) => join(import.meta.dir, name);
-const sizes = ({ quick }) => ({ text: quick ? 16 : 256, records: quick ? 50 : 500, doubles: quick ? 2e6 : 20e6 });
+const sizes = ({ quick }) => ({ text: quick ? 4 : 256, records: quick ? 20 : 500, doubles: quick ? 5e5 : 20e6 });
 const rounds = ({ quick }) => (quick ? 1 : 3);
 const bySeconds = (run) => run.seconds;
 
@@ -81,8 +81,9 @@ to kept output, and compared by checksum. Records are lines of 100 bytes with a 
 the same bytes. GNU sort runs with \`LC_ALL=C -S 2G\`. Past memory, each location sorts 8 times its \`PARAGANG_MEMORY\`,
 and peak memory is the largest resident set of a location. The scaling rows time the job alone, without start-up.
 
-The sort of doubles writes a new array on each location, so it pays for fresh pages and for sending half of the items.
-The word count by tokenize pays for starting three processes, and for a pass that checks the file's encoding.`,
+Two of ours are specialised. \`tokenize\` counts bytes and makes no strings, where DuckDB and Thrill run general operators; it
+pays for a pass that checks the file's encoding. Both sorts of doubles are radix sorts, as the comparator is recognised and never
+called; they pay for fresh pages and for sending half of the items.`,
 
   async prepare(bench) {
     const { text, records: megabytes } = sizes(bench);

@@ -1,11 +1,21 @@
-import { existsSync } from "node:fs";
 import { listDevices } from "paragang/device";
-import { C_COMPILER, checkEqual, compileC, defineSuite, type Peer, runBun, runJson, takeTurns } from "../harness";
+import {
+  C_COMPILER,
+  canLink,
+  checkEqual,
+  compileC,
+  defineSuite,
+  fastest,
+  type Peer,
+  runBun,
+  runJson,
+  takeTurns,
+} from "../harness";
 
 const OPENCL: Peer = {
   name: "OpenCL",
   install: "apt install pocl-opencl-icd ocl-icd-opencl-dev",
-  isPresent: () => existsSync("/usr/include/CL/cl.h") && listDevices().length > 0,
+  isPresent: () => canLink("OpenCL") && listDevices().length > 0,
 };
 
 const buildPeer = () => compileC(`${import.meta.dir}/stencil.c`, { flags: ["-lOpenCL"] });
@@ -13,22 +23,23 @@ const buildPeer = () => compileC(`${import.meta.dir}/stencil.c`, { flags: ["-lOp
 export default defineSuite({
   title: "Stencils on an OpenCL device",
   method: `100 Jacobi steps on 2048 x 2048 floats with nearest padding, on the host's first device, from before the upload to
-after the download. The peer is a plain C program with one kernel that clamps its indices, and two buffers. With PoCL the
+after the download. The peer is a C program with two buffers, a kernel without a branch for the interior and another for
+the edges, as we have. It gets the fastest of three sizes of work group. With PoCL the
 device is the same two cores, so these figures say nothing of a GPU. On one location, the bytes that we move must come to one
 upload and one download. The CPU skeleton is \`mapStencilInPlace\` on 2 locations. A figure is the median of 3 processes
-that take turns, each timed once after a run that compiles. A weighted sum of squares of the result must agree to 6 digits.`,
+that take turns, each the median of 3 runs after one that compiles. A weighted sum of squares of the result must agree to 6 digits.`,
   async prepare(bench) {
     if (bench.has(C_COMPILER, OPENCL)) await buildPeer();
   },
   async run(bench) {
     if (!bench.has(C_COMPILER, OPENCL)) return;
     await bench.case("stencil", async () => {
-      const args = bench.quick ? [512, 20, 1] : [2048, 100, 1];
+      const args = bench.quick ? [512, 20, 1] : [2048, 100, 3];
       const binary = await buildPeer();
       const ours = (way: string, locations: number) => () =>
         runBun(`${import.meta.dir}/stencil.ts`, { locations, args: [way, ...args] });
       const contenders = {
-        peer: () => runJson([binary], { args }),
+        peer: () => fastest([128, 256, args[0]], (group) => runJson([binary], { args: [...args, group] })),
         steps: ours("steps", 1),
         calls: ours("calls", 1),
         shared: ours("steps", 2),

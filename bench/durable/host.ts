@@ -1,4 +1,4 @@
-// Usage: host.ts actors|sqlite FOLDER ACCOUNTS CALLERS CALLS_EACH.
+// Usage: host.ts actors|sqlite|grouped FOLDER ACCOUNTS CALLERS CALLS_EACH.
 import { Database } from "bun:sqlite";
 import { launch } from "paragang";
 import { Account } from "./account";
@@ -36,20 +36,35 @@ async function actors() {
   return { rate, check };
 }
 
+/** Gives each caller a promise of the next commit, which takes in all that have called by then. */
+function groupCommits(database: Database, change: (account: number, amount: number) => void) {
+  let commit: Promise<void> | undefined;
+  return (account: number, amount: number) => {
+    if (!commit) database.run("BEGIN");
+    change(account, amount);
+    commit ??= new Promise(setImmediate).then(() => {
+      commit = undefined;
+      database.run("COMMIT");
+    });
+    return commit;
+  };
+}
+
 async function sqlite() {
   const database = new Database(`${folder}/accounts.db`);
   database.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
   database.run("CREATE TABLE states (name TEXT PRIMARY KEY, state TEXT) WITHOUT ROWID");
   const save = database.prepare("INSERT OR REPLACE INTO states VALUES (?, ?)");
   const held = names.map(() => new Account());
-  const rate = await rateOf((account, amount) => {
+  const deposit = (account: number, amount: number) => {
     held[account].deposit(amount);
     save.run(names[account], JSON.stringify(held[account].state));
-  });
+  };
+  const rate = await rateOf(side === "grouped" ? groupCommits(database, deposit) : deposit);
   save.finalize();
   database.close(true);
   const rows = new Database(`${folder}/accounts.db`).query("SELECT state FROM states").values();
   return { rate, check: sum(rows.map(([state]) => JSON.parse(state as string).balance)) };
 }
 
-console.log(JSON.stringify(await { actors, sqlite }[side]()));
+console.log(JSON.stringify(await (side === "actors" ? actors() : sqlite())));

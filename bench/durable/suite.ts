@@ -13,10 +13,14 @@ async function measure(bench: Bench, name: string, accounts: number, callers: nu
       rmSync(folder, { recursive: true });
     }
   };
-  const sides = { ours: side("actors"), peer: side("sqlite") };
-  const { ours, peer } = await takeTurns(bench.quick ? 1 : 3, sides, ({ rate }) => rate);
-  checkEqual("the balances read back", ours.check, peer.check);
-  bench.row({ name, unit: "calls/s", ours: ours.rate, peer: { name: "bun:sqlite", value: peer.rate }, target });
+  const sides = { ours: side("actors"), single: side("sqlite"), ...(callers > 1 && { grouped: side("grouped") }) };
+  const { ours, single, grouped } = await takeTurns(bench.quick ? 1 : 3, sides, ({ rate }) => rate);
+  const report = (peer: string, run, rest) => {
+    checkEqual("the balances read back", ours.check, run.check);
+    bench.row({ name, unit: "calls/s", ours: ours.rate, peer: { name: peer, value: run.rate }, ...rest });
+  };
+  report("bun:sqlite", single, { target, note: grouped && "Our commits are grouped; the peer's are not" });
+  if (grouped) report("bun:sqlite, commits grouped by hand", grouped, {});
 }
 
 export default defineSuite({
@@ -25,7 +29,7 @@ export default defineSuite({
 Each caller awaits one deposit after another, to actors in a pool of two locations. The peer changes the same objects in the
 caller's own process, and commits each new state with one prepared statement: WAL, an exclusive lock and \`synchronous = FULL\`, so
 that both sides answer only after a flush to the same disk. The median of 3 runs taken in turn counts, and the balances that each side
-then reads back from its files are checked equal. The slower the disk's flush, the higher the ratios for many callers.`,
+then reads back from its files are checked equal. The slower the disk's flush, the more grouping gains.`,
 
   async run(bench) {
     await bench.case("many actors", () => measure(bench, "100 callers, an actor each", 100, 100, { atMost: 1 }));

@@ -1,11 +1,21 @@
-import { type Bench, cached, checkEqual, defineSuite, npmPeer, pythonPeer, runBun, runPython } from "../harness";
+import {
+  type Bench,
+  cached,
+  checkEqual,
+  defineSuite,
+  figure,
+  npmPeer,
+  pythonPeer,
+  runBun,
+  runPython,
+} from "../harness";
 import { WIDE_ROWS, writeCoordinates, writeRecords, writeTable, writeWide } from "./inputs";
 
-const NUMPY = pythonPeer("numpy", "python3-numpy");
+const PYTHON_READERS = { NumPy: pythonPeer("numpy", "python3-numpy"), pandas: pythonPeer("pandas", "python3-pandas") };
 const here = (file: string) => `${import.meta.dir}/${file}`;
 
 async function inputs({ quick }: Bench) {
-  const [rows, order] = quick ? [50_000, 300] : [500_000, 1000];
+  const [rows, order] = quick ? [10_000, 100] : [500_000, 1000];
   return {
     records: await cached(`records-${rows}.csv`, (path) => writeRecords(path, rows)),
     CSV: await cached(`table-${order}.csv`, (path) => writeTable(path, order)),
@@ -37,7 +47,9 @@ Files are in the page cache, and each figure is the median of three reads; peers
 
 - **Records:** 500,000 CSV rows of five fields, with quotes, quoted line ends and accents, read by \`Dataset.readCsv\` as
   objects keyed by the header. Our time includes the passes that decide the encoding and the borders between locations.
-- **Matrix:** 1000 x 1000 doubles with all their digits, read by \`DMatrix.read\` and by \`numpy.loadtxt\`.
+  We split the text in C, and make values only of the three fields that the callback names; the peers, in JavaScript, make all five.
+- **Matrix:** 1000 x 1000 doubles with all their digits, read by \`DMatrix.read\`, by \`numpy.loadtxt\`, and by pandas'
+  \`read_csv\` with its fast parser, which may round the last digit wrongly.
 - **Wide:** 20 rows of 20,000 columns, all listed in \`numeric\`, beside the same with 2,000 columns.
 
 A sum over all rows or elements is checked equal.`,
@@ -55,7 +67,8 @@ A sum over all rows or elements is checked equal.`,
     });
     await bench.case("wide", async () => {
       const times: number[] = [];
-      for (const columns of [2000, 20_000]) {
+      const widths = bench.quick ? [200, 2000] : [2000, 20_000];
+      for (const columns of widths) {
         const path = await cached(`wide-${columns}.csv`, (path) => writeWide(path, columns));
         const { seconds, checksum } = await runBun(here("read.ts"), { locations: 1, args: ["wide", path] });
         checkEqual("fields read", checksum, WIDE_ROWS * columns);
@@ -65,12 +78,16 @@ A sum over all rows or elements is checked equal.`,
         name: "Wide CSV, 1 location",
         unit: "ms",
         ours: times[1],
-        peer: { name: "2,000 columns", value: times[0] },
+        note: "10 x is linear",
+        peer: { name: `${figure(widths[0])} columns`, value: times[0] },
       });
     });
     for (const format of ["CSV", "Matrix Market"]) {
       await bench.case(`matrix from ${format}`, async () => {
-        const peers = bench.has(NUMPY) ? { NumPy: await runPython(here("read.py"), { args: [files[format]] }) } : {};
+        const peers = {};
+        for (const [name, peer] of Object.entries(PYTHON_READERS)) {
+          if (bench.has(peer)) peers[name] = await runPython(here("read.py"), { args: [peer.name, files[format]] });
+        }
         await compare(bench, `Matrix from ${format}`, ["matrix", files[format]], peers);
       });
     }

@@ -23,6 +23,9 @@ export async function cached(name: string, make: (path: string) => unknown): Pro
   return path;
 }
 
+/** Flags for `compileC`. The compiler's choice of vector width is not always the best, so a tuned peer is built both ways. */
+export const VECTOR_WIDTHS = process.arch === "x64" ? [[], ["-mprefer-vector-width=512"]] : [[]];
+
 /** Compiles one C file with `-O3 -march=native`, once per source and flags, and gives the binary's path. */
 export function compileC(source: string, { mpi, flags = [] }: { mpi?: Mpi; flags?: string[] } = {}): Promise<string> {
   const command = [mpi ? `mpicc.${mpi}` : "cc", "-O3", "-march=native", source, ...flags, "-lm"];

@@ -35,6 +35,13 @@ export const npmPeer = (name: string): Peer => ({
   isPresent: () => existsSync(join(projectRoot, "bench/peers/node_modules", name)),
 });
 
+/** Whether the C compiler finds the library for `-lNAME`. Only a development package has that file. */
+export function canLink(name: string): boolean {
+  if (!Bun.which("cc")) return false;
+  const { stdout } = Bun.spawnSync(["cc", `-print-file-name=lib${name}.so`]);
+  return stdout.toString().startsWith("/");
+}
+
 /** A peer that the user builds, and whose path an environment variable holds. */
 export const pathPeer = (name: string, variable: string, install: string): Peer => ({
   name,

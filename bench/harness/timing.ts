@@ -6,22 +6,23 @@ export function median(values: readonly number[]): number {
 }
 
 /**
- * Times `body` `repeats` times after `warmups` untimed calls: the median in seconds, and the last result.
+ * Times `body` `repeats` times after `warmups` untimed calls: the median in seconds, the time of the very first call,
+ * and the last result.
  * In a location's program, pass `before: () => gang.barrier()` so that all start together.
  */
 export async function timeMedian<Result>(
   body: () => Result | Promise<Result>,
   { repeats = 5, warmups = 1, before }: { repeats?: number; warmups?: number; before?: () => unknown } = {},
-): Promise<{ seconds: number; result: Result }> {
+): Promise<{ seconds: number; first: number; result: Result }> {
   const times: number[] = [];
   let result!: Result;
   for (let round = -warmups; round < repeats; round++) {
     await before?.();
     const started = performance.now();
     result = await body();
-    if (round >= 0) times.push((performance.now() - started) / 1000);
+    times.push((performance.now() - started) / 1000);
   }
-  return { seconds: median(times), result };
+  return { seconds: median(times.slice(warmups)), first: times[0]!, result };
 }
 
 /**
@@ -40,4 +41,14 @@ export async function takeTurns<Name extends string, Run>(
   }
   const middle = (all: Run[]) => all.toSorted((a, b) => figure(a) - figure(b))[all.length >> 1]!;
   return Object.fromEntries(names.map((name, index) => [name, middle(runs[index]!)])) as Record<Name, Run>;
+}
+
+/** Runs each of a peer's `forms` (builds, settings) once, and gives the fastest run. */
+export async function fastest<Form, Run extends { seconds: number }>(
+  forms: readonly Form[],
+  run: (form: Form) => Promise<Run>,
+): Promise<Run> {
+  const runs: Run[] = [];
+  for (const form of forms) runs.push(await run(form));
+  return runs.toSorted((a, b) => a.seconds - b.seconds)[0]!;
 }

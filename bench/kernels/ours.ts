@@ -44,23 +44,23 @@ const figures = await spmd(async (gang) => {
   async function timed(body, count) {
     const round = () => timeMedian(body, { repeats: count, before: () => gang.barrier() });
     const started = performance.now();
-    const early = (await round()).seconds;
+    const { first } = await round();
     while (await gang.broadcast(performance.now() - started < warmUpMs)) await round();
-    return { early, ...(await round()) };
+    return { ...(await round()), first };
   }
   const figures = {};
   const [input, out] = [scattered(length, 7919), DArray.filled(gang, length, 0)];
   for (const [name, f] of Object.entries({ logistic, branch, blackScholes })) {
-    const { seconds, early } = await timed(() => input.map(f, { out }).gang.barrier(), repeats);
-    figures[name] = { seconds, early, checksum: await out.fold((x, y) => x + y) };
+    const { seconds, first } = await timed(() => input.map(f, { out }).gang.barrier(), repeats);
+    figures[name] = { seconds, first, checksum: await out.fold((x, y) => x + y) };
   }
   for (const [name, size, count] of [
     ["dotCached", cachedLength, 100 * repeats],
     ["dot", 8 * length, repeats],
   ]) {
     const [a, b] = [scattered(size, 7919), scattered(size, 4391)];
-    const { seconds, early, result } = await timed(() => a.zipFold(b, times, add), count);
-    figures[name] = { seconds, early, checksum: result };
+    const { seconds, first, result } = await timed(() => a.zipFold(b, times, add), count);
+    figures[name] = { seconds, first, checksum: result };
   }
   return figures;
 });

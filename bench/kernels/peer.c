@@ -60,6 +60,9 @@ static int ascending(const void *a, const void *b) { return (*(double *)a > *(do
 
 static void report(const char *name, double (*run)(long, double *, double *), long size, int repeats, const char *end) {
   double *a = scattered(size, 7919), *b = scattered(size, 4391), times[repeats], checksum = 0;
+  double first = -omp_get_wtime();
+  run(size, a, b);
+  first += omp_get_wtime();
   for (double end = omp_get_wtime() + warmUp; omp_get_wtime() < end;) run(size, a, b);
   for (int round = -1; round < repeats; round++) {
     double started = omp_get_wtime();
@@ -68,7 +71,8 @@ static void report(const char *name, double (*run)(long, double *, double *), lo
   }
   for (long i = 0; run != dot && i < size; i++) checksum += b[i];
   qsort(times, repeats, sizeof *times, ascending);
-  printf("\"%s\": {\"seconds\": %.9f, \"checksum\": %.17g}%s", name, times[repeats / 2], checksum, end);
+  printf("\"%s\": {\"seconds\": %.9f, \"first\": %.9f, \"checksum\": %.17g}%s", name, times[repeats / 2], first,
+         checksum, end);
   free(a);
   free(b);
 }

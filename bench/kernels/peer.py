@@ -6,7 +6,7 @@ import sys
 import time
 
 import numpy as np
-from numba import njit, prange
+from numba import config, njit, prange
 
 length, cached_length, repeats, warm_up_ms = map(int, sys.argv[1:])
 exact = njit(parallel=True, cache=True, error_model="numpy")
@@ -58,7 +58,9 @@ def dot(a, b):
 
 def measure(run, size, count):
     a, b = (np.resize((np.arange(10007) * factor % 10007 + 0.5) / 10007, size) for factor in (7919, 4391))
+    started = time.perf_counter()
     run(a, b)
+    first = time.perf_counter() - started
     end = time.perf_counter() + warm_up_ms / 1000
     while time.perf_counter() < end:
         run(a, b)
@@ -67,7 +69,8 @@ def measure(run, size, count):
         started = time.perf_counter()
         result = run(a, b)
         times.append(time.perf_counter() - started)
-    return {"seconds": statistics.median(times), "checksum": b.sum() if result is None else result}
+    checksum = b.sum() if result is None else result
+    return {"seconds": statistics.median(times), "first": first, "checksum": checksum, "svml": config.USING_SVML}
 
 
 print(json.dumps({

@@ -13,6 +13,7 @@ import {
   runJson,
   runPython,
   takeTurns,
+  VECTOR_WIDTHS,
 } from "../harness";
 
 const NUMBA = pythonPeer("numba", "python3-numba");
@@ -26,12 +27,10 @@ const ROWS = {
 };
 
 const here = (file: string) => `${import.meta.dir}/${file}`;
-const WIDE = process.arch === "x64" ? ["-mprefer-vector-width=512"] : [];
 const EXACT = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"];
+const BUILDS = VECTOR_WIDTHS.flatMap((width) => [EXACT, ["-ffast-math"]].map((maths) => [...width, ...maths]));
 const buildPeers = () =>
-  Promise.all(
-    [EXACT, ["-ffast-math"]].map((maths) => compileC(here("peer.c"), { flags: ["-fopenmp", ...WIDE, ...maths] })),
-  );
+  Promise.all(BUILDS.map((flags) => compileC(here("peer.c"), { flags: ["-fopenmp", ...flags] })));
 const runNumba = (args: number[]) =>
   runPython(here("peer.py"), { args, env: { NUMBA_NUM_THREADS: "2", NUMBA_CACHE_DIR: `${cacheFolder}/numba` } });
 
@@ -40,8 +39,11 @@ async function mapsAndFolds(bench: Bench) {
   const binaries = await buildPeers();
   const runC = async () => {
     const figures = {};
-    for (const binary of binaries)
-      Object.assign(figures, await runJson([binary], { args, env: { OMP_NUM_THREADS: "2" } }));
+    for (const binary of binaries) {
+      for (const [key, run] of Object.entries(await runJson([binary], { args, env: { OMP_NUM_THREADS: "2" } }))) {
+        if (!figures[key] || run.seconds < figures[key].seconds) figures[key] = run;
+      }
+    }
     return figures;
   };
   const contenders = {
@@ -58,9 +60,16 @@ async function mapsAndFolds(bench: Bench) {
     const msOf = (all, figure = "seconds") => 1000 * median(all.map((run) => run[key][figure]));
     for (const [peer, theirs] of Object.entries(peers)) {
       checkEqual(name, ours[0][key].checksum, theirs[0][key].checksum, { tolerance: 1e-9 });
-      const note = peer === "Numba" ? undefined : `our early calls: ${msOf(ours, "early").toPrecision(3)} ms`;
-      const target = { atMost: peer === "Numba" ? 1 : atMost };
-      bench.row({ name, unit: "ms", ours: msOf(ours), peer: { name: peer, value: msOf(theirs) }, target, note });
+      const isScalar = key === "blackScholes" && theirs[0][key].svml === false;
+      bench.row({
+        name,
+        unit: "ms",
+        ours: msOf(ours),
+        first: msOf(ours, "first"),
+        peer: { name: peer, value: msOf(theirs), first: msOf(theirs, "first") },
+        target: { atMost: peer === "Numba" ? 1 : atMost },
+        note: isScalar ? "Our `exp` and `log` are vectorised; Numba's are not, without Intel's SVML" : undefined,
+      });
     }
   }
 }
@@ -93,7 +102,11 @@ async function product(bench: Bench) {
   const { ours, ...peers } = await takeTurns(1, contenders, ({ seconds }) => seconds);
   for (const [name, { seconds, checksum }] of Object.entries(peers)) {
     checkEqual(name, ours.checksum, checksum, { tolerance: 1e-11 });
-    const note = name.includes("here") && blas.outdated ? `it takes this processor for "${blas.outdated}"` : undefined;
+    const outdated =
+      blas.outdated && `OpenBLAS takes this processor for "${blas.outdated}", and so uses narrower vectors than we do`;
+    const note = name.includes("here")
+      ? outdated
+      : "Not its best: what it falls back to on a processor that it does not know";
     bench.row({
       name: "`multiply` with the compiled kernel",
       unit: "ms",
@@ -107,17 +120,16 @@ async function product(bench: Bench) {
 export default defineSuite({
   title: "Kernels",
   method: `Maps of 4 million doubles into an existing array, and \`zipFold\` of two arrays of 2²⁰ doubles (which fit the last
-cache) and of 32 million, on 2 locations. A map's time includes a barrier. The C has the same arithmetic on 2 OpenMP threads,
-with \`-O3 -march=native\` and 512-bit vectors, and with \`-ffast-math\` beside \`fastMath\`. Numba has \`parallel=True\` on 2
-threads, and \`fastmath=True\` likewise. A figure is the median of 3 processes that take turns, each the median of 11 calls
-(in cache: 1,100) after 0.5 s of calls. A note gives the median of our earliest calls, which are slower while the engine
-compiles the message path on the same two cores. Sums of the results must agree to 9 digits. The first call is timed from
-before \`kernel\`, with its module loaded, until both locations have mapped 1,000 elements. The product is of order 1536, the
-median of 3 calls after 1. In cache,
-the dot product mostly waits for its two rounds of messages.`,
+cache) and of 32 million, on 2 locations. A map's time includes a barrier, and the dot product in cache mostly waits for its messages.
+The C has the same arithmetic on 2 OpenMP threads, with \`-O3 -march=native\`, the better of two vector widths, and \`-ffast-math\`
+beside \`fastMath\`. Numba has \`parallel=True\` on 2 threads, and \`fastmath=True\` likewise. Sums of the results must agree to 9 digits.
+
+A figure is the median of 3 processes that take turns, each the median of 11 calls (in cache: 1,100) after 0.5 s of calls.
+In a first call, we and Numba load the compiled code from a cache on disk. The rows on that cache are timed from before \`kernel\`
+until both locations have mapped 1,000 elements. The product is of order 1536, the median of 3 calls after 1.`,
   async prepare(bench) {
     if (bench.has(C_COMPILER)) await buildPeers();
-    if (bench.has(NUMBA)) await runNumba([8, 8, 1, 0]);
+    if (!bench.quick && bench.has(NUMBA)) await runNumba([8, 8, 1, 0]);
   },
   async run(bench) {
     if (!bench.has(C_COMPILER)) return;

@@ -4,6 +4,7 @@ import { spmd } from "paragang";
 import { DMatrix } from "paragang/containers";
 import { cholesky, multiply } from "paragang/linalg";
 import { blockCyclic2d, gridShape } from "paragang/partition";
+import { findBlas } from "../../src/kernels/dense/select";
 import { timeMedian } from "../harness/timing";
 import { left, right, weight } from "./problem";
 
@@ -28,10 +29,10 @@ const report = await spmd(async (gang) => {
     await gang.barrier();
     return result;
   };
-  const { seconds: first } = await timeMedian(call, { repeats: 1, warmups: 0, before });
-  const { seconds, result } = await timeMedian(call, { repeats, warmups: warmups - 1, before });
+  const { seconds, first, result } = await timeMedian(call, { repeats, warmups, before });
   const weighted = result.mapInPlace((value, i, j) => value * weight(i, j));
-  return { seconds, first, checksum: await weighted.fold((x, y) => x + y, 0, { commutative: true }) };
+  const checksum = await weighted.fold((x, y) => x + y, 0, { commutative: true });
+  return { seconds, first, checksum, blas: findBlas().description };
 });
 
 console.log(JSON.stringify(report));

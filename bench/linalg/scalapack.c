@@ -14,6 +14,7 @@ void pdgemm_(const char *, const char *, int *, int *, int *, double *, double *
              int *, int *, double *, double *, int *, int *, int *);
 void pdpotrf_(const char *, int *, double *, int *, int *, int *, int *, size_t);
 void openblas_set_num_threads(int);
+char *openblas_get_config(void);
 
 static double left(long i, long j, int n) { return (i * j + 7 * (i + j)) % 101 / 101.0 + (i == j ? n : 0); }
 static double right(long i, long j) { return (31 * i + 17 * j) % 103 / 103.0; }
@@ -50,7 +51,7 @@ int main(int argc, char **argv) {
     }
   }
 
-  double alpha = 1, beta = 0, times[repeats];
+  double alpha = 1, beta = 0, first = 0, times[repeats];
   for (int round = -warmups; round < repeats; round++) {
     memcpy(c, a, bytes);
     MPI_Barrier(MPI_COMM_WORLD);
@@ -62,6 +63,7 @@ int main(int argc, char **argv) {
       pdpotrf_("L", &n, c, &one, &one, descriptor, &info, 1);
     }
     MPI_Barrier(MPI_COMM_WORLD);
+    if (round == -warmups) first = MPI_Wtime() - started;
     if (round >= 0) times[round] = MPI_Wtime() - started;
     if (info != 0) MPI_Abort(MPI_COMM_WORLD, 1);
   }
@@ -75,6 +77,9 @@ int main(int argc, char **argv) {
   }
   MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   qsort(times, repeats, sizeof(double), ascending);
-  if (row == 0 && col == 0) printf("{\"seconds\": %.6f, \"checksum\": %.17g}\n", times[repeats / 2], checksum);
+  if (row == 0 && col == 0) {
+    printf("{\"seconds\": %.6f, \"first\": %.6f, \"checksum\": %.17g, \"blas\": \"%s\"}\n", times[repeats / 2], first,
+           checksum, openblas_get_config());
+  }
   MPI_Finalize();
 }

@@ -1,7 +1,7 @@
-import { existsSync, readdirSync } from "node:fs";
 import { findBlas } from "../../src/kernels/dense/select";
 import {
   type Bench,
+  canLink,
   checkEqual,
   compileC,
   defineSuite,
@@ -17,9 +17,7 @@ import {
 const SCALAPACK: Peer = {
   name: "ScaLAPACK",
   install: "apt install libscalapack-openmpi-dev libopenblas-dev",
-  isPresent: () =>
-    findBlas().found &&
-    readdirSync("/usr/lib").some((folder) => existsSync(`/usr/lib/${folder}/libscalapack-openmpi.so`)),
+  isPresent: () => findBlas().found && canLink("openblas") && canLink("scalapack-openmpi"),
 };
 const ML_MATRIX = npmPeer("ml-matrix");
 
@@ -32,8 +30,9 @@ type Operation = keyof typeof OPERATIONS;
 
 const TOLERANCE = { tolerance: 1e-11 };
 const secondsOf = (run) => run.seconds;
-const orderOf = (bench: Bench) => (bench.quick ? 512 : 2048);
+const orderOf = (bench: Bench) => (bench.quick ? 300 : 2048);
 
+/** OpenBLAS is linked first, so that ScaLAPACK calls it whichever BLAS the system prefers. */
 const buildPeer = () =>
   compileC(`${import.meta.dir}/scalapack.c`, { mpi: "openmpi", flags: ["-lopenblas", "-lscalapack-openmpi"] });
 
@@ -55,11 +54,12 @@ async function tunedPeer(bench: Bench, operation: Operation) {
   const binary = await buildPeer();
   const run = (calls: number[], setting: number[]) =>
     runMpi(binary, { args: [operation, orderOf(bench), ...calls, ...setting], env: { OPENBLAS_NUM_THREADS: "1" } });
-  let best = { seconds: Infinity, setting: [] };
-  for (const setting of [64, 128, 256].flatMap((block) => [
+  let best = { seconds: Infinity, setting: [1, 2, 64] };
+  const settings = [64, 128, 256].flatMap((block) => [
     [1, 2, block],
     [2, 1, block],
-  ])) {
+  ]);
+  for (const setting of bench.quick ? [] : settings) {
     const { seconds } = await run([1, operation === "multiply" ? 1 : 3], setting);
     if (seconds < best.seconds) best = { seconds, setting };
   }
@@ -87,11 +87,12 @@ async function besideScalapack(bench: Bench, operation: Operation) {
     }),
   };
   const runs = await takeTurns(bench.quick ? 1 : 3, contenders, secondsOf);
-  const peer = { name: "ScaLAPACK", value: runs.peer.seconds };
+  const peer = { name: "ScaLAPACK", value: runs.peer.seconds, first: runs.peer.first };
+  checkEqual("the version and the kernels of OpenBLAS", runs.blas.blas.trim(), runs.peer.blas.trim());
   const report = (name: string, run, atMost?: number) => {
     checkEqual(name, run.checksum, runs.peer.checksum, TOLERANCE);
-    const note = `our first call: ${run.first.toPrecision(2)} s; ${tuned.note}`;
-    bench.row({ name, unit: "s", ours: run.seconds, peer, target: atMost ? { atMost } : undefined, note });
+    const target = atMost ? { atMost } : undefined;
+    bench.row({ name, unit: "s", ours: run.seconds, first: run.first, peer, target, note: tuned.note });
   };
   report(`${title}, system BLAS`, runs.blas, 1.15);
   if (runs.inPlace) report(`${title}, system BLAS, in place`, runs.inPlace, 1.15);
@@ -111,6 +112,7 @@ async function besideMlMatrix(bench: Bench, operation: Operation) {
     name,
     unit: "s",
     ours: ours.seconds,
+    first: ours.first,
     peer: { name: "ml-matrix", value: peer.seconds },
     target: { atMost: 1 / 5 },
   });
@@ -122,9 +124,9 @@ export default defineSuite({
 and 64. The last row of each is the default distribution, bands of rows. Our times include allocating the result, and for
 Cholesky the check for symmetry, except in place: \`{ out: a, checkSymmetry: false }\` does just what \`pdpotrf\` does.
 ScaLAPACK's \`pdgemm\` and \`pdpotrf\` write to memory that is already there, on 2 Open MPI
-ranks with the same OpenBLAS, one thread each, and the fastest of two grids and three block sizes. A figure is the median of
+ranks with one thread each, and the fastest of two grids and three block sizes. A figure is the median of
 3 processes that take turns, each the median of 3 calls after 1; for Cholesky, of 9 after 12 on both sides (in WebAssembly, 3 after 3).
-Our first calls are slower, while the engine compiles the message path on the same two cores: a note gives the very first. ml-matrix runs once, on its one
+Both sides must report the same version of OpenBLAS, and the same kernels in it. ml-matrix runs once, on its one
 thread, after a warm-up at n = 256. A weighted sum of all entries of the result must agree to 11 digits.`,
   async prepare(bench) {
     if (bench.has(OPEN_MPI, SCALAPACK)) await buildPeer();

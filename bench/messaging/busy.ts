@@ -21,9 +21,9 @@ async function perCall(calls: number, command: string[]) {
 }
 
 export async function measureBusyMachine(bench: Bench) {
-  for (const [busy, fullCount] of Object.entries(COUNTS)) {
+  for (const [busy, fullCount] of bench.quick ? [[2, COUNTS[2]]] : Object.entries(COUNTS)) {
     using _ = busyProcesses(Number(busy));
-    const count = bench.quick ? fullCount / 10 : fullCount;
+    const count = bench.quick ? fullCount / 50 : fullCount;
     const beside = `beside ${busy} busy processes`;
     const { seconds, check } = await runBun(PATTERNS_PROGRAM, { args: ["all-reduce", count] });
     checkEqual("the sum of the reductions", check, count * (count + 1));

@@ -86,6 +86,6 @@ const PATTERNS = {
 };
 
 await spmd(async (gang) => {
-  const { seconds, result } = await timeMedian(PATTERNS[pattern](gang), { before: () => gang.barrier() });
-  gang.print(JSON.stringify({ seconds, check: result }));
+  const { seconds, first, result } = await timeMedian(PATTERNS[pattern](gang), { before: () => gang.barrier() });
+  gang.print(JSON.stringify({ seconds, first, check: result }));
 });

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { REPEATS = 5, WINDOW = 64, ARRAY_LENGTH = (1 << 22) / sizeof(double) };
+enum { REPEATS = 5, WINDOW = 64, PACK = 2048, ARRAY_LENGTH = (1 << 22) / sizeof(double) };
 static int rank;
 static double *array;
 
@@ -73,6 +73,20 @@ static double one_way_windows(long count) {
   return report(total);
 }
 
+static double one_way_packed(long count) {
+  double total = 0, pairs[PACK][2];
+  for (long start = 0; start < count; start += PACK) {
+    int width = count - start < PACK ? count - start : PACK;
+    for (int i = 0; rank == 0 && i < width; i++) {
+      pairs[i][0] = start + i;
+      pairs[i][1] = 0.5;
+    }
+    (rank == 0 ? send : receive)(pairs[0], 2 * width);
+    for (int i = 0; rank == 1 && i < width; i++) total += pairs[i][0] + pairs[i][1];
+  }
+  return report(total);
+}
+
 static double bandwidth(long count) {
   double total = 0;
   for (long i = 0; i < count; i++) {
@@ -90,6 +104,7 @@ static const struct {
                 {"all-reduce", all_reduce},
                 {"one-way", one_way},
                 {"one-way-windows", one_way_windows},
+                {"one-way-packed", one_way_packed},
                 {"bandwidth", bandwidth}};
 
 static int ascending(const void *a, const void *b) {
@@ -110,15 +125,15 @@ int main(int argc, char **argv) {
   array = malloc(ARRAY_LENGTH * sizeof *array);
   for (int i = 0; i < ARRAY_LENGTH; i++) array[i] = rank == 0 ? i : 0;
 
-  double seconds[REPEATS], check = 0;
+  double seconds[REPEATS], first = 0, check = 0;
   for (int round = -1; round < REPEATS; round++) {
     MPI_Barrier(MPI_COMM_WORLD);
     double started = MPI_Wtime();
     check = run(atol(argv[2]));
-    if (round >= 0) seconds[round] = MPI_Wtime() - started;
+    *(round < 0 ? &first : &seconds[round]) = MPI_Wtime() - started;
   }
   qsort(seconds, REPEATS, sizeof *seconds, ascending);
-  if (rank == 0) printf("{\"seconds\": %.9f, \"check\": %.17g}\n", seconds[REPEATS / 2], check);
+  if (rank == 0) printf("{\"seconds\": %.9f, \"first\": %.9f, \"check\": %.17g}\n", seconds[REPEATS / 2], first, check);
   MPI_Finalize();
   return 0;
 }

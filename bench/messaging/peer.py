@@ -26,4 +26,4 @@ for _ in range(6):
     check = round_trips(MPI.COMM_WORLD, int(sys.argv[1]))
     seconds.append(MPI.Wtime() - started)
 if MPI.COMM_WORLD.rank == 0:
-    print(json.dumps({"seconds": statistics.median(seconds[1:]), "check": check}))
+    print(json.dumps({"seconds": statistics.median(seconds[1:]), "first": seconds[0], "check": check}))

@@ -12,10 +12,7 @@ const scale = (x: number) => 2 * x + 1;
 function casesFor(gang: Gang, length: number) {
   const a = DArray.generate(gang, length, (i) => i % 1000);
   const b = DArray.generate(gang, length, (i) => i % 7);
-  async function directDot() {
-    using products = await a.zip(b, (x, y) => x * y);
-    return await products.fold(add, 0);
-  }
+  const directDot = () => a.zipFold(b, (x, y) => x * y, add);
   const dot = compose(
     zip((x: number, y: number) => x * y),
     reduce(add),

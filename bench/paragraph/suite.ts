@@ -10,7 +10,7 @@ const piscina = (...args: (string | number)[]) => runBun(`${import.meta.dir}/../
 
 async function emptyTasks(bench: Bench) {
   async function cost(run: (name: string, tasks: number) => ReturnType<typeof runBun>, fullSize: number) {
-    const tasks = bench.quick ? fullSize / 10 : fullSize;
+    const tasks = bench.quick ? fullSize / 50 : fullSize;
     const { secondsPerTask, sum } = await run("empty", tasks);
     checkEqual("sum of the results", sum, (tasks * (tasks - 1)) / 2);
     return secondsPerTask * 1e6;
@@ -29,7 +29,7 @@ function granularity(runs: StencilRun[]): number {
 async function stencil(bench: Bench) {
   const figures = [];
   for (let round = 0; round < (bench.quick ? 1 : 3); round++) {
-    figures.push(granularity(await ours("stencil", bench.quick ? 1000 : 5000)));
+    figures.push(granularity(await ours("stencil", bench.quick ? 50 : 5000)));
   }
   const note = `from ${Math.min(...figures).toFixed(1)} to ${Math.max(...figures).toFixed(1)} µs`;
   const row = { name: "Smallest task at 50% efficiency (METG)", unit: "µs", ours: median(figures) };
@@ -47,9 +47,10 @@ async function memory(bench: Bench) {
     checkEqual("the stencil's last row", row, stencilAnswer(tasks / STENCIL_WIDTH));
     return megabytes;
   }
+  if (bench.quick)
+    return bench.row({ name: "Peak memory of a location, 50,000 tasks", unit: "MB", ours: await peak(5e4) });
   const million = await peak(1e6);
   bench.row({ name: "Peak memory of a location, 1 million tasks", unit: "MB", ours: million });
-  if (bench.quick) return;
   const peer = { name: "1 million tasks", value: million };
   const name = "Peak memory of a location, 4 million tasks";
   bench.row({ name, unit: "MB", ours: await peak(4e6), peer, target: { atMost: 1.25 } });
@@ -64,7 +65,7 @@ async function stealing(bench: Bench) {
 }
 
 async function skeletons(bench: Bench) {
-  for (const { name, direct, skeleton } of await ours("skeletons", bench.quick ? 1e6 : 1e7)) {
+  for (const { name, direct, skeleton } of await ours("skeletons", bench.quick ? 1e5 : 1e7)) {
     checkEqual(name, skeleton.checksum, direct.checksum, { tolerance: 1e-12 });
     bench.row({
       name: `Skeleton: ${name}`,
@@ -83,7 +84,7 @@ result is checked against a plain loop or the other side. Figures are for warm c
 roughly a process's first 100,000 tasks, its threads take cores from the locations and tasks cost several times more.
 
 - **Empty tasks** return their argument. One process submits them all, both run them, and the results are collected:
-  100,000 for paragang (median of 5), 2,000 for Dask and 5,000 for Piscina (median of 3).
+  100,000 for paragang (median of 5), 2,000 for Dask and 5,000 for Piscina (median of 3). Our messages are aggregated; Piscina's are not.
 - **METG** is Task Bench's measure on a stencil two columns wide, where each task reads both tasks of the row before.
   Tasks shrink until the arithmetic is half of the wall time; the figure is wall time x cores / tasks at that point.
   Every row waits for the slower location, so the figure is very sensitive to other load on the host.
@@ -91,7 +92,7 @@ roughly a process's first 100,000 tasks, its threads take cores from the locatio
 - **Memory** is the peak resident size on the same stencil with empty tasks, added as the run goes.
 - **Stealing** runs 2,000 tasks of uneven length (1 to 19 units) that rank 0 adds, in turn with the option on, with it off,
   and with the tasks dealt to both ranks; median of 9.
-- **Skeletons** run on 10 million doubles, in turn with the container's own call, after 200 runs of both on a small array;
+- **Skeletons** run on 10 million doubles, in turn with the container's own call (\`zipFold\` for the last), after 200 runs of both on a small array;
   median of 15.`,
   async run(bench) {
     await bench.case("empty tasks", () => emptyTasks(bench));

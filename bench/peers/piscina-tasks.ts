@@ -35,7 +35,7 @@ async function stencil(pool: Piscina, steps: number) {
 }
 
 if (!Piscina.isWorkerThread) {
-  const pool = new Piscina({ filename: import.meta.path, minThreads: 2, maxThreads: 2 });
+  const pool = new Piscina({ filename: import.meta.path, minThreads: 2, maxThreads: 2, recordTiming: false });
   const measure = process.argv[2] === "empty" ? empty : stencil;
   console.log(JSON.stringify(await measure(pool, Number(process.argv[3]))));
   await pool.destroy();

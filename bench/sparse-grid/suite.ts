@@ -44,7 +44,7 @@ medians count. Every pass over the rows ends in a reduction, so regression runs 
       });
     });
 
-    for (const rows of bench.quick ? [30_000] : [200_000, 1_000_000]) {
+    for (const rows of bench.quick ? [5000] : [200_000, 1_000_000]) {
       await bench.case(`regression ${rows}`, async () => {
         const runs = await onOneAndTwo("regress", rows, rounds);
         checkEqual("grid points", runs.two.points, runs.one.points);
@@ -55,7 +55,7 @@ medians count. Every pass over the rows ends in a reduction, so regression runs 
     }
 
     await bench.case("adaptive levels", async () => {
-      const runs = await onOneAndTwo("levels", bench.quick ? 500 : 2000, rounds);
+      const runs = await onOneAndTwo("levels", bench.quick ? 100 : 2000, rounds);
       checkEqual("points", runs.two.points, runs.one.points);
       checkEqual("integral", runs.two.integral, runs.one.integral);
       bench.row({

@@ -6,9 +6,13 @@ import { customers, requests, sales } from "./inputs";
 
 const DUCKDB = npmPeer("@duckdb/node-api");
 const BUDGET_MEGABYTES = 256;
+/** Small enough that the quick inputs spill too. */
+const QUICK_BUDGET_MEGABYTES = 8;
 const TOLERANCE = { tolerance: 1e-9 };
 
-const rowsOf = ({ quick }) => (quick ? 200_000 : 5_000_000);
+const rowsOf = ({ quick }) => (quick ? 50_000 : 5_000_000);
+/** The smaller input of the jobs on a budget. */
+const fewRowsOf = (bench) => (bench.quick ? 20_000 : rowsOf(bench));
 const salesOf = (rows: number, variant?: "skewed" | "long") => sales(rows, rows / 5, variant);
 
 /** A whole process's wall time, and what it prints. */
@@ -80,7 +84,8 @@ on a checksum of every row, and sorted files also on the order of their prices.
 
 The sales are 5 million rows of CSV (235 MB): a region and a product of 100 each, one of a million customers, a quantity,
 a price, a day and a note. Each customer has one of 8 segments. "By callbacks" is \`numeric\`, \`map\`, \`reducePair\`,
-\`innerJoin\` and \`sortBy\`; "by schema" is \`schema\` and \`aggregate\`. In the skewed sales one customer has half of the
+\`innerJoin\` and \`sortBy\`; "by schema" is \`schema\` and \`aggregate\`. These callbacks are simple enough to
+[run on whole columns](tables.md#what-makes-it-fast), which the plain loop's are not. In the skewed sales one customer has half of the
 rows, and the long strings have 60 and 120 bytes. The requests are 3 million rows with quoted text, timestamps, booleans
 and missing numbers, filtered and then grouped by about 100,000 paths. DuckDB wrote the Parquet file.
 
@@ -88,11 +93,11 @@ On the budget of ${BUDGET_MEGABYTES} MB, ten times the rows have ten times the c
 set of a location. k-means is the example's, on 5 million points of 4 axes in 10 clusters; only its 20 iterations are timed.
 
 Of each whole process about 0.35 s is start-up, in which the supervisor and then the locations load the library; DuckDB's
-is about 0.1 s. A fifth of the processor time after that goes on compiling JavaScript.`,
+is about 0.1 s.`,
 
   async prepare(bench) {
     const rows = rowsOf(bench);
-    for (const each of [rows, 10 * rows]) await Promise.all([salesOf(each), customers(each / 5)]);
+    for (const each of [rows, 10 * fewRowsOf(bench)]) await Promise.all([salesOf(each), customers(each / 5)]);
     await Promise.all([salesOf(rows, "skewed"), salesOf(rows / 2.5, "long"), requests(0.6 * rows)]);
     if (bench.has(DUCKDB)) await parquetOf(rows);
   },
@@ -132,7 +137,8 @@ is about 0.1 s. A fifth of the processor time after that goes on compiling JavaS
       await contest(bench, "Requests by path", "requests", [await requests(0.6 * rows)], { schema: undefined });
     });
 
-    const env = { PARAGANG_MEMORY: `${BUDGET_MEGABYTES}MB` };
+    const budget = bench.quick ? QUICK_BUDGET_MEGABYTES : BUDGET_MEGABYTES;
+    const env = { PARAGANG_MEMORY: `${budget}MB` };
     const onBudget = async (style: string, job: string, count: number) => {
       const inputs = await inputsOf(count);
       const run = await contender(ours(style, env), job, inputs)();
@@ -145,12 +151,15 @@ is about 0.1 s. A fifth of the processor time after that goes on compiling JavaS
         name: `${name}: peak memory`,
         unit: "MB",
         ours: run.peakMegabytes,
-        target: { atMost: 2 * BUDGET_MEGABYTES + 100 },
+        target: { atMost: 2 * budget + 100 },
       });
     };
     for (const [job, name] of JOBS.slice(1)) {
       await bench.case(`budget ${job}`, async () => {
-        const [small, large] = [await onBudget("schema", job, rows), await onBudget("schema", job, 10 * rows)];
+        const [small, large] = [
+          await onBudget("schema", job, fewRowsOf(bench)),
+          await onBudget("schema", job, 10 * fewRowsOf(bench)),
+        ];
         const title = `${name}, ten times the rows on the budget`;
         const peer = { name: "A tenth of the rows", value: small.seconds };
         bench.row({ name: title, unit: "s", ours: large.seconds, peer, target: { atMost: 13 } });

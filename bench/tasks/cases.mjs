@@ -30,18 +30,18 @@ const CASES = {
   },
 };
 
-/** The median time of `repeats` runs, after one that is not timed if there are several. */
+/** The time of the first run, and the median of `repeats` more. With no more, the first stands for both. */
 export async function timeCase(pool, [name, count, repeats]) {
   const [work, checkOf] = CASES[name](pool, Number(count));
   await Promise.all([pool.call("next", 0), pool.call("next", 0)]);
-  if (repeats > 1) await work();
   const times = [];
   let check;
-  while (times.length < repeats) {
+  while (times.length <= repeats) {
     const started = performance.now();
     const result = await work();
     times.push((performance.now() - started) / 1000);
     check = checkOf(result);
   }
-  return { seconds: times.sort((a, b) => a - b)[times.length >> 1], check };
+  const [first, ...warm] = times;
+  return { seconds: warm.sort((a, b) => a - b)[warm.length >> 1] ?? first, first, check };
 }

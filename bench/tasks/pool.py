@@ -20,8 +20,9 @@ if __name__ == "__main__":
     count, repeats = map(int, sys.argv[1:])
     items = list(range(count))
     with multiprocessing.Pool(2) as pool:
-        timed(pool, items, None)
+        first, _ = timed(pool, items, None)
         best = min((1000, 4000, 16000, 64000, 250000), key=lambda chunk: timed(pool, items, chunk)[0])
         runs = [timed(pool, items, best) for _ in range(repeats)]
     check = sum(value - index for index, value in enumerate(runs[-1][1])) / count
-    print(json.dumps({"seconds": statistics.median(seconds for seconds, _ in runs), "chunk": best, "check": check}))
+    median = statistics.median(seconds for seconds, _ in runs)
+    print(json.dumps({"seconds": median, "first": first, "chunk": best, "check": check}))

@@ -17,13 +17,13 @@ const edges = () =>
   );
 const letters = (name: string) => generated(`trace-${name}.txt`, 20_000, (random) => "acgt"[Math.floor(4 * random())]);
 
-/** One example per layer, by the arguments that make it run for about a second. */
-const EXAMPLES: Record<string, (folder: string) => Promise<string[]>> = {
-  nas: async () => ["is", "--class", "A", "--no-baseline"],
-  heat: async (folder) => ["--steps", "1000", "--out", join(folder, "heat.png")],
+/** One example per layer, by the arguments that make it run for about a second, or for less when `quick`. */
+const EXAMPLES: Record<string, (folder: string, quick: boolean) => Promise<string[]>> = {
+  nas: async (_, quick) => ["is", "--class", quick ? "S" : "A", "--no-baseline"],
+  heat: async (folder, quick) => ["--steps", quick ? "20" : "1000", "--out", join(folder, "heat.png")],
   "edit-distance": async () => ["--files", await letters("a"), await letters("b")],
-  "pagerank-join": async () => [await edges(), "--iterations", "5"],
-  graph: async () => ["pagerank", await edges(), "--iterations", "1000"],
+  "pagerank-join": async (_, quick) => [await edges(), "--iterations", quick ? "1" : "5"],
+  graph: async (_, quick) => ["pagerank", await edges(), "--iterations", quick ? "20" : "1000"],
 };
 
 const withoutTimes = (output: string) => output.replace(/[\d.]+ m?s\b/g, "");
@@ -45,7 +45,7 @@ Single calls are timed in loops of 50,000; an empty span and a one-number allRed
     try {
       for (const [name, argumentsIn] of Object.entries(EXAMPLES)) {
         await bench.case(name, async () => {
-          const command = [process.execPath, `examples/${name}.ts`, ...(await argumentsIn(folder))];
+          const command = [process.execPath, `examples/${name}.ts`, ...(await argumentsIn(folder, bench.quick))];
           const contenders = { off: () => runText(command, { env: off }), on: () => runText(command, { env: on }) };
           const runs = await takeTurns(bench.quick ? 1 : 5, contenders, (run) => run.seconds);
           checkEqual("output", withoutTimes(runs.on.stdout), withoutTimes(runs.off.stdout));
