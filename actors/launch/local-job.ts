@@ -17,7 +17,7 @@ import { acquireSupervisor, type JobPlan, type Supervisor } from "./supervisor";
 import type { Report, Ticket } from "./ticket";
 import { traceFailure } from "./trace-file";
 
-/** When one location calls `process.exit(0)`, how long the others have to do the same. */
+/** When one location calls `process.exit(0)`, how long the others have to do the same, once they have started. */
 const QUIT_GRACE_MS = 1000;
 /** 128 + SIGPIPE. */
 const BROKEN_PIPE = 141;
@@ -134,9 +134,17 @@ function watchJob(supervisor: Supervisor, relay: NoticeRelay, decide: (outcome: 
       }
     } else if (code !== 0) fail();
     else if (++quitters === size) decide({ kind: "quit", code: 0 });
-    else setTimeout(fail, QUIT_GRACE_MS).unref();
+    else afterQuitGrace(supervisor, fail);
     if (quitters > 0 && ended > 0 && quitters + ended === size) fail();
   };
+}
+
+/** On a busy machine, one location may quit long before another has loaded its code. The grace starts after that. */
+function afterQuitGrace(supervisor: Supervisor, act: () => void): void {
+  const { plan, transport } = supervisor;
+  const isStarting = (id: number) => supervisor.pidOf(id) !== undefined && !transport.hasJoined(id);
+  const next = [...Array(plan.size).keys()].some(isStarting) ? () => afterQuitGrace(supervisor, act) : act;
+  setTimeout(next, QUIT_GRACE_MS).unref();
 }
 
 /**

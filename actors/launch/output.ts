@@ -4,6 +4,8 @@ const NEWLINE = 10;
 /** A longer line is passed on in parts, so that output with no line ends cannot fill memory. */
 const LONGEST_LINE = 2 ** 24;
 const TAIL_BYTES = 2048;
+/** A grace is counted in this many ticks, so that a time in which this process did not run uses up only one. */
+const GRACE_TICKS = 10;
 
 /** One of the supervisor's output streams, which all locations share. */
 export class Outlet {
@@ -62,7 +64,9 @@ export class LineRelay {
 
   /** Resolves when all is passed on. A stream that stays open after its process is cut off once it has had `graceMs`. */
   async end(graceMs: number): Promise<void> {
-    const timer = setInterval(() => this.#reading && this.#stream.destroy(), graceMs);
+    let ticks = 0;
+    const tick = () => this.#reading && ++ticks >= GRACE_TICKS && this.#stream.destroy();
+    const timer = setInterval(tick, graceMs / GRACE_TICKS);
     await this.#ended;
     clearInterval(timer);
   }

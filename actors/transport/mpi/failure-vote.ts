@@ -8,6 +8,8 @@ const CLAIM_MS = 150;
  * all.
  */
 const HOLD_BACK_MS_PER_DOUBLING = 15;
+/** MPI takes messages in only while it is called, so one look may miss a claim that came while this rank did not run. */
+const LAST_LOOKS = 16;
 
 /** Decides which of several failing ranks reports. It needs no answers, so a rank that is busy cannot hold it up. */
 export class FailureVote {
@@ -36,6 +38,7 @@ export class FailureVote {
         this.hasHeardClaim();
         meanwhile();
       }
+      for (let look = 1; look < LAST_LOOKS; look++) this.hasHeardClaim();
       return this.hasHeardClaim();
     };
     if (listen(HOLD_BACK_MS_PER_DOUBLING * Math.log2(rank + 1))) return false;
