@@ -45,7 +45,7 @@ test.concurrent("unless the host has nothing left to do either", async () => {
   const host = `const { launch } = await import(${JSON.stringify(`${projectRoot}/src/index.ts`)});
     await using pool = await launch(${JSON.stringify(CAST.href)});
     await (await pool.spawn("Counter")).ask.gate().catch((error) => console.log(error._tag, error.message));`;
-  const { stdout, code } = await runProgram(folder.file("host.ts", host), { timeout: 30_000 });
+  const { stdout, code } = await runProgram(folder.file("host.ts", host));
   expect([code, stdout]).toEqual([
     0,
     expect.stringMatching(/^DeadlockError [\s\S]*The host waits for an answer from Counter\.gate/),

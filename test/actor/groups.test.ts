@@ -13,7 +13,7 @@ afterAll(() => pool.dispose());
 const tagOf = (promise) => promise.then(JSON.stringify, (error) => error._tag ?? error.message);
 
 test("the call after a deadlock in a group gets a new gang", async () => {
-  const { stdout, stderr } = await runProgram("test/actor/programs/stuck-group.ts", { timeout: 30_000 });
+  const { stdout, stderr } = await runProgram("test/actor/programs/stuck-group.ts");
   expect([stdout, stderr]).toEqual(["DeadlockError [2,2] [2,2]\n", ""]);
 });
 

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { mpiCommand, runCommand, testWithMpi } from "../support/processes";
+import { mpiCommand, quickMpi, runCommand, testWithMpi } from "../support/processes";
 
 const CLI = [process.execPath, "src/cli/main.ts"];
 const CASES = "test/launch/programs/cases.ts";
@@ -22,6 +22,6 @@ test("flags become settings, and the exit code passes through", async () => {
 });
 
 testWithMpi("mpich")("it runs a program as the rank that a launcher started", async () => {
-  const { stdout } = await runCommand([...mpiCommand("mpich", 2), ...CLI, "run", CASES, "barriers"]);
+  const { stdout } = await runCommand([...quickMpi(), ...mpiCommand("mpich", 2), ...CLI, "run", CASES, "barriers"]);
   expect(stdout).toBe("2\n");
 });

@@ -1,13 +1,12 @@
 import { expect } from "bun:test";
-import { openDevices } from "paragang/device";
 import { runProgram } from "../support/processes";
 import { sweep } from "../support/sweep";
 import { CHECKS, runCheck } from "./conformance";
-import { TWO_DEVICES, testWithOpenCL, testWithPocl } from "./needs";
+import { sharedDevices, TWO_DEVICES, testWithOpenCL, testWithPocl } from "./needs";
 
 for (const [name, check] of Object.entries(CHECKS)) {
   testWithOpenCL(`${name} match the CPU's`, () =>
-    sweep((gang) => runCheck(check, gang, openDevices(gang)), undefined, {
+    sweep((gang) => runCheck(check, gang, sharedDevices()), undefined, {
       counts: name === "stencils" ? [1, 2, 3, 4] : [1, 2, 3],
     }),
   );

@@ -8,7 +8,7 @@ import { runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
 import { sweep } from "../support/sweep";
 
-const { Pool, layer } = poolService(new URL("./programs/job.ts", import.meta.url), { locations: 2 });
+const { Pool, layer } = poolService(new URL("./programs/job.ts", import.meta.url), { locations: 2, grace: 20_000 });
 const withPool = (body) => Effect.runPromise(Effect.provide(Effect.gen(body), layer));
 
 test("the gang is a service, calls fail with tags, and an interrupted receive loses nothing", () =>

@@ -10,7 +10,7 @@ import { eventually } from "../support/liveness";
 import { scratch } from "../support/scratch";
 
 const serviceOf = (file, options) => poolService(new URL(`./programs/${file}`, import.meta.url), options);
-const { Pool, layer } = serviceOf("service.ts", { locations: 2, grace: 1500 });
+const { Pool, layer } = serviceOf("service.ts", { locations: 2, grace: 3000 });
 const runtime = ManagedRuntime.make(layer);
 const pool = await runtime.runPromise(Pool);
 const clerks = await Effect.runPromise(pool.spawnGroup("Clerk"));

@@ -40,7 +40,7 @@ test("the program prints verification, times and speed-up on real processes", as
   expect(stdout).toMatch(
     /callback +[\d.]+ s\n +kernel +[\d.]+ s {2}the same bits \((compiled by \/|run as JavaScript)/,
   );
-}, 60_000);
+});
 
 test("the program names a class or kernel that it lacks", async () => {
   for (const args of [["--class", "Z"], ["Z"]]) {

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { isAlive } from "../support/liveness";
+import { eventually, isAlive } from "../support/liveness";
 import { projectRoot } from "../support/needs";
 
 test.each(["service.ts", "service-effect.ts"])("%s keeps serving while a location is killed", async (script) => {
@@ -20,6 +20,8 @@ test.each(["service.ts", "service-effect.ts"])("%s keeps serving while a locatio
   expect([await get("primes?below=100"), await get("primes?below=100")]).toEqual([25, 25]);
   expect((await fetch(`${url}primes?below=lots`)).status).toBe(400);
 
+  // The other location may have answered everything before the death was noticed.
+  await eventually(async () => ![before[1], null, undefined].includes((await get("pids"))[1]));
   const after = await get("pids");
   expect([after[0] === before[0], after[1] === before[1]]).toEqual([true, false]);
   server.kill("SIGINT");

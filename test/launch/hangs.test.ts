@@ -2,7 +2,7 @@ import { expect, spyOn, test } from "bun:test";
 import { simulate } from "paragang/testing";
 import { pendingWork, tracksTimers } from "../../actors/launch/pending-work";
 import { projectRoot } from "../support/needs";
-import { mpiCommand, runCommand, runProgram, testWithMpi } from "../support/processes";
+import { mpiCommand, quickMpi, runCommand, runProgram, testWithMpi } from "../support/processes";
 import { scratch } from "../support/scratch";
 
 const PROGRAM = "test/launch/programs/hidden-hang.ts";
@@ -30,7 +30,7 @@ async function expectOneNotice(launcher: string[]) {
 
 test.concurrent("a hang that an interval hides is reported once, and the job goes on", () => expectOneNotice([]));
 
-testWithMpi("mpich")("also under MPI", () => expectOneNotice(mpiCommand("mpich", 2)));
+testWithMpi("mpich")("also under MPI", () => expectOneNotice([...quickMpi(), ...mpiCommand("mpich", 2)]));
 
 test.concurrent("a location that waits for its own timer is no hang", async () => {
   expect(await runProgram(PROGRAM, { args: ["sleeper"], env: SOON })).toMatchObject({ code: 0, stderr: "" });

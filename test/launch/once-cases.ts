@@ -1,13 +1,19 @@
 import { expect } from "bun:test";
 import { readFileSync } from "node:fs";
-import { mpiCommand, runCommand } from "../support/processes";
+import { mpiCommand, quickMpi, runCommand } from "../support/processes";
 import { scratch } from "../support/scratch";
 
 export const SETUP = `${import.meta.dir}/programs/setup.ts`;
 
 export async function expectShared(mpi = "") {
   using folder = scratch();
-  const command = [...(mpi ? mpiCommand(mpi, 2) : []), process.execPath, SETUP, "shared", folder.file("log")];
+  const command = [
+    ...(mpi ? [...quickMpi(), ...mpiCommand(mpi, 2)] : []),
+    process.execPath,
+    SETUP,
+    "shared",
+    folder.file("log"),
+  ];
   const env = { PARAGANG_LOCATIONS: "2" };
   const { stdout, stderr, code } = await runCommand(["sh", "-c", 'echo piped | "$@"', "sh", ...command], { env });
   expect([stderr, code]).toEqual(["", 0]);

@@ -1,4 +1,4 @@
-import { expect, test } from "bun:test";
+import { expect, spyOn, test } from "bun:test";
 import { launch } from "paragang";
 import { eventually, isAlive } from "../support/liveness";
 import { projectRoot } from "../support/needs";
@@ -103,7 +103,7 @@ test("a host that forgets its pool still ends, and takes the pool with it", asyn
   const host = `const { launch } = await import(${JSON.stringify(`${projectRoot}/src/index.ts`)});
     const pool = await launch(${JSON.stringify(JOB.href)});
     pool.run("total", 1).then((total) => console.log(JSON.stringify([total, pool.pids])));`;
-  const { stdout, stderr, code } = await runProgram(folder.file("host.ts", host), { timeout: 20_000 });
+  const { stdout, stderr, code } = await runProgram(folder.file("host.ts", host));
   const [total, pids] = JSON.parse(stdout);
   expect([total, stderr, code]).toEqual([2, "", 0]);
   await eventually(() => !pids.some(isAlive));
@@ -118,20 +118,25 @@ test("a host may be code given to bun -e, or the pool's own module under import.
   const program = "export const size = (gang) => gang.size;";
   await Bun.write(folder.file("guarded.ts"), `${program} if (import.meta.main) { ${host("import.meta.url")} }`);
   await Bun.write(folder.file("unguarded.ts"), `${program} ${host("import.meta.url")}`);
-  const bun = (...args) => runCommand([process.execPath, ...args], { timeout: 20_000 });
+  const bun = (...args) => runCommand([process.execPath, ...args]);
   expect((await bun(folder.file("guarded.ts"))).stdout).toBe("1\n");
   expect((await bun("-e", host(JSON.stringify(folder.file("guarded.ts"))))).stdout).toBe("1\n");
   expect((await bun(folder.file("unguarded.ts"))).stderr).toContain("tried to launch that module again");
 });
 
 test("the launch's timeout also limits a restart", async () => {
+  const LIMIT = 123_456;
   using folder = scratch();
   const stuck = JSON.stringify(folder.file("stuck"));
   const text = `if (await Bun.file(${stuck}).exists()) await Bun.sleep(60_000); export const one = () => 1;`;
   await Bun.write(folder.file("job.ts"), text);
-  await using pool = await launch(folder.file("job.ts"), { locations: 1, timeout: 2500 });
+  await using pool = await launch(folder.file("job.ts"), { locations: 1, timeout: LIMIT });
   await Bun.write(folder.file("stuck"), "");
+  // A limit that every good start keeps is too long to wait for, so its timer is set short for this one.
+  const { setTimeout: later } = globalThis;
+  using clock = spyOn(globalThis, "setTimeout").mockImplementation((act, ms) => later(act, ms === LIMIT ? 500 : ms));
   const outcomes = await Promise.allSettled([pool.restart(), pool.run("one")]);
+  clock.mockRestore();
   expect(outcomes.map(({ reason }) => reason._tag)).toEqual(["TimeoutError", "PoolFailedError"]);
   await Bun.file(folder.file("stuck")).delete();
   expect(await Promise.all([pool.restart(), pool.run("one")])).toEqual([undefined, 1]);

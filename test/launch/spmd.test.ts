@@ -55,9 +55,7 @@ describe("a job", () => {
 
   test("adds nothing to one location's output, and ends quietly when its reader has gone", async () => {
     expect((await run(["unfinished"])).stdout).toBe("no newline");
-    const piped = await runCommand(["sh", "-c", '"$@" | head -c 4', "sh", process.execPath, CASES, "endless"], {
-      timeout: 20_000,
-    });
+    const piped = await runCommand(["sh", "-c", '"$@" | head -c 4', "sh", process.execPath, CASES, "endless"]);
     expect(piped).toMatchObject({ code: 0, stdout: "line", stderr: "" });
   });
 
@@ -81,7 +79,7 @@ describe("a job", () => {
 
 describe.concurrent("a failure", () => {
   test.each(["program", "timer", "rejection", "all"])("thrown in %s is printed once, with its stack", async (where) => {
-    const { stderr, stdout, code } = await run(["throws", where], { locations: 3, timeout: 20_000 });
+    const { stderr, stdout, code } = await run(["throws", where], { locations: 3 });
     expect([code, stdout, count(stderr, "RangeError: bad luck")]).toEqual([1, "", 1]);
     expect(stderr).toMatch(where === "all" ? /^paragang: location \d failed\n/ : /^paragang: location 1 failed\n/);
     expect(stderr).toMatch(/\n +at .*cases\.ts:\d+/);
@@ -97,8 +95,8 @@ describe.concurrent("a failure", () => {
     expect([result.code, count(result.stderr, message)]).toEqual([code, 1]);
   });
 
-  test("is none when all quit, and an exit code passes through", async () => {
-    expect(await run(["quits"])).toMatchObject({ code: 0, stderr: "" });
+  test("is none when all quit, however late one starts, and an exit code passes through", async () => {
+    expect(await run(["quits", "late"])).toMatchObject({ code: 0, stderr: "" });
     expect(await run(["exitCode"])).toMatchObject({ code: 5, stderr: "" });
   });
 
@@ -134,7 +132,7 @@ test.each(["SIGINT", "SIGTERM", "SIGKILL"])("no location survives %s to the supe
   const pids = JSON.parse(Buffer.from((await supervisor.stdout.getReader().read()).value).toString());
   expect(pids.filter(isAlive)).toHaveLength(3);
   supervisor.kill(signal);
-  await eventually(() => !pids.some(isAlive), 2000);
+  await eventually(() => !pids.some(isAlive));
   await supervisor.exited;
   expect(supervisor.signalCode).toBe(signal);
 });

@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "no
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { projectRoot, testNeeding } from "../support/needs";
-import { MPI_LAUNCHERS, runCommand } from "../support/processes";
+import { MPI_LAUNCHERS, quickMpi, runCommand } from "../support/processes";
 
 const SCRIPT = join(projectRoot, "../shared/one-node-slurm.sh");
 const TOOLS = ["slurmctld", "slurmd", "srun", "munged", ...Object.values(MPI_LAUNCHERS)];
@@ -15,9 +15,9 @@ export const testWithSlurm = testNeeding("Slurm, both MPIs, root and ../shared/o
 /** A cluster of one node with 4 CPUs, in a network namespace of its own. Commands run in its folder. */
 export async function startSlurm() {
   const folder = mkdtempSync(join(tmpdir(), "paragang-slurm-"));
-  const quickStart = { OMPI_MCA_pml: "ob1", OMPI_MCA_btl: "self,vader", HWLOC_PLUGINS_PATH: "/nonexistent" };
-  const env = { SLURM_DIR: folder, PATH: `${dirname(process.execPath)}:${process.env.PATH}`, ...quickStart };
-  const control = (...args: string[]) => runCommand(["bash", SCRIPT, ...args], { env, cwd: folder, timeout: 200_000 });
+  const env = { SLURM_DIR: folder, PATH: `${dirname(process.execPath)}:${process.env.PATH}` };
+  const control = (...args: string[]) =>
+    runCommand([...quickMpi(), "bash", SCRIPT, ...args], { env, cwd: folder, timeout: 200_000 });
   const slurm = {
     folder,
     run: (...command: string[]) => control("run", ...command),

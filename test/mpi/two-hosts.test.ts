@@ -5,16 +5,13 @@ import { runCommand } from "../support/processes";
 import { SCENARIOS } from "./job-cases";
 import { testOnTwoHosts, twoHosts } from "./two-hosts";
 
-/** Open MPI's launcher and its child both set the child's process group, and the launcher warns if it comes second. */
-const LOST_RACE = /^\[.*\] plm:rsh: Warning: setpgid\(\d+,\d+\) failed in parent.*\n/gm;
-
 describe.concurrent("two hosts", () => {
   for (const mpi of ["openmpi", "mpich"]) {
     testOnTwoHosts(mpi)(`a gang knows which locations share a host, and rank 0's settings (${mpi})`, async () => {
       using hosts = twoHosts();
       const command = [...hosts.launcher(mpi, 2), process.execPath, SCENARIOS, "layout"];
       const { stdout, stderr, code } = await runCommand(command, { env: { PARAGANG_TEST_SETTING: "shared" } });
-      expect([code, stderr.replace(LOST_RACE, "")]).toEqual([0, ""]);
+      expect([code, stderr]).toEqual([0, ""]);
       const place = (id, host, localIndex, hostRanks) => ({ id, host, localIndex, isLeader: !localIndex, hostRanks });
       const places = [place(0, 0, 0, [0, 1]), place(1, 0, 1, [0, 1]), place(2, 1, 0, [2, 3]), place(3, 1, 1, [2, 3])];
       expect(JSON.parse(stdout)).toEqual(places.map((where) => ({ ...where, sum: 10, setting: "shared" })));

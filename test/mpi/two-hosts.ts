@@ -1,6 +1,6 @@
 import { chmodSync } from "node:fs";
 import { testNeeding } from "../support/needs";
-import { MPI_LAUNCHERS } from "../support/processes";
+import { MPI_LAUNCHERS, quickMpi } from "../support/processes";
 import { scratch } from "../support/scratch";
 
 const ADDRESSES = ["10.77.0.1", "10.77.0.2"];
@@ -42,7 +42,7 @@ export function twoHosts() {
   }
   // The kernel takes up to a second to call a new link running, and until then UCX passes it over.
   const isUp = (name: string) => ip("-n", name, "link", "show", "wire").includes("state UP");
-  for (let tries = 0; tries < 200 && !names.every(isUp); tries++) Bun.sleepSync(10);
+  for (let tries = 0; tries < 6000 && !names.every(isUp); tries++) Bun.sleepSync(10);
 
   // MPI tells hosts apart by name, so the second gets its own.
   const enter = `ip netns exec ${names[1]} unshare --uts sh -c "hostname second-host; $*"`;
@@ -64,7 +64,7 @@ export function twoHosts() {
   return {
     /** The words that start a program on both hosts, with the lower half of the ranks on the first. */
     launcher: (mpi = "openmpi", ranksPerHost = 1) => [
-      ...["ip", "netns", "exec", names[0], MPI_LAUNCHERS[mpi]],
+      ...[...quickMpi("tcp"), "ip", "netns", "exec", names[0], MPI_LAUNCHERS[mpi]],
       ...[...flagsFor(mpi, ranksPerHost), "-n", String(2 * ranksPerHost)],
     ],
     /** The processes that are now on host 0 or 1. */

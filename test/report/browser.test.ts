@@ -1,5 +1,5 @@
 import { afterAll, expect } from "bun:test";
-import { type Browser, chromium } from "playwright-core";
+import { type Browser, chromium, type Page } from "playwright-core";
 import { renderReport } from "../../src/report/page";
 import { testNeeding } from "../support/needs";
 import { scratch } from "../support/scratch";
@@ -10,13 +10,19 @@ const executablePath = ["chromium", "chromium-browser", "google-chrome"].map((na
 const testInBrowser = testNeeding("Chromium", executablePath);
 
 let browser: Browser | undefined;
+// All tests use one page, as a new one starts several processes.
+let page: Page | undefined;
 afterAll(() => browser?.close());
 
 /** `faults` gathers script errors, policy violations, dialogs, and requests for anything but the page. */
-async function open(trace, options = {}) {
+async function open(trace, { viewport = { width: 1084, height: 800 }, colorScheme = "light" } = {}) {
   using folder = scratch();
   browser ??= await chromium.launch({ executablePath });
-  const page = await browser.newPage({ viewport: { width: 1084, height: 800 }, offline: true, ...options });
+  page ??= await browser.newPage({ offline: true });
+  page.setDefaultTimeout(0);
+  page.removeAllListeners();
+  await page.setViewportSize(viewport);
+  await page.emulateMedia({ colorScheme });
   const url = `file://${folder.file("run.html", renderReport(trace))}`;
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));

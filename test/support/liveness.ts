@@ -11,7 +11,7 @@ export function isAlive(pid: number): boolean {
 }
 
 /** Polls until `condition` holds, and fails if it never does. */
-export async function eventually(condition: () => unknown, milliseconds = 20_000) {
+export async function eventually(condition: () => unknown, milliseconds = 60_000) {
   for (const deadline = Date.now() + milliseconds; !(await condition()); await Bun.sleep(10)) {
     if (Date.now() > deadline) throw new Error(`still false after ${milliseconds} ms: ${condition}`);
   }

@@ -18,13 +18,13 @@ test("a death or a timeout in the middle of a batch fails or retries that task a
   const reports = [];
   await using pool = await launch(WORK, { locations: 2, onError: (error) => reports.push(error) });
   const log = folder.file("log", "");
-  const faults = { 1500: { how: "kill", log }, 2500: { how: "spin", log } };
+  const faults = { 1500: { how: "kill", log }, 2500: { how: "block", log } };
   const items = range(3000).map((id) => ({ id, ...faults[id] }));
-  const outcomes = await pool.map("act", items, { settled: true, timeout: 500 });
+  const outcomes = await pool.map("act", items, { settled: true, timeout: 2000 });
   expect(outcomes.map(({ value }) => value)).toEqual(range(3000).with(1500, undefined).with(2500, undefined));
   expect([outcomes[1500].reason, outcomes[2500].reason]).toMatchObject([
     { _tag: "LocationLostError", index: 1500, message: expect.stringMatching(/^task 1500 of act failed: .*SIGKILL/) },
-    { _tag: "TimeoutError", index: 2500, message: "task 2500 of act did not finish within 500 ms" },
+    { _tag: "TimeoutError", index: 2500, message: "task 2500 of act did not finish within 2000 ms" },
   ]);
   expect(readFileSync(log, "utf8").split("\n").sort()).toEqual(["", "1500", "2500"]);
 

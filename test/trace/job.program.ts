@@ -3,8 +3,9 @@ import { probeOf } from "../../actors/gang/internals";
 
 const [mode, label = "crunch"] = Bun.argv.slice(2);
 
-function spin(milliseconds: number) {
-  for (const end = performance.now() + milliseconds; performance.now() < end; );
+/** Keeps the thread from the runtime, as a computation would. */
+function compute(milliseconds: number) {
+  for (const end = performance.now() + milliseconds; performance.now() < end; ) Bun.sleepSync(1);
 }
 
 await spmd(async (gang) => {
@@ -12,14 +13,17 @@ await spmd(async (gang) => {
   await gang.barrier();
   if (gang.rank === 0) await gang.send(1, new Uint8Array(1_000_000));
   if (gang.rank === 1) await gang.recv(0);
+  // The last location begins its span once the others are in theirs, with nothing left to do but wait.
+  for (let other = 0; last && other < gang.rank; other++) await gang.recv(other, { tag: 1 });
   await gang.span(label, async () => {
-    spin(last ? 300 : 10);
+    compute(last ? 300 : 10);
+    if (!last) await gang.send(gang.size - 1, "waiting", { tag: 1 });
     if (last && mode === "throw") throw new RangeError("<b>too far</b>");
     if (last && mode === "kill") process.kill(process.pid, "SIGKILL");
     if (last && mode === "hang") await gang.recv(0);
     if (last && mode.startsWith("SIG")) {
       process.kill(process.ppid, mode);
-      spin(20_000);
+      compute(120_000);
     }
     await gang.barrier();
   });
@@ -29,7 +33,7 @@ await spmd(async (gang) => {
     await Promise.all([0, 5, 10].map((delay) => Bun.sleep(delay).then(() => gang.span("nap", () => Bun.sleep(40)))));
   for (let step = 0; mode === "progress" && step < 16; step++) {
     probeOf(gang).progress(label, step, 16);
-    spin(50);
+    compute(50);
     if (step === 13) gang.print("a line");
     await gang.barrier();
   }

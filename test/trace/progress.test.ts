@@ -1,19 +1,13 @@
 import { expect, test } from "bun:test";
 import { progressText } from "../../actors/trace/progress";
-import { runProgram } from "../support/processes";
+import { runOnTerminal, runProgram } from "../support/processes";
 
 const ERASE = "\r\x1b[K";
 
 async function onTerminal(args: string[], env = {}) {
-  let output = "";
-  const closed = Promise.withResolvers();
-  const child = Bun.spawn([process.execPath, `${import.meta.dir}/job.program.ts`, ...args], {
-    env: { ...process.env, TERM: "xterm", PARAGANG_LOCATIONS: "2", ...env },
-    terminal: { cols: 60, rows: 20, data: (_, bytes) => (output += Buffer.from(bytes)), exit: closed.resolve },
-  });
-  expect(await child.exited).toBe(0);
-  await Promise.race([closed.promise, Bun.sleep(500)]);
-  child.terminal.close();
+  const command = [process.execPath, "test/trace/job.program.ts", ...args];
+  const { output, code } = await runOnTerminal(command, { PARAGANG_LOCATIONS: "2", ...env });
+  expect(code).toBe(0);
   return output;
 }
 

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { eventually } from "../support/liveness";
 import { runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
 
@@ -8,8 +9,7 @@ export async function traced(args: string[], { program = "test/trace/job.program
   const path = folder.file("run.json");
   const run = await runProgram(program, { args, env: { PARAGANG_TRACE: path, ...env }, ...options });
   // The trace of a killed MPI job comes a moment after its launcher has gone.
-  const settled = () => existsSync(path) && readdirSync(folder.path).length === 1;
-  for (let tries = 0; tries < 500 && !settled(); tries++) await Bun.sleep(20);
+  await eventually(() => existsSync(path) && readdirSync(folder.path).length === 1).catch(() => {});
   if (!existsSync(path)) throw new Error(`no trace was written: ${run.stderr}`);
   const text = readFileSync(path, "utf8");
   const trace = JSON.parse(text);

@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { spmd } from "paragang";
 import { Member } from "../../../actors/gang/member";
+import { ownTicket } from "../../../actors/launch/ticket";
 import { callBehindEarlyCall } from "./callback";
 import { faults } from "./faults";
 
@@ -82,7 +83,10 @@ const cases = {
     const { outbox, inbox } = Member.boardOf(gang).location;
     const block = new Int32Array(2 ** 18);
     let held = 0;
-    if (gang.rank === 1) await Bun.sleep(300);
+    if (gang.rank === 1) {
+      while (!inbox.sources.get(0)?.unclaimedBytes) await Bun.sleep(10);
+      await Bun.sleep(300);
+    }
     for (let number = 0; number < 1024; number++) {
       const sent = gang.rank === 0 && gang.send(1, block.fill(number, 0, 1));
       held = Math.max(held, outbox.queuedBytes, inbox.sources.get(0)?.unclaimedBytes ?? 0);
@@ -132,6 +136,8 @@ const cases = {
     return gang.allGather({ taken, sizes });
   },
 };
+
+if (name === "quits" && args[0] === "late" && ownTicket()?.id === 1) await Bun.sleep(1500);
 
 if (name === "caught") {
   const error = await spmd((gang) => gang.rank === 1 && JSON.parse("{")).catch((error) => error);

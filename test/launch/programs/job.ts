@@ -17,7 +17,7 @@ export async function misbehave(gang, how) {
     if (how === "timer") setTimeout(() => JSON.parse("{"));
     if (how === "kill") process.kill(process.pid, "SIGKILL");
     if (how === "exit") process.exit(4);
-    if (how === "spin") for (;;);
+    if (how === "spin") for (;;) Bun.sleepSync(1);
     if (how === "mismatch") return;
     if (how === "deadlock") await gang.recv(0);
     await Bun.sleep(30_000);

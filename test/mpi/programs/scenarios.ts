@@ -3,8 +3,8 @@ import { spmd } from "paragang";
 
 const add = (a, b) => a + b;
 
-function spinForever() {
-  for (;;);
+function blockForever() {
+  for (;;) Bun.sleepSync(100);
 }
 
 function explode(rank) {
@@ -28,12 +28,19 @@ const SCENARIOS = {
   },
 
   async oneThrows(gang) {
+    // Rank 0 says that it is busy by a signal, since a message would have it look at its channels once more.
+    const busy = new Promise((resolve) => process.on("SIGUSR2", resolve));
+    const pids = await gang.allGather(process.pid);
     await gang.barrier();
     if (gang.rank === 1) {
+      await busy;
       console.log(`last words at ${Date.now()}`);
       explode(1);
     }
-    if (gang.rank === 0) spinForever();
+    if (gang.rank === 0) {
+      process.kill(pids[1], "SIGUSR2");
+      blockForever();
+    }
     await gang.barrier();
   },
 
@@ -48,14 +55,18 @@ const SCENARIOS = {
 
   /** Rank 0 waits for longer than it takes to report a deadlock, while its timers and I/O go on. */
   async slowPeer(gang) {
-    if (gang.rank === 1) return Bun.sleep(1800).then(() => gang.send(0, "late"));
-    const message = gang.recv(1);
+    if (gang.rank === 1) {
+      await Bun.sleep(1800);
+      return gang.send(0, await gang.recv(0));
+    }
     const events = [];
-    setTimeout(() => events.push("timer"), 500);
-    Bun.file(import.meta.path)
-      .text()
-      .then(() => events.push("read"));
-    events.push(await message);
+    const message = gang.recv(1).then((text) => events.push(text));
+    await Bun.file(import.meta.path).text();
+    events.push("read");
+    await Bun.sleep(500);
+    events.push("timer");
+    await gang.send(1, "late");
+    await message;
     return events;
   },
 

@@ -1,6 +1,6 @@
 // Checks the MPI transport with no location on top, on three ranks or two. Prints "ok" from rank 0.
 import assert from "node:assert/strict";
-import { addressOf } from "../../../actors/transport/mpi/binding";
+import { addressOf, handleCell } from "../../../actors/transport/mpi/binding";
 import { Handover } from "../../../actors/transport/mpi/handover";
 import { detectLauncher } from "../../../actors/transport/mpi/launcher";
 import { NativeMemory, windowFor } from "../../../actors/transport/mpi/packet";
@@ -80,6 +80,9 @@ async function aRefusingRankStopsItsSenderOnly() {
   assert(sent * FRAME <= windowFor(size, FRAME));
   if (size > 2 && rank === 0) await once(() => trySend(2, -1));
   if (rank === 2) await pollUntil(() => inbox.numbers.length === 1);
+  const request = handleCell();
+  mpi.check("Ibarrier", mpi.call.Ibarrier(comm, request.address));
+  await once(() => mpi.isComplete(request.address));
   if (rank === 1) assert.deepEqual(inbox.numbers, []);
 
   inbox.refusing = false;
@@ -101,7 +104,7 @@ async function bulkArrivesByEveryRoute() {
   const cases = [{ spaceSize: 2 ** 30 }, { spaceSize: 2 ** 30, sleep: 30 }, { spaceSize: 100_001 }];
   const offered = new Int32Array(1);
   // A sender offers a handover only within a few milliseconds, which a busy machine may not give it at the first try.
-  for (let index = 0; index < cases.length || (offered[0] === 0 && index < 100); index++) {
+  for (let index = 0; index < cases.length || (offered[0] === 0 && index < 1000); index++) {
     const { spaceSize, sleep = 0 } = cases[index] ?? cases[0];
     const bytes = Buffer.alloc(
       5_000_003,

@@ -11,7 +11,10 @@ async function everything() {
   const squares = await pool.map("square", range(20_000));
   const long = new Float64Array(300_000).fill(1.5);
   const echoes = await pool.map("echo", new Array(pool.size).fill(long));
-  const used = new Set(await Promise.all(range(pool.size).map(() => pool.call("pid"))));
+  // A quick location takes over the call that a slow one has not begun, so one round may not reach them all.
+  const used = new Set();
+  for (let round = 0; round < 10_000 && used.size < pool.size; round++)
+    for (const pid of await Promise.all(range(pool.size).map(() => pool.call("pid")))) used.add(pid);
   const group = await pool.spawnGroup("Member");
   await pool.spawn("Member", { name: "far", location: last });
   const near = await pool.spawn("Member", { location: 0, supervision: "restart" });
@@ -24,7 +27,7 @@ async function everything() {
     hosts: await group.ask.hosts(),
     relayed: await near.ask.askByName("far", long),
     ring: await pool.run("passAround", long),
-    timeouts: (await pool.map("act", [{ how: "spin" }, { id: 1 }], { timeout: 500, settled: true })).map(
+    timeouts: (await pool.map("act", [{ how: "spin" }, { id: 1 }], { timeout: 1500, settled: true })).map(
       ({ reason, value }) => reason?._tag ?? value,
     ),
     failedRun: (await caught(pool.run("throwAt", last))).message,

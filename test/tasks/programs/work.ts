@@ -41,6 +41,7 @@ export function act({ id = 0, how = "", log = "", times = Number.POSITIVE_INFINI
   if (how === "unknown") return new Unknown();
   if (how === "hang") return new Promise(() => {});
   if (how === "spin") for (;;);
+  if (how === "block") for (;;) Bun.sleepSync(1);
   while (!existsSync(until)) Bun.sleepSync(1);
   return id;
 }

@@ -1,6 +1,5 @@
 import { DArray } from "paragang/containers";
-import { openDevices } from "paragang/device";
-import { testWithOpenCL } from "../../device/needs";
+import { sharedDevices, testWithOpenCL } from "../../device/needs";
 
 export const test = testWithOpenCL;
 
@@ -9,7 +8,7 @@ const shift = { name: "shift", source: "double shift(Window w) { return at(w, 1)
 
 /** The user's code runs on the devices, so nothing trips here; test/device has their failures. */
 const onDevices = (call) => (gang) => {
-  const devices = openDevices(gang);
+  const devices = sharedDevices();
   const a = DArray.generate(gang, 2 * gang.size, (i) => i);
   const other = DArray.generate(gang, 2 * gang.size, (i) => i, { distribution: "cyclic" });
   return () => call(devices, a, other);
