@@ -60,6 +60,11 @@ export function pendingWork(): Map<unknown, string> {
   return checkInternals() ? listProtected() : new Map([[{}, UNKNOWN]]);
 }
 
+/** A set that holds every key of `pendingWork()`, and some objects besides. It takes far less time to make. */
+export function workSoFar(): Set<unknown> {
+  return new Set(checkInternals() ? require("bun:jsc").getProtectedObjects() : []);
+}
+
 /** Pending work in words, a phrase for each kind. A promise says nothing of what will settle it, and is left out. */
 export function describeWork(work: Iterable<[unknown, string]>): string[] {
   const phrases = [...work].flatMap(([object, type]) => {

@@ -10,7 +10,7 @@ import { RUNTIME_OPTIONS, type RuntimeOptions, resolveSettings } from "../locati
 import { SimulatedNetwork } from "../transport/simulated";
 import { TransportService } from "../transport/transport";
 import { deadlockError, hangNotice, predicamentOf, WAITS_ON_OWN_PROMISE } from "./deadlock-report";
-import { describeWork, pendingWork } from "./pending-work";
+import { describeWork, pendingWork, workSoFar } from "./pending-work";
 import { awaited, runScoped } from "./run-scoped";
 import { Scheduler, SimulatedDriver } from "./scheduler";
 
@@ -75,7 +75,7 @@ class Simulation<Result> {
   readonly network: SimulatedNetwork;
   readonly boards: Switchboard[] = [];
   readonly #scheduler: Scheduler;
-  readonly #olderWork = pendingWork();
+  readonly #olderWork = workSoFar();
   #unfinished: number;
   #hasSpoken = false;
   #failure: { error: unknown } | undefined;

@@ -55,14 +55,26 @@ export class SimulatedTransport implements Transport {
   }
 
   sendFrame(destination: number, memory: Memory, length: number): boolean {
-    return this.#network.endpoints[destination]!.#accept(this.id, memory.bytes.subarray(0, length), false) > 0;
+    const target = this.#network.endpoints[destination]!;
+    const channel = target.#channelFrom(this.id);
+    if (channel.held >= channel.capacity) return false;
+    const bytes = new Uint8Array(length);
+    memory.bytes.copy(bytes, 0, 0, length);
+    target.#accept(channel, bytes, false);
+    return true;
   }
 
   sendBulk(destination: number, bytes: Uint8Array): number {
-    return this.#network.endpoints[destination]!.#accept(this.id, bytes, true);
+    const target = this.#network.endpoints[destination]!;
+    const channel = target.#channelFrom(this.id);
+    if (channel.held >= channel.capacity) return 0;
+    const longest = Math.max(channel.capacity, bytes.length / 4);
+    const length = Math.min(bytes.length, 1 + Math.floor(this.#network.random() * longest));
+    target.#accept(channel, new Uint8Array(bytes.subarray(0, length)), true);
+    return length;
   }
 
-  #accept(source: number, bytes: Uint8Array, bulk: boolean): number {
+  #channelFrom(source: number): Channel {
     const network = this.#network;
     let channel = this.#incoming.get(source);
     if (channel === undefined) {
@@ -70,19 +82,20 @@ export class SimulatedTransport implements Transport {
       channel = { source, slowness, capacity, parcels: new Fifo(), held: 0 };
       this.#incoming.set(source, channel);
     }
-    if (channel.held >= channel.capacity) return 0;
-    const longest = Math.max(channel.capacity, bytes.length / 4);
-    const length = bulk ? Math.min(bytes.length, 1 + Math.floor(network.random() * longest)) : bytes.length;
+    return channel;
+  }
+
+  #accept(channel: Channel, bytes: Uint8Array, bulk: boolean): void {
     if (channel.held === 0) this.#busy.push(channel);
-    channel.parcels.push({ bytes: new Uint8Array(bytes.subarray(0, length)), bulk });
-    channel.held += length;
+    channel.parcels.push({ bytes, bulk });
+    channel.held += bytes.length;
     this.#wake?.();
-    return length;
   }
 
   poll(receiver: Receiver): boolean {
     const network = this.#network;
-    const ready = this.#busy.filter((channel) => receiver.accepts(channel.source));
+    const ready: Channel[] = [];
+    for (const channel of this.#busy) if (receiver.accepts(channel.source)) ready.push(channel);
     this.delayed = ready.length > 0;
     if (ready.length === 0) return false;
     const channel = network.pick(ready);
