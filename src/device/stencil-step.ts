@@ -10,6 +10,7 @@ import type { Invocation } from "./invocation";
 import { GROUP_SIZE, type KernelArgument, type Program } from "./program";
 import type { Reach } from "./rectangle";
 import type { Resident } from "./resident";
+import { staysWithin } from "./static-reach";
 import { stencilText, windowSource } from "./stencil-source";
 
 /** One location's part in the steps of a stencil. Making it compiles, and puts everything on the devices. */
@@ -23,7 +24,8 @@ export class StencilStep {
   readonly #halo: DeviceHalo;
   readonly #sites: readonly Site[];
   readonly #programs: Program[];
-  readonly #faults: Resident;
+  /** Where the kernels note a read beyond the radius. None if the source rules that out. */
+  readonly #faults: Resident | undefined;
   readonly #wraps: boolean;
   /** Computing a cell twice gives the same value, unless the function also reads the output. */
   readonly #mayRepeatCells: boolean;
@@ -59,7 +61,7 @@ export class StencilStep {
     const { fn, bindings } = this.#callee;
     this.#programs = workspace.programs(stencilText(fn, types, this.#reach, bindings));
     this.#mayRepeatCells = bindings.every(({ elements }) => elements !== output);
-    this.#faults = invocation.everywhere(new Int32Array(1));
+    this.#faults = staysWithin(fn.source, this.#reach) ? undefined : invocation.everywhere(new Int32Array(1));
     arrange(call, input, output, bindings);
     this.#sites = sitesOf(input, layout);
     this.#halo = new DeviceHalo(invocation, input, layout, this.#reach, this.#wraps);
@@ -87,11 +89,12 @@ export class StencilStep {
     }
   }
 
-  /** Waits for the devices, and throws if the function has read beyond the radius. */
+  /** If the function may have read beyond the radius or an array: waits for the devices, and throws if it has. */
   checkReads(): void {
     const { call, workspace } = this.#request;
     const { fn, checkRuns } = this.#callee;
     checkRuns();
+    if (this.#faults === undefined) return;
     const fault = new Int32Array(1);
     for (const [index, device] of workspace.devices.entries()) {
       device.read(this.#faults.buffers[index]!, fault);
@@ -120,7 +123,7 @@ export class StencilStep {
   }
 
   #argumentsFor({ device, area }: Site): KernelArgument[] {
-    const buffers = [this.#output, this.#input, this.#faults].map((resident) => resident.buffers[device]!);
+    const buffers = [this.#output, this.#input, this.#faults].map((resident) => resident?.buffers[device] ?? null);
     const piece = this.#input.pieces[device]!;
     const values = this.#callee.bindings.flatMap((binding) => binding.values(device, piece));
     return [...buffers, Int32Array.of(area.rows), Int32Array.of(area.cols), ...values];

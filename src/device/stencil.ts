@@ -20,7 +20,7 @@ import type { Resident } from "./resident";
 import { StencilStep } from "./stencil-step";
 import { shapeOf } from "./workspace";
 
-/** Waiting for the devices this often bounds their queues, and tells all locations of a failure. */
+/** After this many steps we wait for the devices, which keeps their queues short, and tell all locations of a failure. */
 const STEPS_BETWEEN_WAITS = 32;
 
 interface StencilRequest extends Request {
@@ -41,13 +41,14 @@ async function runSteps(
   const { around, steps } = request;
   const output = target === input ? invocation.spareFor(input, shapeOf(layout)) : target;
   const step = new StencilStep(invocation, request, layout, around, input, output);
-  // No location starts to write unless all can.
+  // Every location must have finished its set-up before any starts to write, so that a failure there changes nothing.
   await team.meet();
   for (let done = 1; done <= steps; done++) {
     await step.run(team);
     if (output === target) target.markWritten();
     if (done % STEPS_BETWEEN_WAITS === 1 || done === steps) {
       step.checkReads();
+      if (done > 1 && done < steps) for (const device of request.workspace.devices) device.finish();
       await team.meet();
       await team.pause();
     }

@@ -1,7 +1,8 @@
-import { expect } from "bun:test";
+import { expect, test } from "bun:test";
 import { DMatrix } from "paragang/containers";
 import { openDevices } from "paragang/device";
 import { simulate } from "paragang/testing";
+import { staysWithin } from "../../src/device/static-reach";
 import { testWithOpenCL } from "./needs";
 
 const blend = {
@@ -41,3 +42,18 @@ testWithOpenCL("a stencil in place keeps its second buffer until the room is nee
     expect(devices.usage.allocated).toBe(0);
   }),
 );
+
+test("only plain offsets within the radius spare a stencil its check", () => {
+  const proves = (body) => staysWithin(`int f(Window w, int k) { ${body} }`, { rows: 1, cols: 2 });
+  expect(["return at(w, -1, 2) + at (w,0,0); // at(w, 9, 9)", "return at(w, -2);"].map(proves)).toEqual([true, true]);
+  const unproven = [
+    "at(w, 2, 0)",
+    "at(w, 0, -3)",
+    "at(w, 0, k)",
+    "at(w, 0, 1 + 2)",
+    "(at)(w, 0, 5)",
+    "a\\\nt(w, 0, 5)",
+  ];
+  for (const read of unproven) expect(proves(`return at(w, 0, 0) + ${read};`)).toBe(false);
+  expect(proves("\n#define FAR(a, b) a##b(w, 0, 5)\nreturn FAR(a, t);")).toBe(false);
+});
