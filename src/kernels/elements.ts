@@ -72,6 +72,20 @@ export function copyInto<T>(target: Elements<T>, source: Elements<T>, at = 0): v
   else for (let k = 0; k < source.length; k++) target[at + k] = source[k]!;
 }
 
+/** The parts one after another, in their type if they share one. A single part is returned as it is, not copied. */
+export function concatenate<T>(parts: readonly Elements<T>[]): Elements<T> {
+  if (parts.length <= 1) return parts[0] ?? [];
+  const type = parts.every((part) => typeOf(part) === typeOf(parts[0]!)) ? typeOf(parts[0]!) : Array;
+  const length = parts.reduce((total, part) => total + part.length, 0);
+  const joined = allocate<T>(type, length);
+  let at = 0;
+  for (const part of parts) {
+    copyInto(joined, part, at);
+    at += part.length;
+  }
+  return joined;
+}
+
 /** Where a loop puts its results. It sees to it that no value turns into NaN in an array of numbers. */
 export class Sink<T> {
   values: Elements<T>;

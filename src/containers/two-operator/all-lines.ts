@@ -1,5 +1,5 @@
 import { checkFunction } from "../../../actors/base/checks";
-import { allocate, copyInto, type Elements, typeOf } from "../../kernels/elements";
+import { allocate, concatenate, type Elements, typeOf } from "../../kernels/elements";
 import type { Operator } from "../../kernels/fold";
 import { foldLines, type Lines } from "../../kernels/lines";
 import { copierFor } from "../../kernels/rectangles";
@@ -69,19 +69,12 @@ function copyLines<T>(values: Elements<T>, { count, length, lineStep, step }: Li
   });
 }
 
-function concatenate<T>(a: Elements<T>, b: Elements<T>): Elements<T> {
-  const joined = allocate<T>(typeOf(a), a.length + b.length);
-  copyInto(joined, a);
-  copyInto(joined, b, a.length);
-  return joined;
-}
-
 export function allLines<T>(call: string, source: Store<T>, axis: Axis): Promise<Store<Elements<T>>> {
   return spreadOverLines<T, Elements<T>>(
     call,
     source,
     axis,
-    { summarise: copyLines, join: concatenate },
+    { summarise: copyLines, join: (left, right) => concatenate([left, right]) },
     { type: Array },
   );
 }

@@ -1,4 +1,4 @@
-import { allocate, copyInto, type Elements, Sink, typeOf } from "../../kernels/elements";
+import { concatenate, type Elements, Sink } from "../../kernels/elements";
 import { lastAtMost } from "../../partition/runs";
 import { type Shape, sizeOf } from "../spans/span";
 import { standardise } from "./coarsen";
@@ -15,20 +15,6 @@ function stretch(arrays: Flow, bounds: readonly number[], from: number, to: numb
     if (cut.from < cut.to) reads.push({ ...arrays.at(block), cut });
   }
   return reads;
-}
-
-/** A typed array if all parts are the same kind of one. A single part is not copied. */
-export function concatenate<T>(parts: readonly Elements<T>[]): Elements<T> {
-  if (parts.length <= 1) return parts[0] ?? [];
-  const type = parts.every((part) => typeOf(part) === typeOf(parts[0]!)) ? typeOf(parts[0]!) : Array;
-  const length = parts.reduce((total, part) => total + part.length, 0);
-  const joined = allocate<T>(type, length);
-  let at = 0;
-  for (const part of parts) {
-    copyInto(joined, part, at);
-    at += part.length;
-  }
-  return joined;
 }
 
 /** Float64Array for numbers, and otherwise a plain array. */
