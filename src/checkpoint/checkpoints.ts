@@ -33,7 +33,10 @@ export interface RestoreOptions {
 
 /** A folder of checkpoints. All calls but `dispose` are collective; await each before the gang's next call. */
 export interface Checkpoints extends Disposable {
-  /** Whether the interval has passed or a signal has come. It is the same on every location, for one small vote. */
+  /**
+   * Whether the interval has passed or a signal has come. The locations exchange one small message, so all get the same
+   * answer.
+   */
   due(): Promise<boolean>;
   /**
    * Resolves once the state is on disk. It may hold containers, and plain values that are the same on every location.
@@ -179,7 +182,9 @@ class OpenCheckpoints implements Checkpoints {
     if (!this.#isBusy) this.close();
   }
 
-  /** Unlike `dispose`, it does not wait for a save in flight, which never ends if its location has. */
+  /**
+   * For the end of a location. Unlike `dispose`, it does not wait for a running save, which could then never finish.
+   */
   close(): void {
     this.#gang.storage.tryGet(stillOpen)?.delete(this);
     this.#notice?.stopListening();
@@ -190,7 +195,7 @@ class OpenCheckpoints implements Checkpoints {
     this.dispose();
   }
 
-  /** Runs a call of several collective steps, which those of another must not come between. */
+  /** Runs a call that has several collective steps, and refuses to start another such call in the meantime. */
   async #alone<Result>(call: string, steps: () => Promise<Result>): Promise<Result> {
     if (this.#isBusy) throw new ArgumentError(`${call}: await the earlier save or restore first`);
     this.#isBusy = true;

@@ -94,8 +94,8 @@ export class Device {
   }
 
   /**
-   * A device may have less memory than it reports, and a driver may take a buffer's only when it is first used.
-   * So a call that finds none is made again after each idle container has gone back to the host.
+   * A device may have less memory than it reports, and a driver may allocate a buffer only when it is first used. So
+   * when a call runs out of memory, an idle container is moved back to the host and the call is tried again.
    */
   withRoom<Result>(attempt: () => Result): Result {
     for (;;) {

@@ -14,7 +14,7 @@ import { sizeOf } from "./rectangle";
 import type { Resident } from "./resident";
 import { shapeOf } from "./workspace";
 
-/** Each work item folds so many neighbours in order, which asks no more of the function than that it is associative. */
+/** Each work item folds this many consecutive elements in order, so the function need only be associative. */
 const STRETCH = 64;
 
 /** Two kernels: one folds elements, and the other totals. */

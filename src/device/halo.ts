@@ -23,7 +23,10 @@ export interface Site {
   readonly area: Rectangle;
 }
 
-/** The cells of one route. Each is seen both where its holder has it and where its reader does, which differ across a wrapped edge. */
+/**
+ * The cells that go to or come from one peer. `held` has their coordinates at the location that owns them, and `seen`
+ * those at the reader. The two differ across a wrapped edge.
+ */
 interface Parcel {
   readonly values: DeviceArray;
   readonly held: Patch[];

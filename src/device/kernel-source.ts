@@ -14,7 +14,7 @@ import type { Invocation } from "./invocation";
 const NAME = "pg_kernel";
 const REPORT_LENGTH = 4;
 
-/** Devices hold words, so any other array travels as the words that its bytes make. */
+/** Our device buffers hold elements of 4 or 8 bytes, so any other array is uploaded as its bytes, in an Int32Array. */
 function asWords(values: NumberArray): Int32Array {
   const words = new Int32Array(Math.ceil(values.byteLength / 4));
   bytesOf(words).set(bytesOf(values));

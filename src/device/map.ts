@@ -32,7 +32,7 @@ function launch(invocation: Invocation, request: Request, inputs: readonly Resid
   const programs = workspace.programs(textOf(fn, output, bindings));
   arrange(call, inputs[0]!, output, bindings);
   for (const [device, piece] of output.pieces.entries()) {
-    // One long row fills every work group, however narrow the matrix.
+    // Without indices the shape does not matter. As one long row, even a narrow matrix fills its work groups.
     const [rows, cols] = indexed ? [piece.area.rows, piece.area.cols] : [1, sizeOf(piece.area)];
     const values = bindings.flatMap((binding) => binding.values(device, piece));
     programs[device]!.launch(

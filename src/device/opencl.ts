@@ -60,7 +60,7 @@ export type OpenCL = ReturnType<typeof open>;
 export const INSTALL_HINT =
   "Install your GPU's OpenCL driver, or PoCL to run on the CPU (Debian: ocl-icd-libopencl1, pocl-opencl-icd)";
 
-// Loaded code, not runtime state: simulated locations may share it.
+// A loaded library belongs to the process, so simulated locations may share it.
 const loaded = new Map<string, OpenCL>();
 
 /** Loads the library that PARAGANG_OPENCL names, or else the system's. */

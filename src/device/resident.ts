@@ -88,7 +88,7 @@ export class Resident implements DeviceCopy<number> {
   upload(): void {
     this.allocate();
     if (this.devicesAreCurrent) return;
-    // A write that lacks room evicts whatever is idle.
+    // A write that lacks room evicts idle containers, so mark this one as in use meanwhile.
     this.users++;
     try {
       for (const [index, piece] of this.pieces.entries()) piece.device.write(this.buffers[index]!, this.#onHost(piece));
@@ -121,7 +121,7 @@ export class Resident implements DeviceCopy<number> {
     this.#drop();
   }
 
-  /** Gives the device memory back, and what only the devices hold is lost. */
+  /** Gives the device memory back without a download, so values that only the devices hold are lost. */
   free(): void {
     this.#drop();
     this.hostIsCurrent = true;

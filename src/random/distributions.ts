@@ -23,6 +23,7 @@ export function normal(seed: number, index: number, stream: number): number {
   return draw(seed, index, stream, true);
 }
 
-// A kernel cannot throw, so it compiles the unchecked forms. Plain callers skip the wrapper that a kernel would have.
+// A kernel cannot throw, so kernels that use these functions get the forms without checks. Registering those here,
+// instead of exporting kernels, spares ordinary callers a wrapper.
 definitions.set(uniform, definitions.get(lazyKernel(KERNELS.uniform, { uses: KERNELS.uses }))!);
 definitions.set(normal, definitions.get(lazyKernel(KERNELS.normal, { uses: KERNELS.uses }))!);

@@ -9,7 +9,9 @@ function upperProduct(a: number, b: number): number {
   return (Math.imul(a >>> 16, b >>> 16) + (low >>> 16) + (middle >>> 16)) | 0;
 }
 
-/** The first 52 bits of two words, and half a step, so that it is never 0 or 1. */
+/**
+ * A fraction from the first 52 bits of two words. Half a unit in the last place is added, so that it is never 0 or 1.
+ */
 function fraction(first: number, second: number): number {
   return (first >>> 0) * 2 ** -32 + ((second >>> 12) + 0.5) * 2 ** -52;
 }

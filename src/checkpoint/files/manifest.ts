@@ -10,7 +10,7 @@ const FORMAT = 1;
 const MANIFEST = "manifest.cbor";
 const STATE = "state.cbor";
 
-/** A stretch of a file that is checked as one. The header of a .npy file is a block of no items. */
+/** A stretch of a file that has one checksum. The header of a .npy file is a block of no items. */
 export type Block = readonly [items: number, bytes: number, checksum: number];
 
 /** One file, which holds the items `start..start + length` of a column. */
@@ -46,7 +46,10 @@ export interface Manifest {
 
 export const damaged = (path: string, what: string) => new StorageError("damaged", `${path} ${what}`);
 
-/** Runs calls that read `path`. A file that is gone or unreadable is damaged, while other failures may pass. */
+/**
+ * Runs calls that read `path`. A missing or unreadable file counts as damage to the checkpoint. Other failures may be
+ * temporary, and do not.
+ */
 export function reading<Result>(path: string, work: () => Result): Result {
   return onDisk(`read ${path}`, () => {
     try {

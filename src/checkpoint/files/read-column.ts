@@ -11,7 +11,7 @@ import { type Block, type Column, damaged, type Piece, reading } from "./manifes
 
 export const typeOfColumn = (column: Column) => ELEMENT_TYPES.find(({ name }) => name === column.type)!;
 
-/** The items that a location reads when any may read any. */
+/** An equal share of the items, for when it does not matter which location reads which. */
 export const evenShare = (column: Column, { rank, size }: Place): Domain => balanced(column.length, size).domain(rank);
 
 function readBlock(path: string, descriptor: number, position: number, [, , sum]: Block, into: Uint8Array): Uint8Array {

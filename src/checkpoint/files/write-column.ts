@@ -9,7 +9,9 @@ import { formatNpyHeader, type TypedArrayKind } from "../../formats/npy/header";
 import { type Elements, type ElementType, typeOf } from "../../kernels/elements";
 import type { Block, Column, Piece } from "./manifest";
 
-/** A reader that needs part of a block reads all of it, and the manifest lists every block. */
+/**
+ * A compromise: a reader that needs part of a block must read all of it, but smaller blocks make the manifest longer.
+ */
 const BLOCK_BYTES = 2 ** 21;
 const MOST_ITEMS_IN_BLOCK = 4096;
 
@@ -110,7 +112,8 @@ export class ColumnWriter implements Disposable {
     try {
       return encodeStored(block);
     } catch (error) {
-      // A position within a block means nothing to the user, so the item is refused again on its own.
+      // The error names a position in the block, which means nothing to the user. Encoding each item alone gives a
+      // better one.
       if (error instanceof StorageError) for (const item of block) encodeStored(item, `${this.#to.path}: item`);
       throw error;
     }

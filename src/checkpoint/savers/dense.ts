@@ -28,7 +28,7 @@ import { slabsOf } from "./slabs";
 
 type Dense = Container<unknown, unknown>;
 
-/** A subclass stands before its base. */
+/** The first class that matches counts, so a subclass must come before its base. */
 const CLASSES = {
   DVector: [DVector, "array"],
   DArray: [DArray, "array"],
@@ -45,7 +45,7 @@ interface Fields {
   values: Column;
 }
 
-/** Each slab with the layout that it has in the files, and memory for that which all slabs share. */
+/** Yields each slab with its layout in the files, and a buffer for that layout, which all slabs reuse. */
 function* stagesOf(whole: Layout, type: ElementType) {
   let buffer: Elements<unknown> | undefined;
   for (const slab of slabsOf(whole)) {

@@ -59,12 +59,16 @@ export function describeLayout(place: Place, family: Family, layout: Layout): St
   if (layout.replicated) return { name: "replicated" };
   const layoutOf = (name: Named) => named(place, family, layout.lengths, name);
   const names = namesFor(family, layout);
-  // On few locations several names give equal layouts, but only the one that was used gives the same object.
+  // On few locations, several names can describe equal layouts. Layouts are cached, so identity finds the name that was
+  // used.
   const name = names.find((each) => layoutOf(each) === layout) ?? names.find((each) => layoutOf(each).matches(layout));
   return name === undefined ? { axes: layout.axes.map(describeAxis), ranks: layout.ranks! } : { name };
 }
 
-/** A layout without a name fits only a gang of its own size. On another, blocks are still dealt in turn in an array. */
+/**
+ * A layout without a name is restored exactly only on a gang of the same size. On any other, a block-cyclic array stays
+ * block-cyclic, and the rest get the default distribution.
+ */
 export function layoutFrom(
   place: Place,
   family: Family,

@@ -1,10 +1,11 @@
-// Files hold elements in row-major order. A container that lies otherwise is moved a slab at a time, to bound the memory.
+// Files hold elements in row-major order. A container that is distributed otherwise is moved into that order one slab
+// at a time, which bounds the extra memory.
 import { alongAxes, type Layout } from "../../containers/core/layout";
 import { Domain, type RunVisitor, range } from "../../partition/domain";
 import { Partition1D } from "../../partition/partition";
 
 const MOST_SLABS = 32;
-/** Each slab costs every location a file. */
+/** Every location writes a file for each slab, so slabs must not be small. */
 const LEAST_ELEMENTS_IN_SHARE = 2 ** 20;
 
 /** The members of a domain within `from..to`, counted from `from`. */
@@ -60,7 +61,7 @@ export function* slabsOf(whole: Layout, leastInShare = LEAST_ELEMENTS_IN_SHARE):
   const most = Math.min(MOST_SLABS, axis.length / whole.locations, whole.size / whole.locations / leastInShare);
   if (most < 2) return yield { layout: whole, first: 0, from: 0, to: whole.localSize };
   const localWidth = own.size === 0 ? 0 : whole.localSize / own.size;
-  // A whole number of rounds keeps a cyclic axis cyclic.
+  // The step is a multiple of the number of parts, so that each slab of a cyclic axis is cyclic in the same way.
   const step = Math.ceil(axis.length / Math.floor(most) / axis.size) * axis.size;
   for (let start = 0; start < axis.length; start += step) {
     const end = Math.min(axis.length, start + step);

@@ -38,12 +38,12 @@ function foldItems<T>(first: T, items: ArrayLike<T>, from: number, reduce: Reduc
   return total;
 }
 
-/** `reduce`, for totals that may be of nothing. */
+/** Extends `reduce` to totals that may be empty, as that of a location without items is. */
 export function joinTotals<T>(reduce: Reduce<T>): Reduce<Maybe<T>> {
   return (some, more) => (some.length === 0 ? more : more.length === 0 ? some : [reduce(some[0], more[0])]);
 }
 
-/** `+` for numbers and bigints only: on a CSV file's strings it would join them. */
+/** `+` for numbers and bigints only. Strings are refused, since `+` would silently join those of a CSV file. */
 export function add<T>(a: T, b: T): T {
   const isNumeric = typeof a === "number" ? typeof b === "number" : typeof a === "bigint" && typeof b === "bigint";
   if (isNumeric) return ((a as number) + (b as number)) as T;
@@ -77,7 +77,7 @@ function foldingSome<T>(call: string, reduce: Reduce<T>, initial: T | undefined)
 
 export function sum<T>(initial: T | undefined): Start<T> {
   return folding<T>(add, initial, ([total = 0 as T]) => {
-    // A lone item has met no other, so its type is checked here.
+    // With only one item `add` was never called, so call it now to check that item's type.
     add(total, total);
     return total;
   });

@@ -9,7 +9,10 @@ export interface HyperLogLogOptions {
   precision?: number;
 }
 
-/** One hash picks a register, and an unrelated one gives the run of zeros, so no count is too large for them. */
+/**
+ * One hash picks a register and a second gives the run of zeros. With a single hash, large counts would run out of
+ * bits.
+ */
 const RUN_SEED = 0x5bd1e995;
 const RUN_BITS = 32;
 

@@ -24,7 +24,7 @@ export function topBy<T>(count: number, keyOf: (item: T) => unknown): Start<T[]>
   return ({ team, gang }) => {
     team.alike(count, "the count of topBy");
     let entries: Entry<T>[] = [];
-    /** Once there are enough, the last of them. Only an item that beats it is made into a value. */
+    /** The worst of the best `count` entries so far. An item that does not beat it is never unpacked. */
     let bar: Entry<T> | undefined;
     const push = (batch: Batch) => {
       if (count === 0) return;

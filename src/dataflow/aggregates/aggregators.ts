@@ -13,7 +13,7 @@ export class Aggregator<Row, Result> {
   declare readonly [TYPES]?: (row: Row) => Result;
   /** @internal */
   readonly fold: Fold;
-  /** @internal Where its values come from: a field, a callback, or for a count of rows nowhere. */
+  /** @internal Where its values come from: a field or a callback. A count of rows has neither. */
   readonly source: string | BatchCallback | undefined;
 
   /** @internal */

@@ -2,7 +2,9 @@ import { allocate } from "../../kernels/allocate";
 
 const NONE = Symbol("none");
 
-/** A growing row of cells that start as 0. Most hold numbers; the few kinds of state that hold more pay for it alone. */
+/**
+ * A growing array of cells that start as 0. Numbers lie in a typed array; a second array is made only for other values.
+ */
 export class Cells {
   numbers = new Float64Array(0);
   /** Empty until a cell gets a value that is no number. */

@@ -23,8 +23,8 @@ export function addList(cells: Cells, at: number, list: ArrayLike<unknown>): voi
 }
 
 /**
- * Adds and counts lists that are held as columns of numbers, for `size` groups. False, with nothing done, for any other
- * values, or if the groups are too many to pay for a subtotal each.
+ * Adds and counts lists that are held as columns of numbers, for `size` groups. Returns false and does nothing for any
+ * other values, or if there are so many groups that a subtotal for each would cost more than it saves.
  */
 export function addListColumns(
   cells: Cells,

@@ -5,7 +5,7 @@ import { Cells } from "./cells";
 import type { Fold } from "./folds";
 import { addListColumns } from "./lists";
 
-/** In place of the count of a state that has no values, on a location that has met nulls. */
+/** Sent instead of a count of 0 by a location that has met nulls, so that the group's result is null and not NaN. */
 const ONLY_NULLS = -1;
 
 /** The columns of a batch of tuples. */
@@ -17,7 +17,9 @@ export function columnsOf(tuples: Batch, width: number): readonly Batch[] {
 
 export const widthOf = (folds: readonly Fold[]): number => folds.reduce((sum, fold) => sum + fold.width, 0);
 
-/** The states of all aggregates for each key. A key's lie together in one array, so they share cache misses. */
+/**
+ * The states of all aggregates for each key. Those of one key are neighbours in one array, so one cache miss loads all.
+ */
 export class States implements Totals {
   readonly #folds: readonly Fold[];
   readonly #takesStates: boolean;
@@ -72,7 +74,7 @@ export class States implements Totals {
   }
 
   bytesAt(id: number): number {
-    // The cells double in number as they grow.
+    // Besides the values, count the room that the arrays keep free, since they grow by doubling.
     let bytes = 8 * this.#width * (this.#cells.others.length > 0 ? 2 : 1);
     for (let cell = 0; cell < this.#width; cell++) bytes += footprint(this.#cells.get(id * this.#width + cell));
     return bytes;

@@ -7,7 +7,10 @@ import type { Callback } from "./syntax";
 
 type Loose = (item: unknown, other?: unknown) => unknown;
 
-/** A user's callback, applied to whole batches. Of records in columns it makes only the fields that it reads, if any. */
+/**
+ * A user's callback, applied to whole batches. If records are held as columns, only the fields that it reads are
+ * unpacked.
+ */
 export class BatchCallback {
   readonly callback: Callback;
   readonly guard: Guard;
@@ -77,7 +80,10 @@ export class BatchCallback {
   }
 }
 
-/** Takes each result apart at once, so that the engine need not make it. */
+/**
+ * A loop that copies the parts of each result at `paths` into the columns `holes`. The result itself is dropped at
+ * once, so the JavaScript engine can often avoid allocating it.
+ */
 function fillingHoles(paths: readonly (readonly string[])[]): RowLoop {
   const stepOf = (name: string) => `[${/^\d+$/.test(name) ? name : JSON.stringify(name)}]`;
   return {

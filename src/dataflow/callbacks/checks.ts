@@ -25,7 +25,7 @@ type Binary<A, B, Result> = (a: A, b: B) => Result;
 export function guarded<A, B, Result>(name: string, callback: Binary<A, B, Result>): Binary<A, B, Result> {
   checkCallback(name, callback);
   const wrapped = specialise(wrap<A, B, Result>, callback)(callback, guardFor(name));
-  // Loops are cloned by the text of their callbacks.
+  // Hot loops are compiled once for each callback text, so the wrapper must show the text of what it wraps.
   wrapped.toString = () => String(callback);
   return wrapped;
 }

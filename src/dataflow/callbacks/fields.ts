@@ -39,7 +39,10 @@ export function fieldsRead(callback: Callback, position = 0): Fields {
   return names.every((name) => name !== undefined && !(name in {})) ? new Set(names as string[]) : undefined;
 }
 
-/** The variable whose field a node assigns or deletes. A filter that does so must get the row that is passed on. */
+/**
+ * The variable whose field a node assigns or deletes. A callback that changes its row needs the real row, not a partial
+ * copy.
+ */
 function changedVariable(node: AnyNode): string | undefined {
   const isDeletion = node.type === "UnaryExpression" && node.operator === "delete";
   let target = node.type === "UpdateExpression" || isDeletion ? node.argument : undefined;

@@ -5,13 +5,15 @@ import { calculate, isArithmetic } from "./arithmetic";
 import { type Callback, fieldName, resultOf, syntaxOf } from "./syntax";
 
 /**
- * An expression's values for whole batches of a callback's arguments. Undefined if they cannot be had from the columns.
- * Where only a part of a record or tuple cannot, that part is the column that `hole` gives for its path, if any.
+ * Computes an expression on whole batches of a callback's arguments, or gives undefined if the columns do not suffice.
+ * If only a part of a record or tuple cannot be computed, `hole` is asked for a column to put at that part's path.
  */
 type Evaluate = (batches: readonly Batch[], path: readonly string[], hole: Hole | undefined) => Batch | undefined;
 type Hole = (path: readonly string[]) => Batch;
 
-/** What a callback's text says of its result, such as `(row) => [row.a, { b: row.b * 2 }]`, as work on columns. */
+/**
+ * A callback such as `(row) => [row.a, { b: row.b * 2 }]`, translated from its text into operations on whole columns.
+ */
 export interface Projection {
   /** Whether it only picks, regroups and does arithmetic on fields, and so gives the same result every time. */
   readonly isWhole: boolean;

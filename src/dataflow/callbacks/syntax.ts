@@ -7,7 +7,7 @@ export type CallbackSyntax = FunctionNode;
 /** A program that makes callbacks from ever new text must not fill memory with their trees. */
 const MAX_TREES = 512;
 
-// Derived from code, not runtime state: simulated locations may share it.
+// The trees depend only on the text of callbacks, so simulated locations may share this cache.
 const trees = new Map<string, CallbackSyntax | undefined>();
 
 /** The tree of a callback's text. Undefined for one whose text says nothing, such as a bound or built-in function. */

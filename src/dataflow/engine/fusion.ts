@@ -24,7 +24,7 @@ class FusedSink implements Sink, Gatherer {
   items: unknown[] = [];
   limit = 1;
   readonly #blockBytes: number;
-  /** By the step that they start at. */
+  /** The compiled loops, indexed by their first step. */
   readonly #loops: Loop[] = [];
 
   constructor(steps: readonly ItemStep[], next: Sink, blockBytes: number) {
@@ -51,7 +51,9 @@ class FusedSink implements Sink, Gatherer {
     } else for (const result of results) if (result.length > 0) this.push(result, first + 1);
   }
 
-  /** A batch's first item says how long it may get. */
+  /**
+   * Called when `items` reaches `limit`. The size of a batch's first item decides how many items the batch may hold.
+   */
   full(): void {
     if (this.items.length === 1) this.limit = batchLength(this.items[0], this.#blockBytes);
     if (this.items.length >= this.limit) this.#flush();

@@ -114,7 +114,7 @@ export class Job {
   }
 }
 
-/** Keeps from an operator the columns that only other consumers of its input need. */
+/** Drops the columns that `sink` does not read, which are there only for other consumers of the same input. */
 function narrowing(sink: Sink, fields: Fields): Sink {
   return fields === undefined ? sink : relay(sink, (batch) => narrow(batch, fields));
 }

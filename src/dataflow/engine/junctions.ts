@@ -3,7 +3,7 @@ import { Store } from "../storage/store";
 import type { Sink } from "./plan";
 import type { Stage } from "./stage";
 
-/** One way into many sinks. */
+/** A sink that passes each batch to all of `sinks`. */
 export function fanOut(sinks: readonly Sink[]): Sink {
   if (sinks.length === 1) return sinks[0]!;
   const canHaveEnough = sinks.every((sink) => sink.hasEnough !== undefined);
@@ -19,11 +19,11 @@ export function fanOut(sinks: readonly Sink[]): Sink {
 }
 
 /**
- * `count` ways into one sink, which gets all of the first's items, then all of the second's, and so on. So the order
- * does not depend on which input the job happens to compute first.
+ * `count` sinks that feed one. It gets all of the first's items, then all of the second's, and so on, so the order does
+ * not depend on which input the job happens to compute first.
  */
 export function inletsOf(stage: Stage, outlet: Sink, count: number): Sink[] {
-  // A union that only feeds another joins that one's row of inlets, so a chain of any length is one step.
+  // If this union feeds another, its inlets are inserted among that one's, so batches do not pass down a long chain.
   const inlets = [outlet instanceof Inlet ? outlet : new Inlet(stage, outlet, true)];
   while (inlets.length < count) inlets.push(inlets.at(-1)!.insertAfter());
   return inlets;
@@ -36,7 +36,9 @@ class Inlet implements Sink {
   #hasTurn: boolean;
   #hasEnded = false;
   #next: Inlet | undefined;
-  /** What came before its turn. Items that cannot be sent cannot be stored either, and stay as they are. */
+  /**
+   * Batches that arrived before the earlier inlets had ended. They are stored, except for items that cannot be encoded.
+   */
   readonly #early: (Store | Batch)[] = [];
 
   constructor(stage: Stage, outlet: Sink, hasTurn: boolean) {

@@ -26,7 +26,7 @@ export async function agreeOnOutline(team: Team, actions: readonly Action[]): Pr
     ? wantedFields(plans, actions)
     : new Map<Plan, Fields>();
   const digest = Bun.hash(JSON.stringify(stages.map((plan) => readsOf(plan, wanted))));
-  // Locations whose callbacks differ would drop fields that others need.
+  // If the locations' callbacks read different fields, none may be dropped: one location would lose what another needs.
   const isShared = (await team.agree<unknown>(digest, (some, other) => (some === other ? some : null))) !== null;
   return { plans, wanted: isShared ? wanted : new Map() };
 }

@@ -45,11 +45,11 @@ export interface ItemStep {
   readonly callback: (item: never) => unknown;
   /** Is compiled anew for each chain of callbacks, so it may use only its parameters and globals. */
   link(callback: (item: unknown) => unknown, next: Emit, guard: Guard): Emit;
-  /** Throws for a result that `link` finds doubtful, if it is wrong. */
+  /** The loop calls it on a result that may be a promise, and it throws if that is so. */
   readonly guard: Guard;
   /** The step's results for a block, in batches of about `blockBytes` at most, if it can keep them in columns. */
   onColumns(block: ColumnBlock, blockBytes: number): Iterable<Batch> | undefined;
-  /** What of a batch the loop needs, if it starts at this step. */
+  /** The batch without the columns that a loop starting at this step does not read. */
   rowsOf(batch: Batch): Batch;
 }
 
@@ -73,7 +73,7 @@ export class Plan<T = unknown> {
   disposed = false;
   /** The name, and the arguments that must be the same on every location. */
   signature: string;
-  /** For items that every location must have alike: their number, and then a digest. */
+  /** For input that must be the same on every location: its length and a digest, which the locations compare. */
   replica: string | undefined;
   /** The fields that it needs of an input's records, given those that are wanted of its own. Default: all. */
   reads: ((wanted: Fields, input: number) => Fields) | undefined;

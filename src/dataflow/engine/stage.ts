@@ -8,7 +8,7 @@ import { Store } from "../storage/store";
 /** What an operator has while it runs on one location. To fail the job everywhere, it just throws. */
 export class Stage {
   readonly name: string;
-  /** The job's team, which has met. */
+  /** The job's team. All its members have already arrived at the job. */
   readonly team: Team;
   /** The team's private gang. */
   readonly gang: Gang;

@@ -9,7 +9,7 @@ import { evenSpan, type Span } from "./rearrange";
 import { cutUp, FAN_OUT } from "./scatter";
 import { type Shuffle, shuffleBy } from "./shuffle";
 
-/** What an index takes in the array that collects a span's results. */
+/** The bytes for each index in the array that collects a span's results. */
 const CELL_BYTES = 16;
 
 /** Refuses what is no position in `0..size`. */
@@ -43,7 +43,7 @@ export function shuffleByIndex(stage: Stage, indicesOf: KeysOf, size: number): S
 
 export interface IndexPart extends Span {
   readonly store: Store;
-  /** Otherwise the part is one index, with more items than memory holds. */
+  /** False only if the part is a single index with more items than memory holds. */
   readonly fits: boolean;
 }
 

@@ -8,14 +8,18 @@ import { hashChoices } from "./scatter";
 /** With this many buckets per item, about one key in eight shares its bucket. */
 const BUCKETS_PER_ITEM = 8;
 const MAX_BUCKETS = 1 << 24;
-/** What a bucket in use takes in the tables and lists here. */
+/** The memory that each bucket in use takes in the tables and lists here. */
 const BUCKET_BYTES = 64;
 const BUCKET_SALT = -1;
-/** A tally is a count above one bit per input that says "I have some". */
+/**
+ * A tally has one low bit for each input, set if that input has items in the bucket, and their count above those bits.
+ */
 const INPUT_BITS = 2;
 const MAX_TALLY = 1 << 15;
 
-/** The buckets that a location uses among one referee's, and its tally for each. */
+/**
+ * What a location tells a referee, the rank that decides where some buckets go: those that it uses, and their tallies.
+ */
 interface Report {
   readonly buckets: Int32Array;
   readonly tallies: Uint16Array;

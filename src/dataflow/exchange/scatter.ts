@@ -27,7 +27,9 @@ function countInto(counts: Int32Array, choices: Int32Array): void {
   for (let i = 0; i < choices.length; i++) counts[choices[i]! + 2]!++;
 }
 
-/** The places, sorted by choice. Turns the counts into where each choice starts. */
+/**
+ * The items' positions, sorted by their choice. It also overwrites each choice's count with its start in the result.
+ */
 function orderBy(choices: Int32Array, cursors: Int32Array): Int32Array {
   for (let choice = 1; choice < cursors.length; choice++) cursors[choice]! += cursors[choice - 1]!;
   const order = new Int32Array(choices.length);

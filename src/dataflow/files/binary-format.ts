@@ -16,7 +16,10 @@ import { allocateBytes, bufferOf, viewOf } from "../../kernels/slices";
  * A payload is one encoded block. The end frame has none, and its count is the whole file's.
  */
 const MAGIC = "PGDSET\r\n";
-/** Version 2 added blocks of dates, bigints, booleans, dictionaries and nulls, and spans, so it reads version 1 as it is. */
+/**
+ * Version 2 only added things (blocks of dates, bigints, booleans, dictionaries and nulls, and spans), so the same code
+ * reads version 1.
+ */
 const VERSION = 2;
 const HEADER_BYTES = 16;
 const FRAME_HEAD_BYTES = 20;
@@ -29,7 +32,7 @@ export function fileHeader(): Uint8Array {
   return header;
 }
 
-/** With no block, the end frame. */
+/** Without a block, this makes the frame that ends a file. */
 export function frame(count: number, block?: Block): Uint8Array {
   const writer = new Writer();
   writer.length = FRAME_HEAD_BYTES;
@@ -49,8 +52,8 @@ export interface ByteRange extends StoredFile {
 }
 
 /**
- * Local. The blocks whose frames start in the range, checked. Frames before it are passed by their heads, so the
- * location with the last range has counted every item, and can tell a file that was cut short.
+ * Local. The blocks whose frames start in the range, with their checksums verified. Of earlier frames it reads just the
+ * headers. So the location with the last range has counted every item, and notices a file that was cut short.
  */
 export function* readFrames(range: ByteRange): Generator<Block> {
   const { path, start, end } = range;

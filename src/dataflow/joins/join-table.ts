@@ -20,7 +20,7 @@ export class JoinTable {
   readonly #ids: Int32Array;
   /** The rows of id `k` are `rows[starts[k]..starts[k + 1])`. Undefined if no key repeats, so that ids are rows. */
   readonly #index: { starts: Int32Array; rows: Int32Array } | undefined;
-  /** By id, if the lone rows will be asked for. */
+  /** For each key's id, whether it has found a partner. Kept only for an outer join. */
   readonly #isMatched: Uint8Array | undefined;
 
   constructor(blocks: readonly Block[], side: Keyed & { keepsLone: boolean }, keying: Keying) {
@@ -64,7 +64,10 @@ export class JoinTable {
     }
   }
 
-  /** Goes on from the cursor, which counts the rows that its place has `taken`, until the arrays are full. */
+  /**
+   * Writes matching pairs until the arrays are full. The cursor says where to resume: at which streamed item, and after
+   * how many of its partners.
+   */
   #fill(ids: Int32Array, cursor: { place: number; taken: number }, rows: Int32Array, places: Int32Array): number {
     const index = this.#index;
     let count = 0;

@@ -49,7 +49,10 @@ export function* joinLocally(join: Join, stores: readonly Store[], cut = 1, befo
   for (let part = 0; part < count; part++) yield* joinLocally(join, [lefts![part]!, rights![part]!], cut + 1, bytes);
 }
 
-/** A held side that is still too large has few keys. It is taken a part at a time, and the other is read for each. */
+/**
+ * If cutting by hash left the table's side too large, it has few distinct keys. It is then loaded a part at a time, and
+ * the other side is read again for each part.
+ */
 function* streamPast(join: Join, held: JoinSide, heldStore: Store, streamed: JoinSide, store: Store): Generator<Batch> {
   const { stage, keying, combine } = join;
   const results = (ours: Batch, theirs: Batch) => {

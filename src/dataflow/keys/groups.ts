@@ -11,7 +11,7 @@ export interface Group<T> extends Iterable<T> {
   readonly length: number;
 }
 
-/** What a key takes in a table, with its arrays, if it has a single item. */
+/** The bytes that a key with a single item takes in a table, with its arrays. */
 const KEY_BYTES = 160;
 
 export function storedGroup(store: Store, itemsIn: Keyed["itemsOf"]): Group<unknown> {
@@ -32,7 +32,8 @@ export function* groupsOf(stage: Stage, whole: Store, keyed: Keyed, keying: Keyi
       yield* groupInMemory(store, keyed, keying);
       continue;
     }
-    // One key can be more than memory holds, and no hash would cut it. So a likely one is taken out as it is.
+    // No hash can split a single key that has more items than memory holds. So the commonest key gets a part of its
+    // own.
     const suspect = commonKey(store, keyed, keying);
     const table = keying.table();
     table.idsOf([suspect]);

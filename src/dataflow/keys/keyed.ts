@@ -8,10 +8,10 @@ import { BY_VALUE, type Keying } from "./keying";
 /** Gives a batch's keys, in its order. */
 export type KeysOf = (batch: Batch) => Batch;
 
-/** How items are stored and sent so that each keeps one key, even if its callback would give another the next time. */
+/** Stores and sends items together with their keys, so that a key stays the same even if its callback is random. */
 export interface Keyed {
   attach(items: Batch): Batch;
-  /** The rest take what `attach` gave. */
+  /** This and `itemsOf` take batches that `attach` has made. */
   readonly keysOf: KeysOf;
   itemsOf(stored: Batch): Batch;
 }
@@ -24,7 +24,7 @@ export function keyedBy({ name, team }: Stage, key: BatchCallback, keying: Keyin
   if (keying === BY_VALUE) {
     return { attach: (items) => pairBlock(compute(items), items), keysOf: keysOfPairs, itemsOf: valuesOfPairs };
   }
-  // Keys with an equality of their own need not be sendable. Their hashes travel, and show if they change.
+  // Keys with a user's own equality may not be sendable. So we send their hashes, compute the keys again, and compare.
   return {
     attach: (items) => pairBlock(numberBlock(new Float64Array(keying.hashes(compute(items)))), items),
     keysOf(stored) {

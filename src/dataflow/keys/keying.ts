@@ -18,7 +18,7 @@ export const KEY_OPTIONS = ["hash", "equals"];
 
 /** What makes two keys the same. */
 export interface Keying {
-  /** The keys in the form that the other two are quickest on. */
+  /** Converts keys to the form that is quickest to hash and to look up. */
   prepare(keys: Batch): Batch;
   hashes(keys: Batch): Int32Array;
   table(): KeyTable;
@@ -54,7 +54,10 @@ class CustomTable implements KeyTable {
   readonly #keys: unknown[] = [];
   readonly #hashes: Keying["hashes"];
   readonly #equals: Equals;
-  /** The latest id with each hash, and for each id the one before it. */
+  /**
+   * Keys with equal hashes form a linked list: this has the newest id for each hash, and the next field each id's
+   * predecessor.
+   */
   readonly #latest = new Map<number, number>();
   readonly #earlier: number[] = [];
 

@@ -22,10 +22,13 @@ import { encodeStrings } from "../../kernels/slices";
  * from the key's value alone, never from how its batch is packed, and equal keys are in the same lane.
  */
 
-/** Wider and deeper keys are spelt out. */
+/** Keys that are wider or deeper than this are compared by their spelling as a string. */
 const MAX_WIDTH = 16;
 const MAX_DEPTH = 3;
-/** The lane of keys that have no quicker form than their spelling. */
+/**
+ * Keys are sorted into lanes by their kind, each with a table that suits it. This lane takes the rest, spelt as
+ * strings.
+ */
 export const SPELT = "spelt";
 
 /** The keys of a batch that are in one lane. */
@@ -33,7 +36,7 @@ export interface LanePart {
   readonly lane: string;
   /** Their places in the batch. Undefined if they are all of it. */
   readonly indices: Int32Array | undefined;
-  /** Items that are equal exactly when the keys are. Those of columns are keys in their turn. */
+  /** Stand-ins that are equal exactly when the keys are. If they are columns, each column is again a batch of keys. */
   readonly block: NumberBlock | SliceBlock | DictionaryBlock | ColumnBlock;
 }
 

@@ -14,9 +14,9 @@ import type { Keying } from "./keying";
 import type { Totals } from "./totals";
 import { firstPlaces, type KeyTable } from "./value-table";
 
-/** Totals that are weighed after each batch. */
+/** How many totals have their size measured after each batch. */
 const SAMPLES = 4;
-/** What a batch of new keys takes beyond its items. */
+/** The bytes that a batch of new keys takes besides its items. */
 const BATCH_BYTES = 256;
 const FUTILE_SHARE = 0.7;
 const MAX_BATCH_PAIRS = 16_384;
@@ -45,7 +45,9 @@ export class Reducer {
     return this.size > 1 && this.#bytes > this.#budget.workingBytes / shares;
   }
 
-  /** Whether few keys have repeated since it was last emptied, so that a large table does not repay its cache misses. */
+  /**
+   * Whether few keys have repeated since it was last emptied. A large table then costs cache misses and saves little.
+   */
   get isFutile(): boolean {
     return this.size > FUTILE_SHARE * this.#added;
   }
@@ -75,7 +77,8 @@ export class Reducer {
       this.#keyBytes += bytesOfBatch(fresh) + BATCH_BYTES;
     }
     totals.add(ids, table.size, values);
-    // Totals can grow as they are reduced, so this is a running mean over ids spread by the golden ratio.
+    // Totals can grow, so keep a running mean of their size. Steps of the golden ratio spread the samples evenly over
+    // the ids.
     for (let sample = 0; sample < SAMPLES; sample++) {
       const id = Math.floor(((++this.#turn * 0.6180339887) % 1) * table.size);
       this.#totalBytes += (totals.bytesAt(id) - this.#totalBytes) / Math.min(this.#turn, 8 * SAMPLES);

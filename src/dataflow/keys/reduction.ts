@@ -17,7 +17,10 @@ export interface Reduction {
   totalsOfTotals(): Totals;
 }
 
-/** Keys that are still together after this many cuts have one hash, and are reduced in memory whatever they take. */
+/**
+ * Keys that this many cuts by hash have not separated must have equal hashes. They are reduced in memory, even past the
+ * budget.
+ */
 const MAX_CUTS = 8;
 /** While keys hardly repeat, the sender's table is kept this small. */
 const KEYS_IN_CACHE = 2 ** 14;

@@ -11,7 +11,7 @@ import { NumberTable } from "../../kernels/hash-numbers";
 import { SliceTable } from "../../kernels/hash-table";
 import { byLanes, type LanePart, lanesOf, SPELT, spell } from "./lanes";
 
-/** Records with ever new fields must not each get a table. */
+/** Each shape of record gets a table. This bounds their number, for keys whose fields always differ. */
 const MAX_LANES = 32;
 
 /** Numbers distinct keys 0, 1, 2... in the order first seen. It cannot give the keys back. */
@@ -158,7 +158,10 @@ function firstUses(codes: Int32Array, known: Int32Array): number[] {
   return fresh;
 }
 
-/** Small pairs get small numbers (Rosenberg and Strong). It is exact for ids below 94 million, as all in memory are. */
+/**
+ * Maps pairs of ids to single numbers, small pairs to small numbers (Rosenberg and Strong's pairing function). It is
+ * exact for ids below 94 million, which is more than a table in memory holds.
+ */
 function pairUp(some: Int32Array, more: Int32Array, pairs: Float64Array): Float64Array {
   for (let i = 0; i < some.length; i++) {
     const difference = some[i]! - more[i]!;

@@ -30,7 +30,7 @@ const linkFlatMap: ItemStep["link"] = (expand, next, refuse) => (item) => {
 /** A map that is part of another operation, and goes by its name. */
 export function mapWithin<U>(name: string, input: Plan, callback: Callback): Plan<U> {
   const change = new BatchCallback(`${name}: the callback`, callback);
-  // A result may be far larger than its item, so the last ones say how many to make at once.
+  // A result may be far larger than its item, so the size of the latest results decides how many are made at once.
   let stride = 1;
   function* inSteps(batch: Batch, blockBytes: number): Generator<Batch> {
     for (let from = 0; from < batch.length; ) {
@@ -69,7 +69,7 @@ export function flatMap<U>(input: Plan, callback: Callback): Plan<U> {
 export function filter<T>(input: Plan, callback: Callback): Plan<T> {
   const keeps = new BatchCallback("filter: the callback", callback);
   const onColumns = (block: ColumnBlock) => {
-    // If whole rows have to be made for the test, the steps after it may as well have them.
+    // A test that needs whole rows is left to the fused loop, so that the later steps can use the same rows.
     if (block.names === undefined || keeps.fields() === undefined) return undefined;
     const kept = indicesOfTruthy(itemsOf(keeps.apply(block)));
     return [kept.length === block.length ? block : select(block, kept)];

@@ -13,7 +13,7 @@ import { checkGroupOptions, type GroupOptions } from "./group-by-key";
 /** For each input, whether an item with no partner still gives a result. */
 const KEEPS_LONE = { innerJoin: [false, false], leftJoin: [true, false], fullJoin: [true, true] } as const;
 
-/** A broadcast input is held a few times over while it arrives. */
+/** The share of the working memory that a broadcast input may take. Several copies of it exist while it arrives. */
 const BROADCAST_SHARE = 1 / 2;
 
 export function join<U>(
@@ -36,7 +36,7 @@ export function join<U>(
     });
     const stores = stage.stores(2);
     const hashers = sides.map((side) => (stored: Batch) => keying.hashes(side.keysOf(stored)));
-    // A key is of no use unless it is on the side that keeps lone items, or if neither does, on both.
+    // A key can give a result only if the side that keeps unmatched items has it, or in an inner join if both sides do.
     const needed = [0, 1].filter((position) => !keepsLone[1 - position]);
     return {
       sinks: sides.map((side, position) => relay(stores[position]!, side.attach)),
@@ -53,7 +53,7 @@ export function join<U>(
 
 /**
  * Collective. Gives every location all of the smaller input, if that fits and moves fewer bytes than a shuffle of both.
- * An input whose lone items count is not broadcast, as no location could tell alone which those are.
+ * A side whose unmatched items are kept is never broadcast: no single location would know that an item has no partner.
  */
 async function broadcastIfCheaper(stage: Stage, stores: readonly Store[], keepsLone: readonly boolean[]) {
   if (stage.size === 1) return undefined;

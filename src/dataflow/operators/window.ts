@@ -25,7 +25,7 @@ export function window<T, U>(
   const partial = checkFlag(`${name}: partial`, options.partial, disjoint);
   const step = disjoint ? size : 1;
 
-  /** The span counts windows. */
+  /** The results for the windows numbered `start` up to `end`. */
   function* results(items: Iterator<T>, { start, end }: Span): Generator<U> {
     let held: T[] = [];
     for (let index = start * step; index < end * step; index += step) {

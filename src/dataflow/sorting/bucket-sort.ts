@@ -9,7 +9,7 @@ import { MAX_RANGES, type Sampler } from "./sampler";
 import { isSortedByValue } from "./sort-batches";
 
 const BUCKETS_PER_RANK = 512;
-/** Fewer items per location than this do not pay for the histogram. */
+/** With fewer items per location than this, the histogram costs more than it saves. */
 const MIN_SHARE = 8 * BUCKETS_PER_RANK;
 const MAX_IMBALANCE = 1.1;
 const ROUND_ITEMS = 1 << 18;
@@ -35,7 +35,7 @@ export async function bucketSort(
   const buckets = await agreeOnBuckets(stage, sampler, ordering);
   if (buckets === undefined) return undefined;
 
-  // One more entry counts what cannot be handled here.
+  // The extra entry at the end counts the items that rule this shortcut out.
   const own = new Int32Array(buckets.count + 1);
   for (const block of store.blocks()) {
     if (isNumbers(block)) countInto(own, block.values, buckets);
@@ -52,7 +52,7 @@ export async function bucketSort(
   let start = 0;
   for (const size of sizes) {
     sorter.sort(mine, undefined, start, start + size);
-    // Checked while the bucket is in the cache, together with the item before it.
+    // Check that the comparator agrees with the order by value, while the bucket is still in the cache.
     agrees &&= ordering.direction > 0 || isSortedByValue(mine.subarray(Math.max(0, start - 1), start + size), ordering);
     start += size;
   }
@@ -155,7 +155,7 @@ async function deliver(
     }
     const { received, total } = await exchangeAndAgree(team, lengths, unplaced !== undefined, (a, b) => a || b);
     hasMore = total;
-    // The keys follow their lengths, so that they can land in an array that is used again.
+    // The lengths were sent first, so the keys can be received straight into the reused `inbox`.
     const parcels = Array.from(lengths.keys(), (other) => target.subarray(waitingAt(other), cursors[other]));
     const arrivals = Array.from(received, ([other, count]) => inbox.subarray(other * roundItems).subarray(0, count));
     const peers = new Neighbours([...lengths.keys()], [...received.keys()]);

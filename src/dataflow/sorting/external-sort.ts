@@ -14,7 +14,7 @@ import type { Ordering } from "./ordering";
 import { sortBatches } from "./sort-batches";
 
 const MAX_FAN_IN = 64;
-/** What the arrays of keys and positions take for each item. */
+/** The bytes for each item in the arrays of keys and positions. */
 const ORDER_BYTES = 32;
 
 /** Local. Sorts and empties `store`: in memory if it fits, or else as sorted runs on disk that are then merged. */
@@ -64,8 +64,8 @@ export function* mergeRuns(stage: Stage, allRuns: readonly Store[], ordering: Or
 }
 
 /**
- * Each step finds the run whose loaded items end first, cuts all that comes no later from every run, and sorts those
- * pieces. So merging has the speed of the sorting kernels, and makes no value of a packed item.
+ * Each step finds the run whose loaded items end with the smallest key, takes the items up to that key from every run,
+ * and sorts them together. So merging runs at the speed of the sorting kernels, and never unpacks an item.
  */
 function* mergeAtOnce(runs: readonly Store[], ordering: Ordering, blockBytes: number): Generator<Batch> {
   const { compare } = ordering;
@@ -96,8 +96,8 @@ class RunCursor {
   }
 
   /**
-   * False at the end of the run. With a whole block loaded behind the one begun, a step takes about a block from
-   * every run; without it, about one block from all together.
+   * Returns false at the end of the run. It keeps two blocks loaded: a step of the merge can then take about a block
+   * from every run, where with one it would take about a block from all runs together.
    */
   refill(): boolean {
     while (this.#loaded.length < 2) {

@@ -17,7 +17,9 @@ export class Ordering {
   readonly hasKeys: boolean;
   readonly keysOf: KeysOf;
   readonly compare: Compare<unknown>;
-  /** 1 or -1 when keys are in their natural order or its reverse, which the radix kernels can sort; else 0. */
+  /**
+   * 1 for the natural order and -1 for its reverse, which the sorting kernels handle without a comparator. Otherwise 0.
+   */
   readonly direction: number;
   readonly algorithm: SortAlgorithm<unknown> | undefined;
   #compared: [Fields] | undefined;

@@ -7,7 +7,9 @@ import type { Ordering } from "./ordering";
 
 /** Items are cut into at most this many ranges at a time. */
 export const MAX_RANGES = 32;
-/** Samples for all ranges, and for each at least: 400 put a share within 5% of the mean, as one deviation. */
+/**
+ * The samples for all ranges together, and the fewest for one. With 400, a range's size has a standard deviation of 5%.
+ */
 const GANG_SAMPLES = 4096;
 const MIN_SAMPLES = 400;
 /** Large keys are thinned to stay within the budget, but not below this many. */

@@ -39,8 +39,8 @@ export function* sortBatches(batches: Batch[], ordering: Ordering, blockBytes: n
 }
 
 /**
- * Undefined unless the items are all numbers, and sort by value. A comparator cannot be seen into, so the numbers
- * are sorted by value on a guess, and one pass of the comparator then proves that it agrees.
+ * Undefined unless the items are all numbers and their order is by value. We cannot know what a comparator does, so we
+ * guess that it orders by value, sort so, and then check the result with one pass of the comparator.
  */
 function sortNumbers(batches: readonly Batch[], ordering: Ordering): Float64Array | undefined {
   if (!batches.every(isNumbers)) return undefined;

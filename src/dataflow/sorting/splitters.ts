@@ -60,7 +60,7 @@ export function rangeChooser(
 ): (keys: Batch) => Int32Array {
   const bounds = splitters.map((splitter) => splitter.key);
   const packedBounds = ordering.direction === 0 ? undefined : packPrimitives(bounds);
-  // A key that equals a splitter passes it from this position on.
+  // A key that equals a splitter goes to the later range if its position is at least this.
   const ties = Float64Array.from(splitters, (splitter) => {
     return splitter.part === part ? splitter.position : (splitter.part - part) * Infinity;
   });

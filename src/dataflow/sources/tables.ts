@@ -20,7 +20,10 @@ import type { Plan } from "../engine/plan";
 import type { Stage } from "../engine/stage";
 import { filePlan } from "./text";
 
-/** A block holds only a few rows of a wider table, and a column for each field would cost more than they do. */
+/**
+ * Wider tables are read as records. Their blocks hold so few rows that an array for each column would cost more than
+ * the rows.
+ */
 const MAX_COLUMNS = 256;
 
 export function readCsv<T>(paths: Paths, given: CsvOptions & { schema?: Schema } = {}): Plan<T> {
@@ -65,7 +68,10 @@ export function readJsonLines<T>(paths: Paths, given: JsonLinesOptions & { schem
   });
 }
 
-/** Collective. JSON has no header, and a misspelt name of a column that may lack values would seem to lack all. */
+/**
+ * Collective. Refuses a column of the schema that no record has. JSON has no header, so a misspelt optional column
+ * would otherwise just read as missing everywhere.
+ */
 async function checkFields({ team }: Stage, input: TextInput, columns: readonly Column[]): Promise<void> {
   const own = unmetFields(
     input,

@@ -9,7 +9,9 @@ import {
   rangeOf,
 } from "../../formats/columns";
 
-/** Enough to pay for a batch's bookkeeping, and few enough that its items die young. */
+/**
+ * Enough items to make a batch's overhead small, and few enough that the cheap collection of young objects frees them.
+ */
 const MAX_BATCH_ITEMS = 2048;
 const MAX_BATCH_NUMBERS = 8192;
 
@@ -44,8 +46,8 @@ export function* inPieces<T>(whole: Batch<T>, blockBytes: number): Generator<Bat
 }
 
 /**
- * Joins neighbouring blocks of columns up to the size at which `inPieces` would cut them. Values make small blocks, since they take far more room before
- * they are packed, and every later reading would pay for each block's bookkeeping.
+ * Joins neighbouring blocks of columns, up to the size at which `inPieces` would cut them. Batches of objects become
+ * small blocks when packed, and every later pass would pay the overhead of each.
  */
 export function joining(push: (block: Block) => void, blockBytes: number): { push(batch: Batch): void; end(): void } {
   let [blocks, bytes]: [Block[], number] = [[], 0];

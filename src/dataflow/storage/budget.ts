@@ -16,7 +16,7 @@ const MIN_BLOCK_BYTES = 256;
 const MAX_BLOCK_BYTES = 1 << 18;
 /** The kernels index bytes with 32-bit integers. */
 const MAX_WORKING_BYTES = 2 ** 30;
-/** What the objects around a block's arrays take. */
+/** The bytes of the objects around a block's arrays. */
 const BLOCK_OVERHEAD = 200;
 const MIN_SLAB_MEMORY = 128 << 20;
 
@@ -37,7 +37,7 @@ export class Budget {
   /** What an operator may spend on unpacked items. */
   readonly workingBytes: number;
   readonly blockBytes: number;
-  /** Whether the unused ends of some slabs are small change. */
+  /** Whether the budget is so large that the unused ends of a few slabs do not matter. */
   readonly affordsSlabs: boolean;
   /** Tables that are filling at the same time, and so share the working bytes. */
   openTables = 0;
@@ -79,7 +79,7 @@ export class Budget {
   free({ place, packed, unpacked }: Held): void {
     if ("kind" in place) this.#room += packed + BLOCK_OVERHEAD;
     else this.#file.free(place.extents);
-    // Its items are about to become garbage too, if they were ever made.
+    // If the block was unpacked, its items are about to become garbage too.
     this.collector.released("kind" in place ? packed : unpacked);
   }
 

@@ -27,8 +27,9 @@ class Trigger {
 }
 
 /**
- * Has dead blocks collected soon. Left alone, the engine lets them pile up to about the size of the live heap, which
- * breaks the memory budget; and touching a fresh page costs some twenty times as much as filling a used one.
+ * Runs the garbage collector once enough blocks are dead. By itself the engine lets them pile up to about the size of
+ * the live heap, which breaks the memory budget. Reusing memory is also about twenty times cheaper than touching fresh
+ * pages.
  */
 export class Collector {
   readonly #young: Trigger;

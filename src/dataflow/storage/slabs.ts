@@ -6,8 +6,8 @@ import { allocateToFill } from "../../kernels/allocate";
 const SLAB_BYTES = 2 * HUGE_PAGE_BYTES;
 
 /**
- * Moves the blocks of a large store onto huge pages. That is quicker than keeping them where they were made, since
- * their first memory then serves again for the next ones. A slab is collected when its last block is.
+ * Copies the blocks of a large store into slabs, which are large arrays on huge pages. The copy pays off because the
+ * memory in which the blocks were made is then reused for the next ones. A slab is collected with its last block.
  */
 export class Slabs {
   #slab = new Uint8Array(0);

@@ -27,7 +27,7 @@ export function concatBatches(batches: readonly Batch[]): Batch {
     filled.reduce((sum, each) => sum + (test(each) ? each.length : 0), 0);
   if (filled.every(isBlock) && share(hasSpans) > share(isTyped)) return concatEncoded(filled);
   if (!filled.some(isTyped)) return collect(filled);
-  // A few items are not packed as columns on their own, and must not make objects of all the others.
+  // A short batch may still be a plain array. Pack it first, or all the other batches would have to become objects too.
   const parts = filled.map((batch) => (isTyped(batch) ? batch : (packAlike(arrayOf(batch)) ?? batch)));
   const joined = parts.every(isTyped) ? concatBlocks(parts) : undefined;
   return joined ?? (filled.every(isBlock) ? concatEncoded(filled) : collect(parts));
@@ -78,7 +78,7 @@ function concatNullable(parts: readonly Block[], length: number): Batch {
   const inners = parts.map((part) => {
     if (part.kind === "nullable") missing.set(part.missing, at);
     at += part.length;
-    // Nulls alone have no kind, so they borrow one.
+    // A part that is all nulls has no element type, so it gets placeholders of another part's type.
     return model !== undefined && isBlank(part) ? select(innerOf(model), new Int32Array(part.length)) : innerOf(part);
   });
   return withNulls(concatBatches(inners), missing);

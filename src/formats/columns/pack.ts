@@ -15,7 +15,7 @@ import {
   sliceBlock,
 } from "./block";
 
-/** Wider tuples and records, deeper ones, and shorter batches gain nothing from columns. */
+/** Tuples and records that are wider or deeper than this, and shorter batches, gain nothing from columns. */
 const MAX_COLUMNS = 64;
 const MAX_DEPTH = 3;
 const MIN_ROWS = 4;
@@ -54,7 +54,7 @@ const isInt64 = (item: unknown) => typeof item === "bigint" && BigInt.asIntN(64,
 function packNullable(items: readonly unknown[]): Block | undefined {
   if (!items.includes(null)) return undefined;
   const model = items.find((item) => item !== null) ?? false;
-  // A long string must not be repeated for each null.
+  // Nulls need a placeholder of the same type. For strings it is the empty one, which takes no room.
   const filler = typeof model === "string" ? "" : model;
   if (typeof filler === "object" && !(filler instanceof Date)) return undefined;
   const inner = packPrimitives(Array.from(items, (item) => (item === null ? filler : item)));

@@ -1,13 +1,15 @@
 import { type Batch, type ColumnBlock, isColumns } from "./block";
 
-/** Wider rows, fewer rows, and further shapes do not pay for a loop of their own. */
+/**
+ * Compiling a loop does not pay for wider rows or for fewer rows than these, and the number of loops kept is bounded.
+ */
 const MAX_WIDTH = 64;
 const MIN_ROWS = 64;
 const MAX_LOOPS = 1024;
 
 type Unpack = (batch: Batch) => ArrayLike<unknown>;
 
-// Compiled code, not runtime state: simulated locations may share it.
+// The loops depend only on their source text, so simulated locations may share them.
 const loops = new Map<string, (length: number, arrays: readonly ArrayLike<unknown>[], ...rest: unknown[]) => unknown>();
 
 /** A loop over the items of some batches, as source text. It may use `length`, `i`, and the names of its `parameters`. */

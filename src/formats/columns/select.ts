@@ -34,7 +34,9 @@ function decodeIf<T>(batch: Batch<T>, test: (block: EncodedBlock) => boolean): B
 export const spellOut = ({ entries, codes }: DictionaryBlock): SliceBlock =>
   sliceBlock("text", gatherSlices(entries, codes));
 
-/** A few items do not drag a large dictionary along. */
+/**
+ * If there are fewer items than dictionary entries, the items become plain text, so that the dictionary can be freed.
+ */
 function lookedUp(codes: Int32Array, entries: SliceBlock): Batch<never> {
   const block = dictionaryBlock(codes, entries);
   return codes.length < entries.length ? spellOut(block) : block;
@@ -120,7 +122,7 @@ function selectBytes(values: Uint8Array, indices: Int32Array): Uint8Array {
   return selected;
 }
 
-/** Moves halves, so that no bigint is made. */
+/** Copies each value as two 32-bit halves, so that no bigint is allocated. */
 function selectBigints(values: BigInt64Array, indices: Int32Array): BigInt64Array {
   const halves = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
   const selected = new Int32Array(2 * indices.length);

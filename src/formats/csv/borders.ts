@@ -6,7 +6,9 @@ import type { TextFile, TextRange } from "../text/text-file";
 import { walkUnquoted } from "./quoting";
 import type { Syntax } from "./syntax";
 
-/** Whether some lines end inside quotes: if they start outside, and if they start inside. */
+/**
+ * Whether some lines end inside quotes: the first entry if they start outside quotes, the second if they start inside.
+ */
 type Passage = [boolean, boolean];
 
 const UNCHANGED: Passage = [false, true];

@@ -53,7 +53,7 @@ function greatest(samples: Sample[], score: (sample: Sample) => number): Sample[
   return samples.filter((sample) => score(sample) === top);
 }
 
-/** Runs of blanks part a table of numbers if they leave a greater share of numbers than any delimiter does. */
+/** Prefers runs of blanks as the delimiter if a greater share of the cells are then numbers than with any other. */
 function blanksIfBetter(
   range: TextRange,
   sampleOf: (delimiter: string) => Sample,

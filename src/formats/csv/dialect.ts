@@ -110,7 +110,7 @@ function describe(file: TextFile, sample: Sample, titleRows: number, skipped: nu
 
   const found = nameColumns(header, rows, fields);
   const { names, warning: renamed } = options.columns ? { names: options.columns } : nameApart(found);
-  // Named columns may be empty throughout the sample.
+  // `columns` may name more than the sample shows, since the last columns may be empty in all its rows.
   if (names.length < found.length || (first !== undefined && names.length > fields && !options.padRows)) {
     const reason = `the row has ${found.length} fields, but the columns option names ${names.length}`;
     throw new FormatError(file.path, line, reason);

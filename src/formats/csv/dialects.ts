@@ -27,7 +27,8 @@ export async function findDialects(
     .map((file) => findDialect(file, optionsOf(file), lead));
   const found = rest.length === 0 ? leading : [...leading, ...(await team.agree(own, (a, b) => a.concat(b)))];
 
-  // What one part of a source shows holds for the parts that do not show it: the decimal mark, and a last column.
+  // Files that are parts of one table share what any of them reveals: the decimal mark, and a last column that is often
+  // empty.
   const isPart = (dialect: Dialect) => dialect.delimiter === lead!.delimiter && dialect.columns !== undefined;
   const isTwin = (dialect: Dialect) =>
     isPart(dialect) && dialect.fields === lead!.fields && Bun.deepEquals(dialect.header, lead!.header);

@@ -44,7 +44,7 @@ export function csvFormatter(options: CsvWriteOptions = {}): (values: ArrayLike<
     for (let index = 0; index < values.length; index++) {
       line += index === 0 ? field(values[index]) : delimiter + field(values[index]);
     }
-    // With one quoted field alone, such a row could also be several rows with bare quotes.
+    // If just one field is quoted, a reader could take this row for several rows in which quotes are plain text.
     if (delimiter === "\t" && /[\r\n]/.test(line) && line.split("\t").length > values.length) {
       line = Array.from(values, (value) => field(value).replace(/^(?!").*/s, '"$&"')).join(delimiter);
     }

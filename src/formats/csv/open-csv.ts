@@ -68,7 +68,8 @@ export class CsvInput {
   /** Rows as objects keyed by `columns`. */
   *records(): Generator<Record<string, CsvValue>[]> {
     const { columns } = this;
-    // A copy of this has every key as its own, `__proto__` too, so assigning to it changes no prototype.
+    // Rows are copied from this, so they already own every key. Assigning to `__proto__` then sets a field, not the
+    // prototype.
     const blank: Record<string, CsvValue> = Object.fromEntries(columns.map((name) => [name, ""]));
 
     for (const rows of this.rows()) {

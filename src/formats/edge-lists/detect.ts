@@ -27,7 +27,7 @@ export function detectFormat(file: TextFile, head: Head, options: EdgeFileOption
   const isOneWord = (line: string) => /^\S*$|^\S*[,;|]\s/.test(line);
   if (2 * delimited.length > lines.length && delimited.some(isOneWord)) return "csv";
   if (options.columns !== undefined && /[,;|\t]/.test(lines[0] ?? "")) return "csv";
-  // Spreadsheets also save tabs under this name, but no one means spaces by it.
+  // Spreadsheets also save tab-separated text as .csv, but a file of that name is never meant to be split at spaces.
   const isSpaced = lines.every((line) => /^\d+\s+\d+(\s|$)/.test(line));
   return extension === "csv" && !isSpaced ? "csv" : "edge-list";
 }

@@ -30,7 +30,7 @@ export async function readDimacs(team: Team, input: TextInput, options: EdgeFile
   const body = input.afterLines(() => problem.line);
   for (const block of blocksOf(team.parent, body)) readBlock(new WordCursor(block), problem, weighted, edges);
   const found = await team.agree(edges.length, (a, b) => a + b);
-  // Published files of undirected edges count each once or twice, whichever way they list them.
+  // Published files disagree on whether the header counts an undirected edge once or twice, so both are accepted.
   if (found !== problem.edges && (problem.hasArcs || 2 * found !== problem.edges)) {
     throw new FormatError(
       file.path,

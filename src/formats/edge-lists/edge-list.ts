@@ -45,7 +45,8 @@ export async function readEdgeList(team: Team, reading: Reading): Promise<EdgeFi
     const each = readHead(file, options.skipLines);
     const own = wordsOfHead(each, usesTabs);
     if (own.length === 0) return each.linesBefore;
-    // A part that does not repeat the header has none, unless its first line plainly is one.
+    // In a later file of the same source, the first line is an edge unless it repeats the header or is plainly a
+    // header.
     const hasHeader = (header !== false && Bun.deepEquals(own[0], rows[0])) || findWordHeader(own, options) === true;
     const { source, target, weight } = hasHeader ? columnsOf(own, true) : columns;
     if (source === columns.source && target === columns.target && (!header || weight === columns.weight)) {

@@ -30,7 +30,7 @@ export function readStatements({ comments }: Head): Statements {
       directed: shape === "asym",
       dynamic: weights === "dynamic",
       isStandard: true,
-      // "positive" is repeated edges, whose third column, if any, counts them.
+      // In KONECT, "positive" means that edges may repeat. A third column then counts the repeats.
       ...(weights !== "positive" && { weighted: weights !== "unweighted" && weights !== "dynamic" }),
       ...(shape === "bip" && { bipartite: { left } }),
     };
@@ -52,7 +52,10 @@ export function readStatements({ comments }: Head): Statements {
   };
 }
 
-/** What the first comment that starts with `word`, or is short and holds it, says: also `unword`, `not word`, `word: no`. */
+/**
+ * What the comments say about a property such as "directed". Only a comment that starts with `word`, or is short and
+ * holds it, counts. `unword`, `not word` and `word: no` deny it.
+ */
 function findStatement(texts: readonly string[], word: string): boolean | undefined {
   const pattern = new RegExp(String.raw`\b(un|non-?|not )?${word}\b(\s*[:=]\s*(?:false|no|0)\b)?`, "i");
   const matches = texts.flatMap((text) => [pattern.exec(text)].filter((match) => match !== null));

@@ -109,7 +109,7 @@ export class MatrixMarketInput {
       rows[count] = next.row;
       cols[count] = next.col;
       values[count++] = readValue(words, this.header);
-      // Rows written out side by side would be read transposed.
+      // The array layout is column-major. A file with a matrix row on each line would be read transposed, so refuse it.
       if (words.nextWord() && words.first !== PERCENT) {
         throw words.error(`${quote(words.text())} follows a value, but the array layout has one a line`);
       }

@@ -36,7 +36,7 @@ export function* readFlat(
   }
 }
 
-/** Strings from a dictionary stay codes. */
+/** Looks codes up in the page's dictionary. Strings are left as codes, with the dictionary beside them. */
 function lookUp(values: Batch, codes: Int32Array, allocate = allocateBytes): Batch {
   if (isBlock(values) && values.kind === "text" && values.length <= codes.length) return dictionaryBlock(codes, values);
   const native = isNumbers(values) ? nativePages(8 * codes.length) : undefined;
@@ -55,7 +55,7 @@ function batchOf(page: Page<Batch>, allocate: Allocate | undefined): Batch {
   const { length, definitions, values, codes } = page;
   if (definitions === undefined) return presentValues(page, allocate);
   const missing = new Uint8Array(length);
-  // Each row's place among the values that are present. A null borrows the first.
+  // For each row, the index of its value among those that are present. A null gets index 0 as a placeholder.
   const places = new Int32Array(length);
   let present = 0;
   for (let row = 0; row < length; row++) {

@@ -78,7 +78,8 @@ function readRuns(bytes: Uint8Array, width: number, values: Int32Array): void {
 function unpackBits(view: DataView, start: number, width: number, values: Int32Array, from: number, to: number): void {
   if (start + ((to - from) * width) / 8 > view.byteLength) throw new Error("a run of packed values is cut short");
   const mask = width === 32 ? -1 : (1 << width) - 1;
-  // One load holds a whole value of up to 25 bits, but the last few would reach past the end.
+  // One 32-bit load holds any value of up to 25 bits. The last few values take the slow loop, as a load would pass the
+  // end.
   const quickEnd = width > 25 ? from : Math.min(to, from + (8 * (view.byteLength - start - 4)) / width) | 0;
   let at = start;
   let bit = 0;

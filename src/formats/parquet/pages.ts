@@ -147,7 +147,10 @@ class ChunkBytes {
   }
 }
 
-/** A page of the first version packs its levels with its values, each after its length. One of the second does not. */
+/**
+ * In version 1 of a data page, levels and values are compressed together, and each list of levels follows its length.
+ * In version 2, only the values are compressed, and the header has the lengths.
+ */
 function splitPage(header: PageHeader, body: Uint8Array, { codec }: ColumnMetaData, { leaf, scratch }: Chunk) {
   const allocate = scratch?.unpacked ?? allocateBytes;
   const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: size } = header;

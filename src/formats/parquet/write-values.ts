@@ -19,7 +19,9 @@ import { bitsFor, packBits, writeHybrid } from "./hybrid";
 import { toInt64 } from "./integers";
 import type { LeafKind } from "./table-schema";
 
-/** Strings are tried for a dictionary on this many, and get one if each recurs on average. */
+/**
+ * The first so many strings decide whether a column gets a dictionary. It does if they occur twice each, on average.
+ */
 const TRIAL_STRINGS = 1 << 14;
 
 export interface Encoded {
@@ -50,7 +52,10 @@ export function encodeValues(kind: LeafKind, values: Batch): Encoded {
   return { data: bytesOf(new BigInt64Array(integers)), range };
 }
 
-/** Nothing if there is a NaN, which has no place in the order. The format wants zeros to be given as the widest. */
+/**
+ * The least and greatest value for the statistics; none if there is a NaN. The format wants a least zero written as -0,
+ * and a greatest as +0.
+ */
 function rangeOfNumbers(
   values: Float64Array,
   convert: (value: number) => number | bigint = Number,

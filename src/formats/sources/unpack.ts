@@ -43,7 +43,7 @@ export function unpack(packed: ByteSource, packing: NonNullable<Packing>, path: 
         const room = Math.min(into.length, 1 << 30);
         unpacker._handle.writeSync(end === 0 ? finish : goOn, input, at, end - at, into, 0, room);
         const count = room - unpacker._writeState[0]!;
-        // Finishing also complains when only the output is short of room, which the next call makes good.
+        // At the end of the input, zlib also reports a fault if the output is merely full. The next call then goes on.
         if (fault !== undefined && !(end === 0 && count === room)) {
           throw new FormatError(path, undefined, `the ${packing} data is damaged or cut short (${fault})`);
         }

@@ -38,7 +38,7 @@ export class TextBlock {
   /** How many lines of this block's range end before `bytes[offset]`. Reads the range up to there. */
   linesBefore(offset: number): number {
     using source = openAsUtf8(this.#range);
-    // The line ends in the bytes of a JSON array are not the file's.
+    // For a JSON array, the line ends in `bytes` were put between its items by us, so count those of the file itself.
     if (this.file.asLines) return passLineEnds(source, "utf-8", Infinity, this.position + offset).lines;
     return passLineEnds(source, "utf-8", Infinity, this.position).lines + countLineEnds(this.bytes, offset);
   }

@@ -29,7 +29,8 @@ export function parseInteger(bytes: Uint8Array, start: number, end: number): num
 export function parseNumber(bytes: Buffer, start: number, end: number, point = POINT): number | undefined {
   const negative = bytes[start] === MINUS;
   const first = negative || bytes[start] === PLUS ? start + 1 : start;
-  // The digits are `high` followed by the `lowDigits` digits of `low`; both stay exact, and `high` a quick integer.
+  // The digits are those of `high` followed by the `lowDigits` digits of `low`. Both stay exact, and `high` stays a
+  // small integer, on which arithmetic is fast.
   let high = 0;
   let low = 0;
   let lowDigits = 0;

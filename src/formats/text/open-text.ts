@@ -70,7 +70,8 @@ export async function divideText(team: Team, files: readonly TextFile[]): Promis
   let evidence = await survey(team, files, unmarked, false, (bytes) => {
     mayHoldQuotes ||= bytes.includes(QUOTE);
   });
-  // The quick count depends on where blocks end, so a file that has both kinds of bytes is counted again.
+  // The quick count of UTF-8 sequences depends on where blocks end. A file that also has stray bytes needs the exact
+  // count.
   const mixed = new Set(files.filter((file) => evidence.get(file)?.strays && evidence.get(file)?.sequences));
   if (mixed.size > 0) {
     const again = unmarked.filter(({ file }) => mixed.has(file));

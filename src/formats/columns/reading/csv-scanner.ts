@@ -34,7 +34,7 @@ const MIN_REPEATS = 3;
 const REST_BLOCKS = 32;
 
 /**
- * Reads blocks of ordinary CSV a column at a time, in C. It has no rules of its own: it gives up on a block with
+ * Reads blocks of ordinary CSV a column at a time, in C. It handles only the common case: it gives up on a block with
  * anything unusual in its layout, and hands each unusual cell to the column's reader.
  */
 export class CsvScanner {
@@ -113,7 +113,10 @@ export class CsvScanner {
     );
   }
 
-  /** Has the reader fill in the `odd` rows. Undefined if one does not fit the block. */
+  /**
+   * Has the general reader parse the `odd` rows, which the C could not. Undefined if a value does not fit the block's
+   * type.
+   */
   #settle(cursor: CsvCursor, { read }: CellReader, block: Batch & { values: unknown }, odd: Iterable<number>) {
     const values = block.values as unknown[];
     let missing: Uint8Array | undefined;

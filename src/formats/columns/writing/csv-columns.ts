@@ -15,12 +15,12 @@ interface Cells extends Slices {
 }
 
 const LINE_FEED = 10;
-/** The C copies whole words, also at the end. */
+/** Spare bytes after a buffer, since the C copies whole words and may run past the end. */
 const SLACK = 64;
 
 /**
- * Writes columns as rows of CSV, in C. It has no rules of its own for text that needs thought: that goes to `lineOf`,
- * the general formatter, and the bytes are always those that it would give.
+ * Writes columns as rows of CSV, in C. Text that may need special care goes to `lineOf`, the general formatter, so the
+ * output is always the same as that would give.
  */
 export class CsvColumnWriter {
   readonly #delimiter: string;
@@ -80,7 +80,7 @@ export class CsvColumnWriter {
   }
 
   #strings(native: Native, { bytes, bounds, length }: SliceBlock, index: number): Cells {
-    // A doubtful string is written a second time, after all the others.
+    // Strings that the C cannot handle are formatted again and appended after the rest, so leave room for both copies.
     const space = this.#space(index, 4 * bytes.length + 6 * length, length);
     const odd = new Int32Array(length);
     const delimiter = this.#delimiter.charCodeAt(0);
