@@ -17,8 +17,11 @@ const NUMPY = pythonPeer("numpy", "python3-numpy");
 const here = (file: string) => `${import.meta.dir}/${file}`;
 const buildHeat = () => Promise.all(VECTOR_WIDTHS.map((flags) => compileC(here("heat.c"), { mpi: "openmpi", flags })));
 
+const runOurs = (bench: Bench, file: string, options) =>
+  runBun(here(file), { ...options, env: bench.quick ? { PARAGANG_BENCH_QUICK: "1" } : {} });
+
 async function measureLoops(bench: Bench) {
-  const figures = await runBun(here("loops.ts"), { locations: 1, args: bench.quick ? [512, 11] : [2048, 21] });
+  const figures = await runOurs(bench, "loops.ts", { locations: 1, args: bench.quick ? [512, 11] : [2048, 21] });
   for (const [name, { ours, hand }] of Object.entries(figures)) {
     const target = { atMost: name.includes("stencil") ? 1.5 : 1.3 };
     bench.row({
@@ -32,7 +35,7 @@ async function measureLoops(bench: Bench) {
 }
 
 async function measureSpeedUp(bench: Bench) {
-  const { one, all } = await runBun(here("compute.ts"), { args: bench.quick ? [40_000, 3] : [300_000, 7] });
+  const { one, all } = await runOurs(bench, "compute.ts", { args: bench.quick ? [40_000, 3] : [300_000, 7] });
   checkEqual("sum", all.sum, one.sum, { tolerance: 1e-12 });
   bench.row({
     name: "Compute-bound map and fold, 2 locations",
@@ -55,7 +58,7 @@ async function measureHeat(bench: Bench) {
     bench.has(NUMPY) && { name: "NumPy", target: { atMost: 1 }, run: () => runPython(here("heat.py"), { args }) },
   ].filter(Boolean);
   const contenders = {
-    ours: () => runBun(here("heat.ts"), { args }),
+    ours: () => runOurs(bench, "heat.ts", { args }),
     ...Object.fromEntries(peers.map(({ name, run }) => [name, run])),
   };
   const runs = await takeTurns(bench.quick ? 1 : 3, contenders, (run) => run.seconds);
@@ -69,7 +72,7 @@ async function measureHeat(bench: Bench) {
 
 async function measureScale(bench: Bench) {
   const length = bench.quick ? 2.8e6 : 56e6;
-  const { bytes, small, large } = await runBun(here("scale.ts"), { args: [length, 5] });
+  const { bytes, small, large } = await runOurs(bench, "scale.ts", { args: [length, 5] });
   // Each element, whose mean is 3, is counted once for itself and once for each neighbour.
   checkEqual(
     "sums",

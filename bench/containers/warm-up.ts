@@ -50,6 +50,8 @@ const TYPES = [Float64Array, Float32Array, Int32Array, Uint8Array, Array];
 
 /** Puts 20 callbacks on each of five element types through every skeleton that is measured afterwards. */
 export async function useOtherCallbacks(gang): Promise<void> {
+  // It changes only the times, which a quick run does not look at.
+  if (process.env.PARAGANG_BENCH_QUICK) return;
   for (const type of TYPES) {
     using array = DArray.generate(gang, 20_000, (i) => i % 100, { type });
     using matrix = DMatrix.generate(gang, 200, 200, (i, j) => (i + j) % 100, { type });

@@ -10,7 +10,7 @@ const GNU_SORT = commandPeer("GNU sort", ["sort"], "apt install coreutils");
 const THRILL = pathPeer("Thrill", "PARAGANG_BENCH_THRILL", "put its word_count_run and terasort in one folder");
 
 const script = (name: string) => join(import.meta.dir, name);
-const sizes = ({ quick }) => ({ text: quick ? 4 : 256, records: quick ? 20 : 500, doubles: quick ? 5e5 : 20e6 });
+const sizes = ({ quick }) => ({ text: quick ? 2 : 256, records: quick ? 10 : 500, doubles: quick ? 2e5 : 20e6 });
 const rounds = ({ quick }) => (quick ? 1 : 3);
 const bySeconds = (run) => run.seconds;
 
@@ -82,7 +82,7 @@ the same bytes. GNU sort runs with \`LC_ALL=C -S 2G\`. Past memory, each locatio
 and peak memory is the largest resident set of a location. The scaling rows time the job alone, without start-up.
 
 Two of ours are specialised. \`tokenize\` counts bytes and makes no strings, where DuckDB and Thrill run general operators; it
-pays for a pass that checks the file's encoding. Both sorts of doubles are radix sorts, as the comparator is recognised and never
+pays for a pass that checks the file's encoding. Both sorts of doubles are bucket sorts, as the comparator is recognised and never
 called; they pay for fresh pages and for sending half of the items.`,
 
   async prepare(bench) {

@@ -27,7 +27,8 @@ after the download. The peer is a C program with two buffers, a kernel without a
 the edges, as we have. It gets the fastest of three sizes of work group. With PoCL the
 device is the same two cores, so these figures say nothing of a GPU. On one location, the bytes that we move must come to one
 upload and one download. The CPU skeleton is \`mapStencilInPlace\` on 2 locations. A figure is the median of 3 processes
-that take turns, each the median of 3 runs after one that compiles. A weighted sum of squares of the result must agree to 6 digits.`,
+that take turns, each the median of 3 runs after one that compiles. A weighted sum of squares of the result must agree to 6 digits.
+Two locations that share the device wait for it twice in each step, to read and to write their halos.`,
   async prepare(bench) {
     if (bench.has(C_COMPILER, OPENCL)) await buildPeer();
   },

@@ -44,7 +44,7 @@ function runOurs(
 ) {
   const calls = kernel === "wasm" && operation === "cholesky" ? [3, 3] : OPERATIONS[operation].calls;
   return runBun(`${import.meta.dir}/dense.ts`, {
-    args: [call, orderOf(bench), ...calls, block],
+    args: [call, orderOf(bench), ...(bench.quick ? [1, 1] : calls), block],
     env: { PARAGANG_KERNEL: kernel },
   });
 }

@@ -7,12 +7,10 @@ import { customers, requests, sales } from "./inputs";
 const DUCKDB = npmPeer("@duckdb/node-api");
 const BUDGET_MEGABYTES = 256;
 /** Small enough that the quick inputs spill too. */
-const QUICK_BUDGET_MEGABYTES = 8;
+const QUICK_BUDGET_MEGABYTES = 2;
 const TOLERANCE = { tolerance: 1e-9 };
 
 const rowsOf = ({ quick }) => (quick ? 50_000 : 5_000_000);
-/** The smaller input of the jobs on a budget. */
-const fewRowsOf = (bench) => (bench.quick ? 20_000 : rowsOf(bench));
 const salesOf = (rows: number, variant?: "skewed" | "long") => sales(rows, rows / 5, variant);
 
 /** A whole process's wall time, and what it prints. */
@@ -97,7 +95,8 @@ is about 0.1 s.`,
 
   async prepare(bench) {
     const rows = rowsOf(bench);
-    for (const each of [rows, 10 * fewRowsOf(bench)]) await Promise.all([salesOf(each), customers(each / 5)]);
+    for (const each of bench.quick ? [rows] : [rows, 10 * rows])
+      await Promise.all([salesOf(each), customers(each / 5)]);
     await Promise.all([salesOf(rows, "skewed"), salesOf(rows / 2.5, "long"), requests(0.6 * rows)]);
     if (bench.has(DUCKDB)) await parquetOf(rows);
   },
@@ -156,10 +155,8 @@ is about 0.1 s.`,
     };
     for (const [job, name] of JOBS.slice(1)) {
       await bench.case(`budget ${job}`, async () => {
-        const [small, large] = [
-          await onBudget("schema", job, fewRowsOf(bench)),
-          await onBudget("schema", job, 10 * fewRowsOf(bench)),
-        ];
+        if (bench.quick) return reportPeak(`${name}, on the budget`, await onBudget("schema", job, rows));
+        const [small, large] = [await onBudget("schema", job, rows), await onBudget("schema", job, 10 * rows)];
         const title = `${name}, ten times the rows on the budget`;
         const peer = { name: "A tenth of the rows", value: small.seconds };
         bench.row({ name: title, unit: "s", ours: large.seconds, peer, target: { atMost: 13 } });

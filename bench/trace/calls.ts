@@ -1,7 +1,7 @@
 import { spmd } from "paragang";
 import { timeMedian } from "../harness/timing";
 
-const COUNT = 50_000;
+const COUNT = Number(Bun.argv[2]);
 
 const result = await spmd(async (gang) => {
   const nanosecondsEach = async (body) => {

@@ -9,21 +9,26 @@ function generated(name: string, count: number, piece: (random: () => number) =>
   return cached(name, (path) => Bun.write(path, Array.from({ length: count }, () => piece(random)).join("")));
 }
 
-const edges = () =>
+const edges = (quick: boolean) =>
   generated(
-    "trace-edges-100k.txt",
-    100_000,
+    `trace-edges-${quick ? 5 : 100}k.txt`,
+    quick ? 5000 : 100_000,
     (random) => `${Math.floor(1e4 * random())} ${Math.floor(1e4 * random() ** 2)}\n`,
   );
-const letters = (name: string) => generated(`trace-${name}.txt`, 20_000, (random) => "acgt"[Math.floor(4 * random())]);
+const letters = (name: string, quick: boolean) =>
+  generated(
+    `trace-${name}${quick ? "-short" : ""}.txt`,
+    quick ? 2000 : 20_000,
+    (random) => "acgt"[Math.floor(4 * random())],
+  );
 
 /** One example per layer, by the arguments that make it run for about a second, or for less when `quick`. */
 const EXAMPLES: Record<string, (folder: string, quick: boolean) => Promise<string[]>> = {
   nas: async (_, quick) => ["is", "--class", quick ? "S" : "A", "--no-baseline"],
   heat: async (folder, quick) => ["--steps", quick ? "20" : "1000", "--out", join(folder, "heat.png")],
-  "edit-distance": async () => ["--files", await letters("a"), await letters("b")],
-  "pagerank-join": async (_, quick) => [await edges(), "--iterations", quick ? "1" : "5"],
-  graph: async (_, quick) => ["pagerank", await edges(), "--iterations", quick ? "20" : "1000"],
+  "edit-distance": async (_, quick) => ["--files", await letters("a", quick), await letters("b", quick)],
+  "pagerank-join": async (_, quick) => [await edges(quick), "--iterations", quick ? "1" : "5"],
+  graph: async (_, quick) => ["pagerank", await edges(quick), "--iterations", quick ? "20" : "1000"],
 };
 
 const withoutTimes = (output: string) => output.replace(/[\d.]+ m?s\b/g, "");
@@ -34,8 +39,8 @@ export default defineSuite({
 from the start of the process until it has ended and the trace is written. Their outputs are checked equal.
 Single calls are timed in loops of 50,000; an empty span and a one-number allReduce are the worst cases for tracing.`,
 
-  async prepare() {
-    await Promise.all([edges(), letters("a"), letters("b")]);
+  async prepare({ quick }) {
+    await Promise.all([edges(quick), letters("a", quick), letters("b", quick)]);
   },
 
   async run(bench) {
@@ -61,8 +66,9 @@ Single calls are timed in loops of 50,000; an empty span and a one-number allRed
       }
 
       await bench.case("single calls", async () => {
-        const plain = await runBun(`${import.meta.dir}/calls.ts`, { env: off });
-        const traced = await runBun(`${import.meta.dir}/calls.ts`, { env: on });
+        const args = [bench.quick ? 1000 : 50_000];
+        const plain = await runBun(`${import.meta.dir}/calls.ts`, { args, env: off });
+        const traced = await runBun(`${import.meta.dir}/calls.ts`, { args, env: on });
         for (const call of ["span", "allReduce"]) {
           checkEqual(call, traced[call].result, plain[call].result);
           const peer = { name: "tracing off", value: plain[call].nanoseconds };
