@@ -8,6 +8,7 @@ import type { IdColumn, VertexId } from "./storage/directory";
 import { adjacenciesOf, type Direction, edgesBetween, type Shard } from "./storage/shard";
 import { idsWithGhosts, type Site } from "./storage/site";
 import { unknownVertex, VertexServer } from "./storage/vertex-set";
+import { Workspace } from "./storage/workspace";
 
 /** Something kept beside the outgoing edges, which must follow them through a flush. */
 export interface EdgeFollower {
@@ -23,6 +24,7 @@ export class GraphState extends VertexServer {
   readonly followers = new Set<EdgeFollower>();
   shard!: Shard;
   weightFault: Error | undefined;
+  private readonly workspace = new Workspace();
   private log = new EditLog();
   private lastFlush: Promise<unknown> = Promise.resolve();
 
@@ -63,7 +65,7 @@ export class GraphState extends VertexServer {
     // Calls may overlap, but their flushes must take turns.
     const flushed = this.lastFlush.then(async () => {
       if (await vote) await this.flush(team, log);
-      return { ...this.shard, team, vertices: this.vertices };
+      return { ...this.shard, team, vertices: this.vertices, workspace: this.workspace };
     });
     this.lastFlush = flushed.then(ignore, ignore);
     return flushed;
@@ -97,7 +99,7 @@ export class GraphState extends VertexServer {
     const { shard, origins, unknown } = await applyEdits(team, vertices, this.shard, log, this.multiEdges);
     let ids: IdColumn = [];
     if (await team.agree(this.followers.size > 0, either)) {
-      ids = await idsWithGhosts({ ...shard, team, vertices });
+      ids = await idsWithGhosts({ ...shard, team, vertices, workspace: this.workspace });
       // The new shard is taken straight after a vote, so either all locations have it or none.
       await team.meet();
     }

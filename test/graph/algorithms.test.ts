@@ -152,7 +152,9 @@ test("a graph with no vertices", () =>
         localClustering,
         kCore,
       ];
-      const results = await Promise.all(algorithms.map((algorithm) => entries(algorithm(graph))));
+      // They may end in any order, so their results are gathered only when all have.
+      const properties = await Promise.all(algorithms.map((algorithm) => algorithm(graph)));
+      const results = await Promise.all(properties.map(entries));
       return [graph.vertexCount, graph.edgeCount, await triangleCount(graph), results.flat()];
     },
     [0, 0, 0, []],

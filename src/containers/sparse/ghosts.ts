@@ -7,6 +7,9 @@ export function pick(values: NumberArray, positions: Int32Array, picked: NumberA
   for (let i = 0; i < positions.length; i++) picked[i] = values[positions[i]!]!;
 }
 
+/** A stand-in for `pick`, such as one in C. `count` is the length of `positions`. */
+type Picker<Values> = (values: Values, positions: Int32Array, picked: Values, count: number) => void;
+
 export function addAt(values: Float64Array, positions: Int32Array, amounts: Float64Array): void {
   for (let i = 0; i < positions.length; i++) values[positions[i]!]! += amounts[i]!;
 }
@@ -34,9 +37,14 @@ export class Ghosts {
   }
 
   /** Collective. Starts to copy the owners' `values` to the ghosts' entries of `into`. */
-  fetch(team: Team, values: NumberArray, into: NumberArray): Swap<NumberArray> {
-    const Kind = values.constructor as new (buffer: ArrayBuffer, offset: number, length: number) => NumberArray;
-    const pickValues = specialise(pick, Kind);
+  fetch<Values extends NumberArray>(
+    team: Team,
+    values: Values,
+    into: NumberArray,
+    picker?: Picker<Values>,
+  ): Swap<NumberArray> {
+    const Kind = values.constructor as new (buffer: ArrayBuffer, offset: number, length: number) => Values;
+    const pickValues: Picker<Values> = picker ?? specialise(pick, Kind);
     const parcelFor = (k: number) => {
       const positions = this.mirrors[k]!;
       const bytes = positions.length * values.BYTES_PER_ELEMENT;
@@ -46,15 +54,15 @@ export class Ghosts {
         this.#packed = new WeakRef(buffer);
       }
       const picked = new Kind(buffer, 0, positions.length);
-      pickValues(values, positions, picked);
+      pickValues(values, positions, picked, positions.length);
       return picked;
     };
     return this.plan.swap(team, parcelFor, (k) => into.subarray(this.starts[k], this.starts[k + 1]));
   }
 
   /** Collective. Overwrites each ghost's entry of `values` with its owner's. */
-  async refresh(team: Team, values: NumberArray): Promise<void> {
-    await this.fetch(team, values, values).received;
+  async refresh<Values extends NumberArray>(team: Team, values: Values, picker?: Picker<Values>): Promise<void> {
+    await this.fetch(team, values, values, picker).received;
   }
 
   /** Collective. Adds each ghost's entry of `amounts` to its owner's entry of `values`. */

@@ -6,6 +6,7 @@ import { warnOnce } from "../warn";
 import { EdgeBuffer } from "./edge-buffer";
 import type { EdgeFile, EdgeFileOptions } from "./edge-file";
 import { IdTable, spellsInteger } from "./id-table";
+import { IntegerEdges } from "./integer-edges";
 
 const ZERO = 48;
 const MINUS = 45;
@@ -33,6 +34,8 @@ export function plainInteger(bytes: Uint8Array, start: number, end: number): num
 export class Collector {
   readonly edges = new EdgeBuffer();
   readonly table = new IdTable();
+  /** The quick way into `edges` for those between two integers. */
+  readonly integerEdges = new IntegerEdges(this.table, this.edges);
   /** How often an id was no integer. */
   nameCount = 0;
   /** Set by a format that lists each name once, so that few names among many edges are no sign of damage. */
@@ -59,6 +62,10 @@ export class Collector {
     return this.table.codeOfName(text);
   }
 
+  get hasMissedWeight(): boolean {
+    return this.firstWithoutWeight !== undefined;
+  }
+
   /** Notes that a guessed column of weights has no number on the line at `offset`. */
   missWeight(block: TextBlock, offset: number): void {
     this.firstWithoutWeight ??= block.errorAt(
@@ -69,6 +76,7 @@ export class Collector {
 
   /** Collective. Settles whether ids are numbers and whether edges have weights. `lines` counts all locations' edges. */
   async finish(team: Team, directed: boolean | undefined, rule: WeightRule): Promise<EdgeFile & { lines: number }> {
+    this.integerEdges.flush();
     const { edges, table, options, nameCount, firstName, firstWithoutWeight } = this;
     const own = { lines: edges.length, weights: edges.weightCount, nameCount, firstName, firstWithoutWeight };
     const all = await team.agree(own, (a, b) => ({

@@ -82,12 +82,15 @@ export async function readEdgeTable(
       collector.missWeight(cursor.block, cursor.start);
       return undefined;
     };
+    const [from, to] = [fields[chosen.source]!, fields[chosen.target]!];
+    const weightOfRow = () => (rule === "ignored" ? undefined : readWeight(fields[chosen.weight]!));
     const codeOf = (field: number, sign: 1 | -1) =>
       stated.bipartite ? codeOfSide(cursor, field, sign, collector) : codeOfField(cursor, field, collector);
     while (nextRow(cursor, columns.length)) {
-      const source = codeOf(fields[chosen.source]!, 1);
-      const target = codeOf(fields[chosen.target]!, -1);
-      collector.edges.add(source, target, rule === "ignored" ? undefined : readWeight(fields[chosen.weight]!));
+      const source = stated.bipartite ? undefined : integerIn(cursor, from);
+      const target = source === undefined ? undefined : integerIn(cursor, to);
+      if (target !== undefined) collector.integerEdges.add(source!, target, weightOfRow());
+      else collector.edges.add(codeOf(from, 1), codeOf(to, -1), weightOfRow());
       if (types.column >= 0) types.note(cursor, fields[types.column]!);
     }
   }
@@ -113,8 +116,11 @@ function codeOfSide(
   return codeOnSide(collector, sign, block, start, end);
 }
 
+const integerIn = ({ bytes, starts, ends }: CsvCursor, field: number) =>
+  plainInteger(bytes, starts[field]!, ends[field]!);
+
 function codeOfField(cursor: CsvCursor, field: number, collector: Collector): number {
-  const id = plainInteger(cursor.bytes, cursor.starts[field]!, cursor.ends[field]!);
+  const id = integerIn(cursor, field);
   if (id !== undefined) return collector.table.codeOfInteger(id);
   const text = cursor.isQuoted(field) ? cursor.text(field) : cursor.text(field).trim();
   if (text === "") throw cursor.error(field, `field ${field + 1} is empty, but an edge needs a source and a target`);

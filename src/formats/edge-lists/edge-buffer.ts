@@ -1,3 +1,5 @@
+import { allocateToFill } from "../../kernels/allocate";
+
 /** Edges in blocks of fixed size, so that growing never copies and never needs twice the memory. */
 export interface EdgeBlock {
   /** Source and target by turns. */
@@ -7,6 +9,8 @@ export interface EdgeBlock {
 
 const FIRST_BLOCK_EDGES = 1 << 8;
 export const MAX_BLOCK_EDGES = 1 << 16;
+/** Blocks of full size are cut from slabs of this many, which fill a huge page. */
+const SLAB_BLOCKS = 4;
 
 /** One location's edges before they are sorted into rows. The ends are 32-bit codes of the producer's choice. */
 export class EdgeBuffer {
@@ -17,16 +21,18 @@ export class EdgeBuffer {
   private ends = new Int32Array(2 * FIRST_BLOCK_EDGES);
   private weights: Float64Array | undefined;
   private filled = 0;
+  /** What is left of the last slab. */
+  private slab = new Int32Array(0);
 
   add(source: number, target: number, weight?: number): void {
     if (2 * this.filled === this.ends.length) {
       this.full.push({ ends: this.ends, weights: this.weights });
-      this.ends = new Int32Array(2 * Math.min(MAX_BLOCK_EDGES, 2 * this.filled));
+      this.ends = this.newBlock(Math.min(MAX_BLOCK_EDGES, 2 * this.filled));
       this.weights = undefined;
       this.filled = 0;
     }
     if (weight !== undefined) {
-      this.weights ??= new Float64Array(this.ends.length / 2).fill(1);
+      this.weights ??= this.newWeights();
       this.weights[this.filled] = weight;
       this.weightCount++;
     }
@@ -46,5 +52,19 @@ export class EdgeBuffer {
     for (const { ends } of this.blocks()) {
       for (let i = 0; i < ends.length; i++) ends[i] = newCodes[ends[i]!]!;
     }
+  }
+
+  /** Eight bytes for each of `edges`. */
+  private newBlock(edges: number): Int32Array<ArrayBuffer> {
+    if (edges < MAX_BLOCK_EDGES) return new Int32Array(2 * edges);
+    if (this.slab.length === 0) this.slab = allocateToFill(Int32Array, 2 * edges * SLAB_BLOCKS);
+    const block = this.slab.subarray(0, 2 * edges);
+    this.slab = this.slab.subarray(2 * edges);
+    return block;
+  }
+
+  private newWeights(): Float64Array {
+    const { buffer, byteOffset, length } = this.newBlock(this.ends.length / 2);
+    return new Float64Array(buffer, byteOffset, length / 2).fill(1);
   }
 }

@@ -10,6 +10,7 @@ import type { Collector, WeightRule } from "./collector";
 import type { EdgeFile } from "./edge-file";
 import { readHead } from "./head";
 import { blocksOf, codeOfWord, nextDataLine } from "./lines";
+import { readPlainLines } from "./plain-lines";
 import type { Reading } from "./reading";
 import { countInFirstLine, findWordHeader, separatesByTabs, wordsOfHead } from "./word-layout";
 
@@ -103,7 +104,22 @@ function readBlock(
   const lastColumn = rule === "ignored" ? lastEnd : Math.max(lastEnd, weightAt);
   const codeOf = (sign: 1 | -1) =>
     bipartite ? codeOnSide(collector, sign, words.block, words.start, words.end) : codeOfWord(words, collector);
-  while (nextDataLine(words)) {
+  const mayBePlain =
+    sourceAt === 0 &&
+    targetAt === 1 &&
+    (weightAt === 2 || rule === "ignored") &&
+    !bipartite &&
+    !(words instanceof TabCursor);
+  const passPlainLines = () => {
+    const third = rule === "ignored" ? rule : rule === "guessed" && collector.hasMissedWeight ? "optional" : "required";
+    const from = words.end < 0 ? 0 : words.bytes.indexOf(LF, words.end) + 1;
+    words.end = readPlainLines(words.bytes, from, third, collector.integerEdges) - 1;
+  };
+  // A file of names would try the fast path in vain on every line.
+  const firstNameCount = collector.nameCount;
+  for (;;) {
+    if (mayBePlain && collector.nameCount === firstNameCount) passPlainLines();
+    if (!nextDataLine(words)) break;
     const { start } = words;
     const { nameCount } = collector;
     let source = 0;

@@ -1,3 +1,5 @@
+import { allocate } from "../../kernels/allocate";
+
 /** Also as NumPy, R and spreadsheets write whole numbers: `7.0`, `7.000e+00`, `1e+05`. */
 const INTEGER = /^[+-]?(?:\d+(?:\.0*)?|\d\.\d+[eE]\+\d+|\de\+\d\d)$/;
 
@@ -19,6 +21,16 @@ export class IdTable {
         return this.append(id);
       }
       if (integers[entry - 1] === id) return entry - 1;
+    }
+  }
+
+  /** Sets the first `length` of `codes`. The loops are short so that the cache misses of many ids overlap. */
+  codesOfIntegers(ids: Float64Array, length: number, codes: Int32Array): void {
+    const { slots, integers } = this;
+    for (let i = 0; i < length; i++) codes[i] = slots[firstSlot(ids[i]!, slots.length)]! - 1;
+    for (let i = 0; i < length; i++) {
+      const code = codes[i]!;
+      if (code < 0 || integers[code] !== ids[i]) codes[i] = this.codeOfInteger(ids[i]!);
     }
   }
 
@@ -59,8 +71,8 @@ export class IdTable {
   }
 
   private grow(): void {
-    const integers = new Float64Array(2 * this.size);
-    const slots = new Int32Array(4 * this.size);
+    const integers = allocate(Float64Array, 2 * this.size);
+    const slots = allocate(Int32Array, 4 * this.size);
     integers.set(this.integers);
     for (let code = 0; code < this.size; code++) {
       if (Number.isNaN(integers[code])) continue;

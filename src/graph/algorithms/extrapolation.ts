@@ -1,3 +1,5 @@
+import { allocate } from "../../kernels/allocate";
+
 /** An extrapolation must cut the change to this share of the plain iteration's. */
 const WORTHWHILE = 0.5;
 
@@ -15,7 +17,7 @@ export class Extrapolation {
 
   constructor(damping: number, count: number) {
     this.#shrinkage = damping ** 2;
-    this.#steps = Array.from({ length: 3 }, () => new Float64Array(count));
+    this.#steps = Array.from({ length: 3 }, () => allocate(Float64Array, count));
   }
 
   /** Room for the steps of the coming iteration. */

@@ -4,11 +4,12 @@ import { probeOf } from "../../../actors/gang/internals";
 import { warnOnce } from "../../formats/warn";
 import { ConvergenceError } from "../../linalg/errors";
 import type { Graph } from "../graph";
+import { loopsOver } from "../loops/library";
 import { computeNumbers, type VertexNumbers } from "../properties/compute";
 import type { VertexId } from "../storage/directory";
 import { sumAll, sumOf } from "../storage/routing";
-import type { Adjacency } from "../storage/shard";
 import type { Site } from "../storage/site";
+import { newResult } from "../storage/workspace";
 import { Extrapolation } from "./extrapolation";
 
 export interface PageRankOptions {
@@ -60,24 +61,29 @@ export async function pageRank<Id extends VertexId>(
   graph: Graph<Id>,
   options: PageRankOptions = {},
 ): Promise<VertexNumbers<Id>> {
-  return computeNumbers("pageRank", graph, () => settingsOf(options), iterate);
+  const check = () => settingsOf(options);
+  return computeNumbers("pageRank", graph, check, (site, settings) =>
+    site.workspace.lend({ shares: [Float64Array, site.indices.length] }, ({ shares }) =>
+      iterate(site, settings, shares),
+    ),
+  );
 }
 
-async function iterate(site: Site, settings: Settings): Promise<Float64Array> {
-  const { team, ghosts, count, indices, outgoing, incoming, placement } = site;
+async function iterate(site: Site, settings: Settings, shares: Float64Array): Promise<Float64Array> {
+  const { team, ghosts, count, outgoing, incoming, placement } = site;
   const { damping, tolerance, iterations } = settings;
   const probe = probeOf(team.parent);
-  const ranks = new Float64Array(count).fill(1 / placement.total);
-  const shares = new Float64Array(indices.length);
+  const ranks = newResult(count).fill(1 / placement.total);
+  const loops = loopsOver(site.outgoing);
+  const share = () => loops.shareRanks(count, outgoing.offsets, ranks, shares);
   const extrapolation = tolerance > 0 && damping < 1 ? new Extrapolation(damping, count) : undefined;
-  const steps = extrapolation ? undefined : new Float64Array(count);
   let ownChange = Number.POSITIVE_INFINITY;
   for (let iteration = 0; tolerance > 0 || iteration < iterations; iteration++) {
     const offer = extrapolation?.changeAfter(ranks) ?? Number.POSITIVE_INFINITY;
-    let [dangling = 0, change = 0, offered = 0] = await sumAll(team, divide(ranks, outgoing, shares), ownChange, offer);
+    let [dangling = 0, change = 0, offered = 0] = await sumAll(team, share(), ownChange, offer);
     if (extrapolation?.applyIfBetter(ranks, offered, change)) {
       change = offered;
-      dangling = await sumOf(team, divide(ranks, outgoing, shares));
+      dangling = await sumOf(team, share());
     }
     if (change < tolerance) break;
     if (iteration === iterations) {
@@ -85,9 +91,10 @@ async function iterate(site: Site, settings: Settings): Promise<Float64Array> {
       break;
     }
     const end = probe.begin("superstep", "pageRank");
-    await ghosts.refresh(team, shares);
+    await ghosts.refresh(team, shares, loops.pickNumbers);
     const base = (1 - damping + damping * dangling) / placement.total;
-    ownChange = collect(shares, incoming, base, damping, ranks, steps ?? extrapolation!.nextSteps());
+    const steps = extrapolation?.nextSteps() ?? null;
+    ownChange = loops.collectRanks(count, incoming.offsets, incoming.targets, shares, base, damping, ranks, steps);
     end({ active: count });
     probe.progress("pageRank: iterations", iteration + 1, tolerance > 0 ? undefined : iterations);
   }
@@ -110,37 +117,4 @@ function reportShortfall({ team }: Site, { damping, tolerance, iterations, isCap
     `pageRank: the ranks did not converge to the tolerance of ${tolerance} in ${iterations} iterations; the last ` +
       `changed them by ${change.toPrecision(2)}. Raise ${isRounding ? "tolerance" : "iterations, or leave it out"}`,
   );
-}
-
-/** Sets what each vertex gives to each of its edges. Returns the rank of the vertices that have none. */
-function divide(ranks: Float64Array, { offsets }: Adjacency, shares: Float64Array): number {
-  let dangling = 0;
-  for (let vertex = 0; vertex < ranks.length; vertex++) {
-    const degree = offsets[vertex + 1]! - offsets[vertex]!;
-    if (degree === 0) dangling += ranks[vertex]!;
-    else shares[vertex] = ranks[vertex]! / degree;
-  }
-  return dangling;
-}
-
-/** Sets the new ranks, and in `steps` how each moved. Returns how much they changed in all. */
-function collect(
-  shares: Float64Array,
-  { offsets, targets }: Adjacency,
-  base: number,
-  damping: number,
-  ranks: Float64Array,
-  steps: Float64Array,
-): number {
-  let change = 0;
-  for (let vertex = 0; vertex < ranks.length; vertex++) {
-    let sum = 0;
-    for (let edge = offsets[vertex]!, end = offsets[vertex + 1]!; edge < end; edge++) sum += shares[targets[edge]!]!;
-    const rank = base + damping * sum;
-    const step = rank - ranks[vertex]!;
-    change += Math.abs(step);
-    steps[vertex] = step;
-    ranks[vertex] = rank;
-  }
-  return change;
 }

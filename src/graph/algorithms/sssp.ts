@@ -8,15 +8,17 @@ import { IntList, rangeOf } from "../storage/columns";
 import type { VertexId } from "../storage/directory";
 import { sumAll } from "../storage/routing";
 import { findVertices, idsWithGhosts, type Site } from "../storage/site";
+import { searchByBand } from "./band-search";
+import { hopsFrom } from "./bfs";
 
 /**
- * The default band width, in units of mean weight / mean degree. Values near it were equally fast on a Kronecker graph
- * and on a grid.
+ * The default band width with `k`, in units of mean weight / mean degree. Values near it were equally fast on a
+ * Kronecker graph and on a grid.
  */
 const BAND_WIDTH = 8;
 
 export interface SsspOptions extends LevelOptions {
-  /** The width of a band of distances that is settled before any beyond it. Default: from the weights and degrees. */
+  /** The width of a band of distances that is settled before any beyond it. By default it adapts to the graph. */
   delta?: number | undefined;
 }
 
@@ -41,13 +43,15 @@ export async function sssp<Id extends VertexId>(
   };
   return computeNumbers("sssp", graph, check, async (site, { k, delta }) => {
     const start = await findVertices(site, [source]);
-    const usualDelta = await surveyWeights(site);
-    return settleByBands(site, start, k, delta ?? usualDelta);
+    if (site.outgoing.weights === undefined) return hopsFrom(site, start, k);
+    if (site.survey.hasNegativeWeight) throw await negativeWeightError(site);
+    if (k === 1) return searchByBand(site, start, delta);
+    return searchAhead(site, start, k, delta ?? (await usualDelta(site)));
   });
 }
 
-/** Delta-stepping with two piles: vertices below the limit relax their edges, and the others wait for it to rise. */
-async function settleByBands(site: Site, start: number[], k: number, delta: number): Promise<Float64Array> {
+/** Delta-stepping, k levels at a time: vertices below the limit relax their edges, and the others wait for it to rise. */
+async function searchAhead(site: Site, start: number[], k: number, delta: number): Promise<Float64Array> {
   const distances = new Float64Array(site.count).fill(Number.POSITIVE_INFINITY);
   const band = { limit: delta };
   let far = new IntList();
@@ -90,24 +94,23 @@ async function settleByBands(site: Site, start: number[], k: number, delta: numb
   }
 }
 
-/** Refuses a negative weight. Returns a band width: wide where degrees are low, so that each band has enough work. */
-async function surveyWeights(site: Site): Promise<number> {
-  const { team, outgoing, placement } = site;
-  const { weights, targets } = outgoing;
-  if (weights === undefined) return Number.POSITIVE_INFINITY;
+/** Collective. Wide where degrees are low, so that each band has enough work. */
+async function usualDelta({ team, outgoing, placement }: Site): Promise<number> {
+  const weights = outgoing.weights!;
   let sum = 0;
-  let negative = -1;
-  for (let edge = weights.length - 1; edge >= 0; edge--) {
-    const weight = weights[edge]!;
-    if (weight < 0) negative = edge;
-    else if (weight < Number.POSITIVE_INFINITY) sum += weight;
-  }
-  const [total = 0, edges = 0, faults] = await sumAll(team, sum, targets.length, negative < 0 ? 0 : 1);
-  if (faults === 0) return total > 0 ? (BAND_WIDTH * (total / edges)) / (edges / placement.total) : 1;
+  for (let edge = 0; edge < weights.length; edge++)
+    if (weights[edge]! < Number.POSITIVE_INFINITY) sum += weights[edge]!;
+  const [total = 0, edges = 0] = await sumAll(team, sum, weights.length);
+  return total > 0 ? (BAND_WIDTH * (total / edges)) / (edges / placement.total) : 1;
+}
 
+/** Collective. */
+async function negativeWeightError(site: Site): Promise<Error> {
+  const { offsets, targets, weights } = site.outgoing;
+  const edge = weights!.findIndex((weight) => weight < 0);
   const ids = await idsWithGhosts(site);
   const describe = () =>
-    `the edge from ${show(ids[rangeOf(outgoing.offsets, negative)])} to ${show(ids[targets[negative]!])} has the weight ${weights[negative]}`;
-  const report = await team.agree(negative < 0 ? undefined : describe(), (some, other) => some ?? other);
-  throw new ArgumentError(`sssp: weights must not be negative, but ${report}`);
+    `the edge from ${show(ids[rangeOf(offsets, edge)])} to ${show(ids[targets[edge]!])} has the weight ${weights![edge]}`;
+  const report = await site.team.agree(edge < 0 ? undefined : describe(), (some, other) => some ?? other);
+  return new ArgumentError(`sssp: weights must not be negative, but ${report}`);
 }

@@ -59,12 +59,10 @@ export async function assemble(team: Team, draft: Draft, options: GraphOptions):
   const forwards = directed ? "out" : "both";
   const outDegrees = await countEdges(team, ascending, edges, forwards, weighted);
   const inDegrees = directed ? await countEdges(team, ascending, edges, "in", weighted) : outDegrees;
-  const placement = new Numbering(
-    ascending,
-    hubsFirst(outDegrees.map((degree, vertex) => degree + inDegrees[vertex]!)),
-  );
+  const allDegrees = directed ? outDegrees.map((degree, vertex) => degree + inDegrees[vertex]!) : outDegrees;
+  const placement = new Numbering(ascending, hubsFirst(allDegrees));
   const rowsFor = async (direction: Direction, degrees: Int32Array) => {
-    const rows = await gatherRows(team, placement, edges, direction, weighted, placement.byLocalNumber(degrees));
+    const rows = await gatherRows(team, placement, edges, direction, weighted, degrees);
     return sortRows(rows, options.multiEdges ?? false);
   };
   const outgoing = await rowsFor(forwards, outDegrees);

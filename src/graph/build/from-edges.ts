@@ -4,6 +4,7 @@ import type { Team } from "../../../actors/team/team";
 import { Dataset } from "../../dataflow/dataset";
 import { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
 import { IdTable } from "../../formats/edge-lists/id-table";
+import { IntegerEdges } from "../../formats/edge-lists/integer-edges";
 import type { VertexId } from "../storage/directory";
 import { type Draft, type GraphOptions, indexEdges } from "./assemble";
 
@@ -39,6 +40,7 @@ export function checkWeight(call: string, weight: unknown, source: unknown, targ
 class Intake {
   readonly edges = new EdgeBuffer();
   readonly table = new IdTable();
+  readonly integerEdges = new IntegerEdges(this.table, this.edges);
   /** The first edge without a weight. */
   unweighted: string | undefined;
   private readonly keepsWeights: boolean;
@@ -57,7 +59,9 @@ class Intake {
     const hasWeight = this.keepsWeights && weight !== undefined;
     if (!hasWeight) this.unweighted ??= `the edge from ${show(source)} to ${show(target)}`;
     const checked = hasWeight ? checkWeight("Graph.fromEdges", weight, source, target) : undefined;
-    this.edges.add(this.codeOf(source), this.codeOf(target), checked);
+    if (Number.isSafeInteger(source) && Number.isSafeInteger(target)) {
+      this.integerEdges.add((source as number) + 0, (target as number) + 0, checked);
+    } else this.edges.add(this.codeOf(source), this.codeOf(target), checked);
   }
 
   addTuple(edge: unknown): void {
@@ -94,6 +98,7 @@ export async function draftFromEdges(
   const { edges, table } = intake;
   if (source instanceof Dataset) await source.forEach(intake.addTuple.bind(intake));
   else intake.addLocal(source as Iterable<Edge> | EdgeArrays);
+  intake.integerEdges.flush();
   for (const id of options.vertices ?? []) intake.codeOf(id);
   const { name, integer, hasWeights, unweighted } = await team.agree(
     {

@@ -1,6 +1,8 @@
 import { boundsOf } from "../storage/columns";
 
 const HUB_TIMES_MEAN = 2;
+/** Shorter rows are ordered by their exact length, so that the processor predicts where a loop over one ends. */
+const EXACT_BELOW = 64;
 
 /**
  * Local. A number for each vertex, by the magnitude of its degree, greatest first. The values that most edges touch
@@ -12,8 +14,10 @@ export function hubsFirst(degrees: Int32Array): Int32Array | undefined {
   const hubDegree = (HUB_TIMES_MEAN * total) / degrees.length;
   if (2 * degrees.reduce((sum, degree) => (degree > hubDegree ? sum + degree : sum), 0) <= total) return undefined;
 
-  const sizes = new Int32Array(33);
-  for (const degree of degrees) sizes[Math.clz32(degree)]!++;
+  const sizes = new Int32Array(33 + EXACT_BELOW);
+  for (let vertex = 0; vertex < degrees.length; vertex++) sizes[classOf(degrees[vertex]!)]!++;
   const next = boundsOf(sizes);
-  return degrees.map((degree) => next[Math.clz32(degree)]!++);
+  return degrees.map((degree) => next[classOf(degree)]!++);
 }
+
+const classOf = (degree: number) => (degree < EXACT_BELOW ? 32 + EXACT_BELOW - degree : Math.clz32(degree));

@@ -5,6 +5,7 @@ import { boundsOf } from "../storage/columns";
 import type { Placement } from "../storage/placement";
 import { splitByOwner, sumOf } from "../storage/routing";
 import type { Adjacency, Shard } from "../storage/shard";
+import { surveyEdges } from "./survey";
 
 function countBits(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
@@ -78,7 +79,16 @@ export async function localise(
   for (const list of lists) neighbours.translate(list, localNumbers);
   const stored = outgoing.targets.length;
   const edgeCount = await sumOf(team, outgoing === incoming ? (stored + countLoops(outgoing)) / 2 : stored);
-  return { placement, count, indices, ghosts, outgoing, incoming, edgeCount };
+  return {
+    placement,
+    count,
+    indices,
+    ghosts,
+    outgoing,
+    incoming,
+    edgeCount,
+    survey: await surveyEdges(team, outgoing),
+  };
 }
 
 function countLoops({ offsets, targets }: Adjacency): number {

@@ -2,8 +2,11 @@ import { probeOf } from "../../../actors/gang/internals";
 import { exchangeInRounds } from "../../../actors/team/exchange";
 import type { Team } from "../../../actors/team/team";
 import { type EdgeBlock, type EdgeBuffer, MAX_BLOCK_EDGES } from "../../formats/edge-lists/edge-buffer";
+import { allocateToFill } from "../../kernels/allocate";
+import { loopsFor } from "../loops/library";
 import { boundsOf } from "../storage/columns";
 import { checkArrayFits } from "../storage/limits";
+import type { Numbering } from "../storage/numbering";
 import type { Placement } from "../storage/placement";
 import type { Adjacency, Direction } from "../storage/shard";
 
@@ -32,7 +35,7 @@ async function stream(
   await exchangeInRounds(team, 16 * MAX_BLOCK_EDGES * team.size, nextBlock, take);
 }
 
-/** Collective. The length of each row that `gatherRows` will fill. */
+/** Collective. The length of each row that `gatherRows` will fill, by ascending index. */
 export async function countEdges(
   team: Team,
   placement: Placement,
@@ -48,7 +51,7 @@ export async function countEdges(
     edges,
     (block) => packer.pack(block, false),
     ({ ends }) => {
-      countRows(ends, placement, degrees);
+      loopsFor(ends.byteLength).countRows(ends, ends.length, shiftToLocal(placement, ends, 1), degrees);
       total += ends.length;
     },
   );
@@ -62,36 +65,50 @@ export async function countEdges(
  */
 export async function gatherRows(
   team: Team,
-  placement: Placement,
+  numbering: Numbering,
   edges: EdgeBuffer,
   direction: Direction,
   weighted: boolean,
   degrees: Int32Array,
 ): Promise<Adjacency> {
+  const placement = numbering.ascending;
   const packer = new Packer(team.size, placement, direction, Math.min(edges.length, MAX_BLOCK_EDGES), weighted);
-  const offsets = boundsOf(degrees);
+  const offsets = boundsOf(numbering.byLocalNumber(degrees));
   const total = offsets.at(-1)!;
-  const rows = { offsets, targets: new Int32Array(total), weights: weighted ? new Float64Array(total) : undefined };
-  const next = offsets.slice();
+  const rows = {
+    offsets,
+    targets: allocateToFill(Int32Array, total),
+    weights: weighted ? allocateToFill(Float64Array, total) : undefined,
+  };
+  const next = numbering.byIndex(offsets.slice(0, -1));
   await stream(
     team,
     edges,
     (block) => packer.pack(block, true),
-    (parcel) => fillRows(parcel, placement, next, rows),
+    ({ ends, weights = null }) => {
+      const first = shiftToLocal(placement, ends, 2);
+      loopsFor(ends.byteLength).fillRows(
+        ends,
+        weights,
+        ends.length / 2,
+        first,
+        next,
+        rows.targets,
+        rows.weights ?? null,
+      );
+    },
   );
   return rows;
 }
 
-function countRows(rowIndices: Int32Array, placement: Placement, degrees: Int32Array): void {
-  for (let i = 0; i < rowIndices.length; i++) degrees[placement.local(rowIndices[i]!)]!++;
-}
-
-function fillRows({ ends, weights }: Parcel, placement: Placement, next: Int32Array, rows: Adjacency): void {
-  for (let i = 0; i < ends.length; i += 2) {
-    const edge = next[placement.local(ends[i]!)]!++;
-    rows.targets[edge] = ends[i + 1]!;
-    if (weights !== undefined) rows.weights![edge] = weights[i >>> 1]!;
-  }
+/**
+ * Every `stride`-th entry of `rows` is an owned index. Returns what to subtract from those to get their local numbers.
+ * Unless this location owns a range, that takes rewriting them.
+ */
+function shiftToLocal(placement: Placement, rows: Int32Array, stride: number): number {
+  if (placement.ordered) return rows[0]! - placement.local(rows[0]!);
+  for (let i = 0; i < rows.length; i += stride) rows[i] = placement.local(rows[i]!);
+  return 0;
 }
 
 /** Splits blocks by destination, always into the same memory. */

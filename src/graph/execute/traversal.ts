@@ -3,9 +3,8 @@ import { specialise } from "../../../actors/base/specialise";
 import type { Handle } from "../../../actors/gang/handle";
 import { breathe, probeOf } from "../../../actors/gang/internals";
 import { copyValue } from "../../../actors/wire/copy";
-import { positionIn } from "../../kernels/search";
 import { sumAll } from "../storage/routing";
-import { type Adjacency, adjacenciesOf, type Direction } from "../storage/shard";
+import { type Adjacency, adjacenciesOf, type Direction, mirrorsFor } from "../storage/shard";
 import type { Site } from "../storage/site";
 import { type Frontier, type FrontierKind, LevelQueue, makeFrontier } from "./frontier";
 import { type Activations, type Batch, receiveVisits, runVertices, visitEdges } from "./loops";
@@ -73,7 +72,7 @@ export class Traversal<Message> implements Step {
 
   constructor(site: Site, operators: Operators<Message>, options: TraversalOptions) {
     const { name, k, direction = "out", frontier = "list", ordering = "both" } = options;
-    const { team, count, ghosts: halo } = site;
+    const { team, count, ghosts: links } = site;
     this.site = site;
     this.name = name;
     this.k = k;
@@ -85,7 +84,9 @@ export class Traversal<Message> implements Step {
     const [senders, numbers] = [new Int32Array(count), new Float64Array(count)];
     this.batch = { senders, numbers, others: new Map(), length: 0, row: 0, column: 0 };
     this.outbox = new Outbox(site, this.operators.combine, (owner, ghosts, messages) => {
-      this.handle.tell(halo.plan.sources[owner]!).receive(team.rank, halo.starts[owner]!, this.level, ghosts, messages);
+      this.handle
+        .tell(links.plan.sources[owner]!)
+        .receive(team.rank, links.starts[owner]!, this.level, ghosts, messages);
     });
     const callSite = [vertex, neighbour, edge, combine, ordering, frontier, k > 1];
     this.runVertices = specialise(runVertices, ...callSite);
@@ -142,8 +143,7 @@ export class Traversal<Message> implements Step {
     messages: Messages,
   ): Promise<void> | undefined {
     if (this.fault !== undefined) return undefined;
-    const { mirrors, plan } = this.site.ghosts;
-    const mirrored = mirrors[positionIn(plan.targets, sender)]!;
+    const mirrored = mirrorsFor(this.site, sender);
     try {
       this.receiveVisits(
         ghosts,

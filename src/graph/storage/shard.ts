@@ -1,4 +1,5 @@
 import type { Ghosts } from "../../containers/sparse/ghosts";
+import { positionIn } from "../../kernels/search";
 import type { Placement } from "./placement";
 
 /**
@@ -29,6 +30,26 @@ export interface Shard {
   readonly incoming: Adjacency;
   /** Edges in the whole graph, an undirected one counted once. */
   readonly edgeCount: number;
+  readonly survey: EdgeSurvey;
+}
+
+/** What searches need to know about the outgoing edges of the whole graph. */
+export interface EdgeSurvey {
+  readonly greatestDegree: number;
+  /** The least weight above 0; Infinity if there is none. */
+  readonly lightestWeight: number;
+  readonly hasNegativeWeight: boolean;
+}
+
+export function greatestDegree({ offsets }: Adjacency): number {
+  let greatest = 0;
+  for (let i = 1; i < offsets.length; i++) greatest = Math.max(greatest, offsets[i]! - offsets[i - 1]!);
+  return greatest;
+}
+
+/** The local number here of each ghost that `rank` has of our vertices, in the order of its ghosts. */
+export function mirrorsFor({ ghosts }: Shard, rank: number): Int32Array {
+  return ghosts.mirrors[positionIn(ghosts.plan.targets, rank)]!;
 }
 
 export type Direction = "out" | "in" | "both";

@@ -4,11 +4,13 @@ import { columnLike, IntList, joinColumns } from "./columns";
 import type { IdColumn } from "./directory";
 import type { Shard } from "./shard";
 import { unknownVertex, type VertexSet } from "./vertex-set";
+import type { Workspace } from "./workspace";
 
 /** A shard, with the team of the call that works on it. */
 export interface Site extends Shard {
   readonly team: Team;
   readonly vertices: VertexSet;
+  readonly workspace: Workspace;
 }
 
 /** Collective. The local numbers of those among `ids` that are owned here. All locations pass the same ids. */
