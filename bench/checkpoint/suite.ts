@@ -26,7 +26,7 @@ and reads it into a new matrix with one \`read\`, with no checksum. Ours include
 most. Each figure is the median of 3 turns, and memory is the sum of the locations' peak resident sets. The restored elements are checked equal.
 A matrix that is distributed by columns must also be moved into row-major order, which the peer does not do.`,
   async run(bench) {
-    const megabytes = bench.quick ? 32 : 1024;
+    const megabytes = bench.quick ? 8 : 1024;
     for (const distribution of ["row", "column"]) {
       await bench.case(`by ${distribution}s`, async () => {
         const turns = { ours: [], plain: [] };

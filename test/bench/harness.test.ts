@@ -80,3 +80,10 @@ test("the command line refuses what it does not know", async () => {
     expect([code, stderr.includes("Usage")]).toEqual([2, true]);
   }
 });
+
+test("a peer that a package provides may be missing, but not under CI", async () => {
+  const prepare = (CI) =>
+    runCommand([process.execPath, "bench/main.ts", "containers", "--prepare"], { env: { CI, PATH: "/no-programs" } });
+  expect((await prepare("")).code).toBe(0);
+  expect(await prepare("true")).toMatchObject({ code: 1, stderr: "Failed: Open MPI is missing under CI\n" });
+});
