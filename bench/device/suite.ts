@@ -24,7 +24,7 @@ export default defineSuite({
   title: "Stencils on an OpenCL device",
   method: `100 Jacobi steps on 2048 x 2048 floats with nearest padding, on the host's first device, from before the upload to
 after the download. The peer is a C program with two buffers, a kernel without a branch for the interior and another for
-the edges, as we have. It gets the fastest of three sizes of work group. With PoCL the
+the edges, as we have. A trial picks the fastest of three sizes of work group for it. With PoCL the
 device is the same two cores, so these figures say nothing of a GPU. On one location, the bytes that we move must come to one
 upload and one download. The CPU skeleton is \`mapStencilInPlace\` on 2 locations. A figure is the median of 3 processes
 that take turns, each the median of 3 runs after one that compiles. A weighted sum of squares of the result must agree to 6 digits.
@@ -37,10 +37,12 @@ Two locations that share the device wait for it twice in each step, to read and 
     await bench.case("stencil", async () => {
       const args = bench.quick ? [512, 20, 1] : [2048, 100, 3];
       const binary = await buildPeer();
+      const runPeer = async (group: number) => ({ group, ...(await runJson([binary], { args: [...args, group] })) });
+      const { group } = await fastest(bench.quick ? [256] : [256, 1024, 2048], runPeer);
       const ours = (way: string, locations: number) => () =>
         runBun(`${import.meta.dir}/stencil.ts`, { locations, args: [way, ...args] });
       const contenders = {
-        peer: () => fastest([128, 256, args[0]], (group) => runJson([binary], { args: [...args, group] })),
+        peer: () => runPeer(group),
         steps: ours("steps", 1),
         calls: ours("calls", 1),
         shared: ours("steps", 2),
