@@ -82,8 +82,8 @@ the same bytes. GNU sort runs with \`LC_ALL=C -S 2G\`. Past memory, each locatio
 and peak memory is the largest resident set of a location. The scaling rows time the job alone, without start-up.
 
 Two of ours are specialised. \`tokenize\` counts bytes and makes no strings, where DuckDB and Thrill run general operators; it
-pays for a pass that checks the file's encoding. Both sorts of doubles are bucket sorts, as the comparator is recognised and never
-called; they pay for fresh pages and for sending half of the items.`,
+pays for a pass that checks the file's encoding. Both sorts of doubles are bucket sorts, and a comparator is only used to check
+the result; they pay for fresh pages and for sending half of the items.`,
 
   async prepare(bench) {
     const { text, records: megabytes } = sizes(bench);

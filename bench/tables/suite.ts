@@ -82,8 +82,8 @@ on a checksum of every row, and sorted files also on the order of their prices.
 
 The sales are 5 million rows of CSV (235 MB): a region and a product of 100 each, one of a million customers, a quantity,
 a price, a day and a note. Each customer has one of 8 segments. "By callbacks" is \`numeric\`, \`map\`, \`reducePair\`,
-\`innerJoin\` and \`sortBy\`; "by schema" is \`schema\` and \`aggregate\`. These callbacks are simple enough to
-[run on whole columns](tables.md#what-makes-it-fast), which the plain loop's are not. In the skewed sales one customer has half of the
+\`innerJoin\` and \`sortBy\`; "by schema" is \`schema\` and \`aggregate\`. Most of these callbacks are simple enough to
+[run on whole columns](tables.md#what-makes-it-fast). In the skewed sales one customer has half of the
 rows, and the long strings have 60 and 120 bytes. The requests are 3 million rows with quoted text, timestamps, booleans
 and missing numbers, filtered and then grouped by about 100,000 paths. DuckDB wrote the Parquet file.
 
