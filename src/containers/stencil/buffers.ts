@@ -1,8 +1,5 @@
-import { ptr } from "bun:ffi";
-import { allocate, type Elements, type ElementType } from "../../kernels/elements";
+import { allocate, type ElementType } from "../../kernels/elements";
 import type { Reach } from "./options";
-
-const CACHE_LINE = 64;
 
 /** The constant beyond the edges of a container of this type. */
 export function constantOf(type: ElementType, { value }: Reach): unknown {
@@ -20,11 +17,3 @@ export function cellTypeOf(type: ElementType, { value }: Reach): ElementType {
 }
 
 export const bytesOfCell = (type: ElementType): number => ("BYTES_PER_ELEMENT" in type ? type.BYTES_PER_ELEMENT : 8);
-
-/** A new array that starts on a cache line, so that a vector of cells is one load and not two. */
-export function allocateAligned(type: ElementType, length: number): Elements<unknown> {
-  if (type === Array) return allocate(type, length);
-  const spare = allocate(type, length + CACHE_LINE) as Float64Array;
-  const start = ((CACHE_LINE - (ptr(spare) % CACHE_LINE)) % CACHE_LINE) / spare.BYTES_PER_ELEMENT;
-  return spare.subarray(start, start + length);
-}

@@ -72,6 +72,7 @@ class Design {
     const inputs = inputsFor(true).map(({ type, cellType, direct, strides }) => ({
       type: type.name as NumberType,
       cellType: cellType.name as NumberType,
+      direct,
       step: direct ? steps.step * strides.at(-1)! : steps.step,
     }));
     this.compile =

@@ -1,15 +1,15 @@
-import { allocate, type Elements, type ElementType } from "../../kernels/elements";
+import type { ElementType } from "../../kernels/elements";
 import type { Strided } from "../../kernels/rectangles";
-import { type Program, ProgramBuilder, ROLES } from "../../kernels/stencil/program";
+import { type Program, ProgramBuilder, ROLES, type Role } from "../../kernels/stencil/program";
 import { productOf } from "../../partition/product";
 import type { Layout } from "../core/layout";
-import { allocateAligned } from "./buffers";
 import { HaloExchange } from "./halo";
 import { blockBox, haloPlanOf, withRow } from "./halo-plan";
 import { checkCells, type Reach, type Sampling } from "./options";
 import { type PassInput, type PassSpec, planPass, seamCells } from "./pass";
 import type { Tiling } from "./tiling";
 import { windowCells } from "./window";
+import type { BufferSize } from "./workspace";
 
 export interface PlanInput extends PassInput {
   readonly type: ElementType;
@@ -24,18 +24,16 @@ export interface PlanSpec {
   readonly results: Strided;
 }
 
-/** Numbered as in a program. The results and the blocks are left for each call to put in. */
-export type Buffers = Elements<unknown>[];
-
-/** All that stencil calls of one kind on one layout can share: halo routes, programs and buffers. */
+/** All that stencil calls of one kind on one layout can share: halo routes, programs and the sizes of buffers. */
 export class StencilPlan {
   readonly spec: PlanSpec & PassSpec;
   readonly exchange: HaloExchange;
   /** Packs the halos of all inputs, and of the first alone, which is the only one that steps change. */
   readonly packAll: Program;
   readonly packFirst: Program;
+  /** Numbered as in a program. The results and the blocks are empty, for each call to put in. */
+  readonly buffers: readonly BufferSize[];
   readonly #passes = new Map<number, Program>();
-  #spare: WeakRef<Buffers> | undefined;
 
   constructor(call: string, layout: Layout, spec: PlanSpec) {
     const { reach, sampling, tiling, inputs } = spec;
@@ -57,6 +55,7 @@ export class StencilPlan {
     };
     this.packAll = packing(inputs.length);
     this.packFirst = packing(1);
+    this.buffers = [[Array, 0], ...inputs.flatMap((input) => this.#sizesOf(input))];
   }
 
   pass(steps: number): Program {
@@ -64,26 +63,14 @@ export class StencilPlan {
     return this.#passes.get(steps)!;
   }
 
-  /** Buffers for one call: those that the last one gave back, unless they have been collected. */
-  borrow(): Buffers {
-    const spare = this.#spare?.deref();
-    this.#spare = undefined;
-    return spare ?? [[], ...this.spec.inputs.flatMap((input) => this.#buffersOf(input))];
-  }
-
-  /** Only for buffers in which no message is still landing. */
-  giveBack(buffers: Buffers): void {
-    this.#spare = new WeakRef(buffers);
-  }
-
-  #buffersOf({ type, cellType, direct, hasHalo, overwritten }: PlanInput): Buffers {
-    const byRole = {
-      block: [],
-      outbox: allocate(type, hasHalo ? this.exchange.outboxCells : 0),
-      halo: allocate(type, hasHalo ? this.exchange.haloCells : 0),
-      window: allocateAligned(cellType, direct ? 0 : windowCells(this.spec.tiling)),
-      seam: allocate(cellType, hasHalo && overwritten ? seamCells(this.spec) : 0),
-      constant: allocate(cellType, 1),
+  #sizesOf({ type, cellType, direct, hasHalo, overwritten }: PlanInput): BufferSize[] {
+    const byRole: Record<Role, BufferSize> = {
+      block: [Array, 0],
+      outbox: [type, hasHalo ? this.exchange.outboxCells : 0],
+      halo: [type, hasHalo ? this.exchange.haloCells : 0],
+      window: [cellType, direct ? 0 : windowCells(this.spec.tiling)],
+      seam: [cellType, hasHalo && overwritten ? seamCells(this.spec) : 0],
+      constant: [cellType, 1],
     };
     return ROLES.map((role) => byRole[role]);
   }

@@ -12,6 +12,7 @@ import type { Layout } from "../core/layout";
 import { cellTypeOf, constantOf } from "./buffers";
 import { designOf, type Facts, isWide } from "./design";
 import type { Reach, Sampling } from "./options";
+import { Workspace } from "./workspace";
 
 /** A location's block of a container, as it lies in some array. */
 export interface Operand {
@@ -77,8 +78,9 @@ export async function takeSteps(
   const compiled = design.compile?.(kernel!);
   const plan = design.planFor(compiled !== undefined);
 
-  const buffers = plan.borrow();
-  const arrays = buffers.with(RESULTS, sink.values);
+  const workspace = Workspace.borrow(team.parent.storage);
+  const arrays = workspace.arraysFor(plan.buffers);
+  arrays[RESULTS] = sink.values;
   for (let k = 0; k < inputs.length; k++) {
     arrays[arrayOf(k, "block")] = operands[k]!.values;
     arrays[arrayOf(k, "constant")]![0] = constantOf(inputs[k]!.type, reach);
@@ -96,5 +98,5 @@ export async function takeSteps(
     await Promise.all(changed.map(({ hasHalo }, k) => hasHalo && swap(k)));
     run(plan.pass(Math.min(tiling.steps, steps - done)));
   }
-  plan.giveBack(buffers);
+  workspace.giveBack(team.parent.storage);
 }

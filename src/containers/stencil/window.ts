@@ -1,10 +1,11 @@
+import { OVERRUN } from "../../kernels/stencil/column-loop";
 import { arrayOf, type Place, type ProgramBuilder } from "../../kernels/stencil/program";
 import { along, type Box, countsOf, distance, modulo } from "./box";
 import type { Reach } from "./options";
 import { ROW_ALIGNMENT, type Tiling } from "./tiling";
 
 /** The cells of one input's window. */
-export const windowCells = ({ slices, strides }: Tiling): number => slices * strides[0]! + ROW_ALIGNMENT;
+export const windowCells = ({ slices, strides }: Tiling): number => slices * strides[0]! + ROW_ALIGNMENT + 2 * OVERRUN;
 
 /**
  * Plans where one strip's cells lie in the windows, and what moves them there. Level 0 is an input, and level `t` is the
@@ -30,7 +31,7 @@ export class Window {
     this.#lengths = lengths;
     this.#origin = strip.start.map((first, axis) => first - tiling.margins[axis]!);
     this.#origin[0]! -= tiling.steps - 1;
-    this.#lead = modulo(-tiling.margins.at(-1)!, ROW_ALIGNMENT);
+    this.#lead = OVERRUN + modulo(-tiling.margins.at(-1)!, ROW_ALIGNMENT);
   }
 
   placeOf(input: number, level: number, index: readonly number[]): Place {

@@ -64,6 +64,11 @@ export class BoundKernel {
     return this.translation.written.length === 0 && !this.values.some(shares);
   }
 
+  /** Another translation with this kernel's captured values, such as one stage of it. */
+  with(translation: Translation): BoundKernel {
+    return new BoundKernel(this.#definition, translation, translation.variantFor(this.values), this.values);
+  }
+
   /** What to call where the C cannot run: the same results, and the same error for an index outside an array. */
   javaScript(): AnyFunction {
     const { plain } = this.#definition;

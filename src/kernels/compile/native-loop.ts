@@ -8,6 +8,8 @@ import type { Captured } from "./uses";
 
 export type { LoopParameter };
 
+export type LoopText = [parameters: Record<string, LoopParameter>, body: string];
+
 /** Takes the arguments in the order of the parameters, and returns what the C returns. */
 export type NativeLoop = (...args: (number | NumberArray)[]) => number;
 
@@ -32,7 +34,7 @@ export function nativeLoop(
 export function namedLoop(
   kernels: readonly BoundKernel[],
   name: string,
-  write: () => [parameters: Record<string, LoopParameter>, body: string],
+  write: () => LoopText,
 ): NativeLoop | undefined {
   const fastMath = kernels.length > 0 && kernels.every((kernel) => kernel.fastMath);
   let key = `${compilerSetting()} ${fastMath} ${name}`;

@@ -50,13 +50,10 @@ export class Translation {
   >();
   #javaScript: ReturnType<typeof writeJavaScript> | undefined;
 
-  constructor({ closure, values }: Resolved, parameters: readonly Parameter[]) {
-    this.program = lower(
-      closure,
-      values.map((value) => parameterFor(value)!),
-      parameters,
-    );
-    this.captured = values.length;
+  /** The first `captured` inputs of `program` are the values that the kernel takes from outside. */
+  constructor(program: Program, captured: number) {
+    this.program = program;
+    this.captured = captured;
     this.#demands = findDemands(this.program);
     const { inputs, body } = this.program;
     const statements = flatten(body);
@@ -132,7 +129,8 @@ export function translate(resolved: Resolved, parameters: readonly Parameter[]):
   const key = resolved.key + signatures.getOrInsertComputed(parameters, () => parameters.map(keyOf).join());
   let translation = translations.get(key);
   if (translation === undefined) {
-    translation = new Translation(resolved, parameters);
+    const captured = resolved.values.map((value) => parameterFor(value)!);
+    translation = new Translation(lower(resolved.closure, captured, parameters), captured.length);
     if (translations.size >= MAX_TRANSLATIONS) translations.clear();
     translations.set(key, translation);
   }

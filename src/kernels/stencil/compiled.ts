@@ -1,7 +1,10 @@
 import type { NumberArray } from "../../../actors/base/typed-array";
 import type { BoundKernel } from "../compile/bind";
-import { type LoopParameter, nativeLoop } from "../compile/native-loop";
+import type { ColumnSums } from "../compile/column-sums";
+import { type LoopParameter, type LoopText, namedLoop } from "../compile/native-loop";
 import { cTypeOf, type NumberType } from "../compile/number-types";
+import type { Translation } from "../compile/translation";
+import { columnLoop } from "./column-loop";
 import { arrayOf, COPY, type Program, RESULTS, ROLES } from "./program";
 
 /** What the C is written for. Sizes are left to the program, so one compilation serves all grids. */
@@ -18,7 +21,15 @@ export interface CompiledShape {
   readonly resultStep: number;
   /** From the index of a row's cell to the next one's. */
   readonly step: number;
-  readonly inputs: readonly { readonly type: NumberType; readonly cellType: NumberType; readonly step: number }[];
+  readonly inputs: readonly CompiledInput[];
+}
+
+interface CompiledInput {
+  readonly type: NumberType;
+  readonly cellType: NumberType;
+  /** Read where it lies, and not through a window. */
+  readonly direct: boolean;
+  readonly step: number;
 }
 
 /** Below this many cells, a loop beats a call of `memcpy`. */
@@ -86,34 +97,41 @@ function copiesText(axes: number, { inputs }: CompiledShape): string {
   return [...tests].map(([text, conditions]) => `if (${conditions.join(" || ")}) {\n${text}\n}`).join(" else ");
 }
 
-function computeText(kernel: BoundKernel, axes: number, shape: CompiledShape, resultStep: number): string {
+function computeText(kernel: BoundKernel, columns: ColumnSums | undefined, shape: CompiledShape, resultStep: number) {
   const { dimensions, inputs, resultType, step } = shape;
+  const axes = Math.max(2, dimensions);
   const c = new Instruction(axes);
   const last = axes - 1;
   const outer = Array.from({ length: dimensions - 1 }, (_, k) => axes - dimensions + k);
   const indexType = shape.wide ? "int64_t" : "int32_t";
   // The strides of a box lead to the next cell to compute, and those of a reader to the next neighbour.
-  const readers = inputs.flatMap((input, k) => [
-    `row${k} + x * ${input.step}`,
-    ...outer.map((axis) => `near${k}_${axis}`),
-  ]);
+  const readers = (stepOf: (input: { step: number }) => number) =>
+    inputs.flatMap((input, k) => [`row${k} + x * ${stepOf(input)}`, ...outer.map((axis) => `near${k}_${axis}`)]);
   const indices = [...outer.map((axis) => `i${axis}`), `(${indexType})i + (${indexType})x * ${step}`];
+  const nextRows = [
+    { address: `out + to_${last - 1}`, step: resultStep },
+    ...inputs.flatMap(({ direct, step }, k) => (direct ? [{ address: `row${k} + from${k}_${last - 1}`, step }] : [])),
+  ];
+  const sums = columns && columnLoop(columns, step, [...readers(() => 1), ...indices], nextRows);
+  const args = [...readers((input) => input.step), ...indices, ...(sums?.readers ?? [])];
   return `${c.numbers("index", `word + ${axes}`)}
 ${c.place("to", resultType, `word + ${2 * axes}`)}
 ${inputs.map(({ cellType }, k) => c.place(`from${k}`, cellType, `word + ${2 * axes + (k + 1) * (axes + 2)}`)).join("\n")}
 ${inputs.flatMap((_, k) => outer.map((axis) => `const int64_t near${k}_${axis} = from${k}_${axis} / step${axis};`)).join(" ")}
 ${c.forEachRow(`${outer.map((axis) => `const int64_t i${axis} = (index${axis} + k${axis} * step${axis}) % length${axis};`).join(" ")}
-for (int64_t done = 0, i = index${last}, run; done < count${last}; done += run, i = 0) {
+for (int64_t done = 0, i = index${last}, run; done < count${last}; done += run, i += run * ${step}) {
+  if (i >= length${last}) i = 0;
   run = (length${last} - i + ${step - 1}) / ${step};
   if (run > count${last} - done) run = count${last} - done;
   ${cTypeOf(resultType)} *const out = ${c.row("to")} + done * ${resultStep};
   ${inputs.map((input, k) => `const ${cTypeOf(input.cellType)} *const row${k} = ${c.row(`from${k}`)} + done * ${input.step};`).join("\n")}
+  ${sums?.text ?? ""}
   ${shape.independent ? "PG_INDEPENDENT" : ""}
-  for (int64_t x = 0; x < run; x++) out[x * ${resultStep}] = ${kernel.store(resultType, `f0(${[...readers, ...indices].join(", ")})`)};
+  for (int64_t x = 0; x < run; x++) out[x * ${resultStep}] = ${kernel.store(resultType, `f0(${args.join(", ")})`)};
 }`)}`;
 }
 
-function write(kernel: BoundKernel, shape: CompiledShape) {
+function write(kernel: BoundKernel, columns: ColumnSums | undefined, shape: CompiledShape): LoopText {
   const toWindow = shape.tiled && shape.resultStep !== 1;
   const axes = Math.max(2, shape.dimensions);
   const c = new Instruction(axes);
@@ -132,21 +150,34 @@ for (const double *word = program + ${2 * axes}; word < program + words; ) {
   const int copies = *word++ == ${COPY};
   ${c.numbers("count", "word")}
   if (copies) {\n${copiesText(axes, shape)}\n}
-  ${toWindow ? `else if (word[${2 * axes}] != ${RESULTS}) {\n${computeText(kernel, axes, shape, 1)}\n}` : ""}
-  else {\n${computeText(kernel, axes, shape, shape.resultStep)}\n}
+  ${toWindow ? `else if (word[${2 * axes}] != ${RESULTS}) {\n${computeText(kernel, columns, shape, 1)}\n}` : ""}
+  else {\n${computeText(kernel, columns, shape, shape.resultStep)}\n}
   word += copies ? ${3 * axes + 4} : ${2 * axes + (1 + shape.inputs.length) * (axes + 2)};
 }`;
-  return { parameters, body };
+  return [parameters, body];
+}
+
+// A memo of a pure function.
+const columnSums = new WeakMap<Translation, ColumnSums | undefined>();
+
+/** Sums are regrouped only under `fastMath`. With a longer step, most columns would be summed for nothing. */
+function columnsFor({ fastMath, variant, translation }: BoundKernel, { independent, step, dimensions }: CompiledShape) {
+  if (!fastMath || !independent || dimensions < 2 || step > 2 || variant.checks.length > 0) return undefined;
+  const { columnSumsOf } = require("../compile/column-sums") as typeof import("../compile/column-sums");
+  return columnSums.getOrInsertComputed(translation, columnSumsOf);
 }
 
 /**
- * Writes the C for one variant of a kernel. The result takes that kernel with the values that it captures now, and
+ * Prepares the C for one variant of a kernel. The result takes that kernel with the values that it captures now, and
  * gives what runs programs over arrays numbered as in a program, or undefined if there is no compiler.
  */
 export function compiledStencil(variant: BoundKernel, shape: CompiledShape) {
-  const { parameters, body } = write(variant, shape);
+  const columns = columnsFor(variant, shape);
+  const stages = columns && [columns.rest, ...columns.sums];
+  const name = `stencil ${JSON.stringify(shape)}`;
   return (kernel: BoundKernel) => {
-    const loop = nativeLoop([kernel], parameters, body);
+    const kernels = stages?.map((stage) => kernel.with(stage)) ?? [kernel];
+    const loop = namedLoop(kernels, name, () => write(kernels[0]!, columns, shape));
     return (
       loop && ((arrays: readonly NumberArray[], program: Program) => void loop(program, program.length, ...arrays))
     );
