@@ -36,7 +36,6 @@ const smooth = kernel(
 const restrict = kernel((r: Reader) => blend(r) / 2, fast);
 const prolong = kernel((z: Reader) => blend(z), fast);
 const correct = kernel((z: Reader, u: Reader) => u(0, 0, 0) + blend(z), fast);
-const copy = kernel((z: Reader) => z(0, 0, 0));
 const square = kernel((x: number) => x * x);
 const sum = kernel(add, { fastMath: true });
 
@@ -66,25 +65,22 @@ export async function mg(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   const { size, norm: published } = PUBLISHED[problem];
   using grids = new DisposableStack();
   const zeros = (n: number) => grids.use(DTensor.filled(gang, [n, n, n], 0));
-  // The finest level comes first. `spread` is zero but at `points`, where it holds the next coarser level's cells.
-  const levels = Array.from({ length: Math.log2(size) }, (_, level) => {
-    const spread = zeros(size >> level);
-    return { u: zeros(size >> level), r: zeros(size >> level), spread, points: spread.stride(2, 1) };
-  });
+  // The finest level comes first.
+  const levels = Array.from({ length: Math.log2(size) }, (_, k) => ({ u: zeros(size >> k), r: zeros(size >> k) }));
   const { u, r } = levels[0]!;
   const v = zeros(size);
   const into = (out: Grid) => ({ out, padding: "wrap" }) as const;
 
   /** Adds to the finest level's `u` the correction that its residual calls for. Coarser levels start from zero. */
   async function descend(level: number): Promise<void> {
-    const { u, r, spread, points } = levels[level]!;
+    const { u, r } = levels[level]!;
     const coarse = levels[level + 1];
     if (coarse === undefined) u.fill(0);
     else {
       await r.mapStencil(restrict, { ...into(coarse.r), stride: 2, start: 1 });
       await descend(level + 1);
-      await coarse.u.mapStencil(copy, { out: points });
-      await (level === 0 ? spread.zipStencil([u], correct, into(u)) : spread.mapStencil(prolong, into(u)));
+      const finer = { ...into(u), spread: 2, start: 1 };
+      await (level === 0 ? coarse.u.zipStencil([u], correct, finer) : coarse.u.mapStencil(prolong, finer));
       await u.zipStencil([level === 0 ? v : r], residual, into(r));
     }
     await r.zipStencil([u], smooth, into(u));

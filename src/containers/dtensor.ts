@@ -67,7 +67,7 @@ type ZipStencil<T, Others extends Partners, U> = (
 
 export type SampledOptions<T> = AnyStencilOptions<T> & StrideOptions;
 
-const SAMPLED_OPTIONS = [...STENCIL_OPTIONS, "stride", "start"];
+const SAMPLED_OPTIONS = [...STENCIL_OPTIONS, "stride", "spread", "start"];
 
 /** The overloads of each method say what the result holds. */
 const wrap = (store: Store<unknown>, options?: ResultOptions) => (options?.out ?? new DTensor(store)) as never;

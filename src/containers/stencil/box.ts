@@ -28,3 +28,14 @@ export function distance(origin: readonly number[], index: readonly number[], st
   for (let axis = 0; axis < strides.length; axis++) sum += (index[axis]! - origin[axis]!) * strides[axis]!;
   return sum;
 }
+
+/** The cells of `box` at `start`, `start + stride` and so on, numbered from 0 at `start`. `first` is the first one's index. */
+export function sampledBox(
+  box: Box,
+  { stride, start }: { readonly stride: readonly number[]; readonly start: readonly number[] },
+): Box & { readonly first: readonly number[] } {
+  const numbered = (index: readonly number[]) =>
+    index.map((i, axis) => Math.max(0, Math.ceil((i - start[axis]!) / stride[axis]!)));
+  const lowest = numbered(box.start);
+  return { start: lowest, end: numbered(box.end), first: lowest.map((n, axis) => start[axis]! + n * stride[axis]!) };
+}

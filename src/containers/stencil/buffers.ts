@@ -1,9 +1,11 @@
 import { allocate, type ElementType } from "../../kernels/elements";
 import type { Reach } from "./options";
 
+export const zeroOf = (type: ElementType): unknown => (type === BigInt64Array || type === BigUint64Array ? 0n : 0);
+
 /** The constant beyond the edges of a container of this type. */
 export function constantOf(type: ElementType, { value }: Reach): unknown {
-  return value !== undefined ? value : type === BigInt64Array || type === BigUint64Array ? 0n : 0;
+  return value !== undefined ? value : zeroOf(type);
 }
 
 /** A type that holds both a container's elements and the padding's constant exactly. */

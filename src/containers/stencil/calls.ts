@@ -11,48 +11,51 @@ import type { Layout } from "../core/layout";
 import { checkSameShape, Output } from "../core/output";
 import { blockOf, type Store } from "../core/store";
 import { alignTo } from "../core/transfer";
-import { denseIn, placeInRoot, strided, stridedLayout } from "../views/strided";
+import { denseIn, placeInRoot } from "../views/strided";
+import { fineLayout, sampledLayout } from "./grids";
 import {
   type AnyStencilOptions,
   MAX_CELLS,
   reachOf,
-  type Sampling,
   STENCIL_OPTIONS,
   type StepOptions,
   type StrideOptions,
-  samplingOf,
+  samplingsOf,
 } from "./options";
 import { type Operand, type Stencil, takeSteps } from "./steps";
 
 type AnyContainer = Container<unknown, unknown>;
 
-/** The stores behind a container and its partners. */
-function storesOf(call: string, container: AnyContainer, others: unknown): [Store<unknown>, ...Store<unknown>[]] {
+/** The stores behind `others`. */
+function partnersOf(call: string, others: unknown): Store<unknown>[] {
   if (!Array.isArray(others)) {
     throw new ArgumentError(`${call}: the first argument must be a list of containers; got ${show(others)}`);
   }
-  const source = storeOf(container);
-  const partners = Array.from(others, (other, k) => storeOf(other, `${call}: others[${k}]`));
-  for (const [k, { layout }] of partners.entries()) checkSameShape(call, source.layout, layout, `others[${k}]`);
-  return [source, ...partners];
+  return Array.from(others, (other, k) => storeOf(other, `${call}: others[${k}]`));
+}
+
+function checkShapes(call: string, grid: Layout, partners: readonly Store<unknown>[]): void {
+  for (const [k, { layout }] of partners.entries()) checkSameShape(call, grid, layout, `others[${k}]`);
 }
 
 function checkStencil(
   call: string,
-  own: Layout,
+  grid: Layout,
   f: unknown,
-  sampling: Sampling,
+  { sampling, spread }: Pick<Stencil, "sampling" | "spread">,
   options?: AnyStencilOptions & StepOptions,
 ): Stencil {
   checkFunction(`${call}: the callback`, f);
   const steps = checkInteger(`${call}: steps`, options?.steps ?? 1, 0);
-  return { call, f: f as StencilFunction, layout: own.inBoxes(), reach: reachOf(call, own, options), sampling, steps };
+  const reach = reachOf(call, grid, options);
+  return { call, f: f as StencilFunction, layout: grid.inBoxes(), reach, sampling, spread, steps };
 }
 
 /** What all locations must agree on. */
-function describe({ layout, reach, sampling, steps, f }: Stencil): string {
+function describe({ layout, reach, sampling, spread, steps, f }: Stencil): string {
   const own = (values: readonly unknown[]) => values.slice(-layout.dimensions).join("/");
-  const sampled = `stride ${own(sampling.stride)} from ${own(sampling.start)}`;
+  const { stride, start } = spread ?? sampling;
+  const sampled = `${spread ? "spread" : "stride"} ${own(stride)} from ${own(start)}`;
   return `${isKernel(f) ? `kernel ${Bun.hash.crc32(String(f)).toString(36)}` : "a callback"}, radius ${own(reach.radius)}, ${own(reach.padding)}, ${sampled}, ${steps} steps`;
 }
 
@@ -69,17 +72,7 @@ async function operandOf(gang: Gang, store: Store<unknown>, layout: Layout): Pro
   return { place: denseIn(layout), values: (await alignTo(gang, blockOf(store), layout)).values };
 }
 
-/** Where the cells to compute lie. */
-function sampledLayout(call: string, layout: Layout, { stride, start }: Sampling): Layout {
-  if (stride.every((step, axis) => step === 1 && start[axis] === 0)) return layout;
-  const hidden = stride.length - layout.dimensions;
-  const taken = layout.lengths.map((length, axis) =>
-    strided(call, length, stride[hidden + axis]!, start[hidden + axis]),
-  );
-  return stridedLayout(layout, ...taken);
-}
-
-/** Collective. One step, into a new container or `out`. Only a tensor's may have a stride. */
+/** Collective. One step, into a new container or `out`. Only a tensor's may have a stride or a spread. */
 export async function stencilOf(
   call: string,
   container: AnyContainer,
@@ -89,20 +82,24 @@ export async function stencilOf(
   known: readonly string[] = STENCIL_OPTIONS,
 ): Promise<Store<unknown>> {
   const destination = outputOf(call, options, [...known]);
-  const stores = storesOf(call, container, others);
-  const { gang, root, layout: own } = stores[0];
-  const sampling = samplingOf(call, own, options);
-  const output = new Output(call, { gang, root, layout: sampledLayout(call, own, sampling) }, destination);
+  const partners = partnersOf(call, others);
+  const source = storeOf(container);
+  const stores = [source, ...partners];
+  const { gang, root, layout: own } = source;
+  const { sampling, spread } = samplingsOf(call, own, options);
+  const grid = spread ? fineLayout(call, own, spread, (partners[0] ?? destination.out)?.layout) : own;
+  checkShapes(call, grid, partners);
+  const output = new Output(call, { gang, root, layout: sampledLayout(call, grid, sampling) }, destination);
   let stencil: Stencil;
   const check = () => {
-    stencil = checkStencil(call, own, f, sampling, options);
+    stencil = checkStencil(call, grid, f, { sampling, spread }, options);
     return describe(stencil);
   };
   await collective(call, { reads: stores, writes: [output.store], check }, async (gang, team) => {
     const { layout } = stencil;
     const computed = sampledLayout(call, layout, sampling);
-    const inputs: Operand[] = [];
-    for (const store of stores) inputs.push(await operandOf(gang, store, layout));
+    const inputs = [await operandOf(gang, source, spread ? sampledLayout(call, layout, spread) : layout)];
+    for (const store of partners) inputs.push(await operandOf(gang, store, layout));
     const { root } = output.store;
     const results = destination.out && placeOf(destination.out, computed);
     const isSafe = (store: Store<unknown>) =>
@@ -128,11 +125,13 @@ export async function stencilInPlace(
   f: unknown,
   options?: AnyStencilOptions & StepOptions,
 ): Promise<void> {
-  const [store, ...partners] = storesOf(call, container, others);
+  const partners = partnersOf(call, others);
+  const store = storeOf(container);
+  checkShapes(call, store.layout, partners);
   let stencil: Stencil;
   const check = () => {
     checkOptions(call, options, [...STENCIL_OPTIONS, "steps"]);
-    stencil = checkStencil(call, store.layout, f, samplingOf(call, store.layout), options);
+    stencil = checkStencil(call, store.layout, f, samplingsOf(call, store.layout), options);
     return describe(stencil);
   };
   await collective(call, { reads: partners, writes: [store], check }, async (gang, team) => {

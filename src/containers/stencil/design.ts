@@ -6,6 +6,7 @@ import { remembered } from "../../kernels/remembered";
 import type { LoopConstants } from "../../kernels/stencil/callback-loop";
 import { compiledStencil } from "../../kernels/stencil/compiled";
 import type { Layout } from "../core/layout";
+import type { BlockSource } from "./block-copy";
 import { bytesOfCell } from "./buffers";
 import type { Reach, Sampling } from "./options";
 import { type PlanInput, StencilPlan } from "./plan";
@@ -19,7 +20,7 @@ export interface Facts {
   readonly steps: number;
   /** The kernel's calls touch no memory that another writes. */
   readonly independent: boolean;
-  readonly inputs: readonly (Strided & { type: ElementType; cellType: ElementType; overwritten: boolean })[];
+  readonly inputs: readonly (BlockSource & { type: ElementType; cellType: ElementType; overwritten: boolean })[];
   readonly results: Strided;
   /** Undefined unless the results go to a typed array of numbers. */
   readonly resultType: NumberType | undefined;
@@ -48,14 +49,15 @@ class Design {
     const { reach, sampling, results, resultType, independent } = facts;
     const { dimensions } = layout;
     const centred = facts.inputs.map((_, input) => isCentred(kernel, input));
-    const windowed = facts.inputs.filter((_, input) => facts.steps > 1 || !centred[input]);
+    const windowed = facts.inputs.filter(({ spread }, input) => facts.steps > 1 || !centred[input] || spread);
     const cellBytes = windowed.reduce((sum, { type }) => sum + bytesOfCell(type), 0);
     const tiling = tilingOf(layout, reach, Math.max(1, cellBytes), facts.steps);
     const tiled = tiling.steps > 1;
     const inputsFor = (compiled: boolean) =>
       facts.inputs.map((input, k): PlanInput => {
         const hasHalo = tiled || !centred[k];
-        return { ...input, hasHalo, direct: compiled && !hasHalo && input.type === input.cellType };
+        const direct = compiled && !hasHalo && input.type === input.cellType && input.spread === undefined;
+        return { ...input, hasHalo, direct };
       });
     this.#makePlan = (compiled) =>
       new StencilPlan(call, layout, { reach, sampling, tiling, results, inputs: inputsFor(compiled) });
@@ -94,8 +96,8 @@ export function designOf(call: string, layout: Layout, kernel: BoundKernel | und
   const { reach, sampling, results } = facts;
   let key = `${kernel?.variant.id} ${facts.independent} ${facts.steps} ${reach.radius} ${reach.padding}`;
   key += ` ${sampling.stride} ${sampling.start} ${facts.resultType} ${results.at} ${results.strides}`;
-  for (const { type, cellType, overwritten, at, strides } of facts.inputs) {
-    key += ` ${type.name} ${cellType.name} ${overwritten} ${at} ${strides}`;
+  for (const { type, cellType, overwritten, at, strides, spread } of facts.inputs) {
+    key += ` ${type.name} ${cellType.name} ${overwritten} ${at} ${strides} ${spread?.stride} ${spread?.start}`;
   }
   if (!designs.has(layout)) designs.set(layout, new Map());
   return remembered(designs.get(layout)!, key, () => new Design(call, layout, kernel, facts));

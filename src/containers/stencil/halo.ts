@@ -1,12 +1,12 @@
 import { Neighbours } from "../../../actors/team/neighbours";
 import type { Team } from "../../../actors/team/team";
 import { copyInto, type Elements, span } from "../../kernels/elements";
-import type { Strided } from "../../kernels/rectangles";
 import { arrayOf, type ProgramBuilder } from "../../kernels/stencil/program";
 import { stridesOf } from "../../partition/product";
+import { type BlockSource, copyFromBlock } from "./block-copy";
 import { type Box, countsOf } from "./box";
 import type { HaloPlan, HaloRoute } from "./halo-plan";
-import { placeIn, type Source } from "./pass";
+import type { Source } from "./pass";
 
 /** What a channel cannot take at once is copied aside, which made a halo of a megabyte five times as slow. */
 const PARCEL_CELLS = 2 ** 15;
@@ -82,12 +82,12 @@ export class HaloExchange {
   }
 
   /** Plans the copies that take all that any halo needs from an input's block. */
-  planPacking(program: ProgramBuilder, input: number, block: Box, lies: Strided): void {
+  planPacking(program: ProgramBuilder, input: number, block: Box, lies: BlockSource): void {
     const pack = (array: number, start: number, { pieces }: HaloRoute) => {
       for (const { box, source, at } of pieces) {
         const counts = countsOf(box);
-        const from = placeIn(arrayOf(input, "block"), { ...lies, box: block }, source);
-        program.copy(counts, { array, at: start + at, strides: stridesOf(counts) }, from);
+        const cells = { start: source, end: source.map((first, axis) => first + counts[axis]!) };
+        copyFromBlock(program, input, lies, block, cells, { array, at: start + at, strides: stridesOf(counts) });
       }
     };
     for (const [k, route] of this.#plan.outgoing.entries()) pack(arrayOf(input, "outbox"), this.#sent[k]!, route);

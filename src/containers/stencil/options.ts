@@ -36,7 +36,12 @@ export interface StepOptions {
 export interface StrideOptions {
   /** The distance between the elements to compute along each axis. More than 1 gives a smaller result. Default 1. */
   readonly stride?: PerAxis<number>;
-  /** The first element to compute along each axis. Default 0. */
+  /**
+   * The reverse of `stride`: the stencil runs on a finer grid, which holds this tensor's elements this far apart and
+   * zeros between them. That grid has the shape of `others` or `out`, or else is this many times as long.
+   */
+  readonly spread?: PerAxis<number>;
+  /** The index in the finer grid of the coarser one's first element, along each axis. Default 0. */
   readonly start?: PerAxis<number>;
 }
 
@@ -54,7 +59,7 @@ export interface Reach<T = unknown> {
   readonly value: T | undefined;
 }
 
-/** The cells to compute, with axes as in a `Reach`. */
+/** Evenly spaced cells, with axes as in a `Reach`. */
 export interface Sampling {
   readonly stride: readonly number[];
   readonly start: readonly number[];
@@ -86,11 +91,19 @@ export function reachOf<T>(call: string, { dimensions }: Layout, options: AnySte
   return { radius: withRow(radius, 0), padding: withRow(padding, "nearest"), value };
 }
 
-export function samplingOf(call: string, { dimensions }: Layout, options: StrideOptions = {}): Sampling {
-  return {
-    stride: withRow(perAxis(`${call}: stride`, dimensions, options.stride ?? 1, atLeast(1)), 1),
-    start: withRow(perAxis(`${call}: start`, dimensions, options.start ?? 0, atLeast(0)), 0),
-  };
+/** The cells to compute, and those that hold the first input if it is spread. */
+export function samplingsOf(
+  call: string,
+  { dimensions }: Layout,
+  { stride, spread, start }: StrideOptions = {},
+): { sampling: Sampling; spread: Sampling | undefined } {
+  const every = (name: string, step: unknown, first: unknown): Sampling => ({
+    stride: withRow(perAxis(`${call}: ${name}`, dimensions, step ?? 1, atLeast(1)), 1),
+    start: withRow(perAxis(`${call}: start`, dimensions, first ?? 0, atLeast(0)), 0),
+  });
+  if (spread === undefined) return { sampling: every("stride", stride, start), spread };
+  if (stride !== undefined) throw new ArgumentError(`${call}: give stride or spread, not both`);
+  return { sampling: every("stride", 1, 0), spread: every("spread", spread, start) };
 }
 
 /** Stencil loops index with 32-bit integers. */

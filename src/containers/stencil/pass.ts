@@ -1,13 +1,14 @@
 import type { Strided } from "../../kernels/rectangles";
 import { arrayOf, type Phrase, type Place, type Program, ProgramBuilder, RESULTS } from "../../kernels/stencil/program";
 import { productOf, stridesOf } from "../../partition/product";
-import { along, type Box, countsOf, distance, intersection, isEmpty, modulo } from "./box";
+import { type BlockSource, copyFromBlock } from "./block-copy";
+import { along, type Box, countsOf, distance, intersection, isEmpty, modulo, sampledBox } from "./box";
 import type { Reach, Sampling } from "./options";
 import type { Tiling } from "./tiling";
 import { Window } from "./window";
 
 /** How an input's block lies in its array, and how a pass reads it. */
-export interface PassInput extends Strided {
+export interface PassInput extends BlockSource {
   /** Read where it lies and not through a window, as only its own cells are. */
   readonly direct: boolean;
   /** Whether it gets cells from other blocks. */
@@ -33,7 +34,7 @@ export interface PassSpec {
   readonly results: Strided;
 }
 
-export const placeIn = (array: number, { box, at, strides }: Source, index: readonly number[]): Place => ({
+const placeIn = (array: number, { box, at, strides }: Source, index: readonly number[]): Place => ({
   array,
   at: at + distance(box.start, index, strides),
   strides,
@@ -67,7 +68,7 @@ function levelOf({ lengths, reach, tiling }: PassSpec, strip: Box, stepsLeft: nu
 /** Copies the cells of `box` into an input's window, from the block, the halo and the seam. */
 function load(program: ProgramBuilder, spec: PassSpec, window: Window, strip: Box, input: number, box: Box): void {
   const { block, tiling } = spec;
-  const { hasHalo, overwritten, at, strides } = spec.inputs[input]!;
+  const { hasHalo, overwritten } = spec.inputs[input]!;
   const keepsSeam = overwritten && hasHalo;
   const seamBefore = (end: number): Source => ({
     box: along(
@@ -89,7 +90,8 @@ function load(program: ProgramBuilder, spec: PassSpec, window: Window, strip: Bo
     take(arrayOf(input, "seam"), seamBefore(strip.start[1]!), along(box, 1, box.start[1]!, strip.start[1]!));
     rest = along(box, 1, strip.start[1]!, box.end[1]!);
   }
-  take(arrayOf(input, "block"), { box: block, at, strides }, intersection(rest, block));
+  const own = intersection(rest, block);
+  if (!isEmpty(own)) copyFromBlock(program, input, spec.inputs[input]!, block, own, window.placeOf(input, 0, own.start));
   for (const piece of hasHalo ? spec.halo : []) take(arrayOf(input, "halo"), piece, intersection(rest, piece.box));
   if (keepsSeam && strip.end[1]! < block.end[1]!) {
     const seam = seamBefore(strip.end[1]!);
@@ -112,11 +114,9 @@ function compute(
   box: Box,
 ): void {
   const { block, results, sampling } = spec;
-  const { stride, start } = sampling;
-  const ordinals = (index: readonly number[]) =>
-    index.map((i, axis) => (isLast ? Math.max(0, Math.ceil((i - start[axis]!) / stride[axis]!)) : i));
-  const sampled = { start: ordinals(box.start), end: ordinals(box.end) };
-  const first = sampled.start.map((ordinal, axis) => start[axis]! + ordinal * stride[axis]!);
+  const { stride } = sampling;
+  const sampled = isLast ? sampledBox(box, sampling) : { ...box, first: box.start };
+  const { first } = sampled;
   const sources = spec.inputs.map(({ direct, at, strides }, input) => {
     const place = direct
       ? placeIn(arrayOf(input, "block"), { box: block, at, strides }, first)
@@ -124,7 +124,7 @@ function compute(
     return { ...place, strides: place.strides.map((each, axis) => each * stride[axis]!) };
   });
   const target = isLast
-    ? { ...results, array: RESULTS, at: results.at + distance(ordinals(block.start), sampled.start, results.strides) }
+    ? { ...results, array: RESULTS, at: results.at + distance(sampledBox(block, sampling).start, sampled.start, results.strides) }
     : window.placeOf(0, level, first);
   program.compute(
     countsOf(sampled),
@@ -156,12 +156,14 @@ function planStrip(program: ProgramBuilder, spec: PassSpec, strip: Box, steps: n
       if (spec.inputs[input]!.hasHalo) window.pad(input, 0, box, withPadding);
     }
   };
-  // Inside the block all full chunks of a level are alike. Planning each anew took longer than 100 steps on it.
+  // Away from the block's ends, the full chunks of a level differ only in position, so the first is planned and the
+  // rest are copied from it. Planning each one took longer than running 100 steps.
   const models: { phrase: Phrase; from: number; moved: number }[] = [];
   const { stride, start } = spec.sampling;
   const inside = { from: Math.max(strip.start[0]!, start[0]!), to: stride[0] === 1 ? strip.end[0]! : 0 };
+  const loadedAlikeTo = spec.inputs.some(({ spread }) => spread !== undefined) ? 0 : strip.end[0]!;
   const isRegular = (level: number, from: number, to: number) =>
-    to - from === tiling.chunk && from > inside.from && to < (level === 0 ? strip.end[0]! : inside.to);
+    to - from === tiling.chunk && from > inside.from && to < (level === 0 ? loadedAlikeTo : inside.to);
 
   while (made[steps]! < strip.end[0]!) {
     for (let level = 0; level <= steps; level++) {

@@ -68,6 +68,7 @@ export class StencilPlan {
       block: [Array, 0],
       outbox: [type, hasHalo ? this.exchange.outboxCells : 0],
       halo: [type, hasHalo ? this.exchange.haloCells : 0],
+      zero: [type, 1],
       window: [cellType, direct ? 0 : windowCells(this.spec.tiling)],
       seam: [cellType, hasHalo && overwritten ? seamCells(this.spec) : 0],
       constant: [cellType, 1],

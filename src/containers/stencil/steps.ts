@@ -9,7 +9,7 @@ import type { StencilFunction } from "../../kernels/stencil/callback-loop";
 import { interpreter } from "../../kernels/stencil/interpreter";
 import { arrayOf, type Program, RESULTS } from "../../kernels/stencil/program";
 import type { Layout } from "../core/layout";
-import { cellTypeOf, constantOf } from "./buffers";
+import { cellTypeOf, constantOf, zeroOf } from "./buffers";
 import { designOf, type Facts, isWide } from "./design";
 import type { Reach, Sampling } from "./options";
 import { Workspace } from "./workspace";
@@ -27,6 +27,8 @@ export interface Stencil {
   readonly layout: Layout;
   readonly reach: Reach;
   readonly sampling: Sampling;
+  /** Set if the first input holds only these cells of `layout`, and the others count as zero. */
+  readonly spread: Sampling | undefined;
   /** More than one only if the results replace the first input. */
   readonly steps: number;
 }
@@ -64,9 +66,10 @@ export async function takeSteps(
   results: Strided,
 ): Promise<void> {
   const { call, layout, reach, sampling, steps } = stencil;
-  const inputs = operands.map(({ values, place: { at, strides } }) => {
+  const inputs = operands.map(({ values, place: { at, strides } }, k) => {
     const type = typeOf(values);
-    return { at, strides, type, cellType: cellTypeOf(type, reach), overwritten: values === sink.values };
+    const spread = k === 0 ? stencil.spread : undefined;
+    return { at, strides, spread, type, cellType: cellTypeOf(type, reach), overwritten: values === sink.values };
   });
   const kernel = kernelOf(stencil, inputs);
   const resultType = numberTypeOf(sink.values);
@@ -83,6 +86,7 @@ export async function takeSteps(
   arrays[RESULTS] = sink.values;
   for (let k = 0; k < inputs.length; k++) {
     arrays[arrayOf(k, "block")] = operands[k]!.values;
+    arrays[arrayOf(k, "zero")]![0] = zeroOf(inputs[k]!.type);
     arrays[arrayOf(k, "constant")]![0] = constantOf(inputs[k]!.type, reach);
   }
   const run = compiled

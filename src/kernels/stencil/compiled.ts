@@ -76,6 +76,7 @@ function copyText(axes: number, to: NumberType, from: NumberType): string {
 ${c.place("from", from, `word + ${2 * axes + 2}`)}
 if (count${last} == 1) ${c.forEachRow(`*(${c.row("to")}) = *(${c.row("from")});`)}
 else if (${isBulk}) ${c.forEachRow(`__builtin_memcpy(${c.row("to")}, ${c.row("from")}, count${last} * sizeof *to);`)}
+else if (to_${last} == 1 && from_${last} == 0) ${c.forEachRow(`const ${cTypeOf(to)} same = *(${c.row("from")}); for (int64_t x = 0; x < count${last}; x++) (${c.row("to")})[x] = same;`)}
 else ${c.forEachRow(`for (int64_t x = 0; x < count${last}; x++) (${c.row("to")})[x * to_${last}] = (${c.row("from")})[x * from_${last}];`)}`;
 }
 

@@ -18,8 +18,8 @@ export type Program = Float64Array;
 export const COPY = 0;
 export const COMPUTE = 1;
 
-/** The arrays of each input. The first three have the container's type, and the others one that holds the constant too. */
-export const ROLES = ["block", "outbox", "halo", "window", "seam", "constant"] as const;
+/** The arrays of each input. The first four have the container's type, and the others one that holds the constant too. */
+export const ROLES = ["block", "outbox", "halo", "zero", "window", "seam", "constant"] as const;
 
 export type Role = (typeof ROLES)[number];
 
