@@ -91,7 +91,8 @@ function load(program: ProgramBuilder, spec: PassSpec, window: Window, strip: Bo
     rest = along(box, 1, strip.start[1]!, box.end[1]!);
   }
   const own = intersection(rest, block);
-  if (!isEmpty(own)) copyFromBlock(program, input, spec.inputs[input]!, block, own, window.placeOf(input, 0, own.start));
+  if (!isEmpty(own))
+    copyFromBlock(program, input, spec.inputs[input]!, block, own, window.placeOf(input, 0, own.start));
   for (const piece of hasHalo ? spec.halo : []) take(arrayOf(input, "halo"), piece, intersection(rest, piece.box));
   if (keepsSeam && strip.end[1]! < block.end[1]!) {
     const seam = seamBefore(strip.end[1]!);
@@ -124,7 +125,11 @@ function compute(
     return { ...place, strides: place.strides.map((each, axis) => each * stride[axis]!) };
   });
   const target = isLast
-    ? { ...results, array: RESULTS, at: results.at + distance(sampledBox(block, sampling).start, sampled.start, results.strides) }
+    ? {
+        ...results,
+        array: RESULTS,
+        at: results.at + distance(sampledBox(block, sampling).start, sampled.start, results.strides),
+      }
     : window.placeOf(0, level, first);
   program.compute(
     countsOf(sampled),
