@@ -25,7 +25,13 @@ type Stencil = (at: Reader, ...index: number[]) => unknown;
  * over typed arrays is also compiled when it is called directly. The results are those of the function itself, which
  * runs as JavaScript where there is no C compiler. Syntax outside the subset in docs/kernels.md is refused at once.
  */
-export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F {
+export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F;
+/** The same. Since this form returns a function type, TypeScript reads a skeleton's other arguments before an inline kernel. */
+export function kernel<Args extends unknown[], R>(
+  f: (...args: Args) => R,
+  options?: KernelOptions,
+): (...args: Args) => R;
+export function kernel(f: (...args: never[]) => unknown, options?: KernelOptions): unknown {
   try {
     return defineKernel(f, options);
   } catch (error) {

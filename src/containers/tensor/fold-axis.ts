@@ -3,6 +3,7 @@ import { ArgumentError } from "../../../actors/base/errors";
 import { Sink, span, typeOf } from "../../kernels/elements";
 import type { Operator } from "../../kernels/fold";
 import { colLines, foldLines, rowLines } from "../../kernels/lines";
+import { foldShortLines } from "../../kernels/short-lines";
 import { balanced } from "../../partition/contiguous";
 import { range } from "../../partition/domain";
 import { Partition1D } from "../../partition/partition";
@@ -15,10 +16,18 @@ import { type Block, blockOf, type Store } from "../core/store";
 import { agreeOnKind, alignTo } from "../core/transfer";
 import { tensorLayout } from "./distribution";
 
+/** Lines up to this long, and sheets of lines up to this large, are folded one line at a time. */
+const SHORT_LINE = 16;
+const SMALL_SHEET = 2048;
+
 /** Folds this location's stretch of each line along `axis`. */
 function foldStretches<T>(sink: Sink<T>, { layout, values }: Block<T>, axis: number, op: Operator<T>): void {
   const counts = layout.localAxes.map(({ size }) => size);
   const [outer, length, inner] = [productOf(counts.slice(0, axis)), counts[axis]!, productOf(counts.slice(axis + 1))];
+  if (length <= SHORT_LINE || (inner > 1 && length * inner <= SMALL_SHEET)) {
+    foldShortLines(sink, values, op, [length, inner], copyElement);
+    return;
+  }
   const [sheet, lines] =
     inner === 1 ? [values.length, rowLines(outer, length)] : [length * inner, colLines(length, inner)];
   for (let from = 0, to = 0; from < values.length; from += sheet) {
