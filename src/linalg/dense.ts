@@ -2,10 +2,9 @@ import type { Gang } from "../../actors/gang/gang";
 import type { Layout } from "../containers/core/layout";
 import { transfer } from "../containers/core/transfer";
 import { type Block, denseBlock } from "../kernels/dense/block";
-import { checkCapacity } from "../kernels/elements";
+import { allocate, checkCapacity } from "../kernels/elements";
 import { prefault } from "../kernels/prefault";
 import { transposeElements } from "../kernels/rectangles";
-import { moveRows, movesWholeRows } from "./move-rows";
 
 /** One location's share of a matrix of doubles. A vector is a matrix of one column. */
 export interface Dense {
@@ -20,7 +19,7 @@ export function localBlock({ layout, values }: Dense): Block {
 /** A share that is too large is refused on every location. */
 export function zeros(layout: Layout): Dense {
   checkCapacity(Float64Array, layout.largestSize);
-  const values = new Float64Array(layout.localSize);
+  const values = allocate(Float64Array, layout.localSize) as Float64Array;
   prefault(values);
   return { layout, values };
 }
@@ -29,7 +28,6 @@ export function zeros(layout: Layout): Dense {
 export async function copied(gang: Gang, source: Dense, layout: Layout): Promise<Dense> {
   const target = zeros(layout);
   if (source.layout.matches(layout)) target.values.set(source.values);
-  else if (movesWholeRows(source.layout, layout)) await moveRows(gang, source, target);
   else await transfer(gang, source, target);
   return target;
 }

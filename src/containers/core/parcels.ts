@@ -1,79 +1,133 @@
-/** Moves a large piece of a typed array a few rows at a time, so that what must be packed never leaves the cache. */
+/**
+ * Moves pieces of typed arrays in parcels that fit the cache. A parcel that lies in one stretch of memory is sent from
+ * there, or received there. Any other is packed in memory that is used again, as new memory costs more than the copy.
+ */
 import type { TypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
-import { allocate, copyInto, type Elements, span, typeOf } from "../../kernels/elements";
-import { pack, unpack } from "../../kernels/rectangles";
+import { allocate, copyInto, type Elements, typeOf } from "../../kernels/elements";
+import { packParcel, unpackParcel } from "../../kernels/pack-native";
+import { giveBack, takeRoom } from "../../kernels/rooms";
+import type { Domain } from "../../partition/domain";
 import { DomainBuilder } from "../../partition/runs";
-import { inPlace, type Piece } from "./pieces";
+import { inPlace, type Piece, type Pieces } from "./pieces";
 
-const PARCEL_CELLS = 2 ** 15;
+/**
+ * A location's parcels for all ranks take about this much together. Smaller ones would fit a nearer cache, but thousands
+ * of messages make the engine compile the whole message path, which takes a core from the locations.
+ */
+const BYTES_FOR_ALL = 2 ** 21;
+const LEAST_PARCEL_BYTES = 2 ** 17;
 /** A parcel that arrives before its receive is posted costs an allocation and a copy, so several are posted ahead. */
-const POSTED_AHEAD = 6;
+const POSTED_AHEAD = 3;
+/** For less than this, a new array is cheaper than a room. */
+const LEAST_ROOM_BYTES = 2 ** 12;
 
-const sizeOf = ({ rows, cols }: Piece) => rows.size * cols.size;
+const typed = (values: Elements<unknown>) => values as TypedArray;
 
-export const isLarge = (piece: Piece): boolean => sizeOf(piece) > 2 * PARCEL_CELLS;
+/** Memory to pack a parcel in, which may be used again once it is released. */
+function denseFor<T>(like: Elements<T>, { rows, cols }: Piece): { values: Elements<T>; release(): void } {
+  const [type, length] = [typeOf(like), rows.size * cols.size];
+  const bytes = length * typed(like).BYTES_PER_ELEMENT;
+  if (bytes < LEAST_ROOM_BYTES) return { values: allocate(type, length), release() {} };
+  const room = takeRoom(bytes);
+  return { values: Reflect.construct(type, [room.buffer, room.byteOffset, length]), release: () => giveBack(room) };
+}
 
-const cuts = new WeakMap<Piece, Piece[]>();
-
-/** The two ends of a transfer cut their pieces alike, as these have the same numbers of rows and columns. */
-function parcelsOf(piece: Piece): Piece[] {
-  if (cuts.has(piece)) return cuts.get(piece)!;
-  const rowsEach = Math.ceil(PARCEL_CELLS / piece.cols.size);
-  const builders = Array.from({ length: Math.ceil(piece.rows.size / rowsEach) }, () => new DomainBuilder());
-  piece.rows.forEachRun((offset, count, first, step) => {
+/** The domain in stretches of `each` members. */
+function cut(domain: Domain, each: number): Domain[] {
+  if (domain.size <= each) return [domain];
+  const builders = Array.from({ length: Math.ceil(domain.size / each) }, () => new DomainBuilder());
+  domain.forEachRun((offset, count, first, step) => {
     for (let done = 0, taken = 0; done < count; done += taken) {
-      taken = Math.min(count - done, rowsEach - ((offset + done) % rowsEach));
-      builders[Math.floor((offset + done) / rowsEach)]!.add(first + done * step, taken, step);
+      taken = Math.min(count - done, each - ((offset + done) % each));
+      builders[Math.floor((offset + done) / each)]!.add(first + done * step, taken, step);
     }
   });
-  const parcels = builders.map((builder) => ({ ...piece, rows: builder.build() }));
-  cuts.set(piece, parcels);
-  return parcels;
+  return builders.map((builder) => builder.build());
 }
 
-/** Gives room for any parcel of a piece, always in the same memory. */
-function roomFor<T>(values: Elements<T>, piece: Piece): (parcel: Piece) => Elements<T> {
-  let room: Elements<T> | undefined;
-  return (parcel) => {
-    room ??= allocate<T>(typeOf(values), sizeOf(parcelsOf(piece)[0]!));
-    return span(room, 0, sizeOf(parcel));
-  };
+/** The two ends of a transfer cut their pieces alike, as these have the same numbers of rows and columns. */
+function parcelsOf(gang: Gang, values: Elements<unknown>, piece: Piece): Piece[] {
+  const cells = Math.floor(Math.max(LEAST_PARCEL_BYTES, BYTES_FOR_ALL / gang.size) / typed(values).BYTES_PER_ELEMENT);
+  if (piece.rows.size * piece.cols.size <= cells) return [piece];
+  const stretches = cut(piece.cols, cells);
+  const bands = cut(piece.rows, Math.max(1, Math.floor(cells / piece.cols.size)));
+  return bands.flatMap((rows) => stretches.map((cols) => ({ rows, cols, width: piece.width })));
 }
 
-export async function sendParcels<T>(gang: Gang, peer: number, values: Elements<T>, piece: Piece): Promise<void> {
-  const room = roomFor(values, piece);
-  for (const parcel of parcelsOf(piece))
-    await gang.send(peer, inPlace(values, parcel) ?? pack(values, parcel, room(parcel)));
+function sendParcel<T>(gang: Gang, peer: number, values: Elements<T>, parcel: Piece, tag: number): Promise<void> {
+  const own = inPlace(values, parcel);
+  if (own !== undefined) return gang.send(peer, own, { tag });
+  const dense = denseFor(values, parcel);
+  return gang.send(peer, packParcel(values, parcel, dense.values), { tag }).then(dense.release);
 }
 
-export async function receiveParcels<T>(gang: Gang, peer: number, values: Elements<T>, piece: Piece): Promise<void> {
-  const parcels = parcelsOf(piece);
-  let next = 0;
-  // Receives are matched in the order that they are posted, whichever lane posts them.
-  const lane = async () => {
-    const room = roomFor(values, piece);
-    while (next < parcels.length) {
-      const parcel = parcels[next++]!;
-      const own = inPlace(values, parcel);
-      const into = own ?? room(parcel);
-      await gang.recv(peer, { into: into as Elements<unknown> as TypedArray });
-      if (own === undefined) unpack(values, parcel, into);
-    }
-  };
-  // Parcels that land in place need no room, so all of them can be posted.
-  const lanes = parcels.every((parcel) => inPlace(values, parcel)) ? parcels.length : POSTED_AHEAD;
-  await Promise.all(Array.from({ length: lanes }, lane));
+async function receiveParcel<T>(gang: Gang, peer: number, values: Elements<T>, parcel: Piece, tag: number) {
+  const own = inPlace(values, parcel);
+  if (own !== undefined) return gang.recv(peer, { tag, into: typed(own) });
+  const dense = denseFor(values, parcel);
+  // After a failure the message may still be landing, so the memory is then not released.
+  await gang.recv(peer, { tag, into: typed(dense.values) });
+  unpackParcel(values, parcel, dense.values);
+  return dense.release();
 }
 
-/** Copies between two pieces on one location. */
-export function copyParcels<T>(target: Elements<T>, to: Piece, source: Elements<T>, from: Piece): void {
-  const room = roomFor(source, from);
-  for (const [k, parcel] of parcelsOf(from).entries()) {
-    const place = parcelsOf(to)[k]!;
-    const [own, into] = [inPlace(source, parcel), inPlace(target, place)];
-    if (into === undefined) unpack(target, place, own ?? pack(source, parcel, room(parcel)));
-    else if (own === undefined) pack(source, parcel, into);
-    else copyInto(into, own);
+function copyParcel<T>(target: Elements<T>, to: Piece, source: Elements<T>, from: Piece): void {
+  const [own, into] = [inPlace(source, from), inPlace(target, to)];
+  if (own !== undefined && into !== undefined) copyInto(into, own);
+  else if (own !== undefined) unpackParcel(target, to, own);
+  else if (into !== undefined) packParcel(source, from, into);
+  else {
+    const dense = denseFor(source, from);
+    unpackParcel(target, to, packParcel(source, from, dense.values));
+    dense.release();
+  }
+}
+
+/** One location's part in a move between two typed arrays of one type. The pieces are listed by the rank at the other end. */
+export interface Move<T> {
+  readonly source: Elements<T>;
+  readonly outgoing: Pieces;
+  readonly target: Elements<T>;
+  readonly incoming: Pieces;
+  /** Moves that are under way at the same time need different tags. */
+  readonly tag: number;
+}
+
+/** Resolves when the other locations' pieces are in the target. Call it before `sendPieces`. */
+export function receivePieces<T>(gang: Gang, { target, incoming, tag }: Move<T>): Promise<unknown> {
+  const lanes: Promise<void>[] = [];
+  for (const [peer, piece] of incoming) {
+    if (peer === gang.rank) continue;
+    const parcels = parcelsOf(gang, target, piece);
+    let next = 0;
+    // Receives are matched in the order that they are posted, whichever lane posts them.
+    const lane = async () => {
+      while (next < parcels.length) await receiveParcel(gang, peer, target, parcels[next++]!, tag);
+    };
+    for (let k = Math.min(POSTED_AHEAD, parcels.length); k > 0; k--) lanes.push(lane());
+  }
+  return Promise.all(lanes);
+}
+
+/**
+ * Sends the other locations their pieces, and copies this location's own. The pieces advance together, a parcel of
+ * each in turn, so all peers have work and the source is read from memory once even where the pieces interleave.
+ */
+export async function sendPieces<T>(gang: Gang, { source, outgoing, target, incoming, tag }: Move<T>): Promise<void> {
+  const { rank } = gang;
+  const parcelsIn = (values: Elements<T>, piece?: Piece) => (piece === undefined ? [] : parcelsOf(gang, values, piece));
+  const [kept, places] = [parcelsIn(source, outgoing.get(rank)), parcelsIn(target, incoming.get(rank))];
+  const queues = Array.from(outgoing, ([peer, piece]) => ({
+    peer,
+    parcels: peer === rank ? [] : parcelsOf(gang, source, piece),
+  }));
+  const turns = queues.reduce((most, { parcels }) => Math.max(most, parcels.length), kept.length);
+  for (let turn = 0; turn < turns; turn++) {
+    const sends = queues
+      .filter(({ parcels }) => turn < parcels.length)
+      .map(({ peer, parcels }) => sendParcel(gang, peer, source, parcels[turn]!, tag));
+    if (turn < kept.length) copyParcel(target, places[turn]!, source, kept[turn]!);
+    if (sends.length > 0) await (sends.length === 1 ? sends[0] : Promise.all(sends));
   }
 }

@@ -2,6 +2,7 @@ import { isTypedArray } from "../../../actors/base/typed-array";
 import { type Elements, span } from "../../kernels/elements";
 import type { Domain } from "../../partition/domain";
 import type { Partition1D } from "../../partition/partition";
+import { combinations } from "../../partition/product";
 import { DomainBuilder } from "../../partition/runs";
 import type { Layout } from "./layout";
 
@@ -12,6 +13,9 @@ export interface Piece {
   readonly width: number;
 }
 
+/** Pieces of one block, by the rank that each goes to or comes from. None is empty. */
+export type Pieces = ReadonlyMap<number, Piece>;
+
 /** The piece as part of the block's own memory, if it lies in one stretch of a typed array. */
 export function inPlace<T>(values: Elements<T>, { rows, cols, width }: Piece): Elements<T> | undefined {
   const oneStretch = rows.isRange && cols.isRange && (rows.size === 1 || cols.size === width);
@@ -20,10 +24,10 @@ export function inPlace<T>(values: Elements<T>, { rows, cols, width }: Piece): E
   return span<T>(values, start, start + rows.size * cols.size);
 }
 
-/** Pieces that take more steps than this to find may be as large as the elements, so they are not kept. */
+/** Pieces are remembered for each pair of layouts, unless finding them took more steps than this: those may be large. */
 const MOST_STEPS_KEPT = 4096;
 
-const kept = new WeakMap<Layout, WeakMap<Layout, ReadonlyMap<number, Piece>>>();
+const kept = new WeakMap<Layout, WeakMap<Layout, Pieces>>();
 
 /** For each part of `other` that holds some of the indices in `own`, their positions in `own`. */
 function positionsByPart(own: Domain, other: Partition1D, effort: { steps: number }): [number, Domain][] {
@@ -35,7 +39,7 @@ function positionsByPart(own: Domain, other: Partition1D, effort: { steps: numbe
   };
   own.forEachRun((offset, count, first, step) => {
     if (other.blockSize === 1 && step === 1) {
-      // Dealt singly, a stretch gives each part one progression, so there is no need to visit its indices.
+      // A cyclic partition gives each part every n-th index of a range, so the indices need not be visited one by one.
       for (let k = 0; k < Math.min(count, other.size); k++) {
         partOf(first + k).builder.add(offset + k, Math.ceil((count - k) / other.size), other.size);
       }
@@ -52,11 +56,14 @@ function positionsByPart(own: Domain, other: Partition1D, effort: { steps: numbe
   return Array.from(parts, ([part, { builder }]) => [part, builder.build()]);
 }
 
-/**
- * What this location's block in `own` shares with each rank's in `other`, for the ranks where that is something. They
- * come in a circle from this rank on, so that locations do not all send to the same one first.
- */
-export function piecesOf(own: Layout, other: Layout): ReadonlyMap<number, Piece> {
+/** Orders ranks in a circle from this location's on, so that locations do not all send to the same one first. */
+function inCircle<Value>({ rank, locations }: Layout, entries: (readonly [number, Value])[]): Map<number, Value> {
+  const distance = (peer: number) => (peer - rank + locations) % locations;
+  return new Map(entries.sort((a, b) => distance(a[0]) - distance(b[0])));
+}
+
+/** What this location's block in `own` shares with each rank's block in `other`. */
+export function piecesOf(own: Layout, other: Layout): Pieces {
   const known = kept.get(own)?.get(other);
   if (known !== undefined) return known;
   if (own.localSize === 0) return new Map();
@@ -65,8 +72,16 @@ export function piecesOf(own: Layout, other: Layout): ReadonlyMap<number, Piece>
   const found = positionsByPart(own.localRows, other.rows, effort).flatMap(([row, rows]) =>
     colsByPart.map(([col, cols]) => [other.rankAt(row, col), { rows, cols, width: own.localCols.size }] as const),
   );
-  const distance = (rank: number) => (rank - own.rank + own.locations) % own.locations;
-  const pieces = new Map(found.sort((a, b) => distance(a[0]) - distance(b[0])));
+  const pieces = inCircle(own, found);
   if (effort.steps <= MOST_STEPS_KEPT) kept.set(own, (kept.get(own) ?? new WeakMap()).set(other, pieces));
   return pieces;
+}
+
+/** The same as `piecesOf`, as positions along each axis. */
+export function sharedAlongAxes(own: Layout, other: Layout): ReadonlyMap<number, Domain[]> {
+  if (own.localSize === 0) return new Map();
+  const byAxis = own.localAxes.map((domain, axis) => positionsByPart(domain, other.axes[axis]!, { steps: 0 }));
+  const entryOf = (parts: [number, Domain][]) =>
+    [other.rankOfParts(parts.map(([part]) => part)), parts.map(([, positions]) => positions)] as const;
+  return inCircle(own, combinations(byAxis).map(entryOf));
 }

@@ -4,8 +4,8 @@ import { copyValue } from "../../../actors/wire/copy";
 import { allocate, copyInto, type Elements, toPlain, typeOf } from "../../kernels/elements";
 import { pack, unpack } from "../../kernels/rectangles";
 import type { Layout } from "./layout";
-import { copyParcels, isLarge, receiveParcels, sendParcels } from "./parcels";
-import { inPlace, type Piece, piecesOf } from "./pieces";
+import { type Move, receivePieces, sendPieces } from "./parcels";
+import { inPlace, type Piece, type Pieces, piecesOf } from "./pieces";
 import type { Block } from "./store";
 
 /** Pieces of up to this many elements cost less to pass along a tree than to send one by one. */
@@ -20,20 +20,39 @@ function place<T>(values: Elements<T>, piece: Piece, dense: Elements<T>): void {
   else unpack(values, piece, dense);
 }
 
-async function receive<T>(gang: Gang, rank: number, values: Elements<T>, piece: Piece): Promise<void> {
-  const into = inPlace(values, piece);
-  if (isTypedArray(into)) await gang.recv(rank, { into });
-  else unpack(values, piece, await gang.recv<Elements<T>>(rank));
+/** What this location sends to each rank, itself included. */
+function outgoingOf(source: Layout, target: Layout): Pieces {
+  const { rank, locations } = source;
+  const pieces = piecesOf(source, target);
+  const own = pieces.get(rank);
+  if (source.replicated) return new Map(own && [[rank, own]]);
+  if (!target.replicated || own === undefined) return pieces;
+  return new Map(Array.from({ length: locations }, (_, k) => [(rank + k) % locations, own]));
+}
+
+/** Values of any kind go in one message for each peer, and are copied even where they stay. */
+async function movePlain<T>(gang: Gang, source: Block<T>, outgoing: Pieces, target: Block<T>, incoming: Pieces) {
+  const { rank } = gang;
+  const receive = async ([peer, piece]: [number, Piece]) => {
+    if (peer !== rank) place(target.values, piece, await gang.recv<Elements<T>>(peer));
+    else place(target.values, piece, copyValue(extract(source.values, outgoing.get(rank)!)));
+  };
+  const sendAll = async () => {
+    const peers = [...outgoing.keys()].filter((peer) => peer !== rank);
+    if (target.layout.replicated && peers.length > 0) return gang.multicast(peers, source.values);
+    for (const peer of peers) await gang.send(peer, extract(source.values, outgoing.get(peer)!));
+  };
+  await Promise.all([sendAll(), ...Array.from(incoming, receive)]);
 }
 
 /**
  * Collective over a team's gang. Fills `target` from `source`, which has the same shape and element type and other
- * memory. A pair of locations exchanges at most one message each way, with tag 0, that holds only elements that move;
- * only a tensor's large pieces go in several.
+ * memory. Messages have tag 0, and hold only elements that move. A pair of locations exchanges at most one each way,
+ * or for typed arrays one for each parcel.
  */
 export async function transfer<T>(gang: Gang, source: Block<T>, target: Block<T>): Promise<void> {
   const { rank, size } = gang;
-  const outgoing = piecesOf(source.layout, target.layout);
+  const outgoing = outgoingOf(source.layout, target.layout);
   const incoming = piecesOf(target.layout, source.layout);
   const { ranks: holders } = source.layout;
   const isSmall = holders !== undefined && size > FEW_LOCATIONS && source.layout.size <= size * SMALL_PIECE;
@@ -43,7 +62,7 @@ export async function transfer<T>(gang: Gang, source: Block<T>, target: Block<T>
     for (const [peer, piece] of incoming) place(target.values, piece, blocks[peer]!);
     return;
   }
-  // A layout that leaves ranks out may be one of several in use at once, each by some ranks only.
+  // A scatter needs every rank. Ranks that the target leaves out may be busy with a transfer of their own.
   if (isSmall && holders.length === 1 && target.layout.ranks!.length === size) {
     const root = holders[0]!;
     const shareOf = (_: unknown, peer: number) => outgoing.has(peer) && extract(source.values, outgoing.get(peer)!);
@@ -52,35 +71,9 @@ export async function transfer<T>(gang: Gang, source: Block<T>, target: Block<T>
     return;
   }
 
-  const isTyped = isTypedArray(source.values);
-  const inParcels = (piece: Piece) =>
-    isTyped && source.layout.dimensions > 2 && !target.layout.replicated && isLarge(piece);
-  const sendAll = async () => {
-    if (holders === undefined || source.values.length === 0) return;
-    if (target.layout.replicated) {
-      const others = Array.from({ length: size - 1 }, (_, k) => (rank + k + 1) % size);
-      if (size > 1) await gang.multicast(others, source.values);
-      return;
-    }
-    for (const [peer, piece] of outgoing) {
-      if (peer === rank) continue;
-      await (inParcels(piece)
-        ? sendParcels(gang, peer, source.values, piece)
-        : gang.send(peer, extract(source.values, piece)));
-    }
-  };
-  const keep = async () => {
-    if (!outgoing.has(rank)) return;
-    const [from, to] = [outgoing.get(rank)!, incoming.get(rank)!];
-    if (isTyped && isLarge(from)) return copyParcels(target.values, to, source.values, from);
-    const dense = extract(source.values, from);
-    place(target.values, to, isTyped ? dense : copyValue(dense));
-  };
-  const receipts = Array.from(
-    incoming,
-    ([peer, piece]) => peer !== rank && (inParcels(piece) ? receiveParcels : receive)(gang, peer, target.values, piece),
-  );
-  await Promise.all([...receipts, sendAll(), keep()]);
+  if (!isTypedArray(source.values)) return movePlain(gang, source, outgoing, target, incoming);
+  const move: Move<T> = { source: source.values, outgoing, target: target.values, incoming, tag: 0 };
+  await Promise.all([receivePieces(gang, move), sendPieces(gang, move)]);
 }
 
 /** Collective. A copy of the elements in another layout. */
