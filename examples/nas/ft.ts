@@ -3,7 +3,7 @@ import type { Gang } from "paragang";
 import { DTensor } from "paragang/containers";
 import { type ComplexTensor, fft } from "paragang/fft";
 import { kernel } from "paragang/kernel";
-import { add, type Outcome, type ProblemClass, shareOf } from "./kernel";
+import { add, type Outcome, type ProblemClass } from "./kernel";
 import { NasRandom } from "./random";
 
 type Shape = readonly [nz: number, ny: number, nx: number];
@@ -55,12 +55,19 @@ function diffusion([nz, ny, nx]: Shape) {
   });
 }
 
-/** Collective. Each location fetches a share of the sampled points. */
-async function checksum(part: DTensor<number>, [nz, ny, nx]: Shape): Promise<number> {
-  const { start, end } = shareOf(part.gang, SAMPLES);
-  const samples = [];
-  for (let q = start + 1; q <= end; q++) samples.push(part.get((5 * q) % nz, (3 * q) % ny, q % nx));
-  return part.gang.allReduce((await Promise.all(samples)).reduce(add, 0), add);
+/** Collective. Each location adds up the sampled points in its own slab. */
+function checksum({ re, im }: ComplexTensor<Float64Array>, [nz, ny, nx]: Shape): Promise<Float64Array> {
+  const { start, end } = re.localIndices[0]!;
+  const [real, imaginary] = [re.local, im.local];
+  let [x, y] = [0, 0];
+  for (let q = 1; q <= SAMPLES; q++) {
+    const k = (5 * q) % nz;
+    if (k < start || k >= end) continue;
+    const at = ((k - start) * ny + ((3 * q) % ny)) * nx + (q % nx);
+    x += real[at]!;
+    y += imaginary[at]!;
+  }
+  return re.gang.allReduce(Float64Array.of(x, y), add);
 }
 
 /** Collective. As in NAS, the time covers making the field, but not a first transform that touches all the memory. */
@@ -83,9 +90,9 @@ export async function ft(gang: Gang, problem: ProblemClass): Promise<Outcome> {
     spectrum.re.mapInPlace(diffuse);
     spectrum.im.mapInPlace(diffuse);
     await fft(spectrum, { out: field });
-    const [x, y] = [await checksum(re, shape), await checksum(im, shape)];
+    const [x, y] = await checksum(field, shape);
     const [wantX, wantY] = [real[step]!, imaginary[step]!];
-    worst = Math.max(worst, Math.hypot(x - wantX, y - wantY) / Math.hypot(wantX, wantY));
+    worst = Math.max(worst, Math.hypot(x! - wantX, y! - wantY) / Math.hypot(wantX, wantY));
   }
   const seconds = (performance.now() - started) / 1000;
   return { verified: worst <= TOLERANCE, seconds, detail: `largest relative error ${worst.toExponential(1)}` };
