@@ -8,10 +8,11 @@ import { checkSameShape } from "../containers/core/output";
 import { OwnedStore, type Store } from "../containers/core/store";
 import { alignTo } from "../containers/core/transfer";
 import { DTensor } from "../containers/dtensor";
-import { allocate } from "../kernels/allocate";
+import { allocate, allocateToFill } from "../kernels/allocate";
+import { checkCapacity } from "../kernels/elements";
 import type { ComplexArray } from "../kernels/fft/block";
 import { routeOf } from "./route";
-import { newComplexArray, travel } from "./travel";
+import { travel } from "./travel";
 
 /** Complex numbers, as two tensors of one shape: the real parts and the imaginary parts. */
 export interface ComplexTensor<S = unknown> {
@@ -78,6 +79,11 @@ async function doublesOf(gang: Gang, store: Store<number>, layout: Layout): Prom
   return (await alignTo(gang, { layout: store.layout, values }, layout)).values as Float64Array;
 }
 
+function newComplexArray(length: number): ComplexArray {
+  checkCapacity(Float64Array, length);
+  return { re: allocateToFill(Float64Array, length), im: allocateToFill(Float64Array, length) };
+}
+
 /** The memory of `out`, if results can be computed in it. */
 function memoryOf(outs: readonly Store<number>[], layout: Layout): ComplexArray | undefined {
   if (!outs.every((out) => out === out.root && out.root.type === Float64Array && out.layout.matches(layout)))
@@ -112,13 +118,15 @@ export async function fft(input: Input, options?: Options): Promise<ComplexTenso
     return `${inverse ? "inverse" : "forward"} along [${axes}]${transposed ? ", transposed" : ""}`;
   };
 
-  await collective("fft", { reads, writes, check }, async (gang, team) => {
-    const stops = routeOf(source, axes, transposed ? undefined : writes[0]!.layout);
+  await collective("fft", { reads, writes, check }, async (gang) => {
+    const goal = writes[0]!.layout;
+    // Replicas are made, or cut down to a share, by `alignTo` below.
+    const stops = routeOf(source, axes, transposed || source.replicated || goal.replicated ? undefined : goal);
     const { layout } = stops.at(-1)!;
     const re = await doublesOf(gang, reads[0]!, source);
     const im = reads.length > 1 ? await doublesOf(gang, reads[1]!, source) : allocate(Float64Array, re.length);
     const result = (outs && memoryOf(outs, layout)) ?? newComplexArray(layout.localSize);
-    await travel(team, stops, { re, im }, result, inverse);
+    await travel(gang, stops, { re, im }, result, inverse);
     for (const [k, values] of [result.re, result.im].entries()) {
       const store = writes[k]!;
       if (outs === undefined) store.root.adopt(values, layout);

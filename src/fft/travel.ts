@@ -1,45 +1,30 @@
 /** Takes a complex tensor along its route, and transforms it at each stop. */
 import type { Gang } from "../../actors/gang/gang";
-import { transfer } from "../containers/core/transfer";
-import { allocateToFill } from "../kernels/allocate";
-import { checkCapacity } from "../kernels/elements";
-import { type ComplexArray, transformBlock } from "../kernels/fft/block";
+import type { ComplexArray } from "../kernels/fft/block";
+import { type ComplexRoom, takeComplexRoom } from "../kernels/fft/spares";
 import type { Stop } from "./route";
+import { type Field, visit } from "./visit";
 
-/** First touching new memory costs more than a transform, so a gang's last workspace is used again unless it was collected. */
-const workspaces = new WeakMap<Gang, WeakRef<ComplexArray>>();
-
-export function newComplexArray(length: number): ComplexArray {
-  checkCapacity(Float64Array, length);
-  return { re: allocateToFill(Float64Array, length), im: allocateToFill(Float64Array, length) };
-}
-
-function takeWorkspace(owner: Gang, length: number): ComplexArray {
-  const kept = workspaces.get(owner)?.deref();
-  workspaces.delete(owner);
-  return kept?.re.length === length ? kept : newComplexArray(length);
-}
-
-/** Collective over a team's gang. `source` lies as the first stop does, and is only read. `result` lies as the last. */
+/** Collective over a team's gang. `source` has the layout of the first stop, and is only read. `result` has that of the last. */
 export async function travel(
-  { gang, parent }: { readonly gang: Gang; readonly parent: Gang },
+  gang: Gang,
   stops: readonly Stop[],
   source: ComplexArray,
   result: ComplexArray,
   inverse: boolean,
 ): Promise<void> {
-  let values = source;
-  let workspace: ComplexArray | undefined;
-  for (const [k, { layout, axes }] of stops.entries()) {
-    if (k === 0 && axes.length === 0 && stops.length > 1) continue;
-    const here = layout.matches(stops.at(-1)!.layout) ? result : takeWorkspace(parent, layout.localSize);
-    if (here !== result) workspace = here;
-    for (const part of k === 0 ? [] : (["re", "im"] as const)) {
-      await transfer(gang, { layout: stops[k - 1]!.layout, values: values[part] }, { layout, values: here[part] });
-    }
-    const shape = layout.localAxes.map(({ size }) => size);
-    if (k === 0 || axes.length > 0) transformBlock(k === 0 ? source : here, here, shape, axes, inverse);
-    values = here;
+  const end: Field = { layout: stops.at(-1)!.layout, values: result };
+  const busy = stops.filter(({ axes }) => axes.length > 0);
+  let field: Field = { layout: stops[0]!.layout, values: source };
+  let workspace: ComplexRoom | undefined;
+  for (const [k, stop] of (busy.length > 0 ? busy : stops.slice(0, 1)).entries()) {
+    const { layout } = stop;
+    // Between stops the tensor rests in the result's memory, unless it would have to go there only to come back.
+    const restsInResult = layout.matches(end.layout) || (busy[k + 1] ?? end).layout.matches(end.layout);
+    const room = restsInResult ? undefined : takeComplexRoom(layout.localSize);
+    const next = room === undefined ? end : { layout, values: room };
+    await visit(gang, field, stop, next, inverse);
+    workspace?.release();
+    [field, workspace] = [next, room];
   }
-  if (workspace !== undefined) workspaces.set(parent, new WeakRef(workspace));
 }

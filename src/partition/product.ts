@@ -34,7 +34,7 @@ export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
 }
 
 /** The numbers `a * length + b`, for each `a` of `outer` and `b` of `inner`. */
-function pairsOf(outer: Domain, inner: Domain, length: number): Domain {
+export function pairsOf(outer: Domain, inner: Domain, length: number): Domain {
   const size = outer.size * inner.size;
   if (size === 0) return new BlockDomain(0, 0);
   if (outer.isRange && inner.isRange)

@@ -1,23 +1,35 @@
 /** Copies lines between a block and the strips in which they are transformed. */
 import { compileLibrary, compilerSetting } from "../compile/library";
-import { copierFor, type Strides } from "../rectangles";
+import { copierFor } from "../rectangles";
+import type { Strip } from "./pass";
 
-export type Copy = (
-  target: Float64Array,
-  to: Strides,
-  source: Float64Array,
-  from: Strides,
-  rows: number,
-  cols: number,
-) => void;
+/** Copies `rows` x `cols` points of `from`. Each strip is taken to start so many points after its `at`. */
+type Copy = (to: Strip, toOffset: number, from: Strip, fromOffset: number, rows: number, cols: number) => void;
 
-/** The source's columns are adjacent. So are the target's, or else its rows are, which makes a transpose. */
-const SOURCE = `typedef double four __attribute__((vector_size(32), aligned(8)));
+export interface LineCopier {
+  readonly rows: Copy;
+  /** The rows become columns. */
+  readonly transposed: Copy;
+}
+
+const SOURCE = `#ifdef __AVX512F__
+#define TILE 8
+#else
+#define TILE 4
+#endif
+typedef double vector __attribute__((vector_size(8 * TILE), aligned(8)));
 #ifdef __clang__
 #define PICK(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-typedef long long places __attribute__((vector_size(32)));
+typedef long long places __attribute__((vector_size(8 * TILE)));
 #define PICK(a, b, ...) __builtin_shuffle(a, b, (places){__VA_ARGS__})
+#endif
+#if TILE == 8
+#define EVENS 0, 2, 4, 6, 8, 10, 12, 14
+#define ODDS 1, 3, 5, 7, 9, 11, 13, 15
+#else
+#define EVENS 0, 2, 4, 6
+#define ODDS 1, 3, 5, 7
 #endif
 /* The processor does not foresee a jump to the next row, so rows are asked for this far ahead. */
 enum { AHEAD = 4 };
@@ -34,45 +46,70 @@ static void copyRows(double *restrict to, long toStep, const double *restrict fr
   }
 }
 
+/* Each step parts the even elements from the odd ones, and log2(TILE) such steps transpose a tile. */
 static inline void turnTile(double *to, long toStep, const double *from, long fromStep) {
-  four a = *(four *)from, b = *(four *)(from + fromStep), c = *(four *)(from + 2 * fromStep), d = *(four *)(from + 3 * fromStep);
-  four abEven = PICK(a, b, 0, 4, 2, 6), abOdd = PICK(a, b, 1, 5, 3, 7);
-  four cdEven = PICK(c, d, 0, 4, 2, 6), cdOdd = PICK(c, d, 1, 5, 3, 7);
-  *(four *)to = PICK(abEven, cdEven, 0, 1, 4, 5);
-  *(four *)(to + toStep) = PICK(abOdd, cdOdd, 0, 1, 4, 5);
-  *(four *)(to + 2 * toStep) = PICK(abEven, cdEven, 2, 3, 6, 7);
-  *(four *)(to + 3 * toStep) = PICK(abOdd, cdOdd, 2, 3, 6, 7);
+  vector rows[TILE], parted[TILE];
+  for (int k = 0; k < TILE; k++) rows[k] = *(vector *)(from + k * fromStep);
+  for (int step = 1; step < TILE; step *= 2) {
+    for (int k = 0; k < TILE / 2; k++) {
+      parted[k] = PICK(rows[2 * k], rows[2 * k + 1], EVENS);
+      parted[k + TILE / 2] = PICK(rows[2 * k], rows[2 * k + 1], ODDS);
+    }
+    for (int k = 0; k < TILE; k++) rows[k] = parted[k];
+  }
+  for (int k = 0; k < TILE; k++) *(vector *)(to + k * toStep) = rows[k];
 }
 
 static void transpose(double *restrict to, long toStep, const double *restrict from, long fromStep, int rows, int cols) {
-  int tiledRows = rows & ~3, tiledCols = cols & ~3;
+  int tiledRows = rows - rows % TILE, tiledCols = cols - cols % TILE;
   /* The next call is for the lines that follow on the longer side, which are fetched meanwhile. */
   const double *next = rows < cols ? from + rows * fromStep : to + cols * toStep;
-  for (int row = 0; row < tiledRows; row += 4)
-    for (int col = 0; col < tiledCols; col += 4, next += 16) {
-      __builtin_prefetch(next, 0, 2);
-      __builtin_prefetch(next + 8, 0, 2);
+  for (int row = 0; row < tiledRows; row += TILE)
+    for (int col = 0; col < tiledCols; col += TILE) {
+      for (int k = 0; k < TILE * TILE; k += 8, next += 8) __builtin_prefetch(next, 0, 2);
       turnTile(to + col * toStep + row, toStep, from + row * fromStep + col, fromStep);
     }
   for (int row = tiledCols < cols ? 0 : tiledRows; row < rows; row++)
     for (int col = row < tiledRows ? tiledCols : 0; col < cols; col++) to[col * toStep + row] = from[row * fromStep + col];
 }
 
-void copy(double *to, int toAt, int toRowStep, int toColStep, const double *from, int fromAt, int fromStep, int rows, int cols) {
-  if (toColStep == 1) copyRows(to + toAt, toRowStep, from + fromAt, fromStep, rows, cols);
-  else transpose(to + toAt, toColStep, from + fromAt, fromStep, rows, cols);
+void copy(double *toRe, double *toIm, int toAt, int toStep, const double *fromRe, const double *fromIm, int fromAt, int fromStep,
+          int rows, int cols, int transposes) {
+  (transposes ? transpose : copyRows)(toRe + toAt, toStep, fromRe + fromAt, fromStep, rows, cols);
+  (transposes ? transpose : copyRows)(toIm + toAt, toStep, fromIm + fromAt, fromStep, rows, cols);
 }`;
-const SYMBOLS = { copy: { args: ["ptr", "i32", "i32", "i32", "ptr", "i32", "i32", "i32", "i32"] } } as const;
+const STRIP = ["ptr", "ptr", "i32", "i32"] as const;
+const SYMBOLS = { copy: { args: [...STRIP, ...STRIP, "i32", "i32", "i32"] } } as const;
 
-function build(): Copy {
+function copyOf(transposes: 0 | 1): Copy {
   const native = compileLibrary(SOURCE, SYMBOLS, { quiet: true });
-  if (native === undefined) return copierFor(new Float64Array(), new Float64Array());
-  return (target, to, source, from, rows, cols) =>
-    native.copy(target, to.at, to.rowStep, to.colStep, source, from.at, from.rowStep, rows, cols);
+  if (native !== undefined) {
+    return (to, toOffset, from, fromOffset, rows, cols) =>
+      native.copy(
+        to.re,
+        to.im,
+        to.at + toOffset,
+        to.step,
+        from.re,
+        from.im,
+        from.at + fromOffset,
+        from.step,
+        rows,
+        cols,
+        transposes,
+      );
+  }
+  const copy = copierFor(new Float64Array(), new Float64Array());
+  return (to, toOffset, from, fromOffset, rows, cols) => {
+    const target = { at: to.at + toOffset, rowStep: transposes ? 1 : to.step, colStep: transposes ? to.step : 1 };
+    const source = { at: from.at + fromOffset, rowStep: from.step, colStep: 1 };
+    copy(to.re, target, from.re, source, rows, cols);
+    copy(to.im, target, from.im, source, rows, cols);
+  };
 }
 
 // Compiled code, not runtime state: simulated locations may share it.
-const copies = new Map<string, Copy>();
+const copiers = new Map<string, LineCopier>();
 
-/** The copy needs `from.colStep` to be 1, and `to.colStep` or `to.rowStep` too. */
-export const lineCopier = (): Copy => copies.getOrInsertComputed(compilerSetting(), build);
+export const lineCopier = (): LineCopier =>
+  copiers.getOrInsertComputed(compilerSetting(), () => ({ rows: copyOf(0), transposed: copyOf(1) }));

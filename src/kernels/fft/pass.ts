@@ -44,42 +44,74 @@ const C_TYPES = { ptr: "double *", i32: "int", f64: "double" };
 
 type Loop = (...args: (Float64Array | number)[]) => void;
 
-/** Every load comes before the first store, so a stage of one group may work in place. */
-function butterflyText(radix: number, declare: string, element: (array: string, index: string) => string): string {
-  const statements: string[] = [];
-  const define = (expression: string) => {
-    const name = `v${statements.length}`;
-    statements.push(`${declare} ${name} = ${expression};`);
-    return name;
-  };
-  const load = (array: string, k: number) => define(element(array, `x + ${k} * xGap`));
-  const inputs = Array.from({ length: radix }, (_, k): Point => [load("xRe", k), load("xIm", k)]);
-  const results = butterfly(inputs, define);
-  const store = (k: number, re: string, im: string) =>
-    `${element("yRe", `y + ${k} * yGap`)} = ${re}; ${element("yIm", `y + ${k} * yGap`)} = ${im};`;
-  const scaled = results.map(([re, im], k) => store(k, `scale * ${re}`, `scale * ${im}`));
-  const turned = results.map(([re, im], k) => {
-    if (k === 0 && radix > 1) return store(k, re, im);
-    const [a, b] = [`factors[f + ${2 * k}]`, `factors[f + ${2 * k + 1}]`];
-    return `{ ${declare} re = ${re} * ${a} - ${im} * ${b}, im = ${re} * ${b} + ${im} * ${a}; ${store(k, "re", "im")} }`;
-  });
-  const stores = radix === 1 ? turned : ["if (group == 0) {", ...scaled, "} else {", ...turned, "}"];
-  return [...statements, ...stores].join("\n");
+/** How a language declares a number, reads or writes one in an array, and moves an index on. */
+interface Dialect {
+  readonly number: string;
+  readonly integer: string;
+  readonly element: (array: string, index: string) => string;
+  readonly advance: (index: string, gap: string) => string;
 }
 
-const loopText = (radix: number, integer: string, acrossLines: string) => `
-${integer} xGap = done * groups * xStep, yGap = done * yStep;
-for (${integer} group = 0; group < groups; group++) for (${integer} k = 0; k < done; k++) {
-  ${integer} x = xAt + (k + done * group) * xStep, y = yAt + (k + done * group * ${radix}) * yStep;
-  ${integer} end = x + width, f = group * ${2 * radix};
-  ${acrossLines}
+/**
+ * One butterfly, from index `x` to index `y`. Its results are multiplied by the group's factors if it is `turned`, and
+ * otherwise by `scale`. Every load comes before the first store, so a stage of one group may work in place.
+ */
+function butterflyText(radix: number, turned: boolean, { number, integer, element, advance }: Dialect): string {
+  const statements = [`${integer} from = x, to = y;`];
+  const define = (expression: string) => {
+    const name = `v${statements.length}`;
+    statements.push(`${number} ${name} = ${expression};`);
+    return name;
+  };
+  const inputs = Array.from({ length: radix }, (): Point => {
+    const point: Point = [define(element("xRe", "from")), define(element("xIm", "from"))];
+    statements.push(advance("from", "xGap"));
+    return point;
+  });
+  for (const [k, [re, im]] of butterfly(inputs, define).entries()) {
+    const [a, b] = [`factors[f + ${2 * k}]`, `factors[f + ${2 * k + 1}]`];
+    let result: Point = [re, im];
+    if (!turned) result = [`scale * ${re}`, `scale * ${im}`];
+    else if (k > 0 || radix === 1)
+      result = [define(`${re} * ${a} - ${im} * ${b}`), define(`${re} * ${b} + ${im} * ${a}`)];
+    statements.push(`${element("yRe", "to")} = ${result[0]}; ${element("yIm", "to")} = ${result[1]};`);
+    statements.push(advance("to", "yGap"));
+  }
+  return statements.join("\n");
+}
+
+/** The loops over the lines from `first` up to `last`, which take `lanes` of them at a time. */
+function loopText(radix: number, dialect: Dialect, first: string, last: string, lanes: string): string {
+  const { integer } = dialect;
+  const overGroups = (start: number, end: string, turned: boolean) => `
+for (${integer} group = ${start}; group < ${end}; group++) for (${integer} k = 0; k < done; k++) {
+  ${integer} xRow = xAt + (k + done * group) * xStep, yRow = yAt + (k + done * group * ${radix}) * yStep;
+  ${integer} f = group * ${2 * radix};
+  for (${integer} x = xRow + ${first}, y = yRow + ${first}; x < xRow + ${last}; x += ${lanes}, y += ${lanes}) {
+    ${butterflyText(radix, turned, dialect)}
+  }
 }`;
+  const loops = radix === 1 ? overGroups(0, "groups", true) : overGroups(0, "1", false) + overGroups(1, "groups", true);
+  return `if (${first} < ${last}) { ${integer} xGap = done * groups * xStep, yGap = done * yStep; ${loops} }`;
+}
+
+const inC = (number: string): Dialect => ({
+  number,
+  integer: "long",
+  element: (array, index) => `*(${number} *)(${array} + ${index})`,
+  // The empty asm hides the index from the compiler, which would otherwise keep every address on the stack.
+  advance: (index, gap) => `${index} += ${gap}; __asm__("" : "+r"(${index}));`,
+});
+
+const IN_JAVASCRIPT: Dialect = {
+  number: "const",
+  integer: "let",
+  element: (array, index) => `${array}[${index}]`,
+  advance: (index, gap) => `${index} += ${gap};`,
+};
 
 function compiledLoop(radix: number): Loop | undefined {
-  const inC = (type: string) => butterflyText(radix, type, (array, index) => `*(${type} *)(${array} + ${index})`);
   const parameters = Object.entries(PARAMETERS).map(([name, type]) => `${C_TYPES[type]} ${name}`);
-  const acrossLines = `for (; x + LANES <= end; x += LANES, y += LANES) { ${inC("vector")} }
-for (; x < end; x++, y++) { ${inC("double")} }`;
   const source = `#if defined(__AVX512F__)
 #define LANES 8
 #elif defined(__AVX__)
@@ -88,18 +120,17 @@ for (; x < end; x++, y++) { ${inC("double")} }`;
 #define LANES 2
 #endif
 typedef double vector __attribute__((vector_size(8 * LANES), aligned(8)));
-void pass(${parameters}) { ${loopText(radix, "long", acrossLines)} }`;
+void pass(${parameters}) {
+  long inVectors = width - width % LANES;
+  ${loopText(radix, inC("vector"), "0", "inVectors", "LANES")}
+  ${loopText(radix, inC("double"), "inVectors", "width", "1")}
+}`;
   const symbols = { pass: { args: Object.values(PARAMETERS) } };
   return compileLibrary(source, symbols, { fusedMultiplyAdd: true, quiet: true })?.pass as Loop | undefined;
 }
 
-function javaScriptLoop(radix: number): Loop {
-  const body = butterflyText(radix, "const", (array, index) => `${array}[${index}]`);
-  return new Function(
-    ...Object.keys(PARAMETERS),
-    loopText(radix, "let", `for (; x < end; x++, y++) { ${body} }`),
-  ) as Loop;
-}
+const javaScriptLoop = (radix: number) =>
+  new Function(...Object.keys(PARAMETERS), loopText(radix, IN_JAVASCRIPT, "0", "width", "1")) as Loop;
 
 // Compiled code, not runtime state: simulated locations may share it.
 const loops = new Map<string, Loop>();
