@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { DArray, DMap, DMatrix, DNested, DVector } from "paragang/containers";
 import { Dataset } from "paragang/dataflow";
 import { Graph } from "paragang/graph";
-import { simulate } from "paragang/testing";
+import { explore, simulate } from "paragang/testing";
 import { sweep } from "../support/sweep";
 import { count, elementsOf } from "./distributions";
 
@@ -228,6 +228,23 @@ test("a handler's calls go before the skeleton at which its location waits for t
     [10, 0, 0, 0, 0, 20, 1, 60, 2, 4, 6, 8, 70],
     FEW,
   ));
+
+// The handler and the program resume together, and a few microtasks decide which of them is first.
+test.each([0, 1, 2])("so do those of a handler that the skeleton before has held up (%i ticks)", (ticks) =>
+  explore(
+    async (gang) => {
+      const a = ramp(gang);
+      const server = gang.register({ swap: async () => a.set(0, 1 + (await a.get(5))) });
+      for (let round = 0; round < 4; round++) {
+        if (gang.rank === 0) await server.at(1).swap();
+        for (let tick = 0; tick < ticks; tick++) await undefined;
+        await a.mapStencilInPlace((at) => 2 * at(0));
+      }
+      expect(await elementsOf(a)).toEqual([82, 16, 32, 48, 64, 80]);
+    },
+    { locations: 2, runs: 10, stalls: 0.2 },
+  ),
+);
 
 test("a callback that leaves its inner gang in a plain collective ends the job, which names the cause", async () => {
   const program = async (gang) => {

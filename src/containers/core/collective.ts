@@ -181,6 +181,9 @@ export async function collective<R>(
     for (const hold of holds) hold.root.part.order.end(hold);
     settleResults(holds, hasSucceeded);
     end?.();
+    // A handler whose call has waited for this skeleton goes on first. If its next call came just after the program's
+    // next skeleton, it would be taken for the program's own, and would wait for a skeleton that its caller holds up.
+    if (holds.some(({ root }) => root.part.order.requests.size > 0)) await new Promise(process.nextTick);
   }
 }
 
