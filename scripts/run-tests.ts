@@ -22,6 +22,8 @@ const QUICK_FLAGS = [
   "--timeout=180000",
   // Many tests wait for a timer or a launcher, so there are more workers than cores.
   `--parallel=${Math.min(6, availableParallelism() + 1)}`,
+  // A worker loads and optimises the library once for all its files. So a test must undo what it sets or mocks.
+  "--no-isolate",
   // A concurrent test starts several processes, and twenty such tests at once would starve the other workers.
   "--max-concurrency=4",
   // The longest files start first. `npm test -- --update-timings` rewrites the list.

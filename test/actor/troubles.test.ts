@@ -20,10 +20,10 @@ describe("a class that only one side has registered", () => {
   test("fails the call whose result holds it, and no other", async () => {
     const actor = await pool.spawn("Geometer");
     for (const padding of [0, new Float64Array(1e5), "x".repeat(1e6)]) {
-      expect((await caught(actor.ask.point(padding))).message).toContain("registerClass(Point)");
+      expect((await caught(actor.ask.point(padding))).message).toContain("registerClass(Spot)");
       expect(await actor.ask.echo(new Int32Array(1e5).fill(7))).toEqual(new Int32Array(1e5).fill(7));
     }
-    expect((await caught(pool.run("point"))).message).toContain("registerClass(Point)");
+    expect((await caught(pool.run("point"))).message).toContain("registerClass(Spot)");
     await pool.restart();
     expect(await pool.run("size")).toBe(2);
   });

@@ -2,12 +2,12 @@ import { heapStats } from "bun:jsc";
 import { registerClass } from "paragang";
 
 /** The tests' host never imports this module, so it does not know this class. */
-class Point {
+class Spot {
   x = 1;
 }
-registerClass(Point);
+registerClass(Spot);
 
-export const point = () => new Point();
+export const point = () => new Spot();
 export const size = (gang) => gang.size;
 export const echo = (_gang, value) => value;
 
@@ -19,19 +19,19 @@ export class Geometer {
     this.context = context;
   }
   point(padding) {
-    return [padding, new Point(), padding];
+    return [padding, new Spot(), padding];
   }
   echo(value) {
     return value;
   }
   failAtPoint() {
-    throw Object.assign(new Error("off the map"), { point: new Point() });
+    throw Object.assign(new Error("off the map"), { point: new Spot() });
   }
   hasOrigin() {
-    return this.origin instanceof Point;
+    return this.origin instanceof Spot;
   }
   spawnWithOrigin() {
-    return this.context.spawn(Geometer, { args: [new Point()] });
+    return this.context.spawn(Geometer, { args: [new Spot()] });
   }
 }
 
