@@ -73,6 +73,8 @@ export class Crew implements PoolCrew {
   readonly #killed = new Map<number, string | undefined>();
   /** Locations that have no process while they wait out a back-off. */
   readonly #backingOff = new Map<number, Timer>();
+  /** Locations that have stopped their actors for good. Their processes may still take long to exit. */
+  readonly #emptied = new Set<number>();
   #allReady = Promise.withResolvers<void>();
   #disbanded = false;
 
@@ -90,7 +92,7 @@ export class Crew implements PoolCrew {
   }
 
   pidOf(id: number): number | undefined {
-    return this.#supervisor.pidOf(id);
+    return this.#emptied.has(id) ? undefined : this.#supervisor.pidOf(id);
   }
 
   async start(): Promise<void> {
@@ -222,7 +224,13 @@ export class Crew implements PoolCrew {
 
   dismiss(): Promise<void> {
     const { exchange } = this.#dependents;
-    for (const id of this.ids) exchange.tell(exchange.system(id), "close", []);
+    for (const id of this.ids) {
+      const quit = () => exchange.location.outbox.closed || exchange.tell(exchange.system(id), "quit", []);
+      exchange
+        .ask(exchange.system(id), "stopActors", [], undefined, true)
+        .then(() => this.#emptied.add(id))
+        .then(quit, quit);
+    }
     return this.#supervisor.allGone();
   }
 

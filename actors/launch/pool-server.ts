@@ -133,11 +133,6 @@ export class PoolServer {
     this.#stage.oldWorlds.giveUp(world, new DisposedError("the pool has given up this run"));
   }
 
-  async close(): Promise<void> {
-    await this.stopActors();
-    await this.quit();
-  }
-
   async stopActors(): Promise<void> {
     const stage = this.#stage;
     await stage.stopAll();

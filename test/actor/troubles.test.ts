@@ -120,13 +120,15 @@ test("runs and spawns wait for a restart, with their arguments copied and their 
 });
 
 test("disposal reports a failed onStop, and actors that it had to cut off", async () => {
-  const closing = await launch(TROUBLES, { locations: 2, onError, grace: 1500 });
+  const closing = await launch(TROUBLES, { locations: 2, onError, grace: 2500 });
   await closing.spawn("BadLeaver", { location: 0 });
+  // A process that is slow to exit has cut off no actor.
+  await closing.run("delayExit");
   (await closing.spawn("Waiter", { location: 1 })).tell.wait();
   await closing.dispose();
   expect(reports.map(({ message }) => message)).toEqual([
     "cannot save",
-    expect.stringMatching(/location .*1 were killed/),
+    expect.stringMatching(/location 1 were killed/),
   ]);
 });
 

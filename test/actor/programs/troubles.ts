@@ -9,6 +9,7 @@ registerClass(Spot);
 
 export const point = () => new Spot();
 export const size = (gang) => gang.size;
+export const delayExit = () => void process.on("exit", () => Bun.sleepSync(60_000));
 export const echo = (_gang, value) => value;
 
 export class Geometer {
