@@ -27,7 +27,7 @@ test.concurrent("a call overtakes an early one where keeping their order would b
 });
 
 test("a location whose heap cannot grow is said to be out of memory", async () => {
-  const command = ["sh", "-c", 'ulimit -c 0; ulimit -d 900000; exec "$@"', "sh", process.execPath, CASES, "hog"];
+  const command = ["sh", "-c", 'ulimit -c 0; ulimit -d 600000; exec "$@"', "sh", process.execPath, CASES, "hog"];
   const { stderr } = await runCommand(command, { env: { PARAGANG_LOCATIONS: "2", BUN_ENABLE_CRASH_REPORTING: "0" } });
   expect(stderr).toMatch(/location 1 failed\n.*out of memory/i);
 });

@@ -75,7 +75,7 @@ export const checks = {
     const seen = new Array(gang.size).fill(0);
     for (let left = gang.rank === 0 ? count * gang.size : 0; left > 0; left--) {
       const { source, value } = await gang.recvAny();
-      assert.deepEqual(value, shape(seen[source]++));
+      assert.ok(Bun.deepEquals(value, shape(seen[source]++), true), `a shape from ${source} differs`);
     }
   },
 
