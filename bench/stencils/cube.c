@@ -1,5 +1,5 @@
 // A 7-point stencil on a cube in C and MPI: a slab per rank, with ghost planes, and edges that repeat the nearest cell.
-// Usage: cube SIZE STEPS REPEATS. Prints the median seconds and a checksum as JSON.
+// Usage: cube SIZE STEPS REPEATS. Prints the median seconds, the first round's, and a checksum as JSON.
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,7 +34,7 @@ int main(int argc, char **argv) {
   // The interior starts on a cache line, and the two slabs lie apart within a page so that loads do not wait on stores.
   const long bytes = ((planes + 2) * plane / 512 + 2) * 4096;
   double *now = (double *)aligned_alloc(4096, bytes) + 7, *next = (double *)aligned_alloc(4096, bytes) + 7 + 128;
-  double *times = calloc(repeats, sizeof(double));
+  double first_time = 0, *times = calloc(repeats, sizeof(double));
   for (long k = 0; k < planes; k++)
     for (long j = 0; j < n; j++)
       for (long i = 0; i < n; i++) now[(k + 1) * plane + j * n + i] = ((first + k) * 7 + j * 31 + i * 17) % 101;
@@ -63,13 +63,13 @@ int main(int argc, char **argv) {
       next = swap;
     }
     MPI_Barrier(MPI_COMM_WORLD);
-    if (round >= 0) times[round] = MPI_Wtime() - started;
+    *(round < 0 ? &first_time : times + round) = MPI_Wtime() - started;
   }
 
   double own = 0, checksum;
   for (long k = plane; k < (planes + 1) * plane; k++) own += (now[k] - 50) * (now[k] - 50);
   MPI_Reduce(&own, &checksum, 1, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
   qsort(times, repeats, sizeof(double), ascending);
-  if (rank == 0) printf("{\"seconds\": %.9g, \"checksum\": %.17g}\n", times[repeats / 2], checksum);
+  if (rank == 0) printf("{\"seconds\": %.9g, \"first\": %.9g, \"checksum\": %.17g}\n", times[repeats / 2], first_time, checksum);
   return MPI_Finalize();
 }

@@ -1,5 +1,6 @@
 // Iterated stencils on a square plate in C and OpenMP, untiled, with edges that repeat the nearest cell.
-// Usage: plate POINTS SIZE STEPS REPEATS, where POINTS is 5 or 9. Prints the median seconds and a checksum as JSON.
+// Usage: plate POINTS SIZE STEPS REPEATS, where POINTS is 5 or 9.
+// Prints the median seconds, the first round's, and a checksum as JSON.
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,7 +30,7 @@ static int ascending(const void *a, const void *b) {
 int main(int argc, char **argv) {
   const long points = atol(argv[1]), n = atol(argv[2]), steps = atol(argv[3]), repeats = atol(argv[4]);
   // The interior starts on a cache line, and the two plates lie half a page apart so that loads do not wait on stores.
-  double *plates[2], *times = calloc(repeats, sizeof(double));
+  double first_time = 0, *plates[2], *times = calloc(repeats, sizeof(double));
   for (int k = 0; k < 2; k++) plates[k] = (double *)aligned_alloc(4096, (n * n / 512 + 2) * 4096) + 7 + 256 * k;
 #pragma omp parallel for schedule(static)
   for (long i = 0; i < n; i++)
@@ -49,11 +50,11 @@ int main(int argc, char **argv) {
         else nine_row(next + i * n, up, row, down, n);
       }
     }
-    if (round >= 0) times[round] = omp_get_wtime() - started;
+    *(round < 0 ? &first_time : times + round) = omp_get_wtime() - started;
   }
 
   double checksum = 0;
   for (long k = 0; k < n * n; k++) checksum += (plates[done % 2][k] - 50) * (plates[done % 2][k] - 50);
   qsort(times, repeats, sizeof(double), ascending);
-  printf("{\"seconds\": %.9g, \"checksum\": %.17g}\n", times[repeats / 2], checksum);
+  printf("{\"seconds\": %.9g, \"first\": %.9g, \"checksum\": %.17g}\n", times[repeats / 2], first_time, checksum);
 }

@@ -54,4 +54,4 @@ for _ in range(repeats + 1):
         plate, spare = spare, plate
     times.append(time.perf_counter() - started)
 
-print(json.dumps({"seconds": statistics.median(times[1:]), "checksum": float(((plate - 50) ** 2).sum())}))
+print(json.dumps({"seconds": statistics.median(times[1:]), "first": times[0], "checksum": float(((plate - 50) ** 2).sum())}))

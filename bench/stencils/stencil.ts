@@ -27,9 +27,10 @@ const figures = await spmd(async (gang) => {
     for (let done = 0; done < steps; done += stepsInCall)
       await field.mapStencilInPlace(stencil, { steps: stepsInCall });
   };
-  const { seconds } = await timeMedian(advance, { repeats, before: () => gang.barrier() });
+  const { seconds, first } = await timeMedian(advance, { repeats, before: () => gang.barrier() });
   return {
     seconds,
+    first,
     checksum: await field.mapFold(
       (x) => (x - 50) ** 2,
       (a, b) => a + b,

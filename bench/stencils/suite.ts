@@ -4,6 +4,7 @@ import {
   checkEqual,
   compileC,
   defineSuite,
+  fastest,
   OPEN_MPI,
   pythonPeer,
   runBun,
@@ -11,39 +12,34 @@ import {
   runMpi,
   runPython,
   takeTurns,
+  VECTOR_WIDTHS,
 } from "../harness";
 
 const NUMBA = pythonPeer("numba", "python3-numba");
 const here = (file: string) => `${import.meta.dir}/${file}`;
 const TWO_THREADS = { OMP_NUM_THREADS: "2", NUMBA_NUM_THREADS: "2" };
 
-/** The compiler's choice of vector width is not always the best, so each C peer is built both ways. */
-const WIDTHS = process.arch === "x64" ? [[], ["-mprefer-vector-width=512"]] : [[]];
 const build = (file: string, options) =>
   Promise.all(
-    WIDTHS.map((width) => compileC(here(file), { ...options, flags: ["-fopenmp", "-ffp-contract=off", ...width] })),
+    VECTOR_WIDTHS.map((width) =>
+      compileC(here(file), { ...options, flags: ["-fopenmp", "-ffp-contract=off", ...width] }),
+    ),
   );
 const buildPlate = () => build("plate.c", {});
 const buildCube = () => build("cube.c", { mpi: "openmpi" });
-
-async function fastest(binaries: string[], run) {
-  const runs = [];
-  for (const binary of binaries) runs.push(await run(binary));
-  return runs.toSorted((a, b) => a.seconds - b.seconds)[0];
-}
 
 /** Reports each of our programs, by its name, beside each peer. */
 async function compare(bench: Bench, rounds: number, programs, peers) {
   const contenders = { ...programs, ...Object.fromEntries(peers.map(({ name, run }) => [name, run])) };
   const runs = await takeTurns(bench.quick ? 1 : rounds, contenders, (run) => run.seconds);
   for (const name of Object.keys(programs)) {
-    const row = { name, unit: "ms", ours: runs[name].seconds * 1e3 };
+    const row = { name, unit: "ms", ours: runs[name].seconds * 1e3, first: runs[name].first * 1e3 };
     if (peers.length === 0) bench.row(row);
     for (const peer of peers) {
       checkEqual(`checksum of ${peer.name}`, runs[name].checksum, runs[peer.name].checksum, { tolerance: 1e-9 });
       bench.row({
         ...row,
-        peer: { name: peer.name, value: runs[peer.name].seconds * 1e3 },
+        peer: { name: peer.name, value: runs[peer.name].seconds * 1e3, first: runs[peer.name].first * 1e3 },
         target: { atMost: peer.atMost },
       });
     }
@@ -83,8 +79,8 @@ export default defineSuite({
 \`mapStencilInPlace\` with a kernel, on doubles and 2 locations, beside 2 threads or ranks. The C peers split the edges from
 the interior, align their rows and are not tiled in time; the cube's is blocked for the cache. They are built with
 \`-O3 -march=native -ffp-contract=off\`, with and without 512-bit vectors, and the faster counts. Numba has \`parallel=True\`.
-A figure is the median of a program's repeats after one untimed run, which leaves out compilation, and of three programs
-(one for the large plate). Checksums are compared.`,
+A figure is the median of a program's repeats after the first, and of three programs (one for the large plate). That first
+repeat is shown beside it: in it Numba compiles, and we plan the pass and load the kernel, or build it if it is not in the cache. Checksums are compared.`,
   prepare: (bench) => Promise.all([bench.has(C_COMPILER) && buildPlate(), bench.has(OPEN_MPI) && buildCube()]),
   async run(bench) {
     const small = bench.quick ? [128, 50, 3] : [512, 200, 21];

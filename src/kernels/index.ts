@@ -17,7 +17,7 @@ require("acorn");
 /** A stencil's `at`: the element at the given offsets from the one being computed. */
 export type Reader = (...offsets: number[]) => number;
 
-/** A function whose first parameter, if it has no annotation and no other context, is a stencil's `at`. */
+/** The type assumed for a function that has no annotations and is not written inside a skeleton's call. */
 type Stencil = (at: Reader, ...index: number[]) => unknown;
 
 /**
@@ -25,12 +25,12 @@ type Stencil = (at: Reader, ...index: number[]) => unknown;
  * over typed arrays is also compiled when it is called directly. The results are those of the function itself, which
  * runs as JavaScript where there is no C compiler. Syntax outside the subset in docs/kernels.md is refused at once.
  */
-export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F;
-/** The same. Since this form returns a function type, TypeScript reads a skeleton's other arguments before an inline kernel. */
-export function kernel<Args extends unknown[], R>(
+export function kernel<Args extends unknown[] = Parameters<Stencil>, R = unknown>(
   f: (...args: Args) => R,
   options?: KernelOptions,
 ): (...args: Args) => R;
+/** The same, with the function's whole type as the type argument. */
+export function kernel<F extends (...args: never[]) => unknown = Stencil>(f: F, options?: KernelOptions): F;
 export function kernel(f: (...args: never[]) => unknown, options?: KernelOptions): unknown {
   try {
     return defineKernel(f, options);

@@ -51,7 +51,7 @@ function checkStencil(
   return { call, f: f as StencilFunction, layout: grid.inBoxes(), reach, sampling, spread, steps };
 }
 
-/** What all locations must agree on. */
+/** The call's arguments as text, which all locations compare. */
 function describe({ layout, reach, sampling, spread, steps, f }: Stencil): string {
   const own = (values: readonly unknown[]) => values.slice(-layout.dimensions).join("/");
   const { stride, start } = spread ?? sampling;
@@ -59,13 +59,13 @@ function describe({ layout, reach, sampling, spread, steps, f }: Stencil): strin
   return `${isKernel(f) ? `kernel ${Bun.hash.crc32(String(f)).toString(36)}` : "a callback"}, radius ${own(reach.radius)}, ${own(reach.padding)}, ${sampled}, ${steps} steps`;
 }
 
-/** Where a store's block lies in its root's array, if it can be used there as a block of `layout`. */
+/** Where a store's elements lie in the array that owns them. Undefined if they must be copied to be a block of `layout`. */
 const placeOf = (store: Store<unknown>, layout: Layout) =>
   store.layout.matches(layout) && store.root.layout.localSize <= MAX_CELLS ? placeInRoot(store) : undefined;
 
 const sameCells = (a: Strided | undefined, b: Strided) => a?.at === b.at && `${a.strides}` === `${b.strides}`;
 
-/** Collective. Copies the elements only if they lie otherwise than `layout` says, or in no regular pattern. */
+/** Collective. A store's block in `layout`: its own memory if that is distributed so and evenly spaced, or else a copy. */
 async function operandOf(gang: Gang, store: Store<unknown>, layout: Layout): Promise<Operand> {
   const place = placeOf(store, layout);
   if (place !== undefined) return { place, values: store.root.read() };
@@ -102,6 +102,7 @@ export async function stencilOf(
     for (const store of partners) inputs.push(await operandOf(gang, store, layout));
     const { root } = output.store;
     const results = destination.out && placeOf(destination.out, computed);
+    // Results may go straight into `out`, unless an input reads that memory at other positions.
     const isSafe = (store: Store<unknown>) =>
       store.root !== root || (computed === layout && sameCells(placeOf(store, layout), results!));
     if (results !== undefined && stores.every(isSafe)) {

@@ -12,7 +12,7 @@ import type { Reach, Sampling } from "./options";
 import { type PlanInput, StencilPlan } from "./plan";
 import { tilingOf } from "./tiling";
 
-/** With its layout and its kernel, all that decides how a call is done. */
+/** Calls that have the same layout, kernel and facts share one design. */
 export interface Facts {
   readonly reach: Reach;
   readonly sampling: Sampling;
@@ -26,7 +26,7 @@ export interface Facts {
   readonly resultType: NumberType | undefined;
 }
 
-/** Smaller blocks do not repay a JavaScript loop compiled for their strides. */
+/** From this many cells on, the JavaScript loop is compiled anew for the window's strides. For fewer, that costs more than it saves. */
 const LARGE_BLOCK = 2 ** 14;
 
 export const isWide = ({ lengths }: Layout): boolean => lengths.some((length) => length >= 2 ** 31);
@@ -37,7 +37,7 @@ function isCentred(kernel: BoundKernel | undefined, input: number): boolean {
   return kernel?.reads.every(({ argument, offsets }) => argument !== input || offsets.every(isZero)) ?? false;
 }
 
-/** How calls of one kind are done. Whatever bears on messages is the same with a compiler and without. */
+/** The tiling, loops and plans for calls of one kind. A location without a compiler sends the same messages as one with. */
 class Design {
   readonly constants: LoopConstants;
   /** Undefined if C cannot do the work. */

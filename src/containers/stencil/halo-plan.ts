@@ -3,11 +3,11 @@ import { combinations, productOf } from "../../partition/product";
 import type { Layout } from "../core/layout";
 import { type Box, countsOf, isEmpty, modulo } from "./box";
 
-/** Stencils see an array as a matrix of one row. This gives its per-axis values a first one for that row. */
+/** Stencils treat an array as a matrix of one row. For an array, this puts `forRow` before the value of its one axis. */
 export const withRow = <V>(values: readonly V[], forRow: V): readonly V[] =>
   values.length === 1 ? [forRow, values[0]!] : values;
 
-/** This location's block, in a layout of boxes. */
+/** The indices that this location holds. Every part of the layout must be a range. */
 export function blockBox({ localAxes }: Layout): Box {
   return {
     start: withRow(
@@ -23,7 +23,7 @@ export function blockBox({ localAxes }: Layout): Box {
 
 /** Cells that one location reads and another, or the same one across a wrapped edge, holds. */
 export interface HaloPiece {
-  /** Where the reader sees them. */
+  /** Their indices as the reading location counts them, which run past the edge if it wraps. */
   readonly box: Box;
   /** The global index of the first, which differs from the box's start only across a wrapped edge. */
   readonly source: readonly number[];
@@ -82,7 +82,7 @@ function routeOf(peer: number, pieces: readonly Segment[][]): HaloRoute {
 
 /**
  * Local. Who holds the cells within `depths` of this location's block, corners included, and who needs its own.
- * `layout` is one of boxes, and an array's has two axes here. The cost grows with the neighbours, not with the gang.
+ * Every part of `layout` is a range, and an array counts as one row. The cost grows with the neighbours, not with the gang.
  */
 export function haloPlanOf(layout: Layout, depths: readonly number[], wraps: readonly boolean[]): HaloPlan {
   const block = blockBox(layout);
@@ -91,7 +91,7 @@ export function haloPlanOf(layout: Layout, depths: readonly number[], wraps: rea
   const ownParts = axes.map((axis, k) => axis.find(block.start[k]!));
   const around = (k: number, part: number) => segmentsAround(axes[k]!, part, depths[k]!, wraps[k]!);
   const read = ownParts.map((part, k) => around(k, part));
-  // A part is within reach of another exactly if that one is within its reach.
+  // Reach is mutual, so the parts that this one reads from are also the parts that read from it.
   const supplied = read.map(
     (owners, k) => new Map([...owners.keys()].map((part) => [part, around(k, part).get(ownParts[k]!)!])),
   );

@@ -8,10 +8,10 @@ import { type Box, countsOf } from "./box";
 import type { HaloPlan, HaloRoute } from "./halo-plan";
 import type { Source } from "./pass";
 
-/** What a channel cannot take at once is copied aside, which made a halo of a megabyte five times as slow. */
+/** A large halo goes in parcels that fit a channel. Sent whole, a megabyte is first copied to a queue, and took five times as long. */
 const PARCEL_CELLS = 2 ** 15;
 
-/** One message to or from each neighbour that has any cells left, as stretches of the outbox and the halo. */
+/** The next parcel to and from each neighbour, as stretches of the outbox and the halo arrays. */
 interface Round {
   readonly neighbours: Neighbours;
   readonly sent: readonly Stretch[];

@@ -52,7 +52,7 @@ export type AnyStencilOptions<T = unknown> = StencilOptions<T, PerAxis<number>, 
 
 export const STENCIL_OPTIONS = ["radius", "padding", "value"];
 
-/** Checked options. An array has two axes here, of which the first has radius 0. */
+/** The checked radius and padding of each axis. An array counts as a matrix of one row, with radius 0 across it. */
 export interface Reach<T = unknown> {
   readonly radius: readonly number[];
   readonly padding: readonly Padding[];

@@ -9,7 +9,7 @@ import { Window } from "./window";
 
 /** How an input's block lies in its array, and how a pass reads it. */
 export interface PassInput extends BlockSource {
-  /** Read where it lies and not through a window, as only its own cells are. */
+  /** The kernel reads it only at offset 0, so it is read in the block and needs no window. */
   readonly direct: boolean;
   /** Whether it gets cells from other blocks. */
   readonly hasHalo: boolean;
@@ -40,7 +40,7 @@ const placeIn = (array: number, { box, at, strides }: Source, index: readonly nu
   strides,
 });
 
-/** The extents of a seam, which keeps the cells of one strip that the next reads, since the results overwrite them. */
+/** A seam saves a strip's last columns before the results overwrite them, as the next strip reads their old values. */
 function seamExtents({ block, tiling }: PassSpec): number[] {
   const extents = countsOf(block).map((count, axis) => count + 2 * tiling.margins[axis]!);
   return extents.with(1, block.end[1]! - block.start[1]! > tiling.strip ? tiling.margins[1]! : 0);
@@ -48,7 +48,7 @@ function seamExtents({ block, tiling }: PassSpec): number[] {
 
 export const seamCells = (spec: PassSpec): number => productOf(seamExtents(spec));
 
-/** The cells of a level that later steps read: `padded` with those beyond the edges, and `real` without. */
+/** The cells needed to take `stepsLeft` more steps on a strip. `padded` includes the padding, and `real` does not. */
 function levelOf({ lengths, reach, tiling }: PassSpec, strip: Box, stepsLeft: number): { real: Box; padded: Box } {
   const { radius, padding } = reach;
   const needed = {
@@ -139,7 +139,7 @@ function compute(
   );
 }
 
-/** Streams one strip through the window. Each level follows the one before as closely as the radius allows. */
+/** Streams one strip through the window. Each step is taken on a slice as soon as its neighbours are ready. */
 function planStrip(program: ProgramBuilder, spec: PassSpec, strip: Box, steps: number): void {
   const { tiling, reach } = spec;
   const radius = reach.radius[0]!;

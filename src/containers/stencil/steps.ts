@@ -23,13 +23,13 @@ export interface Operand {
 export interface Stencil {
   readonly call: string;
   readonly f: StencilFunction;
-  /** The inputs' layout, which is one of boxes. */
+  /** How the inputs are distributed. Each location holds a range of every axis. */
   readonly layout: Layout;
   readonly reach: Reach;
   readonly sampling: Sampling;
   /** Set if the first input holds only these cells of `layout`, and the others count as zero. */
   readonly spread: Sampling | undefined;
-  /** More than one only if the results replace the first input. */
+  /** Several steps are possible only where the results replace the first input. */
   readonly steps: number;
 }
 
@@ -45,8 +45,9 @@ function kernelOf({ f, layout, reach }: Stencil, inputs: Facts["inputs"]): Bound
 }
 
 /**
- * Collective. Tiling in time computes some cells twice and out of order, which only a kernel without side effects allows.
- * What a kernel captures, and the padding's constant, may differ between locations, so then they vote.
+ * Collective. Whether one pass may take several steps. That computes some cells twice and out of order, so the kernel
+ * must have no side effects. All locations must answer alike, and they vote if the answer could differ between them:
+ * when the kernel captures an array, or the padding has a constant.
  */
 async function mayTile(team: Team, reach: Reach, kernel: BoundKernel | undefined, fitsHere: boolean): Promise<boolean> {
   if (!kernel?.isIndependentOf()) return false;

@@ -25,7 +25,7 @@ export interface Tiling {
 
 /** The slices in use at one time should fit a core's second-level cache. */
 const CACHE_BYTES = 512 * 1024;
-/** Enough for one instruction to repay its start. */
+/** The least that one instruction of a program works on, so that the cost of starting it is small beside its work. */
 const CHUNK_BYTES = 128 * 1024;
 const MOST_STEPS = 32;
 /** Cells in a margin are computed by both neighbours, so a margin is at most this share of a block or a strip. */
@@ -61,7 +61,7 @@ export function tilingFor(layout: Layout, reach: Reach, cellBytes: number, steps
   return { steps, strip, chunk, slices, whole, margins, strides };
 }
 
-/** Whether the cells that are computed twice stay few. */
+/** Whether the margins, which two strips or two locations both compute, are small beside the rest. */
 function isFrugal(layout: Layout, { padding }: Reach, { strip, whole, margins }: Tiling): boolean {
   const counts = withRow(layout.largestParts, 1).with(1, strip);
   const hasEdgesOnly = (axis: number) =>

@@ -8,12 +8,14 @@ import { ROW_ALIGNMENT, type Tiling } from "./tiling";
 export const windowCells = ({ slices, strides }: Tiling): number => slices * strides[0]! + ROW_ALIGNMENT + 2 * OVERRUN;
 
 /**
- * Plans where one strip's cells lie in the windows, and what moves them there. Level 0 is an input, and level `t` is the
- * first input after `t` steps. All levels share a window: each lies a radius and one slice behind the level before,
- * so that a new slice replaces one that has just been read for the last time.
+ * A window is a small buffer that holds the slices of a strip now being worked on, with their padding. A slice is the
+ * cells with one index along the first axis. This class plans where the cells lie in it, and the copies within it.
+ *
+ * Level 0 is an input, and level `t` is the first input after `t` steps. All levels share one window. Each is stored
+ * `radius + 1` slices before the previous level, so a new slice overwrites one that has been read for the last time.
  */
 export class Window {
-  /** How far the slides have moved the cells, which is never forwards. */
+  /** By how many places `slide` has moved the cells in all. It is zero or negative. */
   moved = 0;
   readonly #program: ProgramBuilder;
   readonly #tiling: Tiling;
@@ -21,7 +23,7 @@ export class Window {
   readonly #lengths: readonly number[];
   /** The index of level 0 that lies first in the window. */
   readonly #origin: number[];
-  /** Puts the first cell of the strip's own on a cache line. */
+  /** Unused cells at the window's start, so many that the strip's first column starts on a cache line. */
   readonly #lead: number;
 
   constructor(program: ProgramBuilder, tiling: Tiling, reach: Reach, lengths: readonly number[], strip: Box) {

@@ -19,7 +19,7 @@ export type TensorDistribution =
   | readonly Partition1D[]
   | Mapped<readonly Partition1D[]>;
 
-/** NumPy's limit for many years. A stencil's loops nest this deep. */
+/** The same limit as NumPy 1 has. A stencil's C nests a loop for each axis. */
 const MAX_AXES = 32;
 
 export function checkShape(call: string, shape: unknown): number[] {
@@ -50,7 +50,7 @@ function cutAlong(cut: readonly number[], lengths: readonly number[], locations:
   return lengths.map((length, axis) => balanced(length, parts[axis]!));
 }
 
-/** The axes to cut, if the distribution leaves the rest to us. */
+/** The axes to cut, for a distribution that only names them. Undefined if it gives the partitions itself. */
 function axesToCut(distribution: TensorDistribution, count: number): readonly number[] | undefined {
   const all = Array.from({ length: count }, (_, axis) => axis);
   if (distribution === "slabs") return [0];

@@ -35,7 +35,7 @@ function foldStretches<T>(sink: Sink<T>, { layout, values }: Block<T>, axis: num
   }
 }
 
-/** `layout` with one index along `axis` for each part that holds any, in the order of the parts' indices. */
+/** The layout of the locations' totals: `axis` shrinks to one index for each part that is not empty, in their order. */
 function oneIndexPerPart(layout: Layout, axis: number): Layout {
   const order = partsInOrder(layout.axes[axis]!);
   const indexOf = new Map(order.map((part, index) => [part, index]));

@@ -10,7 +10,7 @@ export interface LoopConstants {
   readonly inputs: number;
   /** One for each offset that the callback gives. */
   readonly radius: readonly number[];
-  /** The windows' strides along all those axes but the last. Zeros leave them to each row, which is a third slower. */
+  /** The windows' strides along all axes but the last. Where one is zero, it is read from each `Row`, a third more slowly. */
   readonly fixedStrides: readonly number[];
   /** From a cell of the row to the next, in the windows and in the results. */
   readonly step: number;
@@ -45,9 +45,10 @@ type RowLoop = (sink: Sink<unknown>, f: StencilFunction, readers: Readers, admit
 const names = (prefix: string, count: number) => Array.from({ length: count }, (_, k) => `${prefix}${k}`);
 
 /**
- * Once `at` is inlined, a call such as `at(-1, 0)` loses its checks and becomes one load. That needs a callback always
- * to get the same `at`, so all its loops share their readers: with one `at` per loop, a stencil took twenty times as long.
- * The strides are stored with each cell, so that constant ones reach the inlined `at`.
+ * The source of the `at` functions. Once the engine inlines one, `at(-1, 0)` loses its checks and becomes one load. It
+ * inlines only if the callback always gets the same function, so all loops of one callback share their readers. With an
+ * `at` for each loop, a stencil took twenty times as long. `moveTo` sets the strides again for every cell, which lets
+ * the engine see that they are constants.
  */
 function readersText(axes: number, inputs: number): string {
   const offsets = names("d", axes);

@@ -105,7 +105,7 @@ function computeText(kernel: BoundKernel, columns: ColumnSums | undefined, shape
   const last = axes - 1;
   const outer = Array.from({ length: dimensions - 1 }, (_, k) => axes - dimensions + k);
   const indexType = shape.wide ? "int64_t" : "int32_t";
-  // The strides of a box lead to the next cell to compute, and those of a reader to the next neighbour.
+  // A box's strides skip the cells that are not computed. A reader needs those between neighbours, which are `near`.
   const readers = (stepOf: (input: { step: number }) => number) =>
     inputs.flatMap((input, k) => [`row${k} + x * ${stepOf(input)}`, ...outer.map((axis) => `near${k}_${axis}`)]);
   const indices = [...outer.map((axis) => `i${axis}`), `(${indexType})i + (${indexType})x * ${step}`];

@@ -32,7 +32,7 @@ export interface Place extends Strided {
   readonly array: number;
 }
 
-/** Instructions that can be made again for later slices. */
+/** Recorded instructions, which `repeat` adds again for slices further on. */
 export interface Phrase {
   readonly words: Float64Array;
   /** What each word gains for every slice further on, and for every cell by which the windows have moved. */
