@@ -4,7 +4,7 @@ import { type Piece, type Pieces, sharedAlongAxes } from "../containers/core/pie
 import { staggered } from "../kernels/fft/spares";
 import { BlockDomain, type Domain } from "../partition/domain";
 import { flattened, pairsOf, productOf, unflatten } from "../partition/product";
-import { DomainBuilder } from "../partition/runs";
+import { windowOf } from "../partition/window";
 import type { Stop } from "./route";
 
 /** Smaller rounds were no faster: they fit a nearer cache, but take more messages. */
@@ -69,18 +69,6 @@ export class Rounds {
   }
 }
 
-/** The members of `domain` from `from` up to `to`, less `origin`. */
-function clip(domain: Domain, from: number, to: number, origin: number): Domain {
-  const [start, end] = [domain.countBelow(from), domain.countBelow(to)];
-  if (domain.isRange) return new BlockDomain(domain.start + start - origin, end - start);
-  const builder = new DomainBuilder();
-  domain.forEachRun((offset, count, first, step) => {
-    const [low, high] = [Math.max(offset, start), Math.min(offset + count, end)];
-    if (low < high) builder.add(first + (low - offset) * step - origin, high - low, step);
-  });
-  return builder.build();
-}
-
 /** The given positions of a block of `shape`, with the axes from `split` on taken as columns. */
 function pieceOf(positions: readonly Domain[], shape: readonly number[], split: number): Piece {
   let [rows, cols]: Domain[] = [new BlockDomain(0, 1), positions[split]!];
@@ -120,7 +108,7 @@ export class Overlaps {
     const { starts, shape } = box;
     for (const [peer, positions] of this.#atStop) {
       const within = positions.map((all, axis) =>
-        clip(all, starts[axis]!, starts[axis]! + shape[axis]!, starts[axis]!),
+        windowOf(all, starts[axis]!, starts[axis]! + shape[axis]!, starts[axis]!),
       );
       if (within.every(({ size }) => size > 0)) pieces.set(peer, pieceOf(within, shape, this.#splitOf(box)));
     }
@@ -138,7 +126,7 @@ export class Overlaps {
       const within = positions.map((all, axis) => {
         const [own, theirs, start] = [localAxes[axis]!, rounds.indices[axis]!, box.starts[axis]!];
         const [first, last] = [theirs.at(start), theirs.at(start + box.shape[axis]! - 1)];
-        return clip(all, own.countBelow(first), own.countBelow(last + 1), 0);
+        return windowOf(all, own.countBelow(first), own.countBelow(last + 1), 0);
       });
       if (within.every(({ size }) => size > 0)) pieces.set(peer, pieceOf(within, shape, this.#splitOf(box)));
     }

@@ -25,6 +25,7 @@ __attribute__((optimize("no-tree-vectorize", "no-tree-loop-distribute-patterns")
 void move(char *block, double width, const unsigned *rows, int rowCount, const unsigned *runs, int runCount,
           char *dense, int size, int packs) {
   long rowBytes = (long)width * size;
+  /* One long row is far enough ahead. */
   int lead = runs[1] * size > 2048 ? 1 : AHEAD;
   for (int r = 0; r < rowCount; r++) {
     long ahead = (long)(rows[r + lead < rowCount ? r + lead : r] - rows[r]) * rowBytes;
@@ -51,15 +52,22 @@ const SYMBOLS = { move: { args: ["ptr", "f64", "ptr", "i32", "ptr", "i32", "ptr"
 
 const build = () => compileLibrary(SOURCE, SYMBOLS, { quiet: true });
 
-// Compiled code, and a table that no call leaves anything in: simulated locations may share them.
+// Compiled code, and tables that no call leaves anything in: simulated locations may share them.
 const libraries = new Map<string, ReturnType<typeof build>>();
 let rowTable = new Uint32Array(0);
-const runTables = new WeakMap<Selection["cols"], Uint32Array>();
+let runTable = new Uint32Array(0);
 
-function runTableOf(cols: Selection["cols"]): Uint32Array {
-  const runs: number[] = [];
-  cols.forEachRun((_offset, count, first, step) => runs.push(first, count, step));
-  return new Uint32Array(runs);
+/** Writes the runs of `cols` to `runTable`, and gives their number. */
+function listRuns(cols: Selection["cols"]): number {
+  if (runTable.length < 3 * cols.size) runTable = new Uint32Array(3 * cols.size);
+  const table = runTable;
+  let at = 0;
+  cols.forEachRun((_offset, count, first, step) => {
+    table[at++] = first;
+    table[at++] = count;
+    table[at++] = step;
+  });
+  return at / 3;
 }
 
 /** False if it is left to JavaScript. */
@@ -72,19 +80,9 @@ function move(block: Elements<unknown>, { rows, cols, width }: Selection, dense:
   rows.forEachRun((offset, count, first, step) => {
     for (let k = 0; k < count; k++) table[offset + k] = first + k * step;
   });
-  const runs = runTables.getOrInsertComputed(cols, runTableOf);
+  const runs = listRuns(cols);
   const size = block.BYTES_PER_ELEMENT;
-  native.move(
-    block as never,
-    width,
-    table,
-    rows.size,
-    runs,
-    runs.length / 3,
-    dense as TypedArray as never,
-    size,
-    packs,
-  );
+  native.move(block as never, width, table, rows.size, runTable, runs, dense as TypedArray as never, size, packs);
   return true;
 }
 

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { DArray, DMatrix } from "paragang/containers";
-import { blockCyclic, blockCyclic2d } from "paragang/partition";
+import { blockCyclic, blockCyclic2d, cyclic, domainOf, range } from "paragang/partition";
+import { sliceOf } from "../../src/partition/window";
 import { sweep } from "../support/sweep";
 
 const sameBytes = (a, b) =>
@@ -48,4 +49,24 @@ test("a row that is longer than a parcel is cut too", () => {
     undefined,
     { counts: [3] },
   );
+});
+
+test("a slice of a domain, and a slice of that, have the members at their positions", () => {
+  for (const domain of [
+    range(3, 20),
+    cyclic(40, 3).domain(1),
+    blockCyclic(50, 3, 4).domain(2),
+    domainOf([1, 2, 3, 7, 9, 11, 20]),
+  ]) {
+    for (let start = 0; start < domain.size; start++) {
+      const slice = sliceOf(sliceOf(domain, start, domain.size, 1), 1, domain.size - start - 1, 1);
+      const wanted = [...domain].slice(start + 1, -1).map((index) => index - 2);
+      const inRuns = [];
+      slice.forEachRun((offset, count, first, step) => {
+        for (let k = 0; k < count; k++) inRuns[offset + k] = first + k * step;
+      });
+      expect([[...slice], inRuns]).toEqual([wanted, wanted]);
+      expect(wanted.map((index) => slice.countBelow(index))).toEqual([...wanted.keys()]);
+    }
+  }
 });

@@ -1,49 +1,13 @@
 // Files hold elements in row-major order. A container that is distributed otherwise is moved into that order one slab
 // at a time, which bounds the extra memory.
 import { alongAxes, type Layout } from "../../containers/core/layout";
-import { Domain, type RunVisitor, range } from "../../partition/domain";
+import { range } from "../../partition/domain";
 import { Partition1D } from "../../partition/partition";
+import { windowOf } from "../../partition/window";
 
 const MOST_SLABS = 32;
 /** Every location writes a file for each slab, so slabs must not be small. */
 const LEAST_ELEMENTS_IN_SHARE = 2 ** 20;
-
-/** The members of a domain within `from..to`, counted from `from`. */
-class Window extends Domain {
-  readonly size: number;
-  readonly #inner: Domain;
-  readonly #from: number;
-  readonly #to: number;
-  readonly #skipped: number;
-
-  constructor(inner: Domain, from: number, to: number) {
-    super();
-    this.#inner = inner;
-    this.#from = from;
-    this.#to = to;
-    this.#skipped = inner.countBelow(from);
-    this.size = inner.countBelow(to) - this.#skipped;
-  }
-
-  countBelow(index: number): number {
-    return Math.max(0, Math.min(this.size, this.#inner.countBelow(index + this.#from) - this.#skipped));
-  }
-
-  forEachRun(visit: RunVisitor): void {
-    this.#inner.forEachRun((offset, count, first, step) => {
-      const [start, end] = [Math.max(offset, this.#skipped), Math.min(offset + count, this.#skipped + this.size)];
-      if (start < end) visit(start - this.#skipped, end - start, first + (start - offset) * step - this.#from, step);
-    });
-  }
-
-  runEnd(index: number): number {
-    return Math.min(this.#to, this.#inner.runEnd(index + this.#from)) - this.#from;
-  }
-
-  protected member(position: number): number {
-    return this.#inner.at(position + this.#skipped) - this.#from;
-  }
-}
 
 /** Some consecutive indices of the first axis, as a container of their own. */
 export interface Slab {
@@ -69,7 +33,7 @@ export function* slabsOf(whole: Layout, leastInShare = LEAST_ELEMENTS_IN_SHARE):
       size: axis.size,
       whole: range(0, end - start),
       ...(axis.blockSize === 1 && { blockSize: 1 }),
-      domain: (part) => new Window(axis.domain(part), start, end),
+      domain: (part) => windowOf(axis.domain(part), start, end, start),
       find: (index) => axis.find(index + start),
     });
     const layout = whole.with({ ...alongAxes([cut, ...others]), dimensions: whole.dimensions });

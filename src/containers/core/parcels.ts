@@ -9,6 +9,7 @@ import { packParcel, unpackParcel } from "../../kernels/pack-native";
 import { giveBack, takeRoom } from "../../kernels/rooms";
 import type { Domain } from "../../partition/domain";
 import { DomainBuilder } from "../../partition/runs";
+import { isRegular, sliceOf } from "../../partition/window";
 import { inPlace, type Piece, type Pieces } from "./pieces";
 
 /**
@@ -36,7 +37,10 @@ function denseFor<T>(like: Elements<T>, { rows, cols }: Piece): { values: Elemen
 /** The domain in stretches of `each` members. */
 function cut(domain: Domain, each: number): Domain[] {
   if (domain.size <= each) return [domain];
-  const builders = Array.from({ length: Math.ceil(domain.size / each) }, () => new DomainBuilder());
+  const stretches = { length: Math.ceil(domain.size / each) };
+  if (isRegular(domain))
+    return Array.from(stretches, (_, k) => sliceOf(domain, k * each, Math.min(domain.size, (k + 1) * each)));
+  const builders = Array.from(stretches, () => new DomainBuilder());
   domain.forEachRun((offset, count, first, step) => {
     for (let done = 0, taken = 0; done < count; done += taken) {
       taken = Math.min(count - done, each - ((offset + done) % each));

@@ -1,9 +1,10 @@
 import { isTypedArray } from "../../../actors/base/typed-array";
 import { type Elements, span } from "../../kernels/elements";
-import type { Domain } from "../../partition/domain";
+import { type Domain, range } from "../../partition/domain";
 import type { Partition1D } from "../../partition/partition";
 import { combinations } from "../../partition/product";
 import { DomainBuilder } from "../../partition/runs";
+import { windowOf } from "../../partition/window";
 import type { Layout } from "./layout";
 
 /** Positions within a local block. */
@@ -29,8 +30,31 @@ const MOST_STEPS_KEPT = 4096;
 
 const kept = new WeakMap<Layout, WeakMap<Layout, Pieces>>();
 
+/** `positionsByPart` in a step for each part, which is possible if `own` is a range or those parts are. */
+function positionsAtOnce(own: Domain, other: Partition1D): [number, Domain][] | undefined {
+  const { start, end } = own;
+  const found: [number, Domain][] = [];
+  const { blockSize } = other;
+  if (own.isRange && blockSize !== undefined && own.size >= blockSize * other.size) {
+    // The range takes in a whole round of a block-cyclic partition, so it meets every part.
+    for (let part = 0; part < other.size; part++) found.push([part, windowOf(other.domain(part), start, end, start)]);
+    return found;
+  }
+  for (let position = 0; position < own.size; ) {
+    const part = other.find(own.at(position));
+    const domain = other.domain(part);
+    if (!domain.isRange) return undefined;
+    const next = own.countBelow(domain.end);
+    found.push([part, range(position, next)]);
+    position = next;
+  }
+  return found;
+}
+
 /** For each part of `other` that holds some of the indices in `own`, their positions in `own`. */
 function positionsByPart(own: Domain, other: Partition1D, effort: { steps: number }): [number, Domain][] {
+  const atOnce = positionsAtOnce(own, other);
+  if (atOnce !== undefined) return atOnce;
   const parts = new Map<number, { builder: DomainBuilder; domain: Domain }>();
   const partOf = (index: number) => {
     const part = other.find(index);
