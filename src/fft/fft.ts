@@ -28,7 +28,7 @@ export interface FourierOptions {
   readonly axes?: readonly number[];
   /** Uses a plus sign in the exponent and divides by the axes' lengths, which undoes the forward transform. */
   readonly inverse?: boolean;
-  /** Leaves the result distributed as its last axis was transformed, which saves moving it back. Indices are the same. */
+  /** Leaves the result on the locations that computed it, which saves moving it back. Shape and indices are the same. */
   readonly transposed?: boolean;
 }
 
@@ -66,14 +66,14 @@ function checkOut(source: Layout, outs: readonly Store<number>[], transposed: bo
   }
 }
 
-/** The elements as doubles in `layout`: the store's own memory if that is how they are. */
+/** The elements as doubles in `layout`. If they are stored so already, this is the store's own memory. */
 async function doublesOf(gang: Gang, store: Store<number>, layout: Layout): Promise<Float64Array> {
   const own = store.read();
   const asNumber = (value: unknown) => {
     if (typeof value === "number") return value;
     throw new ArgumentError(`fft: the elements must be numbers; got ${show(value)}`);
   };
-  // A typed array's elements are all of a kind.
+  // All elements of a typed array have one type, so its first stands for the rest.
   for (const value of Array.isArray(own) ? own : own.slice(0, 1)) asNumber(value);
   const values = own instanceof Float64Array ? own : new Float64Array(own);
   return (await alignTo(gang, { layout: store.layout, values }, layout)).values as Float64Array;

@@ -13,7 +13,7 @@ import { isRegular, sliceOf } from "../../partition/window";
 import { inPlace, type Piece, type Pieces } from "./pieces";
 
 /**
- * A location's parcels for all ranks take about this much together. Smaller ones would fit a nearer cache, but thousands
+ * One parcel for each rank takes about this much in all. Smaller ones would fit a nearer cache, but thousands
  * of messages make the engine compile the whole message path, which takes a core from the locations.
  */
 const BYTES_FOR_ALL = 2 ** 21;

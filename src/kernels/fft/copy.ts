@@ -62,7 +62,7 @@ static inline void turnTile(double *to, long toStep, const double *from, long fr
 
 static void transpose(double *restrict to, long toStep, const double *restrict from, long fromStep, int rows, int cols) {
   int tiledRows = rows - rows % TILE, tiledCols = cols - cols % TILE;
-  /* The next call is for the lines that follow on the longer side, which are fetched meanwhile. */
+  /* Fetches the lines of the block that the next call will read, or write. The block is the side with the long rows. */
   const double *next = rows < cols ? from + rows * fromStep : to + cols * toStep;
   for (int row = 0; row < tiledRows; row += TILE)
     for (int col = 0; col < tiledCols; col += TILE) {

@@ -6,10 +6,10 @@ import { type ComplexRoom, LINE, staggered, takeComplexRoom } from "./spares";
 
 /** The points in a strip, which should stay in the nearest caches. */
 const STRIP_POINTS = 2 ** 12;
-/** The same for rows that come from memory, which is slow to read in short stretches: a quarter took 1.7 x as long. */
+/** Main memory is slow to read in short stretches, so strips from there are wider. A quarter of this took 1.7 x as long. */
 const STRIP_POINTS_FROM_MEMORY = 2 ** 14;
 
-/** Holds working memory until it is disposed. The rows of a `Strip` here are `step` apart, and need not be lines. */
+/** Transforms the rows or the columns of matrices, whose rows are `step` apart. It holds working memory until it is disposed. */
 export class LineTransform implements Disposable {
   readonly #length: number;
   readonly #plan: Plan;

@@ -13,12 +13,15 @@ export interface Strip extends ComplexArray {
   readonly step: number;
 }
 
-/** A pass finds `done` interleaved transforms of `radix * groups` points in each line, and leaves `radix * done` of `groups`. */
+/**
+ * Before a pass, each line holds `done` interleaved sequences of `radix * groups` points that are still to be transformed.
+ * The pass splits each into `radix` sequences of `groups` points.
+ */
 export interface Stage {
   readonly radix: number;
   readonly groups: number;
   readonly done: number;
-  /** A complex factor for each result of each group. Above radix 1, those of the first group and result are taken as 1. */
+  /** The twiddle factors: one for each result of each group. Unless the radix is 1, group 0 and result 0 ignore theirs. */
   readonly factors: Float64Array;
 }
 
@@ -135,14 +138,15 @@ const javaScriptLoop = (radix: number) =>
 // Compiled code, not runtime state: simulated locations may share it.
 const loops = new Map<string, Loop>();
 
-/** Radix 1 only multiplies each point by its factor. */
+/** A stage of radix 1 transforms nothing: it multiplies each point by its factor. */
 export function passOf({ radix, groups, done, factors }: Stage): Pass {
   const loop = loops.getOrInsertComputed(
     `${compilerSetting()} ${radix}`,
     () => compiledLoop(radix) ?? javaScriptLoop(radix),
   );
   return (x, y, width, scale) => {
-    // Where no gap parts the rows, the transforms within a line count as more lines. So even one line fills vectors.
+    // If the strips have no gaps between rows, a line's interleaved sequences can be taken as further lines side by side.
+    // That fills the vectors even when there is only one line.
     const joined = x.step === width && y.step === width ? done : 1;
     const [xStep, yStep] = [x.step * joined, y.step * joined];
     loop(x.re, x.im, x.at, xStep, y.re, y.im, y.at, yStep, groups, done / joined, width * joined, factors, scale);

@@ -4,7 +4,7 @@ import { remembered } from "../remembered";
 import { cosineAndSine } from "./butterfly";
 import { type ComplexArray, passOf, type Strip } from "./pass";
 
-/** Two strips without gaps, which passes write in turn. The lines may start in the second. */
+/** Two working strips, which the passes write in turn. The first pass writes the first, so the input may be in the second. */
 export type Spares = readonly [Strip, Strip];
 
 export interface Plan {
@@ -18,7 +18,7 @@ const ODD_RADICES = [13, 11, 7, 5, 3];
 /** A butterfly of 16 points about fills the vector registers. */
 const MOST_BITS_A_PASS = 4;
 
-/** With the parts exchanged before and after it, a transform has the other sign in its exponent. */
+/** Swaps the real and imaginary parts. Doing so before and after a transform changes the sign in its exponent. */
 export const exchanged = <Parts extends ComplexArray>(parts: Parts): Parts => ({
   ...parts,
   re: parts.im,
@@ -35,7 +35,7 @@ function radicesOf(length: number): number[] | undefined {
   return rest === 1 ? radices : undefined;
 }
 
-/** The complex numbers that lie `stepsOf(k) / steps` of a turn clockwise from 1. */
+/** The numbers exp(-2 pi i `stepsOf(k)` / `steps`) for each k below `count`, with real and imaginary parts in turn. */
 function rootsOfUnity(count: number, steps: number, stepsOf: (k: number) => number): Float64Array {
   const roots = new Float64Array(2 * count);
   for (let k = 0; k < count; k++) {
@@ -67,7 +67,10 @@ function mixedRadixPlan(length: number, radices: readonly number[]): Plan {
   };
 }
 
-/** Bluestein's algorithm: between two products with a chirp, the transform is a convolution, which may be padded. */
+/**
+ * Bluestein's algorithm, for any length: multiply by the chirp exp(-pi i k^2 / length), convolve with its conjugate, and
+ * multiply by the chirp again. The convolution is done by transforms of a longer length that has only small factors.
+ */
 function chirpPlan(length: number): Plan {
   const room = Math.min(...[1, 3, 5].map((odd) => odd * 2 ** Math.ceil(Math.log2((2 * length - 1) / odd))));
   const padded = planOf(room);

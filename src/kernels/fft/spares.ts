@@ -6,7 +6,7 @@ import type { ComplexArray } from "./pass";
 /** Doubles in a cache line, and in the widest vector. */
 export const LINE = 8;
 
-/** The least odd number of cache lines that holds `length` doubles, in doubles. Rows so long spread over all cache sets. */
+/** Rounds a number of doubles up to an odd number of cache lines. Rows of such a length spread over all cache sets. */
 export const staggered = (length: number): number => (Math.ceil(length / LINE) | 1) * LINE;
 
 export interface ComplexRoom extends ComplexArray {
