@@ -1,6 +1,5 @@
 // NAS IS, "integer sort": ten rounds that rank every key. Locations count their own keys, and add up the counts.
 import type { Gang } from "paragang";
-import { DTensor } from "paragang/containers";
 import { kernel } from "paragang/kernel";
 import { add, type Outcome, type ProblemClass, shareOf } from "./kernel";
 import { NasRandom } from "./random";
@@ -31,8 +30,6 @@ const PUBLISHED = {
 };
 const SEED = 314159265;
 const ROUNDS = 10;
-/** Values go to the locations in buckets of this many. */
-const BUCKET = 64;
 const CHECKS = 5 * ROUNDS + 1;
 
 function generateKeys(start: number, end: number, limit: number): Int32Array {
@@ -51,19 +48,18 @@ const countKeys = kernel((counts: Int32Array, keys: Int32Array) => {
   for (let i = 0; i < keys.length; i++) counts[keys[i]!]!++;
 });
 
-/** `counts` has a row for each location. Gives each value the sum of all counts of lower ones, and returns the total. */
-const sumBefore = kernel((before: Int32Array, counts: Int32Array, rows: number) => {
-  let total = 0;
-  for (let value = 0; value < before.length; value++) {
-    before[value] = total;
-    for (let row = 0; row < rows; row++) total = (total + counts[row * before.length + value]!) | 0;
+/** A value's rank is the number of keys that are smaller. */
+const sumBefore = kernel((rankOf: Int32Array, totals: Int32Array) => {
+  let sum = 0;
+  for (let value = 0; value < rankOf.length; value++) {
+    rankOf[value] = sum;
+    sum = (sum + totals[value]!) | 0;
   }
-  return total;
 });
 
 /** Collective. Sends every key to the place that its rank gives it, and checks that all `total` are then in order. */
-async function sortsByRank(gang: Gang, keys: Int32Array, counts: Int32Array, ownRanks: Int32Array, total: number) {
-  const next = new Int32Array(Bun.concatArrayBuffers(await gang.allGather(ownRanks)));
+async function sortsByRank(gang: Gang, keys: Int32Array, counts: Int32Array, rankOf: Int32Array, total: number) {
+  const next = rankOf.slice();
   // Equal keys keep the order of their locations.
   const upToHere = await gang.scan(counts, add);
   for (let value = 0; value < next.length; value++) next[value]! += upToHere[value]! - counts[value]!;
@@ -95,38 +91,30 @@ export async function is(gang: Gang, problem: ProblemClass): Promise<Outcome> {
   const keys = generateKeys(start, end, limit);
   const owns = (index: number) => index >= start && index < end;
 
-  // A location counts its keys in its own slab. Cut the other way, the tensor gives it all counts of a range of values.
-  using counts = DTensor.filled(gang, [gang.size, limit / BUCKET, BUCKET], 0, { type: Int32Array });
-  using byValue = await counts.redistribute({ axes: [1] });
-  const first = BUCKET * byValue.localIndices[1]!.start;
-  const before = new Int32Array(BUCKET * byValue.localIndices[1]!.size);
+  // The keys to be checked travel behind the counts, so that a round takes one collective.
+  const counts = new Int32Array(limit + indices.length);
+  const rankOf = new Int32Array(limit);
 
-  /** The rank of a value in this location's range is the result plus `before[value - first]`. */
-  async function rankKeys(): Promise<number> {
-    countKeys(counts.local, keys);
-    await counts.redistribute({ out: byValue });
-    const own = sumBefore(before, byValue.local, gang.size);
-    return (await gang.scan(own, add)) - own;
+  /** Fills `rankOf`, and gives the keys at `indices`. */
+  async function rankKeys(): Promise<Int32Array> {
+    countKeys(counts, keys);
+    for (const [i, index] of indices.entries()) if (owns(index)) counts[limit + i] = keys[index - start]!;
+    const totals = await gang.allReduce(counts, add);
+    sumBefore(rankOf, totals);
+    return totals.subarray(limit);
   }
-  let below = await rankKeys();
+  await rankKeys();
   await gang.barrier();
   const started = performance.now();
 
-  let myPassed = 0;
+  let passed = 0;
   for (let t = 1; t <= ROUNDS; t++) {
     if (owns(t)) keys[t - start] = t;
     if (owns(t + ROUNDS)) keys[t + ROUNDS - start] = limit - t;
-    below = await rankKeys();
-    const myProbes = Int32Array.from(indices, (index) => (owns(index) ? keys[index - start]! : 0));
-    for (const [i, value] of (await gang.allReduce(myProbes, add)).entries()) {
-      const isMine = value >= first && value < first + before.length;
-      if (isMine && below + before[value - first]! === ranks[i]! + shift(t, i)) myPassed++;
-    }
+    for (const [i, key] of (await rankKeys()).entries()) if (rankOf[key] === ranks[i]! + shift(t, i)) passed++;
   }
-  let passed = await gang.allReduce(myPassed, add);
   const seconds = (performance.now() - started) / 1000;
 
-  const ownRanks = before.map((rank) => below + rank);
-  if (await sortsByRank(gang, keys, counts.local, ownRanks, total)) passed++;
+  if (await sortsByRank(gang, keys, counts, rankOf, total)) passed++;
   return { verified: passed === CHECKS, seconds, detail: `${passed} of ${CHECKS} checks` };
 }
