@@ -1,9 +1,9 @@
-// Usage: kernel.ts NAME CLASS. Prints the outcome of one run, after a run of class S that warms the compiler.
+// Usage: kernel.ts NAME CLASS. Runs a kernel twice in one job, and prints both outcomes.
 import { spmd } from "paragang";
 
 const [name, problem] = Bun.argv.slice(2);
 const { [name]: kernel } = await import(`../../examples/nas/${name}`);
 await spmd(async (gang) => {
-  await kernel(gang, "S");
-  gang.print(JSON.stringify(await kernel(gang, problem)));
+  const first = await kernel(gang, problem);
+  gang.print(JSON.stringify({ first, warm: await kernel(gang, problem) }));
 });
