@@ -3,6 +3,10 @@ import { allocate } from "../../kernels/allocate";
 /** Also as NumPy, R and spreadsheets write whole numbers: `7.0`, `7.000e+00`, `1e+05`. */
 const INTEGER = /^[+-]?(?:\d+(?:\.0*)?|\d\.\d+[eE]\+\d+|\de\+\d\d)$/;
 
+/** An id counts as small below this many times the number of ids met. */
+const SMALL_IDS_PER_CODE = 8;
+const MOST_SMALL_IDS = 2 ** 28;
+
 /** Gives each distinct id that a location meets a code: 0, 1, 2 and so on. */
 export class IdTable {
   private size = 0;
@@ -10,6 +14,8 @@ export class IdTable {
   private integers = new Float64Array(256);
   /** An open-addressed table of code + 1, at most half full: a Map would take several times the memory. */
   private slots = new Int32Array(512);
+  /** A shortcut for small ids, which most files have: code + 1 by id, or 0 if it is yet to be looked up. */
+  private small = new Int32Array(0);
   private readonly names = new Map<string, number>();
 
   codeOfInteger(id: number): number {
@@ -24,13 +30,22 @@ export class IdTable {
     }
   }
 
-  /** Sets the first `length` of `codes`. The loops are short so that the cache misses of many ids overlap. */
+  /** Sets the first `length` of `codes`. The first loop is short, so that the cache misses of many ids overlap. */
   codesOfIntegers(ids: Float64Array, length: number, codes: Int32Array): void {
-    const { slots, integers } = this;
-    for (let i = 0; i < length; i++) codes[i] = slots[firstSlot(ids[i]!, slots.length)]! - 1;
+    const { slots, integers, small } = this;
     for (let i = 0; i < length; i++) {
-      const code = codes[i]!;
-      if (code < 0 || integers[code] !== ids[i]) codes[i] = this.codeOfInteger(ids[i]!);
+      const id = ids[i]!;
+      if (id >= 0 && id < small.length) codes[i] = small[id | 0]! - 1;
+      else {
+        const code = slots[firstSlot(id, slots.length)]! - 1;
+        codes[i] = code >= 0 && integers[code] === id ? code : -1;
+      }
+    }
+    for (let i = 0; i < length; i++) {
+      if (codes[i]! >= 0) continue;
+      const id = ids[i]!;
+      codes[i] = this.codeOfInteger(id);
+      if (id >= 0 && id < this.small.length) this.small[id | 0] = codes[i]! + 1;
     }
   }
 
@@ -82,6 +97,12 @@ export class IdTable {
     }
     this.integers = integers;
     this.slots = slots;
+    const small = allocate(Int32Array, Math.min(SMALL_IDS_PER_CODE * this.size, MOST_SMALL_IDS));
+    for (let code = 0; code < this.size; code++) {
+      const id = integers[code]!;
+      if (id >= 0 && id < small.length) small[id | 0] = code + 1;
+    }
+    this.small = small;
   }
 }
 

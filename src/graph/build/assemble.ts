@@ -1,6 +1,9 @@
 import { checkChoice } from "../../../actors/base/checks";
 import type { Team } from "../../../actors/team/team";
 import type { EdgeBuffer } from "../../formats/edge-lists/edge-buffer";
+import { allocateToFill } from "../../kernels/allocate";
+import { NumberSorter } from "../../kernels/sort-numbers";
+import { sequence } from "../storage/columns";
 import { Directory, type IdColumn } from "../storage/directory";
 import { checkArrayFits } from "../storage/limits";
 import { Numbering } from "../storage/numbering";
@@ -43,8 +46,14 @@ export interface Draft {
 
 /** Collective. Sorts all ids, and turns the codes in `edges`, which are positions in `ids`, into indices. */
 export async function indexEdges(team: Team, edges: EdgeBuffer, ids: IdColumn): Promise<Directory> {
-  const directory = await Directory.ofIds(team, ids);
-  edges.recode(await directory.indicesOf(team, ids));
+  // Numbers are looked up in ascending order, which keeps the searches in the cache.
+  const [asked, codes] = [ids.slice(), sequence(ids.length)];
+  if (!Array.isArray(asked)) new NumberSorter().sort(asked, codes);
+  const directory = await Directory.ofIds(team, asked);
+  const found = await directory.indicesOf(team, asked);
+  const indices = allocateToFill(Int32Array, ids.length);
+  for (let i = 0; i < ids.length; i++) indices[codes[i]!] = found[i]!;
+  edges.recode(indices);
   return directory;
 }
 

@@ -63,13 +63,14 @@ export async function localise(
   const { count } = placement;
   const lists = [...new Set([outgoing.targets, incoming.targets])];
   const neighbours = new RankedSet(placement.total, lists);
-  const owners = neighbours.members.map((index) => placement.owner(index));
+  const owners = new Int32Array(neighbours.members.length);
+  placement.findOwners(neighbours.members, owners);
 
   const wanted = splitByOwner(neighbours.members, owners, team.size);
   wanted.delete(team.rank);
   // Ghosts keep the order that they have on their owner: hubs lie together here too, and a refresh reads front to back.
   const mirrors = await exchange(team, wanted);
-  for (const [rank, asked] of mirrors) mirrors.set(rank, asked.map((index) => placement.local(index)).sort());
+  for (const [rank, asked] of mirrors) mirrors.set(rank, sortedLocalNumbers(placement, asked));
   const ghosts = new Ghosts(new Map([...wanted].map(([rank, { length }]) => [rank, length])), mirrors, count);
   const indices = new Int32Array(ghosts.starts.at(-1)!);
   indices.set(placement.ownedIndices());
@@ -89,6 +90,12 @@ export async function localise(
     edgeCount,
     survey: await surveyEdges(team, outgoing),
   };
+}
+
+/** Overwrites `indices`, which are distinct. Many are sorted sooner by a set than by comparing. */
+function sortedLocalNumbers(placement: Placement, indices: Int32Array): Int32Array {
+  for (let i = 0; i < indices.length; i++) indices[i] = placement.local(indices[i]!);
+  return 1024 * indices.length < placement.count ? indices.sort() : new RankedSet(placement.count, [indices]).members;
 }
 
 function countLoops({ offsets, targets }: Adjacency): number {

@@ -4,14 +4,16 @@
 import type { FFIFunction } from "bun:ffi";
 import { accelerator } from "../../kernels/accelerator";
 import type { Adjacency } from "../storage/shard";
+import * as packing from "./packing";
 import * as paths from "./paths";
 import * as pick from "./pick";
 import * as ranks from "./ranks";
 import * as rows from "./rows";
 import * as search from "./search";
 
-const SOURCE = [rows.IN_C, search.IN_C, paths.IN_C, ranks.IN_C, pick.IN_C].join("\n");
+const SOURCE = [packing.IN_C, rows.IN_C, search.IN_C, paths.IN_C, ranks.IN_C, pick.IN_C].join("\n");
 const IN_JAVASCRIPT = {
+  ...packing.IN_JAVASCRIPT,
   ...rows.IN_JAVASCRIPT,
   ...search.IN_JAVASCRIPT,
   ...paths.IN_JAVASCRIPT,

@@ -6,20 +6,21 @@ function countRows(rows: Int32Array, length: number, first: number, degrees: Int
   for (let i = 0; i < length; i++) degrees[rows[i]! - first]!++;
 }
 
-/** `ends` has pairs of a row and a target. Puts each edge at `next[row - first]`, which then moves on. */
+/** `words` has a row, a target and, with `weights`, a weight for each edge. Puts it at `next[row - first]`, which moves on. */
 function fillRows(
-  ends: Int32Array,
-  given: Float64Array | null,
+  words: Int32Array,
   length: number,
   first: number,
   next: Int32Array,
   targets: Int32Array,
   weights: Float64Array | null,
 ): void {
+  const width = weights === null ? 2 : 4;
+  const doubles = new Float64Array(words.buffer, words.byteOffset, words.length >> 1);
   for (let i = 0; i < length; i++) {
-    const edge = next[ends[2 * i]! - first]!++;
-    targets[edge] = ends[2 * i + 1]!;
-    if (weights !== null) weights[edge] = given![i]!;
+    const edge = next[words[width * i]! - first]!++;
+    targets[edge] = words[width * i + 1]!;
+    if (weights !== null) weights[edge] = doubles[2 * i + 1]!;
   }
 }
 
@@ -62,17 +63,18 @@ void countRows(const i32 *rows, i32 length, i32 first, i32 *degrees) {
   }
 }
 
-void fillRows(const i32 *ends, const double *given, i32 length, i32 first, i32 *next, i32 *targets, double *weights) {
-  for (i64 i = 0; i < length; i++) {
-    if (i + 64 < length) {
-      __builtin_prefetch(next + (ends[2 * (i + 64)] - first), 1);
-      i32 soon = next[ends[2 * (i + 32)] - first];
+void fillRows(const i32 *words, i32 length, i32 first, i32 *next, i32 *targets, double *weights) {
+  i64 width = weights ? 4 : 2;
+  for (i64 i = 0; i < length; i++, words += width) {
+    if (i + 96 < length) {
+      __builtin_prefetch(next + (words[96 * width] - first), 1);
+      i32 soon = next[words[48 * width] - first];
       __builtin_prefetch(targets + soon, 1);
       if (weights) __builtin_prefetch(weights + soon, 1);
     }
-    i32 edge = next[ends[2 * i] - first]++;
-    targets[edge] = ends[2 * i + 1];
-    if (weights) weights[edge] = given[i];
+    i32 edge = next[words[0] - first]++;
+    targets[edge] = words[1];
+    if (weights) weights[edge] = *(const double *)(words + 2);
   }
 }
 

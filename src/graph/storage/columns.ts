@@ -1,3 +1,5 @@
+import { isTypedArray } from "../../../actors/base/typed-array";
+
 /** Values by position: a typed array for numbers, a plain array for the rest. */
 export interface Column<T> extends Iterable<T> {
   [position: number]: T;
@@ -14,7 +16,9 @@ export function joinColumns<C extends Column<unknown>>(parts: readonly C[]): C {
   const joined = columnLike(parts[0]!, length);
   let at = 0;
   for (const part of parts) {
-    for (let i = 0; i < part.length; i++) joined[at++] = part[i];
+    if (isTypedArray(joined)) (joined as Float64Array).set(part as Column<number>, at);
+    else for (let i = 0; i < part.length; i++) joined[at + i] = part[i];
+    at += part.length;
   }
   return joined;
 }
@@ -51,10 +55,10 @@ export function boundsOf(lengths: ArrayLike<number>, first = 0): Int32Array {
   return bounds;
 }
 
-/** 0, 1, ... length - 1. */
-export function sequence(length: number): Int32Array {
+/** `first`, `first + 1` and so on. */
+export function sequence(length: number, first = 0): Int32Array {
   const numbers = new Int32Array(length);
-  for (let i = 0; i < length; i++) numbers[i] = i;
+  for (let i = 0; i < length; i++) numbers[i] = first + i;
   return numbers;
 }
 

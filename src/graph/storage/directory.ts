@@ -1,6 +1,7 @@
 import { exchange } from "../../../actors/team/exchange";
 import type { Team } from "../../../actors/team/team";
 import { lowerBound, positionIn } from "../../kernels/search";
+import { NumberSorter } from "../../kernels/sort-numbers";
 import { boundsOf, columnLike, joinColumns, rangeOf } from "./columns";
 import { checkGraphSize } from "./limits";
 import { ask } from "./routing";
@@ -149,9 +150,15 @@ function thinned(sorted: IdColumn, most: number): IdColumn {
   return sample;
 }
 
+function isAscending(ids: Float64Array): boolean {
+  for (let i = 1; i < ids.length; i++) if (ids[i - 1]! > ids[i]!) return false;
+  return true;
+}
+
 /** Sorts in place. Numbers ascend, and strings are ordered by code unit, as `compareKeys` orders them. */
 function sortDistinct(ids: IdColumn): IdColumn {
-  ids.sort();
+  if (Array.isArray(ids)) ids.sort();
+  else if (!isAscending(ids)) new NumberSorter().sort(ids);
   let kept = 0;
   for (let i = 0; i < ids.length; i++) {
     if (i === 0 || ids[i] !== ids[kept - 1]) ids[kept++] = ids[i]!;

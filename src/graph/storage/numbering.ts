@@ -25,6 +25,10 @@ export class Numbering implements Placement {
     return this.ascending.owner(index);
   }
 
+  findOwners(indices: Int32Array, owners: Int32Array): void {
+    this.ascending.findOwners(indices, owners);
+  }
+
   local(index: number): number {
     return this.atPosition(this.ascending.local(index));
   }

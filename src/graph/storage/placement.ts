@@ -7,7 +7,8 @@ import { cyclic } from "../../partition/cyclic";
 import type { Domain } from "../../partition/domain";
 import { type Mapper, mapParts } from "../../partition/mappers";
 import { checkPartition, Partition1D } from "../../partition/partition";
-import { boundsOf, rangeOf } from "./columns";
+import { loopsFor } from "../loops/library";
+import { boundsOf, rangeOf, sequence } from "./columns";
 
 type FixedDistribution =
   "edge-balanced" | "balanced" | "cyclic" | Partition1D | { partition: Partition1D; mapper?: Mapper | undefined };
@@ -20,13 +21,15 @@ export type GraphDistribution = FixedDistribution | ((vertexCount: number) => Fi
 
 const NAMED = ["edge-balanced", "balanced", "cyclic"] as const;
 
-/** Where each index lives. Those of this file number a location's own in ascending order. */
+/** Where each index lives. The two classes below give a location's vertices their local numbers in ascending order. */
 export interface Placement {
   readonly total: number;
   readonly count: number;
   /** Whether each rank owns one range, and the ranges ascend with the rank. */
   readonly ordered: boolean;
   owner(index: number): number;
+  /** Sets `owners[i]` for each of `indices`. */
+  findOwners(indices: Int32Array, owners: Int32Array): void;
   /** The local number of an index that this location owns. */
   local(index: number): number;
   ownedIndices(): Int32Array;
@@ -50,12 +53,16 @@ export class RangePlacement implements Placement {
     return rangeOf(this.bounds, index);
   }
 
+  findOwners(indices: Int32Array, owners: Int32Array): void {
+    loopsFor(indices.byteLength).findRanges(indices, indices.length, this.bounds, this.bounds.length - 1, owners);
+  }
+
   local(index: number): number {
     return index - this.first;
   }
 
   ownedIndices(): Int32Array {
-    return new Int32Array(this.count).map((_, vertex) => this.first + vertex);
+    return sequence(this.count, this.first);
   }
 }
 
@@ -75,6 +82,10 @@ class PartitionPlacement implements Placement {
 
   owner(index: number): number {
     return this.partition.find(index);
+  }
+
+  findOwners(indices: Int32Array, owners: Int32Array): void {
+    for (let i = 0; i < indices.length; i++) owners[i] = this.partition.find(indices[i]!);
   }
 
   local(index: number): number {
