@@ -41,8 +41,8 @@ export class Collector {
   /** Set by a format that lists each name once, so that few names among many edges are no sign of damage. */
   areNamesMeant = false;
   private readonly options: EdgeFileOptions;
-  private firstName: FormatError | undefined;
-  private firstWithoutWeight: FormatError | undefined;
+  private firstName: (() => FormatError) | undefined;
+  private firstWithoutWeight: (() => FormatError) | undefined;
 
   constructor(options: EdgeFileOptions) {
     this.options = options;
@@ -56,8 +56,8 @@ export class Collector {
     }
     if (!spellsInteger(text)) {
       this.nameCount++;
-      this.firstName ??= block.errorAt(offset, `the id ${quote(text)} is no integer below 2^53`);
-      if (this.options.ids === "number") throw this.firstName;
+      this.firstName ??= block.errorLater(offset, `the id ${quote(text)} is no integer below 2^53`);
+      if (this.options.ids === "number") throw this.firstName();
     }
     return this.table.codeOfName(text);
   }
@@ -68,7 +68,7 @@ export class Collector {
 
   /** Notes that a guessed column of weights has no number on the line at `offset`. */
   missWeight(block: TextBlock, offset: number): void {
-    this.firstWithoutWeight ??= block.errorAt(
+    this.firstWithoutWeight ??= block.errorLater(
       offset,
       "this edge has no weight, though others have; add one, or give weighted: false",
     );
@@ -78,30 +78,24 @@ export class Collector {
   async finish(team: Team, directed: boolean | undefined, rule: WeightRule): Promise<EdgeFile & { lines: number }> {
     this.integerEdges.flush();
     const { edges, table, options, nameCount, firstName, firstWithoutWeight } = this;
-    const own = { lines: edges.length, weights: edges.weightCount, nameCount, firstName, firstWithoutWeight };
-    const all = await team.agree(own, (a, b) => ({
-      lines: a.lines + b.lines,
-      weights: a.weights + b.weights,
-      nameCount: a.nameCount + b.nameCount,
-      firstName: a.firstName ?? b.firstName,
-      firstWithoutWeight: a.firstWithoutWeight ?? b.firstWithoutWeight,
-    }));
+    const own = [edges.length, edges.weightCount, nameCount, Number(this.hasMissedWeight)];
+    const [lines = 0, weights = 0, names = 0, missed = 0] = await team.agree(own, (a, b) => a.map((n, k) => n + b[k]!));
+    // Finding an error's line reads the file up to there, so only the lowest rank that has the error does it.
+    const firstOf = async (error: (() => FormatError) | undefined) => {
+      const rank = await team.agree(error === undefined ? team.size : team.rank, Math.min);
+      return (await team.agree(rank === team.rank ? error!() : undefined, (a, b) => a ?? b))!;
+    };
 
-    const name = all.firstName;
-    if (
-      name !== undefined &&
-      options.ids === undefined &&
-      !this.areNamesMeant &&
-      all.nameCount * SUSPICIOUS_RATIO < 2 * all.lines
-    ) {
-      warnOnce(team.parent, `${name.message}, so all ids are read as strings; if that is meant, give ids: "string"`);
+    if (names > 0 && options.ids === undefined && !this.areNamesMeant && names * SUSPICIOUS_RATIO < 2 * lines) {
+      const { message } = await firstOf(firstName);
+      warnOnce(team.parent, `${message}, so all ids are read as strings; if that is meant, give ids: "string"`);
     }
-    const seemsWeighted = rule === "guessed" && all.weights > 0;
-    const weightFault = seemsWeighted ? all.firstWithoutWeight : undefined;
+    const seemsWeighted = rule === "guessed" && weights > 0;
+    const weightFault = seemsWeighted && missed > 0 ? await firstOf(firstWithoutWeight) : undefined;
     return {
       edges,
-      lines: all.lines,
-      ids: name !== undefined || options.ids === "string" ? table.asStrings() : table.asNumbers(),
+      lines,
+      ids: names > 0 || options.ids === "string" ? table.asStrings() : table.asNumbers(),
       directed: options.directed ?? directed ?? true,
       weighted: rule === "required" || (seemsWeighted && weightFault === undefined),
       weightFault,

@@ -25,12 +25,7 @@ export class EdgeBuffer {
   private slab = new Int32Array(0);
 
   add(source: number, target: number, weight?: number): void {
-    if (2 * this.filled === this.ends.length) {
-      this.full.push({ ends: this.ends, weights: this.weights });
-      this.ends = this.newBlock(Math.min(MAX_BLOCK_EDGES, 2 * this.filled));
-      this.weights = undefined;
-      this.filled = 0;
-    }
+    this.makeRoom();
     if (weight !== undefined) {
       this.weights ??= this.newWeights();
       this.weights[this.filled] = weight;
@@ -42,6 +37,23 @@ export class EdgeBuffer {
     this.length++;
   }
 
+  /** `ends` has source and target by turns. A weight of NaN stands for none. */
+  addAll(ends: Int32Array, weights: Float64Array): void {
+    for (let from = 0, count = 0; 2 * from < ends.length; from += count) {
+      this.makeRoom();
+      count = Math.min(ends.length / 2 - from, this.ends.length / 2 - this.filled);
+      this.ends.set(ends.subarray(2 * from, 2 * (from + count)), 2 * this.filled);
+      for (let i = 0; i < count; i++) {
+        if (Number.isNaN(weights[from + i])) continue;
+        this.weights ??= this.newWeights();
+        this.weights[this.filled + i] = weights[from + i]!;
+        this.weightCount++;
+      }
+      this.filled += count;
+      this.length += count;
+    }
+  }
+
   /** The buffer's own memory, not copies. */
   blocks(): EdgeBlock[] {
     return [...this.full, { ends: this.ends.subarray(0, 2 * this.filled), weights: this.weights }];
@@ -49,9 +61,15 @@ export class EdgeBuffer {
 
   /** Replaces each end `c` with `newCodes[c]`. */
   recode(newCodes: Int32Array): void {
-    for (const { ends } of this.blocks()) {
-      for (let i = 0; i < ends.length; i++) ends[i] = newCodes[ends[i]!]!;
-    }
+    for (const { ends } of this.blocks()) replaceEach(ends, newCodes);
+  }
+
+  private makeRoom(): void {
+    if (2 * this.filled < this.ends.length) return;
+    this.full.push({ ends: this.ends, weights: this.weights });
+    this.ends = this.newBlock(Math.min(MAX_BLOCK_EDGES, 2 * this.filled));
+    this.weights = undefined;
+    this.filled = 0;
   }
 
   /** Eight bytes for each of `edges`. */
@@ -67,4 +85,8 @@ export class EdgeBuffer {
     const { buffer, byteOffset, length } = this.newBlock(this.ends.length / 2);
     return new Float64Array(buffer, byteOffset, length / 2).fill(1);
   }
+}
+
+function replaceEach(values: Int32Array, replacements: Int32Array): void {
+  for (let i = 0; i < values.length; i++) values[i] = replacements[values[i]!]!;
 }

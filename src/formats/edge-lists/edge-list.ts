@@ -10,13 +10,15 @@ import type { Collector, WeightRule } from "./collector";
 import type { EdgeFile } from "./edge-file";
 import { readHead } from "./head";
 import { blocksOf, codeOfWord, nextDataLine } from "./lines";
-import { readPlainLines } from "./plain-lines";
+import { plainLinesOf } from "./plain-lines";
 import type { Reading } from "./reading";
 import { countInFirstLine, findWordHeader, separatesByTabs, wordsOfHead } from "./word-layout";
 
 const SPACE = 32;
 const TAB = 9;
 const BRACE = 123;
+/** After this many other lines in a block, the fast path is no longer tried on it. */
+const MOST_UNUSUAL_LINES = 64;
 
 /** For names with spaces in them: only tabs separate. */
 class TabCursor extends WordCursor {
@@ -110,15 +112,12 @@ function readBlock(
     (weightAt === 2 || rule === "ignored") &&
     !bipartite &&
     !(words instanceof TabCursor);
-  const passPlainLines = () => {
-    const third = rule === "ignored" ? rule : rule === "guessed" && collector.hasMissedWeight ? "optional" : "required";
-    const from = words.end < 0 ? 0 : words.bytes.indexOf(LF, words.end) + 1;
-    words.end = readPlainLines(words.bytes, from, third, collector.integerEdges) - 1;
-  };
-  // A file of names would try the fast path in vain on every line.
-  const firstNameCount = collector.nameCount;
-  for (;;) {
-    if (mayBePlain && collector.nameCount === firstNameCount) passPlainLines();
+  const readPlain = mayBePlain ? plainLinesOf(words.bytes, collector.integerEdges) : undefined;
+  for (let unusual = 0; ; unusual++) {
+    if (readPlain !== undefined && unusual < MOST_UNUSUAL_LINES) {
+      const third = rule !== "guessed" ? rule : collector.hasMissedWeight ? "optional" : "required";
+      words.end = readPlain(words.end < 0 ? 0 : words.bytes.indexOf(LF, words.end) + 1, third) - 1;
+    }
     if (!nextDataLine(words)) break;
     const { start } = words;
     const { nameCount } = collector;

@@ -12,41 +12,25 @@ export class IdTable {
   private size = 0;
   /** By code. NaN marks a name. */
   private integers = new Float64Array(256);
-  /** An open-addressed table of code + 1, at most half full: a Map would take several times the memory. */
-  private slots = new Int32Array(512);
-  /** A shortcut for small ids, which most files have: code + 1 by id, or 0 if it is yet to be looked up. */
+  /** Code + 1 by id, for small ids, which most files have. */
   private small = new Int32Array(0);
+  /** An open-addressed table of code + 1 for the others, at most half full: a Map would take several times the memory. */
+  private slots = new Int32Array(512);
   private readonly names = new Map<string, number>();
 
   codeOfInteger(id: number): number {
-    const { slots, integers } = this;
-    for (let slot = firstSlot(id, slots.length); ; slot = (slot + 1) & (slots.length - 1)) {
-      const entry = slots[slot]!;
-      if (entry === 0) {
-        slots[slot] = this.size + 1;
-        return this.append(id);
-      }
-      if (integers[entry - 1] === id) return entry - 1;
-    }
+    const isSmall = id >= 0 && id < this.small.length;
+    const entries = isSmall ? this.small : this.slots;
+    const at = isSmall ? id | 0 : slotOf(id, entries, this.integers);
+    if (entries[at] !== 0) return entries[at]! - 1;
+    entries[at] = this.size + 1;
+    return this.append(id);
   }
 
-  /** Sets the first `length` of `codes`. The first loop is short, so that the cache misses of many ids overlap. */
+  /** Sets the first `length` of `codes`. */
   codesOfIntegers(ids: Float64Array, length: number, codes: Int32Array): void {
-    const { slots, integers, small } = this;
-    for (let i = 0; i < length; i++) {
-      const id = ids[i]!;
-      if (id >= 0 && id < small.length) codes[i] = small[id | 0]! - 1;
-      else {
-        const code = slots[firstSlot(id, slots.length)]! - 1;
-        codes[i] = code >= 0 && integers[code] === id ? code : -1;
-      }
-    }
-    for (let i = 0; i < length; i++) {
-      if (codes[i]! >= 0) continue;
-      const id = ids[i]!;
-      codes[i] = this.codeOfInteger(id);
-      if (id >= 0 && id < this.small.length) this.small[id | 0] = codes[i]! + 1;
-    }
+    firstTry(ids, length, this.small, this.slots, this.integers, codes);
+    for (let i = 0; i < length; i++) if (codes[i]! < 0) codes[i] = this.codeOfInteger(ids[i]!);
   }
 
   codeOfName(id: string): number {
@@ -86,23 +70,46 @@ export class IdTable {
   }
 
   private grow(): void {
-    const integers = allocate(Float64Array, 2 * this.size);
-    const slots = allocate(Int32Array, 4 * this.size);
-    integers.set(this.integers);
-    for (let code = 0; code < this.size; code++) {
-      if (Number.isNaN(integers[code])) continue;
-      let slot = firstSlot(integers[code]!, slots.length);
-      while (slots[slot] !== 0) slot = (slot + 1) & (slots.length - 1);
-      slots[slot] = code + 1;
+    const known = this.integers;
+    this.integers = allocate(Float64Array, 2 * this.size);
+    this.integers.set(known);
+    this.small = allocate(Int32Array, Math.min(SMALL_IDS_PER_CODE * this.size, MOST_SMALL_IDS));
+    this.slots = allocate(Int32Array, 4 * this.size);
+    enterAll(known, this.small, this.slots);
+  }
+}
+
+/** The slot that has `id`, or else the empty one that it belongs in. */
+function slotOf(id: number, slots: Int32Array, integers: Float64Array): number {
+  let slot = firstSlot(id, slots.length);
+  while (slots[slot] !== 0 && integers[slots[slot]! - 1] !== id) slot = (slot + 1) & (slots.length - 1);
+  return slot;
+}
+
+function enterAll(integers: Float64Array, small: Int32Array, slots: Int32Array): void {
+  for (let code = 0; code < integers.length; code++) {
+    const id = integers[code]!;
+    if (id >= 0 && id < small.length) small[id | 0] = code + 1;
+    else if (!Number.isNaN(id)) slots[slotOf(id, slots, integers)] = code + 1;
+  }
+}
+
+/** Gives -1 to an id that is not in the first place that it could be. A loop this short overlaps its cache misses. */
+function firstTry(
+  ids: Float64Array,
+  length: number,
+  small: Int32Array,
+  slots: Int32Array,
+  integers: Float64Array,
+  codes: Int32Array,
+): void {
+  for (let i = 0; i < length; i++) {
+    const id = ids[i]!;
+    if (id >= 0 && id < small.length) codes[i] = small[id | 0]! - 1;
+    else {
+      const code = slots[firstSlot(id, slots.length)]! - 1;
+      codes[i] = code >= 0 && integers[code] === id ? code : -1;
     }
-    this.integers = integers;
-    this.slots = slots;
-    const small = allocate(Int32Array, Math.min(SMALL_IDS_PER_CODE * this.size, MOST_SMALL_IDS));
-    for (let code = 0; code < this.size; code++) {
-      const id = integers[code]!;
-      if (id >= 0 && id < small.length) small[id | 0] = code + 1;
-    }
-    this.small = small;
   }
 }
 

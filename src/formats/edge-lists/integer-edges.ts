@@ -1,7 +1,7 @@
 import type { EdgeBuffer } from "./edge-buffer";
 import type { IdTable } from "./id-table";
 
-const BATCH_EDGES = 1024;
+const BATCH_EDGES = 2048;
 
 /** Adds edges between integer ids to a buffer in batches, as a table finds many ids far faster than one at a time. */
 export class IntegerEdges {
@@ -26,14 +26,19 @@ export class IntegerEdges {
     if (this.length === BATCH_EDGES) this.flush();
   }
 
+  /** Calls `read` until it gives less than a full batch. It fills the arrays from the start, and returns how many edges. */
+  addFrom(read: (ids: Float64Array, weights: Float64Array) => number): void {
+    do {
+      this.flush();
+      this.length = read(this.ids, this.weights);
+    } while (this.length === BATCH_EDGES);
+  }
+
   /** Call it before reading the table or the buffer. */
   flush(): void {
     const { codes, weights, edges, length } = this;
     this.table.codesOfIntegers(this.ids, 2 * length, codes);
-    for (let i = 0; i < length; i++) {
-      if (Number.isNaN(weights[i])) edges.add(codes[2 * i]!, codes[2 * i + 1]!);
-      else edges.add(codes[2 * i]!, codes[2 * i + 1]!, weights[i]);
-    }
+    edges.addAll(codes.subarray(0, 2 * length), weights);
     this.length = 0;
   }
 }

@@ -47,6 +47,12 @@ export class TextBlock {
   errorAt(offset: number, reason: string): FormatError {
     return new FormatError(this.file.path, this.lineAt(offset), reason);
   }
+
+  /** As `errorAt`, for an error that may never be needed: the file is read only when the result is called. */
+  errorLater(offset: number, reason: string): () => FormatError {
+    const kept = new TextBlock(this.#range, this.position, Buffer.from(this.bytes.subarray(0, offset + 1)));
+    return () => kept.errorAt(offset, reason);
+  }
 }
 
 /** Says where blocks may end, for formats whose records span lines. */

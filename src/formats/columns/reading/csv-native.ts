@@ -77,8 +77,32 @@ void locate(CELLS, i32 *bounds) {
 }
 `;
 
-const NUMBERS = `
+/** Reads a number without a sign, and says whether it could. */
+export const LONG_NUMBER = `
 static const double POWERS[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+
+/* Up to 15 digits are exact before the one division. Longer fractions and exponents go to the C library. */
+static int long_number(const u8 *start, const u8 *end, i32 point, double *value) {
+  const u8 *at = start, *mark = 0;
+  u64 digits = 0;
+  for (; at < end; at++) {
+    if (*at - '0' + 0u < 10) digits = digits * 10 + (*at - '0');
+    else if (*at == point && !mark) mark = at;
+    else break;
+  }
+  i32 count = at - start - (mark != 0);
+  if (count > 0 && count <= 15 && at == end) {
+    *value = (double)digits / POWERS[mark ? end - mark - 1 : 0];
+    return 1;
+  }
+  if (count == 0 || point != '.' || (at < end && (*at | 32) != 'e')) return 0;
+  char *stop;
+  *value = strtod((const char *)start, &stop);
+  return (const u8 *)stop == end && *value < 9007199254740992.0;
+}
+`;
+
+const NUMBERS = `${LONG_NUMBER}
 #define EACH_BYTE 0x0101010101010101ull
 
 /* The number that the digits in the bytes of a word make. */
@@ -100,26 +124,6 @@ static void short_numbers(const u64 *words, i32 count, u8 point, double *sizes) 
     double size = (double)value_of(digits) / value_of(place | (1ull << 56 & ~has_point));
     sizes[i] = (digits | (digits + 0x76 * EACH_BYTE)) & 0x80 * EACH_BYTE ? -1 : size;
   }
-}
-
-/* Up to 15 digits are exact before the one division. Longer fractions and exponents go to the C library. */
-static int long_number(const u8 *start, const u8 *end, i32 point, double *value) {
-  const u8 *at = start, *mark = 0;
-  u64 digits = 0;
-  for (; at < end; at++) {
-    if (*at - '0' + 0u < 10) digits = digits * 10 + (*at - '0');
-    else if (*at == point && !mark) mark = at;
-    else break;
-  }
-  i32 count = at - start - (mark != 0);
-  if (count > 0 && count <= 15 && at == end) {
-    *value = (double)digits / POWERS[mark ? end - mark - 1 : 0];
-    return 1;
-  }
-  if (count == 0 || point != '.' || (at < end && (*at | 32) != 'e')) return 0;
-  char *stop;
-  *value = strtod((const char *)start, &stop);
-  return (const u8 *)stop == end && *value < 9007199254740992.0;
 }
 
 /* Lists the rows that it cannot read in odd, and returns how many. The point is -1 if only integers are sure. */
