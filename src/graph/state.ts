@@ -58,7 +58,7 @@ export class GraphState extends VertexServer {
       );
     });
     const vote = team.agree(log.kinds.length > 0, either);
-    // A call that never began must lose no edits.
+    // If this first vote fails, the edits go back into the log for a later call.
     vote.catch(() => {
       this.log = log.followedBy(this.log);
     });

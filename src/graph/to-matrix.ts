@@ -2,7 +2,7 @@ import { buildSparse, type DSparseMatrix } from "../containers/sparse/dsparse-ma
 import { Intake, shapeFor } from "../containers/sparse/intake";
 import type { Subject } from "./operate";
 
-/** Collective. Indices are the ranks of the ids, so they are the rows and columns as they stand. */
+/** Collective. A vertex's index, its position among the sorted ids, is its row and its column. */
 export function adjacencyMatrix(graph: Subject): Promise<DSparseMatrix> {
   return buildSparse(graph.gang, "toSparseMatrix", async (team) => {
     const { placement, count, indices, outgoing } = await graph.state().enter(team);

@@ -9,7 +9,7 @@ import { searchByLevel } from "./level-search";
 /**
  * Collective. The hops from `source` to each vertex along outgoing edges; Infinity where there is no path.
  * With k = 1 the search is direction-optimising, which is best on graphs of small diameter. A larger k searches
- * top-down with k times fewer synchronisations, which is best on long ones. Rejects for an unknown source.
+ * top-down with k times fewer synchronisations, which can pay on long, thin ones. Rejects for an unknown source.
  */
 export async function bfs<Id extends VertexId>(
   graph: Graph<Id>,

@@ -1,4 +1,5 @@
 import { probeOf } from "../../../actors/gang/internals";
+import { allocate } from "../../kernels/allocate";
 import { type LevelOptions, onlyLevels, Traversal } from "../execute/traversal";
 import type { Graph } from "../graph";
 import { computeLabels, type VertexLabels } from "../properties/compute";
@@ -47,11 +48,15 @@ async function spread(site: Site, k: number): Promise<Int32Array> {
  * Afforest (Sutton, Ben-Nun and Barak): a few edges of each vertex find most of the largest component, whose other
  * edges then need no look, since an edge that leaves it is also seen from its other end.
  */
-async function unite(site: Site): Promise<Int32Array> {
+function unite(site: Site): Promise<Int32Array> {
+  const layout = { parents: [Int32Array, site.indices.length], leaders: [Int32Array, site.count] } as const;
+  return site.workspace.lend(layout, ({ parents, leaders }) => uniteIn(new LocalForest(site, parents, leaders), site));
+}
+
+async function uniteIn(forest: LocalForest, site: Site): Promise<Int32Array> {
   const { team } = site;
-  const forest = new LocalForest(site);
   const adjacencies = adjacenciesOf(site, "both");
-  const labels = new Int32Array(site.indices.length);
+  const labels = allocate(Int32Array, site.indices.length);
 
   forest.linkFirstEdges(site.outgoing, SAMPLED_EDGES);
   const largest = forest.largestTree();
@@ -69,7 +74,10 @@ async function unite(site: Site): Promise<Int32Array> {
   return labels.subarray(0, site.count);
 }
 
-/** A majority vote in the manner of Boyer and Moore. Any winner is right, and the majority's saves the most work. */
+/**
+ * Boyer and Moore's majority vote on the label of each location's largest tree. The locations that lose must link all
+ * their edges, so any winner gives the right result, and the majority's takes the least work.
+ */
 interface Poll {
   readonly label: number | undefined;
   readonly lead: number;

@@ -4,10 +4,10 @@ import { allocate } from "../../kernels/allocate";
 const WORTHWHILE = 0.5;
 
 /**
- * Power extrapolation for PageRank (Haveliwala and others). Small closed pieces of a graph leave errors that shrink only
- * by a factor of plus or minus the damping, and ranks from two iterations apart cancel those. It enlarges other errors.
- * But the iteration is linear, so its last three steps show exactly what change the extrapolated ranks stand for, and
- * they are taken only if that is smaller and none is negative.
+ * Power extrapolation for PageRank (Haveliwala and others). The slowest errors come from small pieces of a graph that
+ * no edge leaves: each iteration multiplies them by plus or minus the damping. Combining the ranks with those of two
+ * iterations before cancels these errors, but enlarges others. The iteration is linear, so its last three steps tell
+ * exactly how much the combined ranks would still change. They are used only if that is less, and none is negative.
  */
 export class Extrapolation {
   readonly #shrinkage: number;

@@ -16,7 +16,7 @@ export async function kCore<Id extends VertexId>(
 ): Promise<VertexNumbers<Id>> {
   return computeNumbers("kCore", graph, onlyLevels("kCore", options), async (site, { k }) => {
     const rows = simpleRows(site);
-    // A peeled vertex's degree stays at the core being peeled, which is its result.
+    // Once a vertex is peeled off, its entry stays at the core number of that moment, which is its result.
     const degrees = degreesOf(rows, site.count);
     const peeling = { core: 0 };
     const traversal = new Traversal<number>(

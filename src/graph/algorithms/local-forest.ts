@@ -1,4 +1,4 @@
-import { commonest, IntList, sequence } from "../storage/columns";
+import { commonest, IntList } from "../storage/columns";
 import type { Adjacency, Shard } from "../storage/shard";
 
 const SAMPLED_VERTICES = 1024;
@@ -14,10 +14,12 @@ export class LocalForest {
   /** For a root, the owned vertex of least index in its tree. */
   private readonly leaders: Int32Array;
 
-  constructor({ indices, count }: Shard) {
+  /** `parents` has an entry for each local number and `leaders` for each owned vertex. Both are overwritten. */
+  constructor({ indices }: Shard, parents: Int32Array, leaders: Int32Array) {
     this.indices = indices;
-    this.parents = sequence(indices.length);
-    this.leaders = new Int32Array(count);
+    this.parents = parents;
+    this.leaders = leaders;
+    for (let vertex = 0; vertex < parents.length; vertex++) parents[vertex] = vertex;
   }
 
   linkFirstEdges({ offsets, targets }: Adjacency, edges: number): void {

@@ -90,7 +90,7 @@ function lend({ offsets, targets, ways }: UpwardRows, vertices: Int32Array, indi
   return lent;
 }
 
-/** The local number of an index, or -1. A vertex that is unknown here is no neighbour of ours, and closes nothing. */
+/** The local number of an index, or -1. A vertex that is unknown here is no neighbour of ours, so it is in none of our triangles. */
 function finderOf({ indices }: Site): (row: number, index: number) => number {
   const sorted = indices.toSorted();
   const numbers = new Int32Array(indices.length);

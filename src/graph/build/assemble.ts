@@ -11,9 +11,10 @@ import { checkDistribution, type GraphDistribution, placementOf } from "../stora
 import type { Direction, Shard } from "../storage/shard";
 import { VertexSet } from "../storage/vertex-set";
 import { balanceEdges } from "./balance";
+import { countEdges } from "./degrees";
 import { hubsFirst } from "./hubs-first";
 import { localise } from "./localise";
-import { countEdges, gatherRows } from "./rows";
+import { gatherRows } from "./rows";
 import { sortRows } from "./sort-rows";
 
 export interface GraphOptions {
@@ -78,7 +79,7 @@ export async function assemble(team: Team, draft: Draft, options: GraphOptions):
   const shard = await localise(team, placement, outgoing, directed ? await rowsFor("in", inDegrees) : outgoing);
 
   const ids = await directory.idsOf(team, ascending.ownedIndices());
-  // Owners of ranges can serve as the directory, which saves a second copy of the ids.
+  // If each location owns a range of ids, those ids can be its part of the directory too, which saves a copy.
   const lasting = ascending.ordered && directory.base === undefined ? await Directory.ofRuns(team, ids) : directory;
   return [new VertexSet(lasting, placement, ids), shard];
 }

@@ -12,6 +12,9 @@ import type { Direction } from "../storage/shard";
 /** The 32-bit words that an edge travels as: its row's index alone, also its target's, or also its weight. */
 export type Width = 1 | 2 | 4;
 
+/** The first position and the stride, in a block's sources and targets by turns, of the ends whose rows get the edge. */
+export const ENDS_TO_TAKE = { out: [0, 2], in: [1, 2], both: [0, 1] } as const;
+
 const NO_EDGES: EdgeBlock = { ends: new Int32Array(0), weights: undefined };
 
 /** Splits blocks by destination, always into the same memory. */
@@ -35,7 +38,7 @@ class Packer {
   pack({ ends: given, weights }: EdgeBlock): Map<number, Int32Array> {
     const { owners, words, ends, width, direction } = this;
     this.placement.findOwners(given, owners);
-    const [first, stride] = [direction === "in" ? 1 : 0, direction === "both" ? 1 : 2];
+    const [first, stride] = ENDS_TO_TAKE[direction];
     const { packEdges } = loopsFor(given.byteLength);
     packEdges(given, weights ?? null, given.length, first, stride, owners, ends.length, ends, width, words);
     const parcels = new Map<number, Int32Array>();
@@ -79,4 +82,14 @@ export async function deliverEdges(
     if (own !== undefined) take(own);
     if (arrived.length > 0) take(arrived);
   }
+}
+
+/**
+ * Every `stride`-th entry of `rows` is an owned index. Returns what to subtract from those to get their local numbers.
+ * Unless this location owns a range, that takes rewriting them.
+ */
+export function shiftToLocal(placement: Placement, rows: Int32Array, stride: number): number {
+  if (placement.ordered) return rows[0]! - placement.local(rows[0]!);
+  for (let i = 0; i < rows.length; i += stride) rows[i] = placement.local(rows[i]!);
+  return 0;
 }

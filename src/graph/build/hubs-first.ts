@@ -5,7 +5,7 @@ const HUB_TIMES_MEAN = 2;
 const EXACT_BELOW = 64;
 
 /**
- * Local. A number for each vertex, by the magnitude of its degree, greatest first. The values that most edges touch
+ * Local. A number for each vertex, roughly by degree, the greatest first. The values that most edges touch
  * then lie together and stay in cache, which halves the time of a PageRank on a Kronecker graph of scale 20.
  * Undefined if hubs have less than half of the edges: in a mesh, the order of the ids is the better one.
  */

@@ -61,7 +61,7 @@ class BitmapFrontier implements Frontier {
   }
 }
 
-/** Every vertex, always: there is nothing to track. */
+/** For algorithms in which every vertex runs in every superstep. */
 class NoFrontier implements Frontier {
   private readonly all: Int32Array;
 

@@ -17,7 +17,7 @@ type Send = (owner: number, ghosts: Int32Array, messages: Messages) => void;
 /** One for each visit, or one number for all. */
 export type Messages = Float64Array | unknown[] | number;
 
-/** A search sends one number to a whole level, and then two thirds of the bytes need not travel. */
+/** One number in place of many equal ones, as a search sends to a whole level. That saves two thirds of the bytes. */
 function condense(values: Float64Array): Messages {
   const first = values[0]!;
   for (let i = 1; i < values.length; i++) if (!Object.is(values[i], first)) return values;
@@ -26,7 +26,7 @@ function condense(values: Float64Array): Messages {
 
 const COMBINE = "execute: the combine operator";
 
-/** Anything else would be stored as NaN. */
+/** Refuses a result that is no number, which the typed array would store as NaN. */
 function checkCombined(result: unknown): number {
   if (typeof result === "number") return result;
   throw new ArgumentError(

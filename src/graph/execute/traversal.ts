@@ -172,7 +172,7 @@ export class Traversal<Message> implements Step {
 
   private prepare(vertices: Int32Array, level: number): void {
     this.runVertices(vertices, this.operators.vertex, this, this.batch, snapshot);
-    // With no bound there is nothing to count, and one level makes for longer batches.
+    // With k = Infinity levels need no counting. Giving all vertices the same one makes the batches longer.
     this.level = this.k === Number.POSITIVE_INFINITY ? 1 : level + 1;
   }
 

@@ -3,7 +3,6 @@
 // and no algorithm's first call pays for that.
 import type { FFIFunction } from "bun:ffi";
 import { accelerator } from "../../kernels/accelerator";
-import type { Adjacency } from "../storage/shard";
 import * as packing from "./packing";
 import * as paths from "./paths";
 import * as pick from "./pick";
@@ -46,6 +45,6 @@ export function loopsFor(bytes: number): Loops {
 }
 
 /** The loops for a pass over some rows. */
-export function loopsOver({ offsets, targets }: Adjacency): Loops {
+export function loopsOver({ offsets, targets }: Record<"offsets" | "targets", Int32Array>): Loops {
   return loopsFor(offsets.byteLength + targets.byteLength);
 }

@@ -6,6 +6,13 @@ function countRows(rows: Int32Array, length: number, first: number, degrees: Int
   for (let i = 0; i < length; i++) degrees[rows[i]! - first]!++;
 }
 
+/** Counts the positions of `given` that `packEdges` would take, by their index. */
+function countEnds(given: Int32Array, length: number, first: number, stride: number, degrees: Int32Array): void {
+  for (let i = first; i < length; i += stride) {
+    if ((stride & i & 1) === 0 || given[i] !== given[i ^ 1]) degrees[given[i]!]!++;
+  }
+}
+
 /** `words` has a row, a target and, with `weights`, a weight for each edge. Puts it at `next[row - first]`, which moves on. */
 function fillRows(
   words: Int32Array,
@@ -53,13 +60,20 @@ function sortEachRow(
   offsets[count] = kept;
 }
 
-export const IN_JAVASCRIPT = { countRows, fillRows, sortEachRow };
+export const IN_JAVASCRIPT = { countRows, countEnds, fillRows, sortEachRow };
 
 export const IN_C = `
 void countRows(const i32 *rows, i32 length, i32 first, i32 *degrees) {
   for (i64 i = 0; i < length; i++) {
     if (i + 32 < length) __builtin_prefetch(degrees + (rows[i + 32] - first), 1);
     degrees[rows[i] - first]++;
+  }
+}
+
+void countEnds(const i32 *given, i32 length, i32 first, i32 stride, i32 *degrees) {
+  for (i64 i = first; i < length; i += stride) {
+    if (i + 64 < length) __builtin_prefetch(degrees + given[i + 64], 1);
+    degrees[given[i]] += !(stride & i & (given[i] == given[i ^ 1]));
   }
 }
 

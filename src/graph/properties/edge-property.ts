@@ -14,7 +14,7 @@ import { checkStorable } from "./local-values";
 export type EdgeInitialiser<Id, Value> = (source: Id, target: Id, weight: number) => Value;
 
 export class EdgeValues extends VertexServer implements EdgeFollower {
-  /** Empty at first, when it shows what kind of array to use. */
+  /** It starts as an empty array of the kind that the values are to be kept in. */
   values: Column<unknown> = [];
   shard!: Shard;
   private readonly initial: EdgeInitialiser<VertexId, unknown>;

@@ -45,7 +45,7 @@ export class VertexValues extends VertexServer {
 
 type AnyProperty = VertexProperty<VertexId, unknown>;
 
-/** For the layers above. Properties of one graph have the same object. */
+/** For the layers above. Gives the same object for all properties of one graph. */
 export let verticesOf: (property: AnyProperty) => VertexSet;
 
 /** For the layers above. Collective. `use` gets this location's run of the values. */
@@ -146,7 +146,7 @@ export class VertexProperty<Id extends VertexId, Value, Local extends Column<Val
     return this.#handle;
   }
 
-  /** A request takes its place in the order at the call, though finding the vertex may need a message first. */
+  /** Requests keep the order in which they were called, even where finding the vertex takes a message first. */
   #request(call: string, id: Id, send: (address: Address, stamp: number) => unknown): unknown {
     const handle = this.#live(call);
     return inTurn(this.#store, (stamp) => {

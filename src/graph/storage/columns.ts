@@ -23,10 +23,15 @@ export function joinColumns<C extends Column<unknown>>(parts: readonly C[]): C {
   return joined;
 }
 
+export function isAscending(values: Int32Array | Float64Array): boolean {
+  for (let i = 1; i < values.length; i++) if (values[i - 1]! > values[i]!) return false;
+  return true;
+}
+
 /** The commonest of some ascending numbers, or the least of several such. */
 export function commonest(sorted: Int32Array): number {
   let winner = sorted[0]!;
-  // A number beats the winner only if it also stands `most` places back.
+  // A number occurs more than `most` times only if it equals the entry `most` places before it.
   for (let i = 1, most = 1; i < sorted.length; i++) {
     if (sorted[i] !== sorted[i - most]) continue;
     winner = sorted[i]!;

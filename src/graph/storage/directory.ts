@@ -2,9 +2,10 @@ import { exchange } from "../../../actors/team/exchange";
 import type { Team } from "../../../actors/team/team";
 import { lowerBound, positionIn } from "../../kernels/search";
 import { NumberSorter } from "../../kernels/sort-numbers";
-import { boundsOf, columnLike, joinColumns, rangeOf } from "./columns";
+import { boundsOf, columnLike, isAscending, joinColumns, rangeOf } from "./columns";
 import { checkGraphSize } from "./limits";
 import { ask } from "./routing";
+import { newResult } from "./workspace";
 
 /** A vertex's name: all in a graph are integers, or all are strings. */
 export type VertexId = number | string;
@@ -13,6 +14,7 @@ export type IdColumn = Float64Array | string[];
 /** A sample of the ids has at most this many for each location, and at least `LEAST_SAMPLE` if there are so many. */
 const SAMPLES_PER_LOCATION = 4;
 const LEAST_SAMPLE = 256;
+const NEARBY_IDS = 8;
 
 /** Translates between ids and indices. Each location keeps one run of the sorted ids. */
 export class Directory {
@@ -99,11 +101,19 @@ export class Directory {
     return position < 0 ? -1 : this.firstIndex + position;
   }
 
+  /** As `indexHere`. Ids are often asked for in order, so it first tries the few that follow the index `last`. */
+  private indexAfter(last: number, id: VertexId): number {
+    const { run, firstIndex } = this;
+    const from = Math.max(0, last + 1 - firstIndex);
+    for (let at = from; at < from + NEARBY_IDS && at < run.length; at++) if (run[at] === id) return firstIndex + at;
+    return this.indexHere(id);
+  }
+
   /** Local, on the keeper of the indices. */
   idsHere(indices: Int32Array): IdColumn {
     const { base, run, firstIndex } = this;
     if (Array.isArray(run)) return Array.from(indices, (index) => run[index - firstIndex]!);
-    const ids = new Float64Array(indices.length);
+    const ids = newResult(indices.length);
     if (base === undefined) for (let i = 0; i < ids.length; i++) ids[i] = run[indices[i]! - firstIndex]!;
     else if (base === 0) ids.set(indices);
     else for (let i = 0; i < ids.length; i++) ids[i] = base + indices[i]!;
@@ -114,7 +124,10 @@ export class Directory {
   async indicesOf(team: Team, ids: IdColumn): Promise<Int32Array> {
     const answer = (asked: IdColumn) => {
       const indices = new Int32Array(asked.length);
-      for (let i = 0; i < asked.length; i++) indices[i] = this.indexHere(asked[i]!);
+      for (let i = 0, last = -1; i < asked.length; i++) {
+        last = this.indexAfter(last, asked[i]!);
+        indices[i] = last;
+      }
       return indices;
     };
     if (this.base !== undefined) return answer(ids);
@@ -148,11 +161,6 @@ function thinned(sorted: IdColumn, most: number): IdColumn {
   const sample = columnLike(sorted, Math.min(most, sorted.length));
   for (let i = 0; i < sample.length; i++) sample[i] = sorted[Math.floor((i * sorted.length) / sample.length)]!;
   return sample;
-}
-
-function isAscending(ids: Float64Array): boolean {
-  for (let i = 1; i < ids.length; i++) if (ids[i - 1]! > ids[i]!) return false;
-  return true;
 }
 
 /** Sorts in place. Numbers ascend, and strings are ordered by code unit, as `compareKeys` orders them. */

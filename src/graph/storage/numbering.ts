@@ -33,7 +33,7 @@ export class Numbering implements Placement {
     return this.atPosition(this.ascending.local(index));
   }
 
-  /** The local number of the owned vertex with `position` lesser ones. */
+  /** The local number of the owned vertex that has this position in ascending order. */
   atPosition(position: number): number {
     return this.numbers === undefined ? position : this.numbers[position]!;
   }
@@ -42,7 +42,7 @@ export class Numbering implements Placement {
     return this.byLocalNumber(this.ascending.ownedIndices());
   }
 
-  /** Reorders values of ascending vertices. May return its argument. */
+  /** Puts values that are in ascending order of their vertices into that of the local numbers. May return its argument. */
   byLocalNumber<C extends Column<unknown>>(values: C): C {
     const { numbers } = this;
     if (numbers === undefined) return values;

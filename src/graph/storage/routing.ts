@@ -1,7 +1,8 @@
 import { exchange } from "../../../actors/team/exchange";
 import { Neighbours } from "../../../actors/team/neighbours";
 import type { Team } from "../../../actors/team/team";
-import { type Column, columnLike, joinColumns } from "./columns";
+import { lowerBound } from "../../kernels/search";
+import { type Column, columnLike, isAscending, joinColumns } from "./columns";
 
 /** The destination of each position of `keys`. */
 export function ownersOf<Key>(keys: ArrayLike<Key>, owner: (key: Key) => number): Int32Array {
@@ -12,6 +13,7 @@ export function ownersOf<Key>(keys: ArrayLike<Key>, owner: (key: Key) => number)
 
 /** The entries of `column` for each rank that gets any, by ascending rank. */
 export function splitByOwner<C extends Column<unknown>>(column: C, owners: Int32Array, size: number): Map<number, C> {
+  if (isAscending(owners)) return sliceByOwner(column, owners);
   const filled = new Int32Array(size);
   for (let i = 0; i < owners.length; i++) filled[owners[i]!]!++;
   const parts = new Map<number, C>();
@@ -23,6 +25,15 @@ export function splitByOwner<C extends Column<unknown>>(column: C, owners: Int32
   for (let i = 0; i < owners.length; i++) {
     const owner = owners[i]!;
     byRank[owner]![filled[owner]!++] = column[i];
+  }
+  return parts;
+}
+
+function sliceByOwner<C extends Column<unknown>>(column: C, owners: Int32Array): Map<number, C> {
+  const parts = new Map<number, C>();
+  for (let from = 0, to = 0; from < owners.length; from = to) {
+    to = lowerBound(owners, owners[from]! + 1, from);
+    parts.set(owners[from]!, (column as Column<unknown> as unknown[]).slice(from, to) as Column<unknown> as C);
   }
   return parts;
 }
@@ -59,6 +70,7 @@ export async function ask<Key, Keys extends Column<Key>, Answers extends Column<
   const replies = new Array<Answers>(team.size);
   replies[team.rank] = own;
   for (const [k, reply] of arrived.entries()) replies[plan.sources[k]!] = reply;
+  if (isAscending(owners)) return joinColumns([columnLike(own, 0), ...[...sent.keys()].map((rank) => replies[rank]!)]);
   const answers = columnLike(own, keys.length);
   const taken = new Int32Array(team.size);
   for (let i = 0; i < owners.length; i++) {

@@ -9,7 +9,7 @@ import type { Numbering } from "./numbering";
 export class VertexSet {
   readonly directory: Directory;
   readonly placement: Numbering;
-  /** Of the owned vertices. */
+  /** The ids of the owned vertices, ascending. */
   readonly sortedIds: IdColumn;
   private idsByNumber: IdColumn | undefined;
 
@@ -19,7 +19,7 @@ export class VertexSet {
     this.sortedIds = sortedIds;
   }
 
-  /** Of the owned vertices, by local number. Many programs never ask. */
+  /** The same ids by local number. They are made at first use, as many programs never ask. */
   get ids(): IdColumn {
     this.idsByNumber ??= this.placement.byLocalNumber(this.sortedIds);
     return this.idsByNumber;
