@@ -65,10 +65,14 @@ const placeOf = (store: Store<unknown>, layout: Layout) =>
 
 const sameCells = (a: Strided | undefined, b: Strided) => a?.at === b.at && `${a.strides}` === `${b.strides}`;
 
-/** Collective. A store's block in `layout`: its own memory if that is distributed so and evenly spaced, or else a copy. */
-async function operandOf(gang: Gang, store: Store<unknown>, layout: Layout): Promise<Operand> {
+/** A store's own memory as a block of `layout`, if it is distributed so and evenly spaced. */
+function inPlace(store: Store<unknown>, layout: Layout): Operand | undefined {
   const place = placeOf(store, layout);
-  if (place !== undefined) return { place, values: store.root.read() };
+  return place && { place, values: store.root.read() };
+}
+
+/** Collective. It is awaited only where `inPlace` fails, as any await lets halos arrive before their receives are posted. */
+async function copied(gang: Gang, store: Store<unknown>, layout: Layout): Promise<Operand> {
   return { place: denseIn(layout), values: (await alignTo(gang, blockOf(store), layout)).values };
 }
 
@@ -98,8 +102,9 @@ export async function stencilOf(
   await collective(call, { reads: stores, writes: [output.store], check }, async (gang, team) => {
     const { layout } = stencil;
     const computed = sampledLayout(call, layout, sampling);
-    const inputs = [await operandOf(gang, source, spread ? sampledLayout(call, layout, spread) : layout)];
-    for (const store of partners) inputs.push(await operandOf(gang, store, layout));
+    const points = spread ? sampledLayout(call, layout, spread) : layout;
+    const inputs = [inPlace(source, points) ?? (await copied(gang, source, points))];
+    for (const store of partners) inputs.push(inPlace(store, layout) ?? (await copied(gang, store, layout)));
     const { root } = output.store;
     const results = destination.out && placeOf(destination.out, computed);
     // Results may go straight into `out`, unless an input reads that memory at other positions.
@@ -138,10 +143,10 @@ export async function stencilInPlace(
   await collective(call, { reads: partners, writes: [store], check }, async (gang, team) => {
     const { layout } = stencil;
     store.root.edit();
-    const { values, place } = await operandOf(gang, store, layout);
+    const { values, place } = inPlace(store, layout) ?? (await copied(gang, store, layout));
     const inputs = [{ values, place }];
     for (const other of partners) {
-      const operand = await operandOf(gang, other, layout);
+      const operand = inPlace(other, layout) ?? (await copied(gang, other, layout));
       inputs.push(other.root === store.root ? { ...operand, values: operand.values.slice() } : operand);
     }
     await takeSteps(team, stencil, inputs, new Sink(call, values), place);

@@ -8,14 +8,13 @@ import { type Box, countsOf } from "./box";
 import type { HaloPlan, HaloRoute } from "./halo-plan";
 import type { Source } from "./pass";
 
-/** A large halo goes in parcels that fit a channel. Sent whole, a megabyte is first copied to a queue, and took five times as long. */
+/** A large halo leaves in parcels that fit a channel, since what a channel cannot take at once is copied to a queue. */
 const PARCEL_CELLS = 2 ** 15;
 
-/** The next parcel to and from each neighbour, as stretches of the outbox and the halo arrays. */
-interface Round {
+/** Parcels that travel in one direction: the stretches of an array, and whom they go to or come from. */
+interface Parcels {
   readonly neighbours: Neighbours;
-  readonly sent: readonly Stretch[];
-  readonly received: readonly Stretch[];
+  readonly stretches: readonly Stretch[];
 }
 
 interface Stretch {
@@ -24,15 +23,21 @@ interface Stretch {
   readonly end: number;
 }
 
-function stretchesOf(routes: readonly HaloRoute[], bounds: readonly number[], done: number): Stretch[] {
-  return routes
-    .map(({ peer }, k) => ({
-      peer,
-      start: bounds[k]! + done,
-      end: Math.min(bounds[k + 1]!, bounds[k]! + done + PARCEL_CELLS),
-    }))
-    .filter(({ start, end }) => start < end);
+/** Cuts the routes' messages into parcels. Each round has the next parcel of every route that has cells left. */
+function roundsOf(routes: readonly HaloRoute[], bounds: readonly number[]): Stretch[][] {
+  const rounds: Stretch[][] = [];
+  for (const [k, { peer }] of routes.entries()) {
+    for (let start = bounds[k]!, round = 0; start < bounds[k + 1]!; start += PARCEL_CELLS, round++) {
+      rounds[round] ??= [];
+      rounds[round]!.push({ peer, start, end: Math.min(bounds[k + 1]!, start + PARCEL_CELLS) });
+    }
+  }
+  return rounds;
 }
+
+const partOf = (values: Elements<unknown>, { start, end }: Stretch) => span(values, start, end);
+
+const peersOf = (stretches: readonly Stretch[]) => stretches.map(({ peer }) => peer);
 
 /** Where each route's message starts when they lie one after another, and then where the last ends. */
 function boundsOf(routes: readonly HaloRoute[]): number[] {
@@ -49,7 +54,8 @@ export class HaloExchange {
   /** The pieces in the halo array. */
   readonly sources: readonly Source[];
   readonly #plan: HaloPlan;
-  readonly #rounds: Round[] = [];
+  readonly #rounds: readonly Parcels[];
+  readonly #arrivals: Parcels;
   readonly #sent: readonly number[];
   readonly #received: readonly number[];
 
@@ -61,16 +67,12 @@ export class HaloExchange {
     this.sources = routes.flatMap(({ pieces }, k) =>
       pieces.map(({ box, at }) => ({ box, at: this.#received[k]! + at, strides: stridesOf(countsOf(box)) })),
     );
-    for (let done = 0; ; done += PARCEL_CELLS) {
-      const sent = stretchesOf(plan.outgoing, this.#sent, done);
-      const received = stretchesOf(plan.incoming, this.#received, done);
-      if (sent.length + received.length === 0) break;
-      const neighbours = new Neighbours(
-        sent.map(({ peer }) => peer),
-        received.map(({ peer }) => peer),
-      );
-      this.#rounds.push({ neighbours, sent, received });
-    }
+    this.#rounds = roundsOf(plan.outgoing, this.#sent).map((stretches) => ({
+      neighbours: new Neighbours(peersOf(stretches), []),
+      stretches,
+    }));
+    const stretches = roundsOf(plan.incoming, this.#received).flat();
+    this.#arrivals = { neighbours: new Neighbours([], peersOf(stretches)), stretches };
   }
 
   get outboxCells(): number {
@@ -94,14 +96,29 @@ export class HaloExchange {
     pack(arrayOf(input, "halo"), this.#received.at(-2)!, this.#plan.own);
   }
 
-  /** Sends a packed outbox and fills the halo: one message to and from each neighbour, or several if they are large. */
-  async swap<T>(team: Team, outbox: Elements<T>, halo: Elements<T>): Promise<void> {
-    const part = (values: Elements<T>, { start, end }: Stretch) => span(values, start, end);
-    const isPlain = Array.isArray(halo);
-    for (const { neighbours, sent, received } of this.#rounds) {
-      const placeFor = isPlain ? undefined : (k: number) => part(halo, received[k]!);
-      const parcels = await neighbours.swap(team, (k) => part(outbox, sent[k]!), placeFor).received;
-      if (isPlain) for (const [k, parcel] of parcels.entries()) copyInto(halo, parcel, received[k]!.start);
+  /**
+   * Sends the packed outboxes of some `inputs`, and fills their halos. All receives are posted before anything is
+   * awaited: a parcel that arrives first goes to new memory, which made a halo of a megabyte three times as slow.
+   */
+  async swap(team: Team, arrays: readonly Elements<unknown>[], inputs: readonly number[]): Promise<void> {
+    const arrivals = inputs.map((input) => this.#receive(team, arrays[arrayOf(input, "halo")]!));
+    for (const input of inputs) {
+      const outbox = arrays[arrayOf(input, "outbox")]!;
+      for (const { neighbours, stretches } of this.#rounds) {
+        await neighbours.swap(team, (k) => partOf(outbox, stretches[k]!)).sent;
+      }
     }
+    for (const [n, input] of inputs.entries()) {
+      const [halo, parcels] = [arrays[arrayOf(input, "halo")]!, await arrivals[n]!];
+      if (!Array.isArray(halo)) continue;
+      for (const [k, { start }] of this.#arrivals.stretches.entries()) copyInto(halo, parcels[k]!, start);
+    }
+  }
+
+  /** Typed parcels land in the halo. */
+  #receive(team: Team, halo: Elements<unknown>): Promise<Elements<unknown>[]> {
+    const { neighbours, stretches } = this.#arrivals;
+    const placeFor = Array.isArray(halo) ? undefined : (k: number) => partOf(halo, stretches[k]!);
+    return neighbours.swap<Elements<unknown>>(team, () => [], placeFor).received;
   }
 }

@@ -24,13 +24,19 @@ export interface PlanSpec {
   readonly results: Strided;
 }
 
+/** A program that fills the outboxes of some inputs. */
+interface Packing {
+  readonly program: Program;
+  readonly inputs: readonly number[];
+}
+
 /** All that stencil calls of one kind on one layout can share: halo routes, programs and the sizes of buffers. */
 export class StencilPlan {
   readonly spec: PlanSpec & PassSpec;
   readonly exchange: HaloExchange;
   /** Packs the halos of all inputs, and of the first alone, which is the only one that steps change. */
-  readonly packAll: Program;
-  readonly packFirst: Program;
+  readonly packAll: Packing;
+  readonly packFirst: Packing;
   /** Numbered as in a program. The results and the blocks are empty, for each call to put in. */
   readonly buffers: readonly BufferSize[];
   readonly #passes = new Map<number, Program>();
@@ -48,10 +54,9 @@ export class StencilPlan {
     this.spec = { ...spec, lengths, block, halo: this.exchange.sources };
     const packing = (count: number) => {
       const program = new ProgramBuilder(lengths, sampling.stride);
-      for (const [k, input] of inputs.slice(0, count).entries()) {
-        if (input.hasHalo) this.exchange.planPacking(program, k, block, input);
-      }
-      return program.build();
+      const packed = [...inputs.keys()].filter((k) => k < count && inputs[k]!.hasHalo);
+      for (const k of packed) this.exchange.planPacking(program, k, block, inputs[k]!);
+      return { program: program.build(), inputs: packed };
     };
     this.packAll = packing(inputs.length);
     this.packFirst = packing(1);

@@ -93,14 +93,13 @@ export async function takeSteps(
   const run = compiled
     ? (program: Program) => compiled(arrays as NumberArray[], program)
     : interpreter(call, kernel?.javaScript() ?? plainOf(stencil.f), design.constants, arrays, sink);
-  const swap = (k: number) => plan.exchange.swap(team, arrays[arrayOf(k, "outbox")]!, arrays[arrayOf(k, "halo")]!);
 
   const { tiling } = plan.spec;
   for (let done = 0; done < steps; done += tiling.steps) {
+    const { program, inputs: changed } = done === 0 ? plan.packAll : plan.packFirst;
+    run(program);
+    await plan.exchange.swap(team, arrays, changed);
     if (done > 0) await team.pause();
-    run(done === 0 ? plan.packAll : plan.packFirst);
-    const changed = done === 0 ? plan.spec.inputs : plan.spec.inputs.slice(0, 1);
-    await Promise.all(changed.map(({ hasHalo }, k) => hasHalo && swap(k)));
     run(plan.pass(Math.min(tiling.steps, steps - done)));
   }
   workspace.giveBack(team.parent.storage);

@@ -56,17 +56,30 @@ export function prepare(definition: Definition): NonNullable<Definition["prepare
 
 const helperSources = new WeakMap<object, Source>();
 const selfContained = new WeakMap<Source, Resolved>();
+/** What a kernel's `uses` gave at its last call. Walking through all its helpers again costs more than a small stencil. */
+const latest = new WeakMap<Definition, { given: readonly unknown[]; resolved: Resolved }>();
+
+/** Whether a listed value may be remembered: not a kernel, whose own `uses` may change, nor an array, which would be kept alive. */
+const isSettled = (value: unknown) => typeof value !== "object" && !definitions.has(value as object);
 
 /** Reads the present values of all that a kernel takes from outside, and of all that its helpers do. */
 export function resolve(root: Definition): Resolved {
   const { source } = prepare(root);
-  return source.free.size === 0 ? selfContained.getOrInsertComputed(source, () => readValues(root)) : readValues(root);
+  if (source.free.size === 0) return selfContained.getOrInsertComputed(source, () => readValues(root, []));
+  const given = root.uses!();
+  const last = latest.get(root);
+  if (last?.given.length === given.length && last.given.every((value, k) => Object.is(value, given[k])))
+    return last.resolved;
+  const resolved = readValues(root, given);
+  if (given.every(isSettled) && !resolved.readsFields) latest.set(root, { given: [...given], resolved });
+  return resolved;
 }
 
-function readValues(root: Definition): Resolved {
+function readValues(root: Definition, listed: readonly unknown[]): Resolved & { readsFields: boolean } {
   const values: Captured[] = [];
   const callers: unknown[] = [];
   let key = "";
+  let readsFields = false;
 
   const close = (f: unknown, source: Source, names: readonly (string | undefined)[], given: readonly unknown[]) => {
     const closure: Closure = { source, bindings: new Map() };
@@ -76,6 +89,7 @@ function readValues(root: Definition): Resolved {
       const entry = entryFor(names, name, source, node);
       let value = given[entry];
       if (name !== names[entry]) {
+        readsFields = true;
         for (const part of name.slice(names[entry]!.length + 1).split(".")) value = Object(value)[part];
       }
       if (typeof value === "function") {
@@ -111,6 +125,7 @@ function readValues(root: Definition): Resolved {
     return close(definition.plain, source, names, source.free.size === 0 ? [] : definition.uses!());
   };
 
-  const closure = closeKernel(root);
-  return { closure, values, key };
+  const { source, names } = prepare(root);
+  const closure = close(root.plain, source, names, listed);
+  return { closure, values, key, readsFields };
 }
