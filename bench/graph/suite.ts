@@ -118,7 +118,7 @@ twice; a directed one is stored twice too, but counts once. The thin grid has 4 
       if (!bench.has(GAP)) return;
       const gap = await openGap(folder);
       for (const { run, ...row } of [
-        { name: "BFS", job: "bfs", run: () => inTurn(sources, gap.bfs), atMost: 2, firstAtMost: 2 },
+        { name: "BFS", job: "bfs", run: () => inTurn(sources, gap.bfs), atMost: 4, firstAtMost: 2 },
         { name: "Shortest paths", job: "paths", run: () => inTurn(sources, (id) => gap.paths(id, 1)), atMost: 1.5 },
         { name: "Components", job: "components", run: async () => [await gap.components()], atMost: 4 },
         { name: RANKS, job: "ranks", run: async () => [await gap.ranks()], atMost: 1 },

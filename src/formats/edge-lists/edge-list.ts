@@ -9,8 +9,8 @@ import { type ChosenColumns, chooseColumns } from "./choose-columns";
 import type { Collector, WeightRule } from "./collector";
 import type { EdgeFile } from "./edge-file";
 import { readHead } from "./head";
-import { blocksOf, codeOfWord, nextDataLine } from "./lines";
-import { plainLinesOf } from "./plain-lines";
+import { blocksOf, bytesOf, codeOfWord, nextDataLine } from "./lines";
+import { expectText, plainLinesOf } from "./plain-lines";
 import type { Reading } from "./reading";
 import { countInFirstLine, findWordHeader, separatesByTabs, wordsOfHead } from "./word-layout";
 
@@ -65,6 +65,7 @@ export async function readEdgeList(team: Team, reading: Reading): Promise<EdgeFi
     usesTabs || options.columns !== undefined ? undefined : Math.min(...rows.map((words) => words.length));
   const spaced =
     usualWords === undefined ? undefined : { usualWords, areNamed: header !== false || stated.names !== undefined };
+  if (Number.isFinite(bytesOf(body))) expectText(bytesOf(body));
   for (const block of blocksOf(team.parent, body)) {
     readBlock(usesTabs ? new TabCursor(block) : new WordCursor(block), columns, reading, spaced);
   }

@@ -21,10 +21,13 @@ export function codeOfWord(words: WordCursor, collector: Collector): number {
     : collector.table.codeOfInteger(id);
 }
 
+/** Local. The size of this location's share; Infinity for a packed file. */
+export const bytesOf = ({ ranges }: TextInput): number => ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+
 /** Local. The blocks of this location, with a progress bar. */
 export function* blocksOf(gang: Gang, input: TextInput): Generator<TextBlock> {
   const probe = probeOf(gang);
-  const total = input.ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+  const total = bytesOf(input);
   let done = 0;
   for (const block of input.blocks()) {
     yield block;

@@ -51,6 +51,11 @@ const native = accelerator(SOURCE, {
   lines: { args: ["ptr", "i32", "ptr", "i32", "ptr", "ptr", "i32"], returns: "i32" },
 });
 
+/** Says how much text is coming, so that a large file is read in C from its first line. */
+export function expectText(bytes: number): void {
+  native(bytes);
+}
+
 /**
  * A function that reads the plain lines of a block from the one at `from` on, and returns where the first other line
  * starts. Undefined while the C is not worth loading, or if there is no compiler.
