@@ -23,24 +23,34 @@ export function compiledIfLarge<Loop extends (...args: never[]) => unknown>(loop
   return (entries) => (entries < WORTH_COMPILING ? loop : compiled);
 }
 
-/** Four sums for each row, so that the additions do not wait for each other. */
+/**
+ * Four sums for each row, so that the additions do not wait for each other. They start from the row's last four
+ * entries, less those that the loop will reach: a second loop for the remainder cost a mispredicted branch in most rows.
+ */
 function timesLoop({ offsets, steps, values }: CompressedRows, x: Float64Array, y: Float64Array): void {
   for (let row = 0; row < y.length; row++) {
     const start = offsets[row]!;
     const end = offsets[row + 1]!;
-    const tail = end - ((end - start) & 3);
+    const last = end - 4;
     let s0 = 0;
     let s1 = 0;
     let s2 = 0;
     let s3 = 0;
-    for (let k = start; k < tail; k += 4) {
+    if (last < start) for (let k = start; k < end; k++) s0 += values[k]! * x[row + steps[k]!]!;
+    else {
+      const reached = (start - end) & 3;
+      if (reached < 1) s0 += values[last]! * x[row + steps[last]!]!;
+      if (reached < 2) s1 += values[last + 1]! * x[row + steps[last + 1]!]!;
+      if (reached < 3) s2 += values[last + 2]! * x[row + steps[last + 2]!]!;
+      s3 += values[last + 3]! * x[row + steps[last + 3]!]!;
+    }
+    for (let k = start; k < last; k += 4) {
       s0 += values[k]! * x[row + steps[k]!]!;
       s1 += values[k + 1]! * x[row + steps[k + 1]!]!;
       s2 += values[k + 2]! * x[row + steps[k + 2]!]!;
       s3 += values[k + 3]! * x[row + steps[k + 3]!]!;
     }
-    for (let k = tail; k < end; k++) s0 += values[k]! * x[row + steps[k]!]!;
-    y[row] = s0 + s1 + (s2 + s3);
+    y[row] = s0 + s2 + (s1 + s3);
   }
 }
 

@@ -8,23 +8,30 @@ const productFor = (bits: number) => `
 void times${bits}(int32_t rows, const int32_t *offsets, const int${bits}_t *steps, const double *values, const double *x, double *y) {
   for (int64_t row = 0; row < rows; row++) {
     const double *around = x + row;
-    double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-    int64_t k = offsets[row], end = offsets[row + 1];
+    int64_t k = offsets[row], end = offsets[row + 1], last = end - 4;
     __builtin_prefetch(steps + k + 1024);
     __builtin_prefetch(values + end + 512);
-    for (; k + 3 < end; k += 4) {
-      __builtin_prefetch(values + k + 512);
-      s0 += values[k] * around[steps[k]];
-      s1 += values[k + 1] * around[steps[k + 1]];
-      s2 += values[k + 2] * around[steps[k + 2]];
-      s3 += values[k + 3] * around[steps[k + 3]];
+    if (last < k) {
+      double sum = 0;
+      for (; k < end; k++) sum += values[k] * around[steps[k]];
+      y[row] = sum;
+      continue;
     }
-    for (; k < end; k++) s0 += values[k] * around[steps[k]];
-    y[row] = s0 + s1 + (s2 + s3);
+    four sums = (four){0} + (four)((mask)PRODUCTS(last) & ((mask){0, 1, 2, 3} >= ((k - end) & 3)));
+    for (; k < last; k += 4) {
+      __builtin_prefetch(values + k + 512);
+      sums += PRODUCTS(k);
+    }
+    y[row] = sums[0] + sums[2] + (sums[1] + sums[3]);
   }
 }`;
 
-const SOURCE = `#include <stdint.h>${productFor(16)}${productFor(32)}`;
+const SOURCE = `#include <stdint.h>
+typedef double four __attribute__((vector_size(32), aligned(8)));
+typedef int64_t mask __attribute__((vector_size(32)));
+#define PRODUCTS(k) (*(const four *)(values + k) * \\
+  (four){around[steps[k]], around[steps[k + 1]], around[steps[k + 2]], around[steps[k + 3]]})
+${productFor(16)}${productFor(32)}`;
 const SIGNATURE = { args: ["i32", "ptr", "ptr", "ptr", "ptr", "ptr"] } as const;
 
 const open = () => compileLibrary(SOURCE, { times16: SIGNATURE, times32: SIGNATURE }, { quiet: true });

@@ -38,6 +38,8 @@ export function conjugateGradientCycle(system: LinearSystem, length: number, def
   const direction = new Float64Array(length);
   const product = new Float64Array(length);
   const partials = new Float64Array(2);
+  // With no preconditioner the two sums are equal.
+  const distinct = preconditioner === undefined ? partials.subarray(0, 1) : partials;
 
   return async (x, remainder, target, maxSteps) => {
     direction.fill(0);
@@ -48,9 +50,9 @@ export function conjugateGradientCycle(system: LinearSystem, length: number, def
         solveFor(remainder, solved);
         partials[1] = localDot(remainder, solved);
       }
-      const sums = await system.sum(partials);
+      const sums = await system.sum(distinct);
       const estimate = Math.sqrt(sums[0]!);
-      const weight = sums[1]!;
+      const weight = sums.at(-1)!;
       advance(x, direction, step, weight / lastWeight, solved ?? remainder, diagonal);
       if (estimate <= target || steps >= maxSteps) return { steps, estimate };
 

@@ -1,3 +1,4 @@
+import type { Gang } from "../../../actors/gang/gang";
 import { remix } from "../../../actors/keys/hash";
 import { localDiagonal, SparseProducts, type SparseShard, visitEntries } from "../../containers/sparse/shard";
 import { notFinite } from "../checks";
@@ -6,6 +7,14 @@ import { firstAsymmetricRow, notSymmetric } from "../symmetry";
 import { incompleteFactors } from "./incomplete";
 import type { LinearSystem } from "./iterate";
 import { inverseOf, type Needs, notPositiveDiagonal } from "./systems";
+
+const add = (a: number, b: number) => a + b;
+
+/** A lone number takes the runtime's shortest path, with no copy and no encoding. */
+function sumOver(gang: Gang, partials: Float64Array): Promise<Float64Array> {
+  if (partials.length > 1) return gang.allReduce(partials, add);
+  return gang.allReduce(partials[0]!, add).then((sum) => partials.fill(sum));
+}
 
 function checkFiniteEntries(call: string, shard: SparseShard): void {
   if (shard.isFinite) return;
@@ -49,7 +58,7 @@ export async function sparseSystem(
   };
   return {
     apply: (vector, into) => products.times(vector, into),
-    sum: (partials) => (gang.size === 1 ? partials : gang.allReduce(partials, (a: number, b: number) => a + b)),
+    sum: (partials) => (gang.size === 1 ? partials : sumOver(gang, partials)),
     preconditioner: preconditioners[preconditioner](),
   };
 }
