@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import type { HomeCore } from "../base/machine/home-core";
-import { tryLibc } from "../base/machine/libc";
+import { yieldCore } from "../base/machine/libc";
 
 /**
  * A yield that returns within this time gave the core to nobody: that takes 1.3 µs on a virtual machine. All times here
@@ -23,9 +23,6 @@ const HOME_LOOK_EVERY = 4;
 /** A nap blocks timers and I/O, so only one sleep in this many may be a nap of more than a millisecond. */
 const SLEEPS_PER_LONG_NAP = 32;
 const MOST_CREDIT = 4 * SLEEPS_PER_LONG_NAP;
-
-const open = () => tryLibc({ sched_yield: { args: [], returns: "i32" } })?.sched_yield ?? (() => 0);
-let systemYield: (() => unknown) | undefined;
 
 /** What a waiting location learns of the core that it runs on, from how long its yields and naps take. */
 export class Core {
@@ -50,8 +47,7 @@ export class Core {
 
   /** Offers the core to another process. `now` is `performance.now()`. */
   yield(now: number): void {
-    systemYield ??= open();
-    systemYield();
+    yieldCore();
     this.noteYield(now, performance.now());
   }
 

@@ -43,6 +43,11 @@ export class Outbox implements LinkOwner {
     this.#linksKeepBuffers = transport.locations * this.frameSize <= KEPT_FRAME_BYTES / 4;
   }
 
+  /** Whether nothing waits to be sent. */
+  get isIdle(): boolean {
+    return this.#dirty.length === 0 && this.#blocked.size === 0;
+  }
+
   link(destination: number): Link {
     return this.links.get(destination) ?? this.links.set(destination, new Link(this, destination));
   }

@@ -22,6 +22,7 @@ const YIELD_AFTER = 0.015;
 /** For this many idle hops the program's own microtasks are probably still running, so they do not count as waiting. */
 const BRIEF_HOPS = 2;
 const POLLS_PER_HOP = 24;
+const LOOKS_PER_HOP = 200;
 /**
  * Reading the clock at every hop took 14% of a round trip. So when two readings are less than `BRISK` apart, the next
  * `BLIND_HOPS` hops skip it.
@@ -32,7 +33,7 @@ const BLIND_HOPS = 15;
 const PARKED = 0;
 const HOPPING = 1;
 const VISITING = 2;
-/** About to nap, once the program's microtasks have run out. */
+/** About to watch or to nap, once the program's microtasks have run out. */
 const DROWSY = 3;
 const STOPPED = 4;
 
@@ -119,7 +120,8 @@ export class Pump implements Driver {
     const location = this.#location;
     let moved = location.step();
     if (this.#idleHops >= BRIEF_HOPS && !this.#crowded && !this.#core.shared && !this.#contested) {
-      for (let poll = 0; poll < POLLS_PER_HOP && !moved; poll++) moved = location.step();
+      if (!this.#canLook()) for (let poll = 0; poll < POLLS_PER_HOP && !moved; poll++) moved = location.step();
+      else if (!moved && location.transport.look!(LOOKS_PER_HOP)) moved = location.step();
     }
     if (moved) {
       this.moved = true;
@@ -146,6 +148,12 @@ export class Pump implements Driver {
       } else this.#park();
       return;
     } else if (!contested && (this.#crowded || this.#core.shared || now - this.#idleSince > YIELD_AFTER)) {
+      if (!this.#crowded && this.#canLook() && location.waits > 0 && now - this.#visitedAt < VISIT_EVERY) {
+        if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
+        this.#state = DROWSY;
+        process.nextTick(this.#watch);
+        return;
+      }
       this.#core.yield(now);
     }
     if (location.meter !== undefined) this.#tellMeter(location.meter, now, false);
@@ -175,6 +183,28 @@ export class Pump implements Driver {
     if (this.#idleHops > BRIEF_HOPS && (hungry || standingBy)) meter.idle(now, parks);
     else meter.busy(now);
   }
+
+  /** Whether only a message can give this location something to do, and the transport can look for one. */
+  #canLook(): boolean {
+    const { transport, outbox } = this.#location;
+    return transport.look !== undefined && outbox.isIdle;
+  }
+
+  /**
+   * The rest of a long wait, up to the next visit of the event loop. Hops would do as well, but they would become hot,
+   * and compiling them takes a core from the locations for tens of milliseconds.
+   */
+  readonly #watch = (): void => {
+    if (this.#state !== DROWSY) return;
+    const { transport } = this.#location;
+    const core = this.#core;
+    const until = this.#visitedAt + VISIT_EVERY;
+    for (let now = performance.now(); now < until && this.#canLook(); now = performance.now()) {
+      core.yield(now);
+      if (transport.look!(1)) break;
+    }
+    this.#resume();
+  };
 
   readonly #nap = (): void => {
     if (this.#state !== DROWSY) return;

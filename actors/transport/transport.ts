@@ -42,6 +42,11 @@ export interface Transport {
   /** Delivers some of what has arrived, and says whether anything moved. */
   poll(receiver: Receiver): boolean;
   /**
+   * Whether there may be something to poll, by looking up to `times` times. It is much less code than `poll`, so a
+   * wait that spins on it leaves the engine little to compile. A transport that cannot look so cheaply leaves it out.
+   */
+  look?(times: number): boolean;
+  /**
    * Asks for one call of `wake` when there may be something to poll, or room in a channel that was full.
    * The caller polls once more afterwards. Waiting must not keep the event loop alive: unref any timer.
    */

@@ -12,3 +12,11 @@ export function tryLibc<const Functions extends Record<string, FFIFunction>>(
     return undefined;
   }
 }
+
+let systemYield: (() => unknown) | undefined;
+
+/** Lets any other thread that waits for this core run first. */
+export function yieldCore(): void {
+  systemYield ??= tryLibc({ sched_yield: { args: [], returns: "i32" } })?.sched_yield ?? (() => 0);
+  systemYield();
+}

@@ -12,11 +12,14 @@ import { LINE } from "./region";
 export const BULK_BIT = 1 << 30;
 /** A head word that sends the reader back to the ring's start. */
 export const WRAP = -1;
+/** The head word of an entry of one line, which offers bulk bytes that are still in the writer's own memory. */
+export const OFFER = -2;
 export const FRAME_OFFSET = 8;
 /** Bulk bytes start on a cache line, which makes the copies faster. */
 export const BULK_OFFSET = 64;
 
 export function entrySize(head: number): number {
+  if (head === OFFER) return 64;
   return ((head & BULK_BIT ? BULK_OFFSET + (head ^ BULK_BIT) : FRAME_OFFSET + head) + 63) & ~63;
 }
 
@@ -24,7 +27,7 @@ export function entrySize(head: number): number {
 class RingEnd {
   protected readonly words: Int32Array;
   protected readonly start: number;
-  protected readonly size: number;
+  readonly size: number;
   protected readonly publishedWord: number;
   /** Set by a writer that has found the ring full. */
   protected readonly wantsRoomWord: number;

@@ -1,11 +1,12 @@
 import { allocation } from "../../base/machine/allocation";
 import { copyWords, type Memory } from "../../wire/memory";
 import type { Receiver, Transport } from "../transport";
+import { DirectCopy } from "./direct-copy";
 import { listenForDoorbell, ringDoorbell } from "./doorbell";
 import { type Futex, openFutex } from "./futex";
 import { load } from "./load";
 import { endpointAt, type Layout, ringOf } from "./region";
-import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, RingReader, RingWriter, WRAP } from "./ring";
+import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, OFFER, RingReader, RingWriter, WRAP } from "./ring";
 
 /** The job's word: how many processes have died. */
 const DEATHS = 0;
@@ -23,6 +24,14 @@ const BULK_PIECE = 2 ** 15;
  * A sender waits for room in a ring for one millisecond per this many bytes. After that, copying them aside is cheaper.
  */
 const PATIENCE_BYTES_PER_MS = 2e7;
+/** Bytes are offered for a direct copy only if there are more than this, and than the ring holds. */
+const LEAST_OFFER = 2 ** 18;
+/** An offer stands for a millisecond per this many bytes, about as long as the way through the ring would take. */
+const OFFER_BYTES_PER_MS = 3e6;
+const LONGEST_OFFER_MS = 8;
+/** Waiting for a peer that is always busy is wasted, so each further offer that it misses adds this much to a pause. */
+const PAUSE_MS = 20;
+const LONGEST_PAUSE_MS = 200;
 
 class Peer {
   readonly id: number;
@@ -33,6 +42,10 @@ class Peer {
   generation = 0;
   stampOut = 0;
   stampIn = 0;
+  /** No offers are made before this time. It is Infinity once the system has refused a direct copy. */
+  offersFrom = 0;
+  /** How many offers in a row the peer did not come for. */
+  missedOffers = 0;
 
   constructor(memory: Memory, layout: Layout, self: number, id: number) {
     this.id = id;
@@ -43,6 +56,7 @@ class Peer {
 
   meet(generation: number, ownGeneration: number): void {
     this.generation = generation;
+    this.offersFrom = 0;
     this.stampOut = (ownGeneration << 16) | (generation & 0xffff);
     this.stampIn = (generation << 16) | (ownGeneration & 0xffff);
   }
@@ -64,9 +78,11 @@ export class SharedMemoryTransport implements Transport {
   readonly #byId: Peer[] = [];
   readonly #peers: Peer[] = [];
   readonly #stopListening: () => void;
+  readonly #looks = new Int32Array(1);
   #deaths: number;
   /** Opened at first use, which on an idle machine never comes. */
   #futex: Futex | undefined;
+  #direct: DirectCopy | undefined;
   #wake: (() => void) | undefined;
 
   constructor(memory: Memory, layout: Layout, id: number) {
@@ -124,6 +140,7 @@ export class SharedMemoryTransport implements Transport {
 
   sendBulk(destination: number, bytes: Uint8Array): number {
     const peer = this.#byId[destination]!;
+    if (bytes.length > Math.max(LEAST_OFFER, peer.writer.size) && this.#offer(peer, bytes)) return bytes.length;
     let sent = 0;
     while (sent < bytes.length) {
       const length = Math.min(this.#piece, bytes.length - sent);
@@ -139,10 +156,33 @@ export class SharedMemoryTransport implements Transport {
     return sent;
   }
 
+  /** Whether spinning for `peer` is safe. A supervisor has no core of its own, so it may be waiting for this one. */
+  #runsBeside(peer: Peer): boolean {
+    return !this.crowded && this.id !== this.locations && peer.id !== this.locations;
+  }
+
+  /** Has `bytes` copied straight into the peer's memory, if the peer soon comes for them. */
+  #offer(peer: Peer, bytes: Uint8Array): boolean {
+    const started = performance.now();
+    if (started < peer.offersFrom || !this.#runsBeside(peer) || peer.reader.peek() !== 0) return false;
+    this.#direct ??= new DirectCopy(this.#memory);
+    if (!this.#direct.isAvailable || !peer.writer.reserve(OFFER)) return false;
+    const { at } = peer.writer;
+    this.#direct.describe(at, bytes);
+    peer.writer.publish(OFFER, peer.stampOut);
+    this.#rouse(peer);
+    const deadline = started + Math.min(LONGEST_OFFER_MS, bytes.length / OFFER_BYTES_PER_MS);
+    // A peer that has written to us may be waiting with an offer of its own.
+    const outcome = this.#direct.complete(at, () => peer.reader.peek() !== 0 || performance.now() > deadline);
+    if (outcome === "copied") peer.missedOffers = 0;
+    else if (outcome === "failed") peer.offersFrom = Infinity;
+    else peer.offersFrom = performance.now() + Math.min(LONGEST_PAUSE_MS, PAUSE_MS * peer.missedOffers++);
+    return outcome === "copied";
+  }
+
   /** Spins while the reader is likely to make room soon: not when it is sending bulk to us at the same time. */
   #awaitRoom(peer: Peer, head: number, remaining: number): boolean {
-    // A supervisor has no core of its own, so it may be waiting for this one.
-    if (this.crowded || this.id === this.locations || peer.id === this.locations) return false;
+    if (!this.#runsBeside(peer)) return false;
     this.#rouse(peer);
     const deadline = performance.now() + Math.min(2, remaining / PATIENCE_BYTES_PER_MS);
     while (!peer.writer.reserve(head)) {
@@ -179,12 +219,26 @@ export class SharedMemoryTransport implements Transport {
     return moved;
   }
 
+  look(times: number): boolean {
+    const peers = this.#peers;
+    for (let time = 0; time < times; time++) {
+      // This store keeps the compiler from lifting the loads out of the loop.
+      this.#looks[0] = time;
+      for (let index = 0; index < peers.length; index++) if (peers[index]!.reader.peek() !== 0) return true;
+    }
+    return load(this.#words, DEATHS) !== this.#deaths;
+  }
+
   #deliver(peer: Peer, head: number, receiver: Receiver): void {
     // Whatever was sent after a death must be handled after the news of it.
     this.#noticeDeaths(receiver);
     const { at } = peer.reader;
     if (head !== WRAP && this.#words[(at >> 2) + 1] === peer.stampIn) {
-      if (head & BULK_BIT) {
+      if (head === OFFER) {
+        this.#direct ??= new DirectCopy(this.#memory);
+        const length = this.#direct.accept(at, receiver.bulkSpace(peer.id)!);
+        if (length > 0) receiver.bulkFilled(peer.id, length);
+      } else if (head & BULK_BIT) {
         const length = head ^ BULK_BIT;
         receiver.bulkSpace(peer.id)!.set(this.#memory.bytes.subarray(at + BULK_OFFSET, at + BULK_OFFSET + length));
         receiver.bulkFilled(peer.id, length);
