@@ -32,10 +32,12 @@ export class LineTransform implements Disposable {
 
   /** Transforms the first `count` columns where they lie. That is fast if the cache holds them all. */
   columnsInCache(from: Strip, to: Strip, count: number, scale: number): void {
+    const source = { re: from.re, im: from.im, at: 0, step: from.step };
+    const target = { re: to.re, im: to.im, at: 0, step: to.step };
     for (let line = 0; line < count; line += this.#most) {
       const width = Math.min(this.#most, count - line);
-      const source = { re: from.re, im: from.im, at: from.at + line, step: from.step };
-      const target = { re: to.re, im: to.im, at: to.at + line, step: to.step };
+      source.at = from.at + line;
+      target.at = to.at + line;
       this.#plan.run(source, this.#sparesOf(width), width, scale, target);
     }
   }

@@ -148,7 +148,8 @@ export function passOf({ radix, groups, done, factors }: Stage): Pass {
     // If the strips have no gaps between rows, a line's interleaved sequences can be taken as further lines side by side.
     // That fills the vectors even when there is only one line.
     const joined = x.step === width && y.step === width ? done : 1;
-    const [xStep, yStep] = [x.step * joined, y.step * joined];
+    const xStep = x.step * joined;
+    const yStep = y.step * joined;
     loop(x.re, x.im, x.at, xStep, y.re, y.im, y.at, yStep, groups, done / joined, width * joined, factors, scale);
   };
 }

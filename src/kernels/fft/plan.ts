@@ -58,12 +58,15 @@ function mixedRadixPlan(length: number, radices: readonly number[]): Plan {
   const last = passes.length - 1;
   return {
     room: length,
-    run: (from, spares, width, scale, to) =>
-      passes.reduce((source, pass, k) => {
+    run(from, spares, width, scale, to) {
+      let source = from;
+      for (let k = 0; k <= last; k++) {
         const target = (k === last && to) || spares[k % 2]!;
-        pass(source, target, width, k === last ? scale : 1);
-        return target;
-      }, from),
+        passes[k]!(source, target, width, k === last ? scale : 1);
+        source = target;
+      }
+      return source;
+    },
   };
 }
 
