@@ -1,11 +1,12 @@
-// Runs the tests: those named *.slow.test.ts with --slow, and all others without. Other flags go to `bun test`, and
-// the remaining arguments filter by path.
+// Runs the tests: those named *.slow.test.ts with --slow, and all others without. With either --slow or --full they take
+// their full sizes (test/support/sizes.ts). Other flags go to `bun test`, and the remaining arguments filter by path.
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 
 const slow = process.argv.includes("--slow");
-const given = process.argv.slice(2).filter((argument) => argument !== "--slow");
+const full = slow || process.argv.includes("--full");
+const given = process.argv.slice(2).filter((argument) => argument !== "--slow" && argument !== "--full");
 const filters = given.filter((argument) => !argument.startsWith("-"));
 const files = [...new Bun.Glob("test/**/*.test.ts").scanSync()]
   .filter((file) => file.endsWith(".slow.test.ts") === slow)
@@ -49,7 +50,7 @@ const shortLived = (bytecodeFolder: string) => ({
 const bytecodeFolder = mkdtempSync(join(tmpdir(), "paragang-bytecode-"));
 const flags = [...(slow ? SLOW_FLAGS : QUICK_FLAGS), ...given.filter((argument) => argument.startsWith("-"))];
 const tests = Bun.spawn([process.execPath, "test", ...flags, ...files.map((file) => `./${file}`)], {
-  env: { ...(slow ? {} : shortLived(bytecodeFolder)), ...process.env },
+  env: { ...(slow ? {} : shortLived(bytecodeFolder)), ...process.env, FULL_SIZE_TESTS: full ? "1" : "" },
   stdio: ["ignore", "inherit", "inherit"],
 });
 process.exitCode = await tests.exited;

@@ -46,7 +46,10 @@ async function checkBlur(options) {
   expect(Math.max(...errors)).toBeLessThan(0.501);
 }
 
-testWithOpenCL("the example blurs an image on three processes", () => checkBlur({ locations: 3 }));
+// This one is first, since with an empty cache every process of a job compiles the same programs.
+testWithOpenCL("the example blurs an image on one process", () => checkBlur({ locations: 1 }));
+
+testWithOpenCL("and on three", () => checkBlur({ locations: 3 }));
 
 testNeeding("OpenCL and Open MPI", hasOpenCL && Bun.which(MPI_LAUNCHERS.openmpi))("and under MPI", () =>
   checkBlur({ mpi: "openmpi" }),

@@ -5,6 +5,7 @@ import { analyse } from "../../examples/influence/analyse";
 import { dataPath, testNeeding, testWithData } from "../support/needs";
 import { MPI_LAUNCHERS, runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 
 function votes() {
   const lines = readFileSync(dataPath("graphs/Wiki-Vote.txt"), "utf8").trim().split("\r\n");
@@ -47,7 +48,7 @@ testWithData("the simulator gives the sequential answer on any number of locatio
   const links = votes();
   const path = folder.file("votes.csv", csvOf(links));
   const expected = rounded(bothWays(links));
-  for (const locations of [1, 2, 5]) {
+  for (const locations of sized([1, 2], [1, 2, 5])) {
     const results = await simulate((gang) => analyse(gang, { path, from: "from", to: "to" }), { locations });
     expect(results.map(rounded)).toEqual(new Array(locations).fill(expected));
   }
@@ -64,7 +65,7 @@ testNeeding("the reference data and Open MPI", needs)("so do shared memory and M
     const lines = leaders.map(([name, rank]) => `  ${name} ${rank.toFixed(6)}\n`);
     expect(shared.stdout).toContain(`${lines.join("")}  correlation of rank and links: ${correlation.toFixed(6)}\n`);
   }
-  expect((await runProgram("examples/influence.ts", { locations: 4, args, mpi: "openmpi" })).stdout).toBe(
+  expect((await runProgram("examples/influence.ts", { locations: sized(2, 4), args, mpi: "openmpi" })).stdout).toBe(
     shared.stdout,
   );
 });

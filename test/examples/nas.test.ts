@@ -5,9 +5,10 @@ import { ft } from "../../examples/nas/ft";
 import { is } from "../../examples/nas/is";
 import { NasRandom } from "../../examples/nas/random";
 import { runProgram } from "../support/processes";
+import { trimmed } from "../support/sizes";
 import { sweep } from "../support/sweep";
 
-const counts = [1, 2, 3, 5];
+const counts = trimmed([1, 2, 3, 5]);
 
 function states(seed, skip, count) {
   const numbers = new Float64Array(count);

@@ -14,6 +14,7 @@ import {
 } from "paragang/graph";
 import { balanced, blockCyclic, byFunction } from "paragang/partition";
 import { simulate } from "paragang/testing";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 import * as oracle from "./oracle";
 
@@ -92,7 +93,7 @@ test("every algorithm agrees with a sequential one, on any graph, ids, distribut
         ranks: [...oracle.ranks(ids, arcs, 5, 0.7)].map(([id, rank]) => [id, expect.closeTo(rank, 12)]),
       });
     }),
-    { seed: 8, numRuns: 80 },
+    { seed: 8, numRuns: sized(30, 80) },
   ));
 
 test("a skewed graph, whose long rows and wide frontiers take several rounds, gives the same everywhere", async () => {

@@ -2,10 +2,11 @@ import { expect } from "bun:test";
 import { existsSync } from "node:fs";
 import { dataPath, testNeeding, testWithData } from "../support/needs";
 import { MPI_LAUNCHERS, runProgram } from "../support/processes";
+import { trimmed } from "../support/sizes";
 import { sweep } from "../support/sweep";
 import { checkGraphalytics, KNOWN_FIGURES, measureKnownGraphs } from "./reference";
 
-const counts = [1, 2, 3, 5];
+const counts = trimmed([1, 2, 3, 5]);
 const ALL_MATCH = { outputs: 24, faults: [] };
 
 testWithData("all 24 Graphalytics outputs", () => sweep(checkGraphalytics, ALL_MATCH, { counts }));

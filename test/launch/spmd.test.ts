@@ -5,6 +5,7 @@ import { eventually, isAlive } from "../support/liveness";
 import { projectRoot } from "../support/needs";
 import { runCommand, runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 
 const CASES = `${projectRoot}/test/launch/programs/cases.ts`;
 const run = (args, options = {}) => runProgram(CASES, { args, ...options });
@@ -42,10 +43,11 @@ describe("a job", () => {
   });
 
   test("prints whole lines, in order for each location and prefixed on request", async () => {
-    const { stdout } = await run(["chatter"], { locations: 8, env: { PARAGANG_PREFIX: "1" } });
+    const locations = sized(4, 8);
+    const { stdout } = await run(["chatter"], { locations, env: { PARAGANG_PREFIX: "1" } });
     const byRank = Map.groupBy(stdout.trimEnd().split("\n"), (line) => line.slice(0, 4));
-    expect(byRank.size).toBe(8);
-    for (let rank = 0; rank < 8; rank++) {
+    expect(byRank.size).toBe(locations);
+    for (let rank = 0; rank < locations; rank++) {
       const lines = Array.from({ length: 1000 }, (_, line) => `line ${line} ${"x".repeat(line % 200)}`);
       expect(byRank.get(`[${rank}] `)).toEqual(
         [...lines, "has no last newline"].map((line) => `[${rank}] rank ${rank} ${line}`),
@@ -67,8 +69,9 @@ describe("a job", () => {
     expect((await run(["parting"])).stdout).toBe("true\n");
   });
 
-  test("runs 1,000 barriers on 16 locations", async () => {
-    expect((await run(["barriers"], { locations: 16 })).stdout).toBe("16\n");
+  test("runs 1,000 barriers on many locations", async () => {
+    const locations = sized(6, 16);
+    expect((await run(["barriers"], { locations })).stdout).toBe(`${locations}\n`);
   });
 
   test("hears from locations that end while the supervisor is busy", async () => {

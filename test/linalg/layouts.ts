@@ -1,7 +1,9 @@
 import { DMatrix } from "paragang/containers";
 import { blockCyclic2d, gridShape } from "paragang/partition";
+import { sized } from "../support/sizes";
 
-export const COUNTS = [1, 2, 3, 4, 6];
+/** Four locations make the smallest grid with two rows and two columns. */
+export const COUNTS = sized([1, 3, 4], [1, 2, 3, 4, 6]);
 
 /** Ways to distribute a matrix. No block size divides the sizes that the tests use. */
 export const LAYOUTS = {

@@ -29,7 +29,7 @@ for (const kernel of ["wasm", "blas"]) {
   const isPossible = existsSync(dataPath()) && (kernel === "wasm" || findBlas().found);
   const test = testNeeding(`the reference data and the ${kernel} kernel`, isPossible);
   for (const matrix of MATRICES) {
-    test(`${matrix.name} has its log-determinant on 1, 2, 3, 4 and 6 locations (${kernel})`, () =>
+    test(`${matrix.name} has its log-determinant on ${COUNTS.join(", ")} locations (${kernel})`, () =>
       withEnvironment({ PARAGANG_KERNEL: kernel }, () =>
         sweep((gang) => check(gang, matrix), undefined, { counts: COUNTS }),
       ));

@@ -1,5 +1,6 @@
 import { expect } from "bun:test";
 import { mpiCommand, runCommand, runProgram } from "../support/processes";
+import { sized } from "../support/sizes";
 
 export const SCENARIOS = "test/mpi/programs/scenarios.ts";
 
@@ -38,10 +39,11 @@ export const JOB_CASES = {
   },
 
   async "lines are whole, attributable and in order"(mpi) {
-    const { stdout, stderr, code } = await run(mpi, "lines", 8, { PARAGANG_PREFIX: "1" });
+    const ranks = sized(4, 8);
+    const { stdout, stderr, code } = await run(mpi, "lines", ranks, { PARAGANG_PREFIX: "1" });
     const lines = stdout.trimEnd().split("\n");
-    expect([code, lines.length]).toEqual([0, 8000]);
-    for (let rank = 0; rank < 8; rank++) {
+    expect([code, lines.length]).toEqual([0, 1000 * ranks]);
+    for (let rank = 0; rank < ranks; rank++) {
       const width = (line) => (line === 555 ? 9000 : line % 10 ? 60 : 1);
       const expected = Array.from(
         { length: 1000 },

@@ -1,5 +1,6 @@
 import { DArray, DMatrix } from "paragang/containers";
 import { runSkeleton } from "paragang/skeletons";
+import { trimmed } from "../support/sizes";
 import { sweep } from "../support/sweep";
 
 export const iota = (length, f = (index) => index) => Array.from({ length }, (_, index) => f(index));
@@ -24,6 +25,6 @@ export async function check(cases, sweepOptions) {
       return results;
     }
     const expected = cases.map((entry) => entry[2]);
-    await sweep(program, expected, { counts: coarsen ? [1, 2, 3, 5, 8] : [1, 3], ...sweepOptions });
+    await sweep(program, expected, { counts: coarsen ? trimmed([1, 2, 3, 5, 8]) : [1, 3], ...sweepOptions });
   }
 }

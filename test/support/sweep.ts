@@ -1,7 +1,8 @@
 import { expect } from "bun:test";
 import { simulate } from "paragang/testing";
+import { trimmed } from "./sizes";
 
-export const LOCATION_COUNTS = [1, 2, 3, 5, 8];
+export const LOCATION_COUNTS = trimmed([1, 2, 3, 5, 8]);
 
 /**
  * Simulates `program` on each location count, with locations that stall now and then. With `expected`, every location's result must equal it;

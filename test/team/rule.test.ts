@@ -1,6 +1,7 @@
 import { describe, expect, test as plainTest } from "bun:test";
 import { simulate } from "paragang/testing";
 import { together } from "../../actors/team/team";
+import { isFullSize } from "../support/sizes";
 import { costOf, LAYERS } from "./table";
 
 /** Resolves to what the call threw, if anything. A call may throw before it returns its promise. */
@@ -57,9 +58,12 @@ for (const { layer, calls, test = plainTest } of LAYERS) {
 
     // Four times the locations: log P grows by two thirds, and P fourfold. The slow suite goes on to 1,024.
     test("no call's frames grow with the number of locations", async () => {
+      const bound = (few) => 2.2 * few.frames + 4;
       for (const [name, entry] of calls) {
+        // The quick suite is content if the bound holds from 4 to 16, where even log P doubles.
+        if (!isFullSize && (await costOf(entry, 16)).frames < bound(await costOf(entry, 4))) continue;
         const [few, many] = [await costOf(entry, 8), await costOf(entry, 32)];
-        expect(many.frames, `${name} on 32 locations, after ${few.frames} on 8`).toBeLessThan(2.2 * few.frames + 4);
+        expect(many.frames, `${name} on 32 locations, after ${few.frames} on 8`).toBeLessThan(bound(few));
       }
     });
   });

@@ -5,6 +5,7 @@ import { planLayout } from "../../actors/transport/shared-memory/region";
 import { testNeeding } from "../support/needs";
 import { runCommand, runProgram } from "../support/processes";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 import { checks } from "./conformance";
 
 const PROGRAM = "test/transport/conformance-program.ts";
@@ -21,9 +22,11 @@ test.each([1, 3])("shared memory passes the checks on %d locations", async (loca
   expect(await runProgram(PROGRAM, { locations })).toMatchObject(PASSED);
 });
 
-test("shared memory carries 100,000 numbered messages each way through tiny frames", async () => {
+const SCALE = sized(10, 100);
+
+test(`shared memory carries ${SCALE},000 numbered messages each way through tiny frames`, async () => {
   const env = { PARAGANG_BUFFER_SIZE: "256" };
-  expect(await runProgram(PROGRAM, { locations: 2, args: ["100"], env })).toMatchObject(PASSED);
+  expect(await runProgram(PROGRAM, { locations: 2, args: [String(SCALE)], env })).toMatchObject(PASSED);
 });
 
 test("rings shrink to fit the room, and too little room is named", () => {
