@@ -1,4 +1,5 @@
 /** What the library's layers need from a gang beyond its public face. */
+import type { TypedArray } from "../base/typed-array";
 import type { Probe } from "../location/probe";
 import { type Defined, HANDLE_KEY } from "./define";
 import type { Gang } from "./gang";
@@ -20,6 +21,17 @@ export function checkGang(gang: Gang): void {
 
 export function settingsOf(gang: Gang): { readonly memory: number; readonly bufferSize: number } {
   return Member.boardOf(gang).location.settings;
+}
+
+/** As `gang.send`, but `values` must stay as they are until it resolves. That saves copying what a full channel cannot take. */
+export function lend(gang: Gang, rank: number, values: TypedArray, tag: number): Promise<void> {
+  const { outbox } = Member.boardOf(gang).location;
+  outbox.lending = true;
+  try {
+    return gang.send(rank, values, { tag });
+  } finally {
+    outbox.lending = false;
+  }
 }
 
 /** Does not wait. Once every member has released it, the object is unregistered here, and disposed if it can be. */

@@ -8,6 +8,8 @@ import type { Name } from "./names";
 /** A frame, or a piece of bulk data, that the channel had no room for. */
 export interface Queued {
   readonly memory: Memory;
+  /** The sender's own bytes, in place of a copy in `memory`. */
+  readonly lent: Uint8Array | undefined;
   start: number;
   readonly end: number;
   readonly bulk: boolean;

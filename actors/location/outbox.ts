@@ -23,6 +23,8 @@ export class Outbox implements LinkOwner {
   /** Bytes in all backlogs. */
   queuedBytes = 0;
   closed = false;
+  /** Set during a send whose caller leaves the array as it is until it has left, so that it need not be copied. */
+  lending = false;
   readonly #transport: Transport;
   readonly #wake: () => void;
   readonly #frames: BufferPool;
@@ -111,6 +113,10 @@ export class Outbox implements LinkOwner {
     if (link.dead) return;
     link.bytesSent += bytes.length;
     let sent = this.#isClear(link) ? this.#transport.sendBulk(link.destination, bytes) : 0;
+    if (this.lending && sent < bytes.length && link.destination !== this.#transport.id) {
+      this.#queue(link, this.noMemory, bytes.length - sent, true, bytes.subarray(sent));
+      return;
+    }
     while (sent < bytes.length) {
       const piece = bytes.subarray(sent, sent + BULK_PIECE);
       const memory = piece.length > BULK_PIECE / 2 ? this.#pieces.take() : Memory.allocate(piece.length);
@@ -126,7 +132,7 @@ export class Outbox implements LinkOwner {
     return link.backlog.length === 0;
   }
 
-  #queue(link: Link, memory: Memory, end: number, bulk: boolean): void {
+  #queue(link: Link, memory: Memory, end: number, bulk: boolean, lent?: Uint8Array): void {
     let kept = memory;
     if (!bulk && end < this.frameSize / 4 && link.backlog.length > 0) {
       // Many short frames must not each pin a whole buffer.
@@ -134,7 +140,7 @@ export class Outbox implements LinkOwner {
       memory.bytes.copy(kept.bytes, 0, 0, end);
       this.#frames.give(memory);
     }
-    link.backlog.push({ memory: kept, start: 0, end, bulk });
+    link.backlog.push({ memory: kept, lent, start: 0, end, bulk });
     this.queuedBytes += end;
     this.#blocked.add(link);
   }
@@ -143,7 +149,8 @@ export class Outbox implements LinkOwner {
     let moved = false;
     for (let queued = link.backlog.first; queued !== undefined; queued = link.backlog.first) {
       if (queued.bulk) {
-        const sent = this.#transport.sendBulk(link.destination, queued.memory.bytes.subarray(queued.start, queued.end));
+        const rest = (queued.lent ?? queued.memory.bytes).subarray(queued.start, queued.end);
+        const sent = this.#transport.sendBulk(link.destination, rest);
         queued.start += sent;
         if (queued.start < queued.end) return moved || sent > 0;
       } else if (!this.#transport.sendFrame(link.destination, queued.memory, queued.end)) break;

@@ -4,6 +4,7 @@
  */
 import type { TypedArray } from "../../../actors/base/typed-array";
 import type { Gang } from "../../../actors/gang/gang";
+import { lend } from "../../../actors/gang/internals";
 import { allocate, copyInto, type Elements, typeOf } from "../../kernels/elements";
 import { packParcel, unpackParcel } from "../../kernels/pack-native";
 import { giveBack, takeRoom } from "../../kernels/rooms";
@@ -61,9 +62,9 @@ function parcelsOf(gang: Gang, values: Elements<unknown>, piece: Piece): Piece[]
 
 function sendParcel<T>(gang: Gang, peer: number, values: Elements<T>, parcel: Piece, tag: number): Promise<void> {
   const own = inPlace(values, parcel);
-  if (own !== undefined) return gang.send(peer, own, { tag });
+  if (own !== undefined) return lend(gang, peer, typed(own), tag);
   const dense = denseFor(values, parcel);
-  return gang.send(peer, packParcel(values, parcel, dense.values), { tag }).then(dense.release);
+  return lend(gang, peer, typed(packParcel(values, parcel, dense.values)), tag).then(dense.release);
 }
 
 async function receiveParcel<T>(gang: Gang, peer: number, values: Elements<T>, parcel: Piece, tag: number) {
