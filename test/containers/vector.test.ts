@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { DArray, DVector } from "paragang/containers";
 import { byFunction } from "paragang/partition";
 import { simulate } from "paragang/testing";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 
 const indices = (length) => Array.from({ length }, (_, index) => index);
@@ -58,7 +59,7 @@ test("any sequence of changes, direct or through a view, equals a plain array's"
     fc.asyncProperty(changes, setting, async (steps, options) => {
       await simulate(check(steps, options), { locations: options.locations });
     }),
-    { seed: 6, numRuns: 100 },
+    { seed: 6, numRuns: sized(50, 100) },
   );
 });
 

@@ -4,6 +4,7 @@ import { DArray, DMatrix } from "paragang/containers";
 import { blockCyclic, blockCyclic2d, byFunction, domainOf } from "paragang/partition";
 import { simulate } from "paragang/testing";
 import { trafficOf } from "../../actors/gang/internals";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 
 const indices = (length) => Array.from({ length }, (_, index) => index);
@@ -56,7 +57,7 @@ describe("views of arrays", () => {
           await simulate(check(...args), { locations: args[3] });
         },
       ),
-      { seed: 4, numRuns: 150 },
+      { seed: 4, numRuns: sized(75, 150) },
     );
   });
 

@@ -6,10 +6,11 @@ import { Dataset } from "paragang/dataflow";
 import { simulate } from "paragang/testing";
 import { dataPath, testWithData } from "../support/needs";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 import { agrees, failure, listOf } from "./oracle";
 
-const counts = [1, 2, 5];
+const counts = sized([1, 2, 3], [1, 2, 5]);
 
 test("readLines takes folders, globs, lists and gzip, and text as people save it", async () => {
   using folder = scratch();

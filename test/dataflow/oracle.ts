@@ -2,6 +2,7 @@ import { expect } from "bun:test";
 import fc from "fast-check";
 import { Dataset } from "paragang/dataflow";
 import { simulate } from "paragang/testing";
+import { sized } from "../support/sizes";
 import { LOCATION_COUNTS } from "../support/sweep";
 
 /** So little that a few hundred items spill, and sorts merge in several passes. */
@@ -34,7 +35,12 @@ const inAnyOrder = (items) => items.map((item) => Bun.inspect(item, { compact: t
  * Compares `build(gang, spreadOut, input)` with `oracle(input)` on every location count, with and without spilling,
  * on even and skewed input. `spreadOut` makes a dataset of an array. Either side may be a promise of a plain value.
  */
-export async function agrees(arbitrary, build, oracle, { ordered = true, balanced = false, runs = 20 } = {}) {
+export async function agrees(
+  arbitrary,
+  build,
+  oracle,
+  { ordered = true, balanced = false, runs = sized(12, 20) } = {},
+) {
   let run = 0;
   const property = fc.asyncProperty(arbitrary, fc.constantFrom(...Object.keys(SHARES)), async (input, skew) => {
     const locations = LOCATION_COUNTS[run % LOCATION_COUNTS.length];

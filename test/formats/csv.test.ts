@@ -7,6 +7,7 @@ import { csvFormatter } from "../../src/formats/csv/format-csv";
 import { openCsv } from "../../src/formats/csv/open-csv";
 import { dataPath, testWithData } from "../support/needs";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 
 let warn: ReturnType<typeof spyOn>;
 beforeAll(() => {
@@ -55,7 +56,7 @@ describe("borders", () => {
           expect(await read(text, {}, n, "rows")).toEqual(rows);
         },
       ),
-      { seed: 2, numRuns: 150 },
+      { seed: 2, numRuns: sized(75, 150) },
     );
   });
 

@@ -6,6 +6,7 @@ import { FileError, FormatError } from "../../src/formats/errors";
 import { openText } from "../../src/formats/text/open-text";
 import { dataPath, testWithData } from "../support/needs";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 
 async function linesOf(paths, locations, options = {}) {
   const parts = await simulate(async (gang) => [...(await openText(gang, paths, options)).lines()], { locations });
@@ -41,7 +42,7 @@ describe("lines", () => {
           expect(await linesOf(folder.file("a.txt", encode(text)), n)).toEqual(splitSequentially(text));
         },
       ),
-      { seed: 1, numRuns: 150 },
+      { seed: 1, numRuns: sized(75, 150) },
     );
   });
 

@@ -4,6 +4,7 @@ import { Dataset } from "paragang/dataflow";
 import { bfs, connectedComponents, Graph } from "paragang/graph";
 import { balanced, explicitMapper } from "paragang/partition";
 import { simulate } from "paragang/testing";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 import { arcsOf, storedArcs } from "./oracle";
 
@@ -69,7 +70,7 @@ test("edits from any location apply in rank order, and then in the order made", 
         { counts: [locations] },
       ),
     ),
-    { seed: 8, numRuns: 50 },
+    { seed: 8, numRuns: sized(25, 50) },
   ));
 
 test("an algorithm flushes first, and a bad edit loses no good one", () =>

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import { bfs, execute, Graph, pageRank } from "paragang/graph";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 
 async function userBfs(graph, source, options = {}, more = {}) {
@@ -18,7 +19,7 @@ async function userBfs(graph, source, options = {}, more = {}) {
   return { ...summary, depths: await depths.allGather() };
 }
 
-const counts = [1, 2, 5];
+const counts = sized([1, 2, 3], [1, 2, 5]);
 
 test("a user's BFS is right for every k, frontier and combiner", () =>
   sweep(

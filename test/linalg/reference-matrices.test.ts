@@ -6,6 +6,7 @@ import { blockCyclic2d, gridShape } from "paragang/partition";
 import { findBlas } from "../../src/kernels/dense/select";
 import { withEnvironment } from "../kernels/dense/oracle";
 import { dataPath, testNeeding } from "../support/needs";
+import { sized } from "../support/sizes";
 import { sweep } from "../support/sweep";
 import { COUNTS } from "./layouts";
 
@@ -29,9 +30,8 @@ for (const kernel of ["wasm", "blas"]) {
   const isPossible = existsSync(dataPath()) && (kernel === "wasm" || findBlas().found);
   const test = testNeeding(`the reference data and the ${kernel} kernel`, isPossible);
   for (const matrix of MATRICES) {
-    test(`${matrix.name} has its log-determinant on ${COUNTS.join(", ")} locations (${kernel})`, () =>
-      withEnvironment({ PARAGANG_KERNEL: kernel }, () =>
-        sweep((gang) => check(gang, matrix), undefined, { counts: COUNTS }),
-      ));
+    const counts = matrix.n > 1000 ? sized([1], COUNTS) : COUNTS;
+    test(`${matrix.name} has its log-determinant on ${counts.join(", ")} locations (${kernel})`, () =>
+      withEnvironment({ PARAGANG_KERNEL: kernel }, () => sweep((gang) => check(gang, matrix), undefined, { counts })));
   }
 }

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { dataPath, testWithData } from "../support/needs";
 import { runProgram, testWithMpi } from "../support/processes";
 import { scratch } from "../support/scratch";
+import { sized } from "../support/sizes";
 
 const solveWith = (args, options = {}) => runProgram("examples/solve.ts", { args, ...options });
 const dense = (rows, cols, ...byColumn) =>
@@ -14,7 +15,7 @@ function expectSmallResidual({ stdout, stderr, code }) {
 }
 
 testWithData("the example solves a real matrix on three processes, by LU and by Cholesky", async () => {
-  const file = dataPath("matrices/1138_bus.mtx");
+  const file = dataPath("matrices", sized("nos5.mtx", "1138_bus.mtx"));
   expectSmallResidual(await solveWith([file], { locations: 3 }));
   expectSmallResidual(await solveWith([file, "--cholesky"], { locations: 3 }));
 });

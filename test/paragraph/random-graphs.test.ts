@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { buildParagraph, constant, filtered, runParagraph } from "paragang/paragraph";
 import { simulate } from "paragang/testing";
+import { sized } from "../support/sizes";
 
 const dependency = fc.record({ pick: fc.nat(), kind: fc.constantFrom("whole", "low", "high", "signal") });
 const node = fc.record({
@@ -93,5 +94,5 @@ test("random graphs, added in any order and from anywhere, run each task once an
     for (const results of outcomes.flat()) expect(results).toEqual(expected);
     expect(runs).toEqual(nodes.map(() => (persistent ? 3 : 1)));
   });
-  await fc.assert(property, { seed: 7, numRuns: Number(process.env.PROPERTY_RUNS ?? 120) });
+  await fc.assert(property, { seed: 7, numRuns: Number(process.env.PROPERTY_RUNS ?? sized(60, 120)) });
 });
