@@ -51,15 +51,15 @@ export async function openGap(folder) {
     const found = await runIn(order, "wsg", "sssp", "-n", 3, "-r", ids[order].indexOf(source), "-d", delta);
     return { ...plain(order, found, /reaches (\d+) nodes/, `delta ${delta}, ${order}`), order, delta };
   };
-  /** Doubles the band's width until two widths running bring no gain. */
-  const tunePaths = (source, leastDelta) =>
-    overOrders(async (order) => {
-      const runs = [];
-      for (let delta = leastDelta; runs.length === 0 || delta <= 4 * fastest(runs).delta; delta *= 2) {
-        runs.push(await pathsWith(order, source, delta));
-      }
-      return bestOf(runs);
-    });
+  /** Doubles the band's width until two widths running bring no gain, and tries the best in the other order too. */
+  async function tunePaths(source, leastDelta) {
+    const runs = [];
+    for (let delta = leastDelta; runs.length === 0 || delta <= 4 * fastest(runs).delta; delta *= 2) {
+      runs.push(await pathsWith(orders[0], source, delta));
+    }
+    for (const order of orders.slice(1)) runs.push(await pathsWith(order, source, fastest(runs).delta));
+    return bestOf(runs);
+  }
   let tuned = null;
 
   return {

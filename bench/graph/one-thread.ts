@@ -137,7 +137,7 @@ function rootFigures(roots, idOf) {
 
 const report = {
   bfs: await fromEachSource((source) => search(graph, source, true), 5),
-  topDown: await fromEachSource((source) => search(graph, source, false), 3),
+  topDown: [await time(() => search(graph, sources[0], false), depthFigures, 3)],
   paths: await fromEachSource((source) => dijkstra(weighted, source), 1),
   components: [await time(() => components(graph), rootFigures, 5)],
   ranks: [await time(() => pageRank(graph), rankFigures, 2)],

@@ -1,13 +1,13 @@
 // The GAP suite's binary graphs: a byte that says "directed", two 64-bit counts (edge ends, vertices), 64-bit offsets,
 // and 32-bit targets. In a .wsg file each target is followed by its weight.
+import { appendFileSync } from "node:fs";
 
 const HEADER_BYTES = 17;
 
-export async function writeRows(path, offsets, entries) {
+export function writeRows(path, offsets, entries) {
   const counts = BigInt64Array.of(BigInt(offsets.at(-1)), BigInt(offsets.length - 1));
-  const file = Bun.file(path).writer();
-  for (const part of [Uint8Array.of(0), counts, BigInt64Array.from(offsets, BigInt), entries]) await file.write(part);
-  await file.end();
+  for (const part of [Uint8Array.of(0), counts, BigInt64Array.from(offsets, BigInt), entries])
+    appendFileSync(path, part);
 }
 
 export async function readRows(path) {

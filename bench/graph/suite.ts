@@ -7,7 +7,8 @@ const IGRAPH = pythonPeer("igraph", "python3-igraph");
 const GAP = pathPeer("the GAP suite", "PARAGANG_BENCH_GAP", "build github.com/sbeamer/gapbs and note its folder");
 const THIN_GRID_LEVELS = [1, 4, 16, Infinity];
 const RANKS = `PageRank, ${ITERATIONS} iterations`;
-const UNWEIGHTED_JOBS = ["bfs", "components", "ranks", "roughRanks", "convergedRanks", "user", "userCombined"];
+/** These take long, so only the process of the first source runs them. */
+const SLOW_JOBS = ["roughRanks", "convergedRanks", "user", "userCombined"];
 
 const here = (name) => join(import.meta.dir, name);
 const scaleOf = (bench) => (bench.quick ? 14 : 20);
@@ -28,12 +29,18 @@ async function inTurn(items, run) {
 /** A graph with its files and sources. `runs(job)` gives our run from each source, and measures only once. */
 async function contest(bench, kind, processes) {
   const folder = await inputs(bench, kind);
-  const sources = (await Bun.file(join(folder, "sources.json")).json()).slice(0, bench.quick ? 1 : 3);
+  const sources = (await Bun.file(join(folder, "sources.json")).json()).slice(
+    0,
+    bench.quick || kind === "grid" ? 1 : 3,
+  );
   const reports = new Map();
   const runs = async (job) => {
     const jobs = processes.find((names) => names.includes(job));
-    const run = (source) => runBun(here("algorithms.ts"), { args: [kind, scaleOf(bench), source, ...jobs] });
-    return (await reports.getOrInsertComputed(jobs, () => inTurn(sources, run))).map((report) => report[job]);
+    const run = (source) => {
+      const own = jobs.filter((name) => source === sources[0] || !SLOW_JOBS.includes(name));
+      return runBun(here("algorithms.ts"), { args: [kind, scaleOf(bench), source, ...own] });
+    };
+    return (await reports.getOrInsertComputed(jobs, () => inTurn(sources, run))).flatMap((report) => report[job] ?? []);
   };
   return { folder, sources, runs };
 }
@@ -60,13 +67,14 @@ async function compareWithGap(bench, { runs }, { name, job, peer, atMost, firstA
     ours: row.first,
     peer: { name: gap.name, value: gap.first },
     target: { atMost: firstAtMost },
+    note: `${(row.first / gap.value).toFixed(1)} x GAP's later trials`,
   });
 }
 
 export default defineSuite({
   title: "Graphs",
   method: `An undirected Kronecker graph of scale 20 and degree 16 (1,048,576 vertices, 15.7 million edges), and a grid of 1024 x 1024, on 2 locations.
-Shortest paths have weights from 1 to 255. Our figure is the median of three processes, each with a source of its own. A process times
+Shortest paths have weights from 1 to 255. Our figure is the median of three processes, each with a source of its own; on the grid, to a tolerance and through \`execute\` it is from one. A process times
 its first call of an algorithm, and then the median of up to 5 more. BFS is the first algorithm that it runs; compiled C is in the cache by then.
 
 Times leave out loading, where we put the vertices of high degree first. So the one-thread programs get that order too, and GAP gets it
@@ -87,7 +95,7 @@ twice; a directed one is stored twice too, but counts once. The thin grid has 4 
   },
 
   async run(bench) {
-    const kronecker = await contest(bench, "kronecker", [UNWEIGHTED_JOBS, ["paths"]]);
+    const kronecker = await contest(bench, "kronecker", [["bfs", "components", "ranks", ...SLOW_JOBS], ["paths"]]);
     const { folder, sources } = kronecker;
     const edgeList = join(folder, "edges.el");
     const loads = new Map();

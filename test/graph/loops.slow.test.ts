@@ -1,5 +1,5 @@
 import { expect } from "bun:test";
-import { bfs, Graph, sssp } from "paragang/graph";
+import { bfs, connectedComponents, Graph, sssp } from "paragang/graph";
 import { simulate } from "paragang/testing";
 import { findCompiler } from "../../src/kernels/compile/compiler";
 import { testNeeding } from "../support/needs";
@@ -22,6 +22,7 @@ async function digests(gang) {
     expect(await digestOf(bfs(graph, source, { k: 8 }))).toBe(hops);
     expect(await digestOf(sssp(graph, source, { k: 8 }))).toBe(distances);
     expect(await digestOf(sssp(graph, source, { delta: Infinity }))).toBe(distances);
+    expect(await digestOf(connectedComponents(graph))).toBe(await digestOf(connectedComponents(graph, { k: 64 })));
     found.push(hops, distances, Bun.hash(targets), Bun.hash(weights));
   }
   return found;

@@ -1,5 +1,5 @@
 import { afterEach, expect, test } from "bun:test";
-import { bfs, Graph, pageRank, sssp } from "paragang/graph";
+import { bfs, connectedComponents, Graph, pageRank, sssp } from "paragang/graph";
 import { simulate } from "paragang/testing";
 import { seededRandom } from "../../actors/base/random";
 import { loopsFor } from "../../src/graph/loops/library";
@@ -46,6 +46,7 @@ async function resultsOf({ weights, locations, ...options }) {
       hops: await entries(bfs(graph, 0)),
       distances: await entries(sssp(graph, 0)),
       inOneBand: await entries(sssp(graph, 0, { delta: Infinity })),
+      labels: await entries(connectedComponents(graph)),
       ranks: await entries(pageRank(graph, { iterations: 3 })),
     };
   };
@@ -64,8 +65,10 @@ async function resultsInJavaScript(shape) {
 test.each(CASES)("without a compiler, rows and searches are those of the oracle: $weights", async (shape) => {
   const arcs = oracle.arcsOf(edgesOf(WEIGHTS[shape.weights]), shape).map(withoutSignedZero);
   const [hops, distances] = [false, true].map((weighted) => [...oracle.distances(ids, arcs, 0, weighted)]);
-  const { ranks, ...exact } = await resultsInJavaScript(shape);
+  const { ranks, labels, ...exact } = await resultsInJavaScript(shape);
   expect(exact).toEqual({ arcs, hops, distances, inOneBand: distances });
+  const reached = oracle.distances(ids, oracle.arcsOf(arcs, { directed: false }), 0, false);
+  expect(labels.map(([, label]) => label === 0)).toEqual([...reached.values()].map(Number.isFinite));
   expect(ranks.reduce((sum, [, rank]) => sum + rank, 0)).toBeCloseTo(1, 12);
 });
 

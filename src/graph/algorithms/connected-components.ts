@@ -50,7 +50,9 @@ async function spread(site: Site, k: number): Promise<Int32Array> {
  */
 function unite(site: Site): Promise<Int32Array> {
   const layout = { parents: [Int32Array, site.indices.length], leaders: [Int32Array, site.count] } as const;
-  return site.workspace.lend(layout, ({ parents, leaders }) => uniteIn(new LocalForest(site, parents, leaders), site));
+  return site.workspace.lend(layout, ({ parents, leaders }) =>
+    uniteIn(new LocalForest(site, SAMPLED_EDGES, parents, leaders), site),
+  );
 }
 
 async function uniteIn(forest: LocalForest, site: Site): Promise<Int32Array> {
@@ -58,7 +60,6 @@ async function uniteIn(forest: LocalForest, site: Site): Promise<Int32Array> {
   const adjacencies = adjacenciesOf(site, "both");
   const labels = allocate(Int32Array, site.indices.length);
 
-  forest.linkFirstEdges(site.outgoing, SAMPLED_EDGES);
   const largest = forest.largestTree();
   for (const adjacency of adjacencies) forest.linkOutside(adjacency, largest);
   await labelTrees(site, forest, labels);
@@ -100,7 +101,7 @@ async function labelTrees(site: Site, forest: LocalForest, labels: Int32Array): 
   forest.electLeaders();
   forest.followLeaders(site.indices, labels);
   if (site.team.size > 1) {
-    await site.ghosts.refresh(site.team, labels);
+    await site.ghosts.refresh(site.team, labels, forest.loops.pickIntegers);
     await joinTrees(site, labels, forest.pairsAcross(labels));
     forest.followLeaders(labels, labels);
   }

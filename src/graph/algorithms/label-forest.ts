@@ -49,8 +49,9 @@ async function shortcut(site: Site, labels: Int32Array, vertices: Int32Array): P
 }
 
 /**
- * Collective. Joins the trees of each pair of roots, which stand next to each other in `pairs`. Afterwards every former root points at
- * the least index of its new tree. Hooks the greater root under the lesser, in O(log n) rounds on any graph.
+ * Collective. Joins the trees of each pair of roots, which stand next to each other in `pairs`. Afterwards every
+ * former root points at the least index of its new tree. Hooks the greater root under the lesser, in O(log n) rounds on
+ * any graph.
  */
 export async function joinTrees(site: Site, labels: Int32Array, pairs: Int32Array): Promise<void> {
   const formerRoots = new IntList();

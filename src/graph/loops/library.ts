@@ -3,6 +3,7 @@
 // and no algorithm's first call pays for that.
 import type { FFIFunction } from "bun:ffi";
 import { accelerator } from "../../kernels/accelerator";
+import * as forest from "./forest";
 import * as packing from "./packing";
 import * as paths from "./paths";
 import * as pick from "./pick";
@@ -10,8 +11,9 @@ import * as ranks from "./ranks";
 import * as rows from "./rows";
 import * as search from "./search";
 
-const SOURCE = [packing.IN_C, rows.IN_C, search.IN_C, paths.IN_C, ranks.IN_C, pick.IN_C].join("\n");
+const SOURCE = [forest.IN_C, packing.IN_C, rows.IN_C, search.IN_C, paths.IN_C, ranks.IN_C, pick.IN_C].join("\n");
 const IN_JAVASCRIPT = {
+  ...forest.IN_JAVASCRIPT,
   ...packing.IN_JAVASCRIPT,
   ...rows.IN_JAVASCRIPT,
   ...search.IN_JAVASCRIPT,
