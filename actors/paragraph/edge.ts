@@ -23,7 +23,7 @@ export interface Waiter {
 /** Another location that holds a record of an edge, with the versions that it has asked for. */
 export interface Reader {
   readonly rank: number;
-  versions: Version[];
+  versions: readonly Version[];
 }
 
 /** What only the producer's location knows of an edge. It travels with a stolen task. */
@@ -69,16 +69,19 @@ export class Edge {
     copy.declared = this.declared;
     if (this.production !== undefined) {
       const { successors, registered, consumers, readers } = this.production;
-      const readerCopies = readers.map(({ rank, versions }) => ({ rank, versions: versions.slice() }));
+      const readerCopies = readers.map(({ rank, versions }) => ({ rank, versions }));
       copy.production = { successors, registered, consumers: consumers.slice(), readers: readerCopies };
     }
     return copy;
   }
 }
 
+const NO_VERSIONS: readonly Version[] = [];
+const ONLY_WHOLE: readonly Version[] = [WHOLE];
+
 export function readerAt(production: Production, rank: number): Reader {
   for (const reader of production.readers) if (reader.rank === rank) return reader;
-  const reader = { rank, versions: [] };
+  const reader = { rank, versions: NO_VERSIONS };
   production.readers.push(reader);
   return reader;
 }
@@ -92,7 +95,7 @@ function covers(held: Version, wanted: Version): boolean {
 /** Notes that `reader` needs `version`. Returns false if what it asked for earlier serves as well. */
 export function subscribe(reader: Reader, version: Version): boolean {
   for (const held of reader.versions) if (covers(held, version)) return false;
-  if (version === WHOLE || reader.versions[0] === SIGNAL) reader.versions = [version];
-  else reader.versions.push(version);
+  if (version === WHOLE) reader.versions = ONLY_WHOLE;
+  else reader.versions = reader.versions[0] === SIGNAL ? [version] : [...reader.versions, version];
   return true;
 }

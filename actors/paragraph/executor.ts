@@ -84,17 +84,18 @@ export class Executor {
   }
 
   private async loop(gang: Gang, runTasks: boolean): Promise<void> {
-    const { agenda } = this.parts;
+    const { agenda, link } = this.parts;
     while (!this.isAtRest && agenda.failure === undefined) {
       const task = runTasks ? this.next() : undefined;
-      this.flush(gang);
+      link.flush();
       if (task === undefined) {
         await this.rest(gang);
         continue;
       }
+      const { sent } = link;
       this.start(task);
       this.patience = PATIENCE;
-      await (this.flush(gang) ? gang.drain() : breathe(gang));
+      await (link.sent !== sent ? gang.drain() : breathe(gang));
     }
   }
 
@@ -170,15 +171,6 @@ export class Executor {
       joinWave();
     }
     return agenda.sleep();
-  }
-
-  /** Returns whether there was anything to send. */
-  private flush(gang: Gang): boolean {
-    const { link } = this.parts;
-    if (!link.dirty) return false;
-    link.dirty = false;
-    gang.flush();
-    return true;
   }
 
   private start(task: Task): void {

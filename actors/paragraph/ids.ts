@@ -35,21 +35,32 @@ export class RetiredIds {
   private older = new Map<TaskId, number>();
   /** Spares the look-ups when ids count upwards. */
   private greatest = -Infinity;
+  /** The latest entry is kept apart until another comes, as neighbouring ids mostly end together. */
+  private latestKey: TaskId = 0;
+  private latestBits = 0;
 
   add(id: TaskId): void {
     if (typeof id === "number" && id > this.greatest) this.greatest = id;
+    const key = wordOf(id);
+    if (key !== this.latestKey) this.begin(key);
+    this.latestBits |= bitOf(id);
+  }
+
+  private begin(key: TaskId): void {
     if (this.recent.size >= ENTRIES_PER_GENERATION) {
       this.older = this.recent;
       this.recent = new Map();
     }
-    const key = wordOf(id);
-    this.recent.set(key, (this.recent.get(key) ?? 0) | bitOf(id));
+    this.recent.set(this.latestKey, (this.recent.get(this.latestKey) ?? 0) | this.latestBits);
+    this.latestKey = key;
+    this.latestBits = 0;
   }
 
   has(id: TaskId): boolean {
     if (typeof id === "number" && id > this.greatest) return false;
     const key = wordOf(id);
-    return (((this.recent.get(key) ?? 0) | (this.older.get(key) ?? 0)) & bitOf(id)) !== 0;
+    const latest = key === this.latestKey ? this.latestBits : 0;
+    return ((latest | (this.recent.get(key) ?? 0) | (this.older.get(key) ?? 0)) & bitOf(id)) !== 0;
   }
 }
 

@@ -17,6 +17,8 @@ export interface Messages {
   countAtHome(id: TaskId, successors: number): void;
   countAtHost(id: TaskId, successors: number): void;
   whole(id: TaskId, value: unknown): void;
+  /** `whole` and `forget` in one. */
+  last(id: TaskId, value: unknown): void;
   filtered(id: TaskId, key: string, value: unknown): void;
   signal(id: TaskId): void;
   forget(id: TaskId): void;
@@ -35,12 +37,14 @@ export class Link {
   sent = 0;
   received = 0;
   /** Whether messages may be waiting in the aggregation buffers. */
-  dirty = false;
+  private dirty = false;
+  private gang: Gang | undefined;
   private handle: Handle<Receiver> | undefined;
   private peers = new PeerTable<Messages>();
 
   /** `gang` is the run's private one, which drops whatever is under way if the run fails. */
   open(gang: Gang, receiver: Receiver): void {
+    this.gang = gang;
     this.handle = gang.register(receiver);
     this.peers = new PeerTable();
     this.sent = this.received = 0;
@@ -58,6 +62,14 @@ export class Link {
     this.sent++;
     this.dirty = true;
     return this.peers.get(rank) ?? this.peers.set(rank, this.handle!.tell(rank));
+  }
+
+  /** Sends what is in the aggregation buffers, and returns whether there was anything. */
+  flush(): boolean {
+    if (!this.dirty) return false;
+    this.dirty = false;
+    this.gang!.flush();
+    return true;
   }
 
   sendRequest(rank: number, id: TaskId, request: Request, stop: "home" | "host"): void {

@@ -76,14 +76,27 @@ export class Producers {
   }
 
   publish(id: TaskId, value: unknown): void {
-    const { consumers, backlog } = this.parts;
+    const { consumers, backlog, link, site } = this.parts;
     const edge = consumers.edgeOf(id);
     const production = edge.production!;
-    consumers.onWhole(edge, value);
-    for (const { rank, versions } of production.readers) {
-      if (rank === this.parts.site.rank) continue;
-      for (const version of versions) this.send(edge, rank, version);
+    const { readers } = production;
+    const isComplete = production.registered === production.successors;
+    edge.whole = value;
+    let kept = 0;
+    for (let at = 0; at < readers.length; at++) {
+      const { rank, versions } = readers[at]!;
+      if (rank === site.rank) continue;
+      // A reader that gets its last message here needs no other to tell it to forget.
+      if (isComplete && versions[0] === WHOLE) this.send(edge, rank, WHOLE, true);
+      else {
+        for (const version of versions) this.send(edge, rank, version);
+        readers[kept++] = readers[at]!;
+      }
     }
+    // Other locations are waiting, so the value travels while the rest is done.
+    link.flush();
+    while (readers.length > kept) readers.pop();
+    consumers.onWhole(edge, value);
     if (production.registered < production.successors) {
       edge.held = true;
       backlog.grow();
@@ -113,12 +126,13 @@ export class Producers {
     if (edge.declared) this.parts.directory.retire(edge.id);
   }
 
-  private send(edge: Edge, rank: number, version: Version): void {
+  private send(edge: Edge, rank: number, version: Version, isLast = false): void {
     const { consumers, link } = this.parts;
     const { label } = this.parts.site;
     const value = typeof version === "object" ? consumers.versionOf(edge, version) : edge.whole;
     try {
       if (version === SIGNAL) link.to(rank).signal(edge.id);
+      else if (isLast) link.to(rank).last(edge.id, value);
       else if (version === WHOLE) link.to(rank).whole(edge.id, value);
       else link.to(rank).filtered(edge.id, version.key, value);
     } catch (cause) {

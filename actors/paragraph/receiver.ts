@@ -35,12 +35,16 @@ const count = (successors: number): Request => ({ kind: "count", successors });
 export function createReceiver(parts: Parts): Receiver {
   const { agenda, backlog, consumers, directory, elements, link, placing, producers, stealing } = parts;
 
+  /** Counts a message, and says whether it is still wanted. */
+  function arrives(): boolean {
+    link.received++;
+    return agenda.failure === undefined;
+  }
+
   function counted<Args extends unknown[]>(handle: (...args: Args) => void) {
     return (...args: Args): void => {
-      link.received++;
-      if (agenda.failure !== undefined) return;
       try {
-        handle(...args);
+        if (arrives()) handle(...args);
       } catch (error) {
         agenda.fail(error);
       }
@@ -48,13 +52,30 @@ export function createReceiver(parts: Parts): Receiver {
   }
 
   return {
+    // Most edges take just these two messages. Written out, they are inlined, which a shared wrapper prevents.
+    wantAtHome(id, rank, version, consumer) {
+      try {
+        if (arrives()) directory.onRoute(id, want(rank, version, consumer));
+      } catch (error) {
+        agenda.fail(error);
+      }
+    },
+    last(id, value) {
+      if (!arrives()) return;
+      try {
+        const edge = consumers.edgeOf(id);
+        consumers.onWhole(edge, value);
+        producers.forget(edge);
+      } catch (error) {
+        agenda.fail(error);
+      }
+    },
     nameWork: counted((number, work) => placing.onName(number, work)),
     place: counted((id, work, flags, priority, successors, ...rest) =>
       placing.onPlace(id, work, flags, priority, successors, rest),
     ),
     declare: counted((id, host) => directory.onDeclare(id, host)),
     retire: counted((id) => directory.onRetire(id)),
-    wantAtHome: counted((id, rank, version, consumer) => directory.onRoute(id, want(rank, version, consumer))),
     wantAtHost: counted((id, rank, version, consumer) => producers.onRequest(id, want(rank, version, consumer))),
     countAtHome: counted((id, successors) => directory.onRoute(id, count(successors))),
     countAtHost: counted((id, successors) => producers.onRequest(id, count(successors))),
