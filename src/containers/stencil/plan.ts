@@ -9,7 +9,7 @@ import { checkCells, type Reach, type Sampling } from "./options";
 import { type PassInput, type PassSpec, planPass, seamCells } from "./pass";
 import type { Tiling } from "./tiling";
 import { windowCells } from "./window";
-import type { BufferSize } from "./workspace";
+import { type BufferSize, Workspace } from "./workspace";
 
 export interface PlanInput extends PassInput {
   readonly type: ElementType;
@@ -37,8 +37,8 @@ export class StencilPlan {
   /** Packs the halos of all inputs, and of the first alone, which is the only one that steps change. */
   readonly packAll: Packing;
   readonly packFirst: Packing;
-  /** Numbered as in a program. The results and the blocks are empty, for each call to put in. */
-  readonly buffers: readonly BufferSize[];
+  /** Its arrays are numbered as in a program. The results and the blocks are empty, for each call to put in. */
+  readonly workspace: Workspace;
   readonly #passes = new Map<number, Program>();
 
   constructor(call: string, layout: Layout, spec: PlanSpec) {
@@ -60,7 +60,7 @@ export class StencilPlan {
     };
     this.packAll = packing(inputs.length);
     this.packFirst = packing(1);
-    this.buffers = [[Array, 0], ...inputs.flatMap((input) => this.#sizesOf(input))];
+    this.workspace = new Workspace([[Array, 0], ...inputs.flatMap((input) => this.#sizesOf(input))]);
   }
 
   pass(steps: number): Program {

@@ -5,6 +5,7 @@ import { NUMBER_TYPES, type NumberType, numberTypeOf } from "../../kernels/compi
 import type { Parameter } from "../../kernels/compile/program";
 import { type Elements, type Sink, typeOf } from "../../kernels/elements";
 import type { Strided } from "../../kernels/rectangles";
+import { giveBack } from "../../kernels/rooms";
 import type { StencilFunction } from "../../kernels/stencil/callback-loop";
 import { interpreter } from "../../kernels/stencil/interpreter";
 import { arrayOf, type Program, RESULTS } from "../../kernels/stencil/program";
@@ -12,7 +13,6 @@ import type { Layout } from "../core/layout";
 import { cellTypeOf, constantOf, zeroOf } from "./buffers";
 import { designOf, type Facts, isWide } from "./design";
 import type { Reach, Sampling } from "./options";
-import { Workspace } from "./workspace";
 
 /** A location's block of a container, as it lies in some array. */
 export interface Operand {
@@ -82,8 +82,7 @@ export async function takeSteps(
   const compiled = design.compile?.(kernel!);
   const plan = design.planFor(compiled !== undefined);
 
-  const workspace = Workspace.borrow(team.parent.storage);
-  const arrays = workspace.arraysFor(plan.buffers);
+  const { room, arrays } = plan.workspace.borrow();
   arrays[RESULTS] = sink.values;
   for (let k = 0; k < inputs.length; k++) {
     arrays[arrayOf(k, "block")] = operands[k]!.values;
@@ -102,5 +101,5 @@ export async function takeSteps(
     if (done > 0) await team.pause();
     run(plan.pass(Math.min(tiling.steps, steps - done)));
   }
-  workspace.giveBack(team.parent.storage);
+  giveBack(room);
 }

@@ -1,64 +1,45 @@
-import { ptr } from "bun:ffi";
-import { type LocationStorage, StorageSlot } from "../../../actors/location/storage";
-import { allocate as allocateBytes } from "../../kernels/allocate";
 import { allocate, type Elements, type ElementType } from "../../kernels/elements";
+import { takeRoom } from "../../kernels/rooms";
 
 export type BufferSize = readonly [type: ElementType, length: number];
 
 /** Every buffer starts on one, so that a vector of cells is one load and not two. */
 const CACHE_LINE = 64;
-/** A larger workspace is kept only until the next garbage collection. */
-const MOST_KEPT_BYTES = 16 * 2 ** 20;
-/** A larger buffer is an array of its own, so that a workspace stays within the limit of a typed array. */
-const LARGEST_SHARED_BYTES = 64 * 2 ** 20;
+/** A larger buffer is an array of its own, so that a room stays within the limit of a typed array. */
+const LARGEST_IN_ROOM = 64 * 2 ** 20;
 
-const spare = new StorageSlot<Workspace | WeakRef<Workspace> | undefined>(() => undefined);
-
-/** The bytes that a buffer takes in a workspace; undefined if it is made anew for each call. */
+/** The bytes that a buffer takes in a room; undefined if it is made anew for each call. */
 function bytesOf([type, length]: BufferSize): number | undefined {
   if (!("BYTES_PER_ELEMENT" in type)) return undefined;
   const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / CACHE_LINE) * CACHE_LINE;
-  return bytes <= LARGEST_SHARED_BYTES ? bytes : undefined;
+  return bytes <= LARGEST_IN_ROOM ? bytes : undefined;
 }
 
-/** The memory of a stencil call's windows and halos. A location's calls take turns with one, which stays in the cache. */
+/** How a plan's windows and halos share one borrowed room. */
 export class Workspace {
-  #bytes = new Uint8Array(0);
-  #views = new WeakMap<object, (Elements<unknown> | undefined)[]>();
+  readonly #sizes: readonly BufferSize[];
+  readonly #bytes: number;
+  readonly #views = new WeakMap<Uint8Array, (Elements<unknown> | undefined)[]>();
 
-  /** The location's workspace, or a new one if another call has that. */
-  static borrow(storage: LocationStorage): Workspace {
-    const kept = storage.get(spare);
-    storage.reset(spare, undefined);
-    return (kept instanceof WeakRef ? kept.deref() : kept) ?? new Workspace();
+  constructor(sizes: readonly BufferSize[]) {
+    this.#sizes = sizes;
+    this.#bytes = sizes.reduce((sum, size) => sum + (bytesOf(size) ?? 0), 0);
   }
 
-  /** Only once no message is still landing in it. */
-  giveBack(storage: LocationStorage): void {
-    storage.reset(spare, this.#bytes.length <= MOST_KEPT_BYTES ? this : new WeakRef(this));
+  /** Arrays for one call, which may hold anything. Give the room back only once no message is still landing in it. */
+  borrow(): { room: Uint8Array; arrays: Elements<unknown>[] } {
+    const room = takeRoom(this.#bytes);
+    const views = this.#views.getOrInsertComputed(room, () => this.#divide(room));
+    return { room, arrays: views.map((view, k) => view ?? allocate(...this.#sizes[k]!)) };
   }
 
-  /** A new list of arrays of these sizes, which may hold anything. */
-  arraysFor(sizes: readonly BufferSize[]): Elements<unknown>[] {
-    const views = this.#views.get(sizes) ?? this.#divide(sizes);
-    return views.map((view, k) => view ?? allocate(...sizes[k]!));
-  }
-
-  #divide(sizes: readonly BufferSize[]): (Elements<unknown> | undefined)[] {
-    const needed = sizes.reduce((sum, size) => sum + (bytesOf(size) ?? 0), CACHE_LINE);
-    if (needed > this.#bytes.length) {
-      this.#bytes = allocateBytes(Uint8Array, needed);
-      this.#views = new WeakMap();
-    }
-    const { buffer, byteOffset } = this.#bytes;
-    let end = byteOffset + CACHE_LINE - (ptr(this.#bytes) % CACHE_LINE);
-    const views = sizes.map((size) => {
+  #divide({ buffer, byteOffset }: Uint8Array): (Elements<unknown> | undefined)[] {
+    let end = byteOffset;
+    return this.#sizes.map((size) => {
       const bytes = bytesOf(size);
       if (bytes === undefined) return undefined;
       end += bytes;
-      return new (size[0] as Float64ArrayConstructor)(buffer, end - bytes, size[1]);
+      return Reflect.construct(size[0], [buffer, end - bytes, size[1]]) as Elements<unknown>;
     });
-    this.#views.set(sizes, views);
-    return views;
   }
 }
