@@ -1,9 +1,9 @@
 // Arguments: an edge list, "directed" or "undirected", and the milliseconds that memory gets to settle.
 // Memory is resident bytes, summed over the locations.
 import { spmd } from "paragang";
-import { Graph } from "paragang/graph";
+import { bfs, Graph } from "paragang/graph";
 
-const [path, direction, pause] = process.argv.slice(2);
+const [path, direction, pause = 600] = process.argv.slice(2);
 
 /** The allocator returns freed pages to the system only after a while. */
 async function settledBytes() {
@@ -27,6 +27,11 @@ const report = await spmd(async (gang) => {
     Float64Array.of(peak / stored, loaded / stored),
     (a, b) => a + b,
   );
-  return { seconds, edges: graph.edgeCount, peakPerEdge, loadedPerEdge };
+  const source = await gang.broadcast(graph.localIds[0]);
+  const reached = await gang.allReduce(
+    (await bfs(graph, source)).local.filter(Number.isFinite).length,
+    (a, b) => a + b,
+  );
+  return { seconds, edges: graph.edgeCount, peakPerEdge, loadedPerEdge, reached };
 });
 console.log(JSON.stringify(report));
