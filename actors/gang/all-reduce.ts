@@ -4,10 +4,16 @@ import type { Round } from "./round";
 
 /**
  * Recursive doubling. Beyond a power of two, the first ranks pair up with their neighbours beforehand.
- * It owns `value`: the caller has copied it.
+ * It owns `value`: the caller has copied it. For typed arrays, `intoLater` is `combine` with the result in its second
+ * argument. Each result then overwrites the array that arrived, so the one that was sent can be lent and not copied.
  */
-export function allReduce<Value>(round: Round, value: Value, combine: Combine<Value>): Promise<Value> {
-  return new Promise((resolve, reject) => new AllReduce(round, value, combine, resolve, reject).start());
+export function allReduce<Value>(
+  round: Round,
+  value: Value,
+  combine: Combine<Value>,
+  intoLater?: Combine<Value>,
+): Promise<Value> {
+  return new Promise((resolve, reject) => new AllReduce(round, value, combine, intoLater, resolve, reject).start());
 }
 
 /** Each message takes it a step further as it arrives. An async function would add a promise and a resumption to each. */
@@ -15,6 +21,7 @@ class AllReduce<Value> {
   // Declared only: a field initialiser is a call of its own.
   declare private readonly round: Round;
   declare private readonly combine: Combine<Value>;
+  declare private readonly intoLater: Combine<Value> | undefined;
   declare private readonly resolve: (value: Value | Promise<Value>) => void;
   declare private readonly onReject: (error: unknown) => void;
   declare private total: Value | Failed;
@@ -30,11 +37,13 @@ class AllReduce<Value> {
     round: Round,
     value: Value,
     combine: Combine<Value>,
+    intoLater: Combine<Value> | undefined,
     resolve: (value: Value | Promise<Value>) => void,
     reject: (error: unknown) => void,
   ) {
     this.round = round;
     this.combine = combine;
+    this.intoLater = intoLater;
     this.resolve = resolve;
     this.onReject = reject;
     this.total = value;
@@ -52,7 +61,7 @@ class AllReduce<Value> {
       return;
     }
     this.partner = round.rank ^ 1;
-    if (round.rank % 2 === 1) this.total = round.pass(this.partner, this.total);
+    if (round.rank % 2 === 1) this.pass(this.partner);
     this.expect();
   }
 
@@ -60,15 +69,19 @@ class AllReduce<Value> {
     const { round, pairs } = this;
     const { rank } = round;
     if (this.bit === this.power) {
-      if (rank < 2 * pairs) this.total = round.pass(rank + 1, this.total);
+      if (rank < 2 * pairs) this.pass(rank + 1);
       this.end();
       return;
     }
     const other = (rank < 2 * pairs ? rank >> 1 : rank - pairs) ^ this.bit;
     this.bit <<= 1;
     this.partner = other < pairs ? 2 * other : other + pairs;
-    this.total = round.pass(this.partner, this.total);
+    this.pass(this.partner);
     this.expect();
+  }
+
+  private pass(rank: number): void {
+    this.total = this.intoLater === undefined ? this.round.pass(rank, this.total) : this.round.lend(rank, this.total);
   }
 
   private expect(): void {
@@ -77,7 +90,7 @@ class AllReduce<Value> {
   }
 
   take(value: unknown): void {
-    const { round, combine, total } = this;
+    const { round, combine, intoLater = combine, total } = this;
     const theirs = value as Value | Failed;
     try {
       if (round.rank < 2 * this.pairs && round.rank % 2 === 1) {
@@ -86,7 +99,9 @@ class AllReduce<Value> {
         return;
       }
       const isEarlier = this.partner < round.rank;
-      this.total = combineOrFail(round, combine, isEarlier ? theirs : total, isEarlier ? total : theirs);
+      this.total = isEarlier
+        ? combineOrFail(round, combine, theirs, total)
+        : combineOrFail(round, intoLater, total, theirs);
       this.double();
     } catch (error) {
       this.onReject(error);

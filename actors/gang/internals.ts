@@ -25,13 +25,7 @@ export function settingsOf(gang: Gang): { readonly memory: number; readonly buff
 
 /** As `gang.send`, but `values` must stay as they are until it resolves. That saves copying what a full channel cannot take. */
 export function lend(gang: Gang, rank: number, values: TypedArray, tag: number): Promise<void> {
-  const { outbox } = Member.boardOf(gang).location;
-  outbox.lending = true;
-  try {
-    return gang.send(rank, values, { tag });
-  } finally {
-    outbox.lending = false;
-  }
+  return Member.boardOf(gang).location.outbox.lend(() => gang.send(rank, values, { tag }));
 }
 
 /** Does not wait. Once every member has released it, the object is unregistered here, and disposed if it can be. */

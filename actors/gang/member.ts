@@ -205,7 +205,10 @@ export class Member implements Gang {
     return this.#collective(Kind.allReduce, () => {
       const own = copyValue(value) as Widened<Value>;
       const combine = combinerFor("allReduce", own, operator);
-      return (round) => allReduce(round, own, combine);
+      const intoLater = isTypedArray(own)
+        ? combinerFor<Widened<Value>>("allReduce", own, operator, "later")
+        : undefined;
+      return (round) => allReduce(round, own, combine, intoLater);
     });
   }
 

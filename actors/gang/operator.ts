@@ -9,17 +9,27 @@ import { sendableFailure } from "../wire/copy";
 export type Combine<Value> = (earlier: Value, later: Value) => Value;
 
 /** Stops at a promise and returns it, where storing it would give NaN. */
-function combineElements(earlier: Float64Array, later: Float64Array, operator: Combine<number>): unknown {
+function combineElements(
+  earlier: Float64Array,
+  later: Float64Array,
+  into: Float64Array,
+  operator: Combine<number>,
+): unknown {
   for (let index = 0; index < earlier.length; index++) {
     const result: unknown = operator(earlier[index]!, later[index]!);
     if (typeof result === "object" && result !== null && "then" in result) return result;
-    earlier[index] = result as number;
+    into[index] = result as number;
   }
-  return earlier;
+  return into;
 }
 
-/** The user's operator as it applies to values like `sample`: element by element for a typed array. */
-export function combinerFor<Value>(call: string, sample: Value, operator: unknown): Combine<Value> {
+/** The user's operator as it applies to values like `sample`: element by element for a typed array, in place of one of the two. */
+export function combinerFor<Value>(
+  call: string,
+  sample: Value,
+  operator: unknown,
+  overwrites: "earlier" | "later" = "earlier",
+): Combine<Value> {
   if (typeof operator !== "function") {
     throw new ArgumentError(`${call}: the operator must be a function; got ${show(operator)}`);
   }
@@ -31,7 +41,13 @@ export function combinerFor<Value>(call: string, sample: Value, operator: unknow
     if (name(earlier) !== name(later)) {
       throw new ArgumentError(`${call}: cannot combine ${name(earlier)} with ${name(later)} element by element`);
     }
-    return loop(earlier as Float64Array, later as Float64Array, operator as Combine<number>) as Value;
+    const into = overwrites === "earlier" ? earlier : later;
+    return loop(
+      earlier as Float64Array,
+      later as Float64Array,
+      into as Float64Array,
+      operator as Combine<number>,
+    ) as Value;
   };
 }
 

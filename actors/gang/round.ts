@@ -70,6 +70,11 @@ export class Round {
     }
   }
 
+  /** As `pass`, for an array that stays as it is until the round has finished. */
+  lend<Value>(rank: number, total: Value | Failed): Value | Failed {
+    return this.location.outbox.lend(() => this.pass(rank, total));
+  }
+
   /** See `Post.receiveBy`. */
   receiveBy(rank: number, taker: Taker): unknown {
     const state = this.state;

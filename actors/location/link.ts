@@ -10,6 +10,8 @@ export interface Queued {
   readonly memory: Memory;
   /** The sender's own bytes, in place of a copy in `memory`. */
   readonly lent: Uint8Array | undefined;
+  /** Lent bytes are first offered to the receiver whole. */
+  loan: "due" | "open" | undefined;
   start: number;
   readonly end: number;
   readonly bulk: boolean;

@@ -6,7 +6,7 @@ import { BufferPool, Memory } from "../wire/memory";
 import { CALLS_HEADER } from "../wire/records";
 import { SPILLED } from "../wire/tags";
 import { Writer } from "../wire/writer";
-import { Link, type LinkOwner } from "./link";
+import { Link, type LinkOwner, type Queued } from "./link";
 
 const BULK_PIECE = 2 ** 18;
 const KEPT_FRAME_BYTES = 2 ** 21;
@@ -23,8 +23,6 @@ export class Outbox implements LinkOwner {
   /** Bytes in all backlogs. */
   queuedBytes = 0;
   closed = false;
-  /** Set during a send whose caller leaves the array as it is until it has left, so that it need not be copied. */
-  lending = false;
   readonly #transport: Transport;
   readonly #wake: () => void;
   readonly #frames: BufferPool;
@@ -35,6 +33,7 @@ export class Outbox implements LinkOwner {
   readonly #blocked = new Set<Link>();
   /** One promise for all who wait on a link; the key for all links is undefined. */
   readonly #whenSent = new Map<Link | undefined, PromiseWithResolvers<void>>();
+  #lending = false;
   #spareParcel: Writer | undefined;
 
   constructor(transport: Transport, bufferSize: number, wake: () => void) {
@@ -108,12 +107,28 @@ export class Outbox implements LinkOwner {
     link.memory = this.noMemory;
   }
 
-  /** What the channel does not take now is copied, since the caller may change it afterwards. */
+  /** Runs `send`, whose arrays stay as they are until they have left, so that they need not be copied. */
+  lend<Result>(send: () => Result): Result {
+    this.#lending = true;
+    try {
+      return send();
+    } finally {
+      this.#lending = false;
+    }
+  }
+
+  /** Unless the bytes are lent, what the channel does not take now is copied, since the caller may change it afterwards. */
   sendBulk(link: Link, bytes: Uint8Array): void {
     if (link.dead) return;
     link.bytesSent += bytes.length;
+    const isLent = this.#lending && link.destination !== this.#transport.id;
+    if (isLent && bytes.length > BULK_PIECE) {
+      this.#queue(link, this.noMemory, bytes.length, true, bytes);
+      this.#retry(link);
+      return;
+    }
     let sent = this.#isClear(link) ? this.#transport.sendBulk(link.destination, bytes) : 0;
-    if (this.lending && sent < bytes.length && link.destination !== this.#transport.id) {
+    if (isLent && sent < bytes.length) {
       this.#queue(link, this.noMemory, bytes.length - sent, true, bytes.subarray(sent));
       return;
     }
@@ -140,7 +155,7 @@ export class Outbox implements LinkOwner {
       memory.bytes.copy(kept.bytes, 0, 0, end);
       this.#frames.give(memory);
     }
-    link.backlog.push({ memory: kept, lent, start: 0, end, bulk });
+    link.backlog.push({ memory: kept, lent, loan: lent && "due", start: 0, end, bulk });
     this.queuedBytes += end;
     this.#blocked.add(link);
   }
@@ -148,9 +163,10 @@ export class Outbox implements LinkOwner {
   #retry(link: Link): boolean {
     let moved = false;
     for (let queued = link.backlog.first; queued !== undefined; queued = link.backlog.first) {
+      if (queued.loan !== undefined && !this.#settleLoan(link, queued)) break;
       if (queued.bulk) {
         const rest = (queued.lent ?? queued.memory.bytes).subarray(queued.start, queued.end);
-        const sent = this.#transport.sendBulk(link.destination, rest);
+        const sent = rest.length === 0 ? 0 : this.#transport.sendBulk(link.destination, rest);
         queued.start += sent;
         if (queued.start < queued.end) return moved || sent > 0;
       } else if (!this.#transport.sendFrame(link.destination, queued.memory, queued.end)) break;
@@ -158,6 +174,18 @@ export class Outbox implements LinkOwner {
       moved = true;
     }
     return moved;
+  }
+
+  /** False while the receiver has yet to fetch lent bytes. Afterwards, `queued` holds what must still be sent. */
+  #settleLoan({ destination }: Link, queued: Queued): boolean {
+    if (queued.loan === "open" || this.#transport.lendBulk?.(destination, queued.lent!)) {
+      queued.loan = "open";
+      const outcome = this.#transport.loanTo!(destination);
+      if (outcome === "open") return false;
+      if (outcome === "copied") queued.start = queued.end;
+    }
+    queued.loan = undefined;
+    return true;
   }
 
   #dequeue(link: Link): void {

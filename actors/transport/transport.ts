@@ -39,6 +39,13 @@ export interface Transport {
   sendFrame(destination: number, memory: Memory, length: number): boolean;
   /** Takes a prefix of `bytes` and returns its length, perhaps 0. The caller may change `bytes` once this returns. */
   sendBulk(destination: number, bytes: Uint8Array): number;
+  /**
+   * Offers all of `bytes` for the receiver to fetch by itself, or returns false. Until `loanTo` says that the loan has
+   * ended, they must stay as they are, and nothing else may be sent to `destination`.
+   */
+  lendBulk?(destination: number, bytes: Uint8Array): boolean;
+  /** What has become of the last loan. After "failed", the bytes must still be sent. */
+  loanTo?(destination: number): "open" | "copied" | "failed";
   /** Delivers some of what has arrived, and says whether anything moved. */
   poll(receiver: Receiver): boolean;
   /**

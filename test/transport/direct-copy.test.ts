@@ -38,5 +38,5 @@ test("a copy that the system refuses fails on both sides", () => {
 
 test("large arrays arrive whole, whether or not the receiver is ready", async () => {
   const run = await runProgram("test/transport/programs/large-arrays.ts");
-  expect(run).toMatchObject({ code: 0, stderr: "", stdout: "[ 4, 12 ]\n" });
+  expect(run).toMatchObject({ code: 0, stderr: "", stdout: "[ 5, 13 ]\n" });
 });

@@ -3,7 +3,7 @@ import type { Memory } from "../../wire/memory";
 
 /*
  * Linux can copy between two processes of one user (process_vm_readv(2)), where a ring needs two copies. The sender
- * puts an offer in the ring, which says where the bytes are, and waits. The receiver says where they belong, and then
+ * puts an offer in the ring, which says where the bytes are. The receiver says where they belong, and then
  * each copies one half. Whenever that does not come about, the sender uses the ring after all.
  */
 
@@ -76,10 +76,21 @@ export class DirectCopy {
       yieldCore();
       if (givesUp() && Atomics.compareExchange(words, word + STATE, OPEN, WITHDRAWN) === OPEN) return "withdrawn";
     }
-    if (Atomics.compareExchange(words, word + SECOND_HALF, OPEN, TAKEN) === OPEN) {
-      Atomics.store(words, word + SECOND_HALF, this.#copyHalf(at, 1, "write") ? DONE : FAILED);
-    }
+    this.#help(at);
     return this.#outcome(word + STATE, words[word + RECEIVER_PID]!) === DONE ? "copied" : "failed";
+  }
+
+  /** The sender's side, without waiting. If it `helps`, it copies the second half once the receiver has begun. */
+  check(at: number, helps: boolean): "open" | "copied" | "failed" {
+    const state = Atomics.load(this.#words, (at >> 2) + STATE);
+    if (state === TAKEN && helps) this.#help(at);
+    return state === DONE ? "copied" : state === FAILED ? "failed" : "open";
+  }
+
+  #help(at: number): void {
+    const word = (at >> 2) + SECOND_HALF;
+    if (Atomics.compareExchange(this.#words, word, OPEN, TAKEN) !== OPEN) return;
+    Atomics.store(this.#words, word, this.#copyHalf(at, 1, "write") ? DONE : FAILED);
   }
 
   /** The receiver's side. Returns how many bytes of `space` it filled: all that were offered, or none. */

@@ -46,6 +46,7 @@ class Peer {
   offersFrom = 0;
   /** How many offers in a row the peer did not come for. */
   missedOffers = 0;
+  offerAt = 0;
 
   constructor(memory: Memory, layout: Layout, self: number, id: number) {
     this.id = id;
@@ -140,7 +141,7 @@ export class SharedMemoryTransport implements Transport {
 
   sendBulk(destination: number, bytes: Uint8Array): number {
     const peer = this.#byId[destination]!;
-    if (bytes.length > Math.max(LEAST_OFFER, peer.writer.size) && this.#offer(peer, bytes)) return bytes.length;
+    if (bytes.length > LEAST_OFFER && this.#offer(peer, bytes)) return bytes.length;
     let sent = 0;
     while (sent < bytes.length) {
       const length = Math.min(this.#piece, bytes.length - sent);
@@ -161,19 +162,40 @@ export class SharedMemoryTransport implements Transport {
     return !this.crowded && this.id !== this.locations && peer.id !== this.locations;
   }
 
+  /** Puts an offer of `bytes` in the ring, at `peer.offerAt`, if they are many and the system can copy them. */
+  #publishOffer(peer: Peer, bytes: Uint8Array): boolean {
+    if (bytes.length <= Math.max(LEAST_OFFER, peer.writer.size) || peer.offersFrom === Infinity) return false;
+    this.#direct ??= new DirectCopy(this.#memory);
+    if (!this.#direct.isAvailable || !peer.writer.reserve(OFFER)) return false;
+    peer.offerAt = peer.writer.at;
+    this.#direct.describe(peer.offerAt, bytes);
+    peer.writer.publish(OFFER, peer.stampOut);
+    this.#rouse(peer);
+    return true;
+  }
+
+  lendBulk(destination: number, bytes: Uint8Array): boolean {
+    return this.#publishOffer(this.#byId[destination]!, bytes);
+  }
+
+  loanTo(destination: number): "open" | "copied" | "failed" {
+    const peer = this.#byId[destination]!;
+    const outcome = this.#direct!.check(peer.offerAt, this.#runsBeside(peer) && peer.reader.peek() === 0);
+    if (outcome === "failed") peer.offersFrom = Infinity;
+    return outcome;
+  }
+
   /** Has `bytes` copied straight into the peer's memory, if the peer soon comes for them. */
   #offer(peer: Peer, bytes: Uint8Array): boolean {
     const started = performance.now();
     if (started < peer.offersFrom || !this.#runsBeside(peer) || peer.reader.peek() !== 0) return false;
-    this.#direct ??= new DirectCopy(this.#memory);
-    if (!this.#direct.isAvailable || !peer.writer.reserve(OFFER)) return false;
-    const { at } = peer.writer;
-    this.#direct.describe(at, bytes);
-    peer.writer.publish(OFFER, peer.stampOut);
-    this.#rouse(peer);
+    if (!this.#publishOffer(peer, bytes)) return false;
     const deadline = started + Math.min(LONGEST_OFFER_MS, bytes.length / OFFER_BYTES_PER_MS);
     // A peer that has written to us may be waiting with an offer of its own.
-    const outcome = this.#direct.complete(at, () => peer.reader.peek() !== 0 || performance.now() > deadline);
+    const outcome = this.#direct!.complete(
+      peer.offerAt,
+      () => peer.reader.peek() !== 0 || performance.now() > deadline,
+    );
     if (outcome === "copied") peer.missedOffers = 0;
     else if (outcome === "failed") peer.offersFrom = Infinity;
     else peer.offersFrom = performance.now() + Math.min(LONGEST_PAUSE_MS, PAUSE_MS * peer.missedOffers++);
@@ -238,6 +260,8 @@ export class SharedMemoryTransport implements Transport {
         this.#direct ??= new DirectCopy(this.#memory);
         const length = this.#direct.accept(at, receiver.bulkSpace(peer.id)!);
         if (length > 0) receiver.bulkFilled(peer.id, length);
+        // The sender of a loan may have gone to sleep.
+        this.#rouse(peer);
       } else if (head & BULK_BIT) {
         const length = head ^ BULK_BIT;
         receiver.bulkSpace(peer.id)!.set(this.#memory.bytes.subarray(at + BULK_OFFSET, at + BULK_OFFSET + length));

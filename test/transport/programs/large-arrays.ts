@@ -17,5 +17,12 @@ await spmd(async (gang) => {
     if (arriving && Bun.deepEquals(await arriving, arrayOf(other).subarray(1))) whole++;
     await sending;
   }
+  // These arrays are lent, not copied.
+  const length = 2 ** 17 + 1;
+  const digits = await gang.allReduce(
+    Float64Array.from({ length }, (_, i) => i + gang.rank),
+    (a, b) => 10 * a + b,
+  );
+  if (digits.every((value, i) => value === 11 * i + 1)) whole++;
   gang.print(await gang.allGather(whole));
 });
