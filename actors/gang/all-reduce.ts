@@ -1,19 +1,31 @@
+import { recycleBinary } from "../wire/binary";
 import { type Combine, combineOrFail, Failed } from "./operator";
 import { NOT_YET } from "./post";
 import type { Round } from "./round";
 
 /**
  * Recursive doubling. Beyond a power of two, the first ranks pair up with their neighbours beforehand.
- * It owns `value`: the caller has copied it. For typed arrays, `intoLater` is `combine` with the result in its second
- * argument. Each result then overwrites the array that arrived, so the one that was sent can be lent and not copied.
+ * It owns `value`: the caller has copied it.
  */
-export function allReduce<Value>(
+export function allReduce<Value>(round: Round, value: Value, combine: Combine<Value>): Promise<Value> {
+  return new Promise((resolve, reject) => new AllReduce(round, value, combine, undefined, resolve, reject).start());
+}
+
+/**
+ * The same for a typed array. `intoLater` is `combine` with the result in its second argument. Each result overwrites
+ * the array that arrived, so the one that was sent can be lent, and its memory used again.
+ */
+export async function allReduceArray<Value>(
   round: Round,
   value: Value,
   combine: Combine<Value>,
-  intoLater?: Combine<Value>,
+  intoLater: Combine<Value>,
 ): Promise<Value> {
-  return new Promise((resolve, reject) => new AllReduce(round, value, combine, intoLater, resolve, reject).start());
+  const total = await new Promise<Value>((resolve, reject) =>
+    new AllReduce(round, value, combine, intoLater, resolve, reject).start(),
+  );
+  if (total !== value) recycleBinary(value as ArrayBufferView);
+  return total;
 }
 
 /** Each message takes it a step further as it arrives. An async function would add a promise and a resumption to each. */

@@ -10,7 +10,7 @@ import { className } from "../location/methods";
 import { runSpan } from "../location/span";
 import type { LocationStorage } from "../location/storage";
 import { copyValue } from "../wire/copy";
-import { allReduce } from "./all-reduce";
+import { allReduce, allReduceArray } from "./all-reduce";
 import { type Defined, makeDefined, type Runner } from "./define";
 import { settle } from "./fence";
 import type { Gang, Operator, RecvOptions, RootOptions, TagOptions, Widened } from "./gang";
@@ -205,10 +205,9 @@ export class Member implements Gang {
     return this.#collective(Kind.allReduce, () => {
       const own = copyValue(value) as Widened<Value>;
       const combine = combinerFor("allReduce", own, operator);
-      const intoLater = isTypedArray(own)
-        ? combinerFor<Widened<Value>>("allReduce", own, operator, "later")
-        : undefined;
-      return (round) => allReduce(round, own, combine, intoLater);
+      if (!isTypedArray(own)) return (round) => allReduce(round, own, combine);
+      const intoLater = combinerFor<Widened<Value>>("allReduce", own, operator, "later");
+      return (round) => allReduceArray(round, own, combine, intoLater);
     });
   }
 

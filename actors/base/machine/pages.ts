@@ -45,10 +45,14 @@ export function populatePages(array: NodeJS.TypedArray): void {
 }
 
 /**
- * The same in huge pages, even for an array shorter than one: a new megabyte then took 0.2 ms to fill, not 1.7. The
- * memory around the array comes with it, which may add 4 MB to the process.
+ * Returns a new array, on huge pages even if it is shorter than one: a new megabyte then took 0.2 ms to fill, not 1.7.
+ * The memory around the array comes with it, which may add 4 MB to the process.
  */
+export function onWholeHugePages<Values extends NodeJS.TypedArray>(values: Values): Values {
+  advise(values, MADV_HUGEPAGE, HUGE_PAGE_BYTES);
+  return values;
+}
+
 export function populateHugePages(array: NodeJS.TypedArray): void {
-  advise(array, MADV_HUGEPAGE, HUGE_PAGE_BYTES);
-  populatePages(array);
+  populatePages(onWholeHugePages(array));
 }
