@@ -11,9 +11,9 @@ import { mg } from "./nas/mg";
 const USAGE = `Usage: bun examples/nas.ts [ep] [is] [cg] [mg] [ft] [heat] [--class S|W|A] [--no-baseline]
 
 Runs the NAS kernels EP (random numbers), IS (integer sort), CG (sparse matrix), MG (multigrid) and FT (Fourier
-transform) on one location and then on all, checks them against the published values, and prints the times, after
-an untimed run that warms the code. Then it runs a heat stencil as a plain callback and as a compiled kernel, and
-checks that they agree. The default is all of these, class A.
+transform) on one location and then on all, checks them against the published values, and prints the times. Then it
+runs a heat stencil as a plain callback and as a compiled kernel, and checks that they agree.
+The default is all of these, class A.
 --no-baseline leaves out the run on one location. PARAGANG_LOCATIONS sets the number of locations.`;
 
 const KERNELS = { ep, is, cg, mg, ft };
@@ -60,9 +60,8 @@ const allVerified = await spmd(async (gang) => {
   for (const name of names) {
     const kernel = KERNELS[name as keyof typeof KERNELS];
     gang.print(`${name.toUpperCase()} class ${problem}`);
-    // Untimed. Bun compiles hot JavaScript on other threads, which costs one location nothing but takes cores from many.
-    // Only the real class sends messages large enough to warm that code; EP sends almost none.
-    if (problem !== "S") await kernel(gang, name === "ep" ? "S" : problem);
+    // Untimed, so that neither run pays for compiling the loops.
+    if (problem !== "S") await kernel(gang, "S");
     const baseline = alone && (await kernel(alone, problem));
     if (baseline) report(baseline, 1);
     const outcome = await kernel(gang, problem);

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { type Bench, checkEqual, defineSuite, median, pathPeer, runBun, runText, takeTurns } from "../harness";
+import { type Bench, checkEqual, defineSuite, pathPeer, runBun, runText, takeTurns } from "../harness";
 
 const NPB = pathPeer(
   "NPB-CPP",
@@ -22,15 +22,17 @@ async function runPeer(name: string, problem: string) {
 
 async function compare(bench: Bench, name: string) {
   const problem = bench.quick ? "S" : "A";
-  const firsts: number[] = [];
-  async function runOurs() {
-    const { first, warm } = await runBun(`${import.meta.dir}/kernel.ts`, { args: [name, problem] });
-    firsts.push(first.seconds);
-    return { seconds: warm.seconds, verified: first.verified && warm.verified };
+  async function runOurs(...problems: string[]) {
+    const outcomes = await runBun(`${import.meta.dir}/kernel.ts`, { args: [name, ...problems] });
+    return { seconds: outcomes.at(-1).seconds, verified: outcomes.every(({ verified }) => verified) };
   }
-  const contenders = { ours: runOurs, ...(bench.has(NPB) && { peer: () => runPeer(name, problem) }) };
-  const { ours, peer } = await takeTurns(bench.quick ? 1 : 3, contenders, (run) => run.seconds);
-  checkEqual(`the verification of ${name}`, [ours.verified, peer?.verified ?? true], [true, true]);
+  const contenders = {
+    ours: () => runOurs("S", problem),
+    first: () => runOurs(problem),
+    ...(bench.has(NPB) && { peer: () => runPeer(name, problem) }),
+  };
+  const { ours, first, peer } = await takeTurns(bench.quick ? 1 : 3, contenders, (run) => run.seconds);
+  checkEqual(`the verification of ${name}`, [ours.verified && first.verified, peer?.verified ?? true], [true, true]);
   // The peer prints hundredths of a second, which a small class does not reach.
   const comparison = peer?.seconds > 0 && {
     peer: { name: "NPB-CPP, 2 threads", value: peer.seconds },
@@ -40,7 +42,7 @@ async function compare(bench: Bench, name: string) {
     name: `${name.toUpperCase()}, class ${problem}`,
     unit: "s",
     ours: ours.seconds,
-    first: median(firsts),
+    first: first.seconds,
     ...comparison,
   });
 }
@@ -48,9 +50,8 @@ async function compare(bench: Bench, name: string) {
 export default defineSuite({
   title: "NAS kernels",
   method: `The programs of examples/nas on 2 locations, beside GMAP/NPB-CPP with OpenMP on 2 threads. Each side times the section
-that NAS prescribes, and verifies against the published values. A figure is the median of 3 processes that take turns. Each of ours runs the
-kernel twice. The first call is the run with no warm-up but the untimed step that NAS prescribes, so Bun compiles JavaScript during it; compiled C comes from the
-disk cache. The main figure is the second run, with its input made anew. NPB-CPP runs once in each process.
+that NAS prescribes, and verifies against the published values. A figure is the median of 3 processes that take turns. Ours run class S first,
+which warms the compiler. The first call is a process with no warm-up but the untimed step that NAS prescribes; its compiled C comes from the disk cache.
 Our IS adds up the locations' counts of each value, where NPB-CPP first moves the keys into buckets.
 NPB-CPP prints hundredths of a second. Set \`PARAGANG_BENCH_NPB\` to the folder of its binaries.`,
   async run(bench) {
