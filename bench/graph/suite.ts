@@ -61,14 +61,14 @@ async function compareWithGap(bench, { runs }, { name, job, peer, atMost, firstA
   const row = { name, unit: "ms", ours: ms(ours), first: ms(ours, "first"), peer: gap };
   bench.row({ ...row, target: atMost && { atMost }, note: `GAP: ${peer[0].way}` });
   if (firstAtMost === undefined) return;
-  bench.row({
-    name: `The first ${name} of a process`,
-    unit: "ms",
-    ours: row.first,
-    peer: { name: gap.name, value: gap.first },
-    target: { atMost: firstAtMost },
-    note: `${(row.first / gap.value).toFixed(1)} x GAP's later trials`,
-  });
+  // GAP's first trial pays for its page faults, and its later ones are GAP at its best.
+  for (const [trial, value] of [
+    ["its first trial", gap.first],
+    ["its later trials", gap.value],
+  ]) {
+    const first = { name: `The first ${name} of a process`, unit: "ms", ours: row.first };
+    bench.row({ ...first, peer: { name: `GAP, ${trial}`, value }, target: { atMost: firstAtMost } });
+  }
 }
 
 export default defineSuite({
