@@ -53,6 +53,7 @@ export default defineSuite({
 that NAS prescribes, and verifies against the published values. A figure is the median of 3 processes that take turns. Ours run class S first,
 which warms the compiler. The first call is a process with no warm-up but the untimed step that NAS prescribes; its compiled C comes from the disk cache.
 Our IS adds up the locations' counts of each value, where NPB-CPP first moves the keys into buckets.
+CG loses a third of its time to the engine, which compiles the message path and returns memory on the same two cores.
 NPB-CPP prints hundredths of a second. Set \`PARAGANG_BENCH_NPB\` to the folder of its binaries.`,
   async run(bench) {
     for (const name of KERNELS) await bench.case(name, () => compare(bench, name));
