@@ -9,8 +9,8 @@ void times${bits}(int32_t rows, const int32_t *offsets, const int${bits}_t *step
   for (int64_t row = 0; row < rows; row++) {
     const double *around = x + row;
     int64_t k = offsets[row], end = offsets[row + 1], last = end - 4;
-    __builtin_prefetch(steps + k + 1024);
-    __builtin_prefetch(values + end + 512);
+    __builtin_prefetch(steps + k + 2048);
+    __builtin_prefetch(values + end + 1024);
     if (last < k) {
       double sum = 0;
       for (; k < end; k++) sum += values[k] * around[steps[k]];
@@ -19,7 +19,7 @@ void times${bits}(int32_t rows, const int32_t *offsets, const int${bits}_t *step
     }
     four sums = (four){0} + (four)((mask)PRODUCTS(last) & ((mask){0, 1, 2, 3} >= ((k - end) & 3)));
     for (; k < last; k += 4) {
-      __builtin_prefetch(values + k + 512);
+      __builtin_prefetch(values + k + 1024);
       sums += PRODUCTS(k);
     }
     y[row] = sums[0] + sums[2] + (sums[1] + sums[3]);
