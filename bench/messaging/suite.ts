@@ -132,6 +132,7 @@ A run gives the median of 5 repeats after a first one, whose mean is the "first 
 (Piscina, the codecs, the idle job and the barriers have one run). Each pattern ends in a value that both sides must agree on.
 Where C sends each call alone, it gets the better of blocking sends and windows of 64 non-blocking ones.
 C receives every large array into one buffer, as \`recv(rank, { into })\` does. The NAS kernels verify against the published values.
+Arrays that are newly allocated pay for a garbage collection every few arrays, and for new pages.
 The busy processes are endless shell loops; allReduce beside them has one run.
 The codec rows run in one process, with cbor-x in its fast record mode. "Checked" cbor-x also keeps cycles,
 and first walks the value for what it would lose, as our codec does.`,
