@@ -1,4 +1,4 @@
-import { recycleBinary } from "../wire/binary";
+import { binaryKind, recycleBinary } from "../wire/binary";
 import { type Combine, combineOrFail, Failed } from "./operator";
 import { NOT_YET } from "./post";
 import type { Round } from "./round";
@@ -93,7 +93,10 @@ class AllReduce<Value> {
   }
 
   private pass(rank: number): void {
-    this.total = this.intoLater === undefined ? this.round.pass(rank, this.total) : this.round.lend(rank, this.total);
+    const { round, total } = this;
+    // Any other value, such as a failure, is encoded in memory that the next send uses again.
+    const isLendable = this.intoLater !== undefined && binaryKind(total as object) !== undefined;
+    this.total = isLendable ? round.lend(rank, total) : round.pass(rank, total);
   }
 
   private expect(): void {

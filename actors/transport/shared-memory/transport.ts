@@ -5,6 +5,7 @@ import { DirectCopy } from "./direct-copy";
 import { listenForDoorbell, ringDoorbell } from "./doorbell";
 import { type Futex, openFutex } from "./futex";
 import { load } from "./load";
+import { LEAST_OFFER, Offers } from "./offers";
 import { endpointAt, type Layout, ringOf } from "./region";
 import { BULK_BIT, BULK_OFFSET, FRAME_OFFSET, OFFER, RingReader, RingWriter, WRAP } from "./ring";
 
@@ -24,14 +25,6 @@ const BULK_PIECE = 2 ** 15;
  * A sender waits for room in a ring for one millisecond per this many bytes. After that, copying them aside is cheaper.
  */
 const PATIENCE_BYTES_PER_MS = 2e7;
-/** Bytes are offered for a direct copy only if there are more than this, and than the ring holds. */
-const LEAST_OFFER = 2 ** 18;
-/** An offer stands for a millisecond per this many bytes, about as long as the way through the ring would take. */
-const OFFER_BYTES_PER_MS = 3e6;
-const LONGEST_OFFER_MS = 8;
-/** Waiting for a peer that is always busy is wasted, so each further offer that it misses adds this much to a pause. */
-const PAUSE_MS = 20;
-const LONGEST_PAUSE_MS = 200;
 
 class Peer {
   readonly id: number;
@@ -42,11 +35,7 @@ class Peer {
   generation = 0;
   stampOut = 0;
   stampIn = 0;
-  /** No offers are made before this time. It is Infinity once the system has refused a direct copy. */
-  offersFrom = 0;
-  /** How many offers in a row the peer did not come for. */
-  missedOffers = 0;
-  offerAt = 0;
+  offers: Offers | undefined;
 
   constructor(memory: Memory, layout: Layout, self: number, id: number) {
     this.id = id;
@@ -57,7 +46,7 @@ class Peer {
 
   meet(generation: number, ownGeneration: number): void {
     this.generation = generation;
-    this.offersFrom = 0;
+    this.offers = undefined;
     this.stampOut = (ownGeneration << 16) | (generation & 0xffff);
     this.stampIn = (generation << 16) | (ownGeneration & 0xffff);
   }
@@ -141,7 +130,8 @@ export class SharedMemoryTransport implements Transport {
 
   sendBulk(destination: number, bytes: Uint8Array): number {
     const peer = this.#byId[destination]!;
-    if (bytes.length > LEAST_OFFER && this.#offer(peer, bytes)) return bytes.length;
+    if (bytes.length > LEAST_OFFER && this.#runsBeside(peer) && this.#offersTo(peer).copyNow(bytes))
+      return bytes.length;
     let sent = 0;
     while (sent < bytes.length) {
       const length = Math.min(this.#piece, bytes.length - sent);
@@ -162,44 +152,19 @@ export class SharedMemoryTransport implements Transport {
     return !this.crowded && this.id !== this.locations && peer.id !== this.locations;
   }
 
-  /** Puts an offer of `bytes` in the ring, at `peer.offerAt`, if they are many and the system can copy them. */
-  #publishOffer(peer: Peer, bytes: Uint8Array): boolean {
-    if (bytes.length <= Math.max(LEAST_OFFER, peer.writer.size) || peer.offersFrom === Infinity) return false;
+  #offersTo(peer: Peer): Offers {
     this.#direct ??= new DirectCopy(this.#memory);
-    if (!this.#direct.isAvailable || !peer.writer.reserve(OFFER)) return false;
-    peer.offerAt = peer.writer.at;
-    this.#direct.describe(peer.offerAt, bytes);
-    peer.writer.publish(OFFER, peer.stampOut);
-    this.#rouse(peer);
-    return true;
+    peer.offers ??= new Offers(this.#direct, peer, () => this.#rouse(peer));
+    return peer.offers;
   }
 
   lendBulk(destination: number, bytes: Uint8Array): boolean {
-    return this.#publishOffer(this.#byId[destination]!, bytes);
+    return bytes.length > LEAST_OFFER && this.#offersTo(this.#byId[destination]!).make(bytes);
   }
 
   loanTo(destination: number): "open" | "copied" | "failed" {
     const peer = this.#byId[destination]!;
-    const outcome = this.#direct!.check(peer.offerAt, this.#runsBeside(peer) && peer.reader.peek() === 0);
-    if (outcome === "failed") peer.offersFrom = Infinity;
-    return outcome;
-  }
-
-  /** Has `bytes` copied straight into the peer's memory, if the peer soon comes for them. */
-  #offer(peer: Peer, bytes: Uint8Array): boolean {
-    const started = performance.now();
-    if (started < peer.offersFrom || !this.#runsBeside(peer) || peer.reader.peek() !== 0) return false;
-    if (!this.#publishOffer(peer, bytes)) return false;
-    const deadline = started + Math.min(LONGEST_OFFER_MS, bytes.length / OFFER_BYTES_PER_MS);
-    // A peer that has written to us may be waiting with an offer of its own.
-    const outcome = this.#direct!.complete(
-      peer.offerAt,
-      () => peer.reader.peek() !== 0 || performance.now() > deadline,
-    );
-    if (outcome === "copied") peer.missedOffers = 0;
-    else if (outcome === "failed") peer.offersFrom = Infinity;
-    else peer.offersFrom = performance.now() + Math.min(LONGEST_PAUSE_MS, PAUSE_MS * peer.missedOffers++);
-    return outcome === "copied";
+    return this.#offersTo(peer).check(this.#runsBeside(peer));
   }
 
   /** Spins while the reader is likely to make room soon: not when it is sending bulk to us at the same time. */
