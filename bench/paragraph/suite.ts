@@ -21,20 +21,24 @@ async function emptyTasks(bench: Bench) {
   if (bench.has(PISCINA)) bench.row({ ...row, peer: { name: "Piscina", value: await cost(piscina, 5000) } });
 }
 
-function granularity(runs: StencilRun[]): number {
+function checked(runs: StencilRun[]): StencilRun[] {
   for (const { row, steps } of runs) checkEqual("the stencil's last row", row, stencilAnswer(steps));
-  return minimumEffectiveGranularity(runs) * 1e6;
+  return runs;
 }
 
+const granularity = (runs: StencilRun[]) => minimumEffectiveGranularity(checked(runs)) * 1e6;
+
 async function stencil(bench: Bench) {
-  const figures = [];
-  for (let round = 0; round < (bench.quick ? 1 : 3); round++) {
-    figures.push(granularity(await ours("stencil", bench.quick ? 50 : 5000)));
+  if (bench.quick) {
+    // So short a run may reach 50% at no size, and a quick run must not fail for being slow.
+    const { seconds, steps } = checked(await ours("stencil", 50)).at(-1);
+    return bench.row({ name: "A row of the stencil", unit: "µs", ours: (seconds / steps) * 1e6 });
   }
+  const figures = [];
+  for (let round = 0; round < 3; round++) figures.push(granularity(await ours("stencil", 5000)));
   const note = `from ${Math.min(...figures).toFixed(1)} to ${Math.max(...figures).toFixed(1)} µs`;
   const row = { name: "Smallest task at 50% efficiency (METG)", unit: "µs", ours: median(figures) };
   bench.row({ ...row, target: { atMost: 5 }, note });
-  if (bench.quick) return;
   if (bench.has(DASK)) bench.row({ ...row, peer: { name: "Dask", value: granularity(await dask("stencil", 25)) } });
   if (bench.has(PISCINA)) {
     bench.row({ ...row, peer: { name: "Piscina", value: granularity(await piscina("stencil", 100)) } });

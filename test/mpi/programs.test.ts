@@ -2,6 +2,7 @@ import { describe, expect } from "bun:test";
 import { existsSync } from "node:fs";
 import { dataPath, testNeeding } from "../support/needs";
 import { MPI_LAUNCHERS, runProgram, testWithMpi } from "../support/processes";
+import { isFullSize } from "../support/sizes";
 import { CONFORMANCE, CONFORMS, TIGHTEST } from "./conformance";
 
 const MOBY_DICK = dataPath("text/moby-dick-2701-0.txt");
@@ -14,9 +15,11 @@ async function outputOf(file, options) {
 
 for (const mpi of ["openmpi", "mpich"]) {
   describe.concurrent(mpi, () => {
-    testWithMpi(mpi)("the transport keeps its bounds and order, and its pointers under collection", async () => {
-      expect(await outputOf("test/mpi/programs/transport.ts", { mpi })).toBe("ok\n");
-    });
+    if (isFullSize) {
+      testWithMpi(mpi)("the transport keeps its bounds and order, and its pointers under collection", async () => {
+        expect(await outputOf("test/mpi/programs/transport.ts", { mpi })).toBe("ok\n");
+      });
+    }
 
     testWithMpi(mpi)("the transport suite passes", async () => {
       const options = mpi === "openmpi" ? { locations: 2 } : { locations: 3, env: TIGHTEST };

@@ -3,6 +3,7 @@ import { cpSync, readdirSync, rmSync } from "node:fs";
 import { projectRoot, testNeeding } from "../support/needs";
 import { runCommand } from "../support/processes";
 import { scratch } from "../support/scratch";
+import { isFullSize } from "../support/sizes";
 
 const MINUTES = 60_000;
 
@@ -75,21 +76,23 @@ testWithNpm(
   5 * MINUTES,
 );
 
-testWithNpm(
-  "so does a git URL, with the browser's types loaded too",
-  async () => {
-    using folder = scratch();
-    const repository = folder.file("repository");
-    for (const part of ["package.json", "actors", "src"])
-      cpSync(`${projectRoot}/${part}`, `${repository}/${part}`, { recursive: true });
-    const git = ["git", "-c", "core.compression=0", "-c", "user.name=test", "-c", "user.email=test@example.invalid"];
-    for (const step of [
-      ["init", "-q"],
-      ["add", "."],
-      ["commit", "-qm", "Copy"],
-    ])
-      await succeed([...git, ...step], repository);
-    await useFrom(`git+file://${repository}`, BUNDLER);
-  },
-  5 * MINUTES,
-);
+if (isFullSize) {
+  testWithNpm(
+    "so does a git URL, with the browser's types loaded too",
+    async () => {
+      using folder = scratch();
+      const repository = folder.file("repository");
+      for (const part of ["package.json", "actors", "src"])
+        cpSync(`${projectRoot}/${part}`, `${repository}/${part}`, { recursive: true });
+      const git = ["git", "-c", "core.compression=0", "-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+      for (const step of [
+        ["init", "-q"],
+        ["add", "."],
+        ["commit", "-qm", "Copy"],
+      ])
+        await succeed([...git, ...step], repository);
+      await useFrom(`git+file://${repository}`, BUNDLER);
+    },
+    5 * MINUTES,
+  );
+}
